@@ -1,0 +1,3 @@
+from fms_app.cli.main import main
+
+main()

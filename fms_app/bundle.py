@@ -1,0 +1,10 @@
+"""The data that ships with the program."""
+
+from pathlib import Path
+
+
+def bundled(*parts: str) -> Path:
+    """A path in `resources` or `migrations`, which are inside the package in a wheel and beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    inside = package / "_bundled"
+    return (inside if inside.is_dir() else package.parent).joinpath(*parts)

@@ -1,0 +1,1 @@
+"""Deterioration models: their forecasts, and fitting them to records."""

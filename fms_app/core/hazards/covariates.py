@@ -1,0 +1,100 @@
+"""Covariates: from columns of values to the terms of a regression, and from coefficients to rates."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fms_app.core.arrays import Floats
+from fms_app.errors import InputError
+from fms_app.language import tr
+from fms_app.names import name_key, natural_order
+
+Link = Literal["log", "linear"]
+Values = Sequence[float | str | None]
+MOST_LEVELS = 50
+
+
+@dataclass(frozen=True)
+class Term:
+    """A numeric covariate, or the indicator of one level of a categorical one."""
+
+    covariate: str
+    level: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.covariate if self.level is None else f"{self.covariate}={self.level}"
+
+
+@dataclass(frozen=True)
+class Regression:
+    """rate = exp(xβ) or xβ. Each grade's coefficients are the intercept, then one for each term."""
+
+    link: Link
+    terms: tuple[Term, ...]
+    coefficients: tuple[tuple[float, ...], ...]
+    levels: Mapping[str, tuple[str, ...]]
+
+    def rates(self, columns: Mapping[str, Values], rows: int) -> Floats:
+        """[row, grade]; NaN where a covariate is unknown, or the linear link would give no positive rate."""
+        design = np.column_stack([np.ones(rows), design_matrix(self.terms, self.levels, columns, rows)])
+        linear = design @ np.array(self.coefficients).T
+        return np.exp(np.minimum(linear, 600)) if self.link == "log" else np.where(linear > 0, linear, np.nan)
+
+
+def levels_of(covariate: str, values: Values) -> tuple[str, ...]:
+    """A categorical covariate's levels, with the commonest first as the reference; none for a numeric one."""
+    if not any(isinstance(value, str) for value in values):
+        return ()
+    spelling: dict[str, str] = {}
+    counts = Counter(spelling.setdefault(_level_key(v), _level(v)) for v in values if v is not None)
+    if len(counts) > MOST_LEVELS:
+        message = tr(
+            "Covariate {name} is not a number ({value!r}), and has {count:,} different values where the limit is "
+            "{most}. Correct it, or choose another.",
+            name=covariate,
+            value=next(value for value in values if isinstance(value, str)),
+            count=len(counts),
+            most=MOST_LEVELS,
+        )
+        raise InputError(message)
+    ordered = sorted(counts, key=natural_order)
+    reference = max(ordered, key=counts.__getitem__)
+    return (reference, *(level for level in ordered if level != reference))
+
+
+def terms_of(levels: Mapping[str, tuple[str, ...]]) -> tuple[Term, ...]:
+    terms: list[Term] = []
+    for covariate, names in levels.items():
+        # A lone level stays as a term, so that the fit can say that it never varies.
+        terms += [Term(covariate, level) for level in names[1:] or names] or [Term(covariate)]
+    return tuple(terms)
+
+
+def design_matrix(
+    terms: Sequence[Term], levels: Mapping[str, tuple[str, ...]], columns: Mapping[str, Values], rows: int
+) -> Floats:
+    """[row, term]; NaN where a value is missing, or is not of the covariate's type or levels."""
+    design = np.full((rows, len(terms)), np.nan)
+    for place, term in enumerate(terms):
+        if (values := columns.get(term.covariate)) is None:
+            continue
+        coded: dict[float | str | None, float]
+        if term.level is None:
+            coded = {value: value for value in set(values) if isinstance(value, float | int)}
+        else:
+            known = {name_key(level): float(level == term.level) for level in levels[term.covariate]}
+            coded = {value: known.get(_level_key(value), np.nan) for value in set(values) if value is not None}
+        design[:, place] = [coded.get(value, np.nan) for value in values]
+    return design
+
+
+def _level(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def _level_key(value: float | str) -> str:
+    return name_key(_level(value))

@@ -1,0 +1,112 @@
+"""The one model of deterioration: a Weibull stay in each grade but the worst."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+MOST_GRADES = 12
+SHAPE_RANGE = (0.2, 30.0)
+STAY_RANGE = (0.001, 100_000.0)
+
+
+@dataclass(frozen=True)
+class DeteriorationModel:
+    """An asset stays in grade i for more than y years with probability exp(-rates[i] · y^shapes[i]).
+
+    Two grades make a Weibull lifetime, and shapes of 1 a Markov hazard model.
+    """
+
+    grades: tuple[str, ...]
+    shapes: tuple[float, ...]
+    rates: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.grades) <= MOST_GRADES or len(set(self.grades)) < len(self.grades):
+            raise InputError(tr("grades: give 2 to {most} different names, best first.", most=MOST_GRADES))
+        for key, values in (("rate", self.rates), ("shape", self.shapes)):
+            _require_one_for_each_stay(key, values, self.grades)
+        for grade, shape, rate in zip(self.grades, self.shapes, self.rates, strict=False):
+            _check_stay(grade, shape, rate)
+
+    @property
+    def is_markov(self) -> bool:
+        return all(shape == 1 for shape in self.shapes)
+
+    @property
+    def scales(self) -> tuple[float, ...]:
+        """rate^(-1/shape), in years."""
+        return tuple(rate ** (-1 / shape) for shape, rate in zip(self.shapes, self.rates, strict=True))
+
+    @property
+    def mean_stays(self) -> tuple[float, ...]:
+        """scale · Γ(1 + 1/shape), in years."""
+        return tuple(scale * math.gamma(1 + 1 / shape) for shape, scale in zip(self.shapes, self.scales, strict=True))
+
+    @property
+    def expected_life(self) -> float:
+        """Years from new to the worst grade."""
+        return sum(self.mean_stays)
+
+    def from_grade(self, grade: int) -> "DeteriorationModel":
+        """The model of an asset that enters `grade` at time 0."""
+        return DeteriorationModel(self.grades[grade:], self.shapes[grade:], self.rates[grade:])
+
+    def corrected(self, life: float | Sequence[float]) -> "DeteriorationModel":
+        """Give each grade a mean stay, or the whole life one length: rate′ = rate · (E/E′)^shape."""
+        if isinstance(life, Sequence):
+            _require_one_for_each_stay("expected_life", life, self.grades)
+            wanted = list(life)
+        else:
+            wanted = [stay * life / self.expected_life for stay in self.mean_stays]
+        if not all(STAY_RANGE[0] <= stay <= STAY_RANGE[1] for stay in wanted):
+            low, high = STAY_RANGE
+            message = tr(
+                "expected_life {value}: each grade must last between {low} and {high:,.0f} years.",
+                value=life,
+                low=low,
+                high=high,
+            )
+            raise InputError(message)
+        stays = zip(self.shapes, self.rates, self.mean_stays, wanted, strict=True)
+        return replace(self, rates=tuple(rate * (old / new) ** shape for shape, rate, old, new in stays))
+
+
+def _require_one_for_each_stay(key: str, values: Sequence[float], grades: Sequence[str]) -> None:
+    if len(values) != len(grades) - 1:
+        message = tr(
+            "{key} has {given} values. Give {wanted}, one for each grade but the worst.",
+            key=key,
+            given=len(values),
+            wanted=len(grades) - 1,
+        )
+        raise InputError(message)
+
+
+def _check_stay(grade: str, shape: float, rate: float) -> None:
+    low, high = SHAPE_RANGE
+    if not low <= shape <= high:
+        message = tr(
+            "shape {value:g} of grade {grade}: give a number from {low:g} to {high:g}.",
+            value=shape,
+            grade=grade,
+            low=low,
+            high=high,
+        )
+        raise InputError(message)
+    if not 0 < rate < math.inf:
+        raise InputError(tr("rate {value:g} of grade {grade}: give a number above 0.", value=rate, grade=grade))
+    log_stay = math.lgamma(1 + 1 / shape) - math.log(rate) / shape
+    low, high = STAY_RANGE
+    if not math.log(low) - 1e-9 <= log_stay <= math.log(high) + 1e-9:
+        message = tr(
+            "rate {value:g} of grade {grade} gives a stay outside {low} to {high:,.0f} years. "
+            "Check that its time unit is the year.",
+            value=rate,
+            grade=grade,
+            low=low,
+            high=high,
+        )
+        raise InputError(message)

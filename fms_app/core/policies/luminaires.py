@@ -1,0 +1,100 @@
+"""The cost and risk of sequential and block policies in one tube."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fms_app.core.arrays import Floats, Ints
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.policies.chain import first_visits, one_life
+from fms_app.core.policies.costs import TubeCosts, closure_hours
+from fms_app.core.policies.curve import Curve
+from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod, Rule
+from fms_app.core.policies.table import policy_table
+
+_REPLACED, _RENEWED = -2, -1
+
+
+@dataclass(frozen=True)
+class _Visits:
+    """What policies do, whatever the prices. A sequential policy has one row, and a block policy one for each visit."""
+
+    policy: Ints
+    jobs: Floats  # [row, each method, then replaced singly, then renewed together], as shares of the assets
+    a_year: Floats  # how often each row happens
+    risk: Floats
+    life: Floats
+
+
+def evaluate(
+    model: DeteriorationModel,
+    repair_clock: RepairClock,
+    methods: Sequence[RepairMethod],
+    policies: tuple[Policy, ...],
+    tube: TubeCosts,
+) -> Curve:
+    """Cost per asset-year = mean over visits of (works + inspection + traffic control + social) ÷ (interval · assets)."""
+    unpriced = tuple(replace(method, cost=0, closure_hours=()) for method in methods)
+    visits = _visits(model, repair_clock, unpriced, policies)
+    all_bands = [*(method.closure_hours for method in methods), tube.replacement_hours, tube.block_hours]
+    hours = tube.inspection_hours + sum(
+        closure_hours(bands, jobs * tube.assets) for bands, jobs in zip(all_bands, visits.jobs.T, strict=True)
+    )
+
+    def yearly(per_visit: Floats | float) -> Floats:
+        return np.bincount(visits.policy, visits.a_year * per_visit).astype(float)
+
+    jobs = np.column_stack([*map(yearly, visits.jobs.T[:_REPLACED]), yearly(visits.jobs[:, _REPLACED:].sum(axis=1))])
+    return Curve(
+        policies=policies,
+        assets=tube.assets,
+        jobs=jobs,
+        works=jobs * [*(method.cost for method in methods), tube.replacement],
+        inspection=yearly(tube.inspection / tube.assets),
+        traffic_control=yearly(tube.traffic_control / tube.assets),
+        social=yearly(hours * tube.social_per_hour / tube.assets),
+        risk=visits.risk,
+        life=visits.life,
+    )
+
+
+@lru_cache(maxsize=256)
+def _visits(
+    model: DeteriorationModel,
+    repair_clock: RepairClock,
+    methods: tuple[RepairMethod, ...],
+    policies: tuple[Policy, ...],
+) -> _Visits:
+    # Block policies that differ only in their cycle share their first visits.
+    families: dict[tuple[Rule, int, tuple[str, ...]], list[int]] = defaultdict(list)
+    for place, policy in enumerate(policies):
+        families[policy.rule, policy.interval, policy.repairs].append(place)
+    rows = [np.empty(0)] * len(policies)
+    risk, life = np.zeros((2, len(policies)))
+    for (rule, interval, repairs), places in families.items():
+        used = {column: method for column, method in enumerate(methods) if method.name in repairs}
+        table = policy_table(len(model.grades), used.values(), rule)
+        if rule == "sequential":
+            # Renewal reward: the steady state is the totals of one life over its number of visits.
+            totals = one_life(model, repair_clock, table, interval).sum(axis=0, keepdims=True)
+            found = totals / totals.sum()
+            life[places] = totals.sum() * interval
+        else:
+            life[places] = [policies[place].cycle for place in places]
+            found = first_visits(model, repair_clock, table, interval, int(life[places].max()) // interval)
+        jobs = np.zeros((len(found), len(methods) + 2))
+        jobs[:, list(used)] = (found * table.repaired).sum(axis=1)[:, [method.grade for method in used.values()]]
+        jobs[:, _REPLACED] = (found * table.replaced).sum(axis=(1, 2))
+        worst = found[:, :, -1].sum(axis=1)
+        for place in places:
+            count = (policies[place].cycle or interval) // interval
+            rows[place], risk[place] = jobs[:count].copy(), worst[:count].max()
+            if rule == "block":
+                rows[place][-1] = 0
+                rows[place][-1, _RENEWED] = 1
+    owner = np.repeat(np.arange(len(policies)), [len(row) for row in rows])
+    period = np.array([policy.cycle or policy.interval for policy in policies])
+    return _Visits(owner, np.concatenate(rows), 1 / period[owner], risk, life)

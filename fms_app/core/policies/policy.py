@@ -1,0 +1,69 @@
+"""Repair methods, and the policies made of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+Rule = Literal["sequential", "block"]
+RepairClock = Literal["age", "restart"]
+# (up to, value) in rising order; the last value also holds beyond its bound.
+Bands = tuple[tuple[float, float], ...]
+
+STATUTORY_INTERVAL = 5
+MOST_METHOD_SETS = 512
+MOST_POLICIES = 100_000
+
+
+@dataclass(frozen=True)
+class RepairMethod:
+    """Treats `grade` and leaves the better grade `restores`, at most `limit` times in a row."""
+
+    name: str
+    grade: int
+    restores: int
+    cost: float
+    limit: int = 1
+    closure_hours: Bands = ()
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Visit every `interval` years and make `repairs`, named in grade order. A block policy renews all every `cycle`."""
+
+    rule: Rule
+    interval: int
+    cycle: int | None
+    repairs: tuple[str, ...]
+
+
+def candidates(methods: Sequence[RepairMethod], intervals: Sequence[int], cycles: Sequence[int]) -> tuple[Policy, ...]:
+    """Every policy of a search: each set of methods with at most one for a grade, under both rules."""
+    choices = [
+        [None, *(method.name for method in methods if method.grade == grade)]
+        for grade in sorted({method.grade for method in methods})
+    ]
+    timings = list(_timings(sorted(set(intervals)), sorted(set(cycles))))
+    sets = math.prod(map(len, choices))
+    if sets > MOST_METHOD_SETS or sets * len(timings) > MOST_POLICIES:
+        message = tr(
+            "The search has {sets:,} sets of methods and {policies:,} policies; the limits are {most_sets:,} and "
+            "{most_policies:,}. Remove some methods, intervals or cycles.",
+            sets=sets,
+            policies=sets * len(timings),
+            most_sets=MOST_METHOD_SETS,
+            most_policies=MOST_POLICIES,
+        )
+        raise InputError(message)
+    repairs = sorted((tuple(name for name in chosen if name is not None) for chosen in product(*choices)), key=len)
+    return tuple(Policy(rule, interval, cycle, names) for names in repairs for rule, interval, cycle in timings)
+
+
+def _timings(intervals: Sequence[int], cycles: Sequence[int]) -> Iterator[tuple[Rule, int, int | None]]:
+    for interval in intervals:
+        yield "sequential", interval, None
+        yield from (("block", interval, cycle) for cycle in cycles if cycle % interval == 0)

@@ -1,0 +1,57 @@
+"""The language of everything a user reads. English is written in the code, and Japanese is looked up."""
+
+import locale
+import os
+import sys
+import tomllib
+from functools import cache
+
+from fms_app.bundle import bundled
+
+LANGUAGES = {"en": "English", "ja": "日本語"}
+_current = "en"
+
+
+def system_language() -> str:
+    for variable in ("LC_ALL", "LC_MESSAGES", "LANG"):
+        if name := os.environ.get(variable):
+            return "ja" if name.lower().startswith("ja") else "en"
+    name = (locale.getlocale()[0] or "") if sys.platform == "win32" else ""
+    return "ja" if name.lower().startswith("ja") else "en"
+
+
+def set_language(language: str) -> None:
+    global _current
+    _current = language
+
+
+def current_language() -> str:
+    return _current
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    if language == "en":
+        return {}
+    return tomllib.loads(bundled("resources", "translations", f"{language}.toml").read_text(encoding="utf-8"))
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate `text`, then fill its {fields}. Users' words go in as values, never in `text`."""
+    return catalogue(_current).get(text, text).format(**values)
+
+
+def trn(one: str, many: str, n: int, /, **values: object) -> str:
+    """Like `tr`, for a text that counts {n} things. The catalogue is keyed by the plural."""
+    return catalogue(_current).get(many, one if n == 1 else many).format(n=n, **values)
+
+
+def later(text: str) -> str:
+    """Mark a constant that `tr` is given when it is shown."""
+    return text
+
+
+def listed(words: list[str] | tuple[str, ...], most: int | None = None) -> str:
+    """Words with commas between them, cut short after `most`."""
+    shown = tr(", ").join(words[:most])
+    return shown if most is None or len(words) <= most else tr("{list} and {n:,} more", list=shown, n=len(words) - most)
