@@ -63,4 +63,6 @@ def _protect_database(path: Path) -> None:
     if path.is_file() and os.access(path, os.R_OK):
         with path.open("rb") as stream:
             if stream.read(16) == b"SQLite format 3\0":
-                raise InputError(tr("{file} is a database and will not be overwritten. Choose another name.", file=path))
+                raise InputError(
+                    tr("{file} is a database and will not be overwritten. Choose another name.", file=path)
+                )

@@ -53,12 +53,15 @@ class Histories:
         np.maximum.at(places, self.asset[among], np.flatnonzero(among))
         return places
 
-    def pairs(self, from_installation: bool) -> Pairs:
-        """Each inspection with the event before it. So work, or a new asset in the same place, starts a new run."""
+    def pair_starts(self, from_installation: bool) -> Ints:
+        """The event before each inspection. So work, or a new asset in the same place, starts a new run of pairs."""
         linked = (self.asset[1:] == self.asset[:-1]) & (self.event[1:] == Event.INSPECTION)
         if not from_installation:
             linked &= self.event[:-1] != Event.INSTALLATION
-        first = np.flatnonzero(linked)
+        return np.flatnonzero(linked)
+
+    def pairs(self, from_installation: bool) -> Pairs:
+        first = self.pair_starts(from_installation)
         interval = self.time[first + 1] - self.time[first]
         return Pairs(self.grade[first], self.grade[first + 1], interval, np.ones(len(first)), self.asset[first])
 

@@ -36,7 +36,7 @@ def evaluate(
     policies: tuple[Policy, ...],
     tube: TubeCosts,
 ) -> Curve:
-    """Cost per asset-year = mean over visits of (works + inspection + traffic control + social) ÷ (interval · assets)."""
+    """Cost per asset-year = mean over visits of (works + inspection + control + social) ÷ (interval · assets)."""
     unpriced = tuple(replace(method, cost=0, closure_hours=()) for method in methods)
     visits = _visits(model, repair_clock, unpriced, policies)
     all_bands = [*(method.closure_hours for method in methods), tube.replacement_hours, tube.block_hours]

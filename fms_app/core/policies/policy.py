@@ -33,7 +33,7 @@ class RepairMethod:
 
 @dataclass(frozen=True)
 class Policy:
-    """Visit every `interval` years and make `repairs`, named in grade order. A block policy renews all every `cycle`."""
+    """Visit every `interval` years and make `repairs`, in grade order. A block policy renews all every `cycle`."""
 
     rule: Rule
     interval: int

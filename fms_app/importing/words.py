@@ -1,0 +1,77 @@
+"""The words that offices use for directions, kinds, grades and works, and what FMS calls them."""
+
+import re
+
+from fms_app.names import name_key
+
+REPLACEMENT = "replacement"
+# The installation of an earlier asset in the same place, which a newer ledger has superseded.
+INSTALLATION = "installation"
+
+
+def _spellings(**names: str) -> dict[str, str]:
+    return {
+        name_key(word): name.replace("_", "-")
+        for name, words in names.items()
+        for word in (name.replace("_", "-"), *words.split())
+    }
+
+
+_DIRECTIONS = _spellings(up="上り 上り線 上 上線", down="下り 下り線 下 下線", two_way="対面 対面通行 twoway")
+_KINDS = _spellings(
+    luminaire="灯具 照明器具 照明灯具 luminaires", lamp="ランプ 照明ランプ lamps", ballast="安定器 ballasts"
+)
+_GRADES = _spellings(lit="点灯", dark="不点 不点灯", working="正常", failed="故障")
+_FACILITY_TYPES = _spellings(tunnel="トンネル")
+_ATTRIBUTES = {
+    "lighting": _spellings(basic="基本 基本照明", entrance="緩和 緩和照明 入口照明"),
+    "material": _spellings(steel="鋼板 鋼板製", stainless="SUS ステンレス ステンレス鋼板 stainlesssteel"),
+}
+_DERUSTING = ("錆除去・防錆剤", "錆除去", "防錆剤", "錆除去防錆剤", "derusting", "derust")
+WORKS = {
+    REPLACEMENT: ("更新", "交換", "取替", "取替え", "取り替え", "replace", "replaced"),
+    INSTALLATION: ("設置",),
+    "derust-B": (*_DERUSTING, "錆除去・防錆剤(B)", "derusting (B)"),
+    "derust-A": (*_DERUSTING, "錆除去・防錆剤(A)", "derusting (A)"),
+    "secure-AA": (
+        "落下防止対策",
+        "落下防止処置",
+        "落下防止",
+        "落下防止対策(AA)",
+        "securing",
+        "securing (AA)",
+        "fall prevention",
+    ),
+}
+REPAIR_REMARK = re.compile(r"(落下防止|錆除去|防錆|交換|更新|取替).{0,6}(実施|済|完了)")
+
+
+def direction(text: str) -> str:
+    """`up`, `down`, `two-way` or the text itself; any words after the first are kept."""
+    first, _, rest = " ".join(text.split()).partition(" ")
+    return _DIRECTIONS.get(name_key(text)) or f"{_DIRECTIONS.get(name_key(first), first)} {rest}".strip()
+
+
+def kind_key(text: str) -> str:
+    return _KINDS.get(name_key(text), name_key(text))
+
+
+def grade_rank(text: str, scale: tuple[str, ...]) -> int | None:
+    key = re.sub(r"(?<=[0-9])\.0$", "", name_key(text))
+    keys = list(map(name_key, scale))
+    return next((keys.index(each) for each in (key, _GRADES.get(key)) if each in keys), None)
+
+
+def facility_type(text: str) -> str:
+    return _FACILITY_TYPES.get(name_key(text), text)
+
+
+def attribute(name: str, text: str) -> str:
+    return _ATTRIBUTES.get(name, {}).get(name_key(text), text)
+
+
+def works_meant(text: str, methods: tuple[str, ...]) -> tuple[str, ...]:
+    """The works that `text` can mean, of an office's `methods`, replacement and installation."""
+    key, names = name_key(text), (*methods, REPLACEMENT, INSTALLATION)
+    exact = tuple(name for name in names if name_key(name) == key)
+    return exact or tuple(name for name in names if key in map(name_key, WORKS.get(name, ())))

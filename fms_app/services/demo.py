@@ -1,0 +1,62 @@
+"""The whole job, done on the made-up office in a folder of its own."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from fms_app.errors import InputError
+from fms_app.files import replacing
+from fms_app.language import current_language, tr
+from fms_app.services import demo_office
+from fms_app.services.adoption import adopt
+from fms_app.services.fitting import Fit, fit_records, store_fit
+from fms_app.services.imports.importer import ImportOptions, import_files
+from fms_app.services.models import save_model
+from fms_app.services.optimisation import Optimisation, load_basis, optimise
+from fms_app.services.overview import Overview, overview
+from fms_app.services.prices import save_prices
+from fms_app.services.records import load_records
+from fms_app.services.settings_file import checked
+from fms_app.services.workspace import Database, open_database
+
+RISK_LIMIT = 0.15
+# Made up, like the rest of this office.
+_TRAFFIC = {
+    "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
+    "heavy": {"time_cost_per_min": 65, "running_cost_per_km": 35},
+}
+
+
+@dataclass(frozen=True)
+class Demo:
+    database: Database
+    csv_file: Path
+    overview: Overview
+    fit: Fit
+    optimisation: Optimisation
+
+
+def run_demo(folder: Path) -> Demo:
+    """Running it again keeps whatever a user has added to its database."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(tr("{file} cannot be made. Choose another folder (--output).", file=folder)) from error
+    csv_file = folder / f"made-up-inspections-{current_language()}.csv"
+    with replacing(csv_file) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
+        csv.writer(stream).writerows([demo_office.COLUMNS, *demo_office.demo_rows()])
+    database = open_database(folder / f"demo-{current_language()}.db")
+    imported = import_files(database, [csv_file], ImportOptions(conflicts="keep", skip_bad_rows=True))
+
+    limit = {"risk_limit": RISK_LIMIT}
+    if imported.changes.tubes:
+        save_prices(database, checked({"traffic": _TRAFFIC, "search": limit}))
+    settings = checked(
+        {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
+    )
+    records = load_records(database, settings.selection)
+    fit = fit_records(records, settings)
+    save_model(database, tr("Demo fit"), fit.named, store_fit(database, fit))
+    optimisation = optimise(load_basis(database, settings), settings)
+    adopt(database, optimisation)
+    return Demo(database, csv_file, overview(records), fit, optimisation)

@@ -1,0 +1,224 @@
+"""Saved deterioration models: finding the one in force, saving, and assigning to tubes."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.covariates import Regression, terms_of
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.errors import InputError
+from fms_app.importing import words
+from fms_app.importing.values import parse_name
+from fms_app.language import listed, tr
+from fms_app.names import name_key
+from fms_app.services import published
+from fms_app.services.records import Records
+from fms_app.services.runs import log_run
+from fms_app.services.selection import Kind, find_kind, find_tubes, not_found, selection_name
+from fms_app.services.settings import ModelSettings, Selection
+from fms_app.store import inventory, models
+from fms_app.store.database import Connection, Database
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    """`origin` is preset, fitted, corrected or settings. `model` has the rates for unknown covariates."""
+
+    name: str
+    origin: str
+    model: DeteriorationModel
+    regression: Regression | None = None
+    evidence: dict[str, Any] = field(default_factory=dict)
+    own_rates: bool = False  # whether the rates are the mean over particular assets
+
+    def suits(self, kind: Kind) -> bool:
+        return list(map(name_key, self.model.grades)) == list(map(name_key, kind.grades))
+
+    def definition(self) -> dict[str, Any]:
+        values: dict[str, Any] = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
+        if self.regression:
+            fitted = self.regression
+            values |= {"link": fitted.link, "levels": dict(fitted.levels), "coefficients": fitted.coefficients}
+        return values
+
+    def written_out(self) -> ModelSettings:
+        return ModelSettings(grades=self.model.grades, shape=self.model.shapes, rate=self.model.rates)
+
+
+@dataclass(frozen=True)
+class Library:
+    """The saved models, and the name of the one assigned to each tube for one kind."""
+
+    kind: Kind
+    models: list[NamedModel]
+    assigned: dict[int, str]
+
+    def find(self, name: str) -> NamedModel:
+        for each in self.models:
+            if name_key(each.name) == name_key(name):
+                return each
+        raise not_found(tr("Model"), name, [each.name for each in self.models])
+
+    def name_for(self, tube_id: int | None) -> str:
+        name = self.assigned.get(tube_id or 0) or published.default_model(self.kind.name)
+        if name is None:
+            raise InputError(tr("There is no preset for {kind}. Fit a model, or name one.", kind=self.kind.name))
+        return name
+
+    def commonest(self, records: Records) -> str:
+        """The model that most of these assets have."""
+        counts: Counter[str] = Counter()
+        for tube, assets in zip(records.tubes, np.bincount(records.tube_of_asset), strict=True):
+            counts[self.name_for(tube.id)] += int(assets)
+        return counts.most_common(1)[0][0] if counts else self.name_for(None)
+
+
+def load_library(database: Database, kind: str) -> Library:
+    with database.read() as connection:
+        return read_library(connection, find_kind(connection, kind))
+
+
+def read_library(connection: Connection, kind: Kind) -> Library:
+    rows = {row.id: _named(row) for row in models.load(connection)}
+    assigned = {tube_id: rows[model_id].name for tube_id, model_id in models.assigned(connection, kind).items()}
+    return Library(kind, list(rows.values()), assigned)
+
+
+def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
+    """One model for all of `records`."""
+    chosen = _chosen(library, settings, library.commonest(records) if _unnamed(settings) else "")
+    return _corrected(_with_mean(chosen, _asset_rates(chosen, records)), settings)
+
+
+def models_by_tube(library: Library, settings: ModelSettings, records: Records) -> list[NamedModel]:
+    """For each tube, the model that `settings` names or else its own, with the mean rates of its assets."""
+    rates: dict[str, Floats | None] = {}
+    found = []
+    for place, tube in enumerate(records.tubes):
+        chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
+        _require_suitable(chosen, library.kind)
+        if chosen.name not in rates:
+            rates[chosen.name] = _asset_rates(chosen, records)
+        every = rates[chosen.name]
+        found.append(
+            _corrected(_with_mean(chosen, None if every is None else every[records.tube_of_asset == place]), settings)
+        )
+    return found
+
+
+def save_model(database: Database, name: str, model: NamedModel, run_id: int | None = None) -> str:
+    """Save under `name`, in place of any earlier model of the office's with that name."""
+    name = check_model_name(name)
+    with database.write() as connection:
+        for known in map(_named, models.load(connection)):
+            if name_key(known.name) == name_key(name) and known.model.grades != model.model.grades:
+                raise InputError(tr("{name!r} is a model for other grades. Choose another name.", name=name))
+        run_id = run_id or log_run(connection, "save model", name, model.definition())
+        models.save(connection, name, model.origin, model.definition(), model.evidence, run_id)
+    return name
+
+
+def check_model_name(name: str) -> str:
+    name = parse_name(name)
+    if not name or name_key(name) in published.presets():
+        raise InputError(tr("{name!r} is blank or belongs to a preset. Choose another name.", name=name))
+    return name
+
+
+def delete_model(database: Database, name: str) -> None:
+    """Its tubes go back to the default preset."""
+    with database.write() as connection:
+        row = _row(connection, name)
+        if row.origin == "preset":
+            raise InputError(tr("{name!r} is a preset, and cannot be deleted.", name=name))
+        models.remove(connection, row.id)
+        log_run(connection, "delete model", row.name, row.definition)
+
+
+def assign_model(database: Database, name: str, selection: Selection) -> int:
+    """Give a model to every selected tube that has assets of the kind, and return how many those are."""
+    with database.write() as connection:
+        kind, row = find_kind(connection, selection.kind), _row(connection, name)
+        _require_suitable(_named(row), kind)
+        filled = inventory.asset_counts(connection, kind)
+        tubes = [tube for tube in find_tubes(connection, selection) if tube.id in filled]
+        if not tubes:
+            raise InputError(tr("The selection has no assets. Import an inspection file first."))
+        ids = [tube.id for tube in tubes]
+        models.assign(connection, kind, ids, row.id)
+        log_run(connection, "assign model", selection_name(selection, tubes), {"model": row.name, "tubes": ids})
+    return len(tubes)
+
+
+def _row(connection: Connection, name: str) -> models.ModelRow:
+    rows = {name_key(row.name): row for row in models.load(connection)}
+    if name_key(name) not in rows:
+        raise not_found(tr("Model"), name, [row.name for row in rows.values()])
+    return rows[name_key(name)]
+
+
+def _named(row: models.ModelRow) -> NamedModel:
+    values, regression = row.definition, None
+    if "link" in values:
+        levels = {name: tuple(each) for name, each in values["levels"].items()}
+        regression = Regression(values["link"], terms_of(levels), tuple(map(tuple, values["coefficients"])), levels)
+    model = DeteriorationModel(*(tuple(values[key]) for key in ("grades", "shape", "rate")))
+    return NamedModel(row.name, row.origin, model, regression, row.evidence)
+
+
+def _unnamed(settings: ModelSettings) -> bool:
+    return settings.name is None and settings.rate is None
+
+
+def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:
+    if settings.rate is not None:
+        shapes = (1.0,) * len(settings.rate) if settings.shape is None else settings.shape
+        chosen = NamedModel(
+            "", "settings", DeteriorationModel(settings.grades or library.kind.grades, shapes, settings.rate)
+        )
+    else:
+        chosen = library.find(settings.name or otherwise)
+    if not settings.covariates:
+        return chosen
+    values = {n: [words.attribute(n, v) if isinstance(v, str) else v] for n, v in settings.covariates.items()}
+    levels = chosen.regression.levels if chosen.regression else {}
+    rates = chosen.regression.rates(values, 1) if chosen.regression and values.keys() == levels.keys() else None
+    if rates is None or np.isnan(rates).any():
+        wanted = [f"{name} = {' | '.join(each) or tr('a number')}" for name, each in levels.items()]
+        raise InputError(tr("model.covariates must give exactly these: {wanted}.", wanted=listed(wanted) or tr("none")))
+    return replace(_with_mean(chosen, rates), regression=None)
+
+
+def _asset_rates(chosen: NamedModel, records: Records) -> Floats | None:
+    if chosen.regression is None or not chosen.suits(records.kind):
+        return None
+    columns = {name: records.covariate(name) for name in chosen.regression.levels if records.covariate_called(name)}
+    return chosen.regression.rates(columns, len(records.assets))
+
+
+def _with_mean(chosen: NamedModel, rates: Floats | None) -> NamedModel:
+    """The model of a set of assets has the mean of their rates; one with unknown covariates has the overall rates."""
+    if rates is None or np.isnan(rates).all():
+        return chosen
+    mean = np.where(np.isnan(rates), chosen.model.rates, rates).mean(axis=0)
+    # Rounded, so that tubes of like assets share one model and its tables.
+    return replace(chosen, model=replace(chosen.model, rates=tuple(float(f"{r:.10g}") for r in mean)), own_rates=True)
+
+
+def _corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
+    if settings.expected_life is None:
+        return chosen
+    return NamedModel("", "corrected", chosen.model.corrected(settings.expected_life), evidence={"from": chosen.name})
+
+
+def _require_suitable(chosen: NamedModel, kind: Kind) -> None:
+    if not chosen.suits(kind):
+        message = tr(
+            "The model has the grades {grades}, but the records have {scale}. Choose another model.",
+            grades=listed(chosen.model.grades),
+            scale=listed(kind.grades),
+        )
+        raise InputError(message)

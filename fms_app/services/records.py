@@ -1,0 +1,176 @@
+"""The records of a selection, loaded once and shared by the analyses."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from fms_app.core.arrays import DAYS_A_YEAR, Floats, Ints
+from fms_app.core.hazards.histories import Event, Histories
+from fms_app.importing import words
+from fms_app.importing.columns import column_named
+from fms_app.importing.numbers import number_or_text
+from fms_app.language import tr
+from fms_app.names import name_key, natural_order
+from fms_app.services.selection import find_kind, find_tubes, not_found, selection_name
+from fms_app.services.settings import Selection
+from fms_app.store import inventory
+from fms_app.store.database import Connection, Database
+from fms_app.store.inventory import Asset, Inspection, Kind, Tube, Work
+
+__all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "read_records"]
+
+_TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "facility", "route", "office")
+_ASSET_COVARIATES = ("lane", "kp")
+_EVENTS = {words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a printed result says of the records that it rests on."""
+
+    tubes: int
+    assets: int
+    inspections: int
+    works: int
+    first: date | None
+    last: date | None
+    fingerprint: str
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`tubes` are those with an asset selected. Arrays by asset follow the order of `assets`, which is by id."""
+
+    kind: Kind
+    selection: Selection
+    tubes: list[Tube]
+    assets: list[Asset]
+    inspections: list[Inspection]
+    works: list[Work]
+
+    @property
+    def name(self) -> str:
+        return selection_name(self.selection, self.tubes)
+
+    @cached_property
+    def tube_of_asset(self) -> Ints:
+        place = {tube.id: index for index, tube in enumerate(self.tubes)}
+        return np.array([place[asset.tube_id] for asset in self.assets], dtype=np.int64)
+
+    @cached_property
+    def histories(self) -> Histories:
+        """Times are years since 1970."""
+        dated = [asset for asset in self.assets if asset.installed]
+        ids = [a.id for a in dated] + [i.asset_id for i in self.inspections] + [w.asset_id for w in self.works]
+        days = [a.installed for a in dated] + [i.date for i in self.inspections] + [w.date for w in self.works]
+        events = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(dated), len(self.inspections)])
+        events = np.append(events, [_EVENTS.get(work.work, Event.REPAIR) for work in self.works]).astype(np.int64)
+        grades = [0] * len(dated) + [i.grade for i in self.inspections] + [w.restores for w in self.works]
+        places = np.searchsorted([asset.id for asset in self.assets], ids).astype(np.int64)
+        times = {day: as_time(date.fromisoformat(day)) for day in set(days) if day}
+        time: Floats = np.array([times[day] for day in days if day], dtype=float)
+        return Histories.of(places, time, events, np.array(grades, dtype=np.int64))
+
+    @cached_property
+    def source(self) -> Source:
+        histories = self.histories
+        digest = hashlib.sha256(repr((self.kind.grades, self.tubes)).encode())
+        for array in (self.tube_of_asset, histories.asset, histories.time, histories.event, histories.grade):
+            digest.update(array.tobytes())
+        digest.update(repr([(asset.lane, asset.kp, asset.attributes) for asset in self.assets]).encode())
+        seen = histories.time[histories.event == Event.INSPECTION]
+        first, last = (as_date(seen.min()), as_date(seen.max())) if len(seen) else (None, None)
+        counts = len(self.tubes), len(self.assets), len(self.inspections), len(self.works)
+        return Source(*counts, first, last, digest.hexdigest()[:16])
+
+    @cached_property
+    def attribute_names(self) -> list[str]:
+        different = {id(asset.attributes): asset.attributes for asset in self.assets}
+        return list(dict.fromkeys(name for attributes in different.values() for name in attributes))
+
+    @cached_property
+    def covariate_names(self) -> list[str]:
+        """Those that some asset has a value for."""
+        of_tubes = [name for name in _TUBE_COVARIATES if any(map(attrgetter(name), self.tubes))]
+        of_assets = [name for name in _ASSET_COVARIATES if any(map(attrgetter(name), self.assets))]
+        return [*self.attribute_names, *of_assets, *of_tubes]
+
+    def covariate_called(self, name: str) -> str | None:
+        known = {name_key(each): each for each in self.covariate_names}
+        return known.get(name_key(name)) or known.get(column_named(name) or "")
+
+    def covariate(self, name: str) -> list[float | str | None]:
+        """Each asset's value; a number wherever it reads as one."""
+        if (known := self.covariate_called(name)) is None:
+            raise not_found(tr("Covariate"), name, self.covariate_names)
+        if known in self.attribute_names:
+            texts = [asset.attributes.get(known) for asset in self.assets]
+            values = {text: number_or_text(text) for text in set(texts) if text is not None}
+            return [None if text is None else values[text] for text in texts]
+        holders = self.assets if known in _ASSET_COVARIATES else [self.tubes[place] for place in self.tube_of_asset]
+        return [None if value == "" else value for value in map(attrgetter(known), holders)]
+
+    def filters(self, most_values: int = 20) -> dict[str, list[str]]:
+        """The attributes with few enough values to choose from, and those values."""
+        different = {id(asset.attributes): asset.attributes for asset in self.assets}.values()
+        values = {name: {each[name] for each in different if name in each} for name in self.attribute_names}
+        return {name: sorted(each, key=natural_order) for name, each in values.items() if len(each) <= most_values}
+
+    def where(self, wanted: dict[str, str]) -> "Records":
+        """The records of the assets whose attributes have these values."""
+        if not wanted:
+            return self
+        keep = np.ones(len(self.assets), dtype=bool)
+        for name, text in wanted.items():
+            values = self.covariate(name)
+            value = words.attribute(self.covariate_called(name) or name, text)
+            keys = {name_key(str(number_or_text(value))), name_key(value)}
+            keep &= [each is not None and name_key(str(each)) in keys for each in values]
+        assets = [asset for asset, kept in zip(self.assets, keep, strict=True) if kept]
+        ids, tube_ids = {asset.id for asset in assets}, {asset.tube_id for asset in assets}
+        return replace(
+            self,
+            selection=self.selection.model_copy(update={"where": self.selection.where | wanted}),
+            tubes=[tube for tube in self.tubes if tube.id in tube_ids],
+            assets=assets,
+            inspections=[each for each in self.inspections if each.asset_id in ids],
+            works=[each for each in self.works if each.asset_id in ids],
+        )
+
+
+def load_records(database: Database, selection: Selection) -> Records:
+    with database.read() as connection:
+        return read_records(connection, selection)
+
+
+def read_records(connection: Connection, selection: Selection) -> Records:
+    kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection)
+    ids = [tube.id for tube in tubes]
+    assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
+    filled = {asset.tube_id for asset in assets}
+    records = Records(
+        kind,
+        selection.model_copy(update={"where": {}}),
+        [tube for tube in tubes if tube.id in filled],
+        assets,
+        inventory.inspections(connection, kind, ids),
+        inventory.works(connection, kind, ids),
+    )
+    return records.where(selection.where)
+
+
+def asset_order(asset: Asset) -> tuple[object, ...]:
+    return natural_order(asset.lane), natural_order(asset.number)
+
+
+def as_time(day: date) -> float:
+    return (day - _EPOCH).days / DAYS_A_YEAR
+
+
+def as_date(time: float) -> date:
+    return _EPOCH + timedelta(days=round(time * DAYS_A_YEAR))

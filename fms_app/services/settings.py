@@ -1,0 +1,218 @@
+"""Every setting of every analysis, with its limits. Sections and keys are those of a settings file."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from fms_app.language import tr
+from fms_app.names import name_key
+
+MOST_ASSETS = 10_000_000
+LONGEST_CYCLE = 100
+MOST_REPEATS = 100
+HIGHEST_PRICE = 1e12
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(tr("Give a number."))
+    return value
+
+
+def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    bounds = [bound for bound, _ in bands]
+    if bounds != sorted(set(bounds)):
+        raise ValueError(tr("Put the bands in rising order, as [[up to, value], …]."))
+    return bands
+
+
+def _one_band(value: Any) -> Any:
+    return ((math.inf, value),) if isinstance(value, int | float) else value
+
+
+def _as_name(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
+Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Age = Annotated[Number, Field(ge=0, le=1000)]
+Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
+Speed = Annotated[Number, Field(ge=1, le=300)]
+Kilometres = Annotated[Number, Field(ge=0, le=1000)]
+Vehicles = Annotated[Number, Field(ge=0, le=1e6)]
+_Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
+Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), AfterValidator(_rising)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Selection(Section):
+    """None means any. `where` keeps the assets whose attributes have these values."""
+
+    office: str | None = None
+    route: str | None = None
+    facility: str | None = None
+    direction: str | None = None
+    facility_type: str | None = None
+    kind: Name = "luminaire"
+    where: dict[str, Name] = {}
+
+    @property
+    def places(self) -> dict[str, str]:
+        return self.model_dump(exclude={"kind", "where"}, exclude_none=True)
+
+
+class ModelSettings(Section):
+    """A saved model's name, or a model written out. `covariates` picks one case of a saved model."""
+
+    name: Name | None = None
+    grades: tuple[Name, ...] | None = None
+    shape: tuple[Number, ...] | None = None
+    rate: tuple[Number, ...] | None = None
+    expected_life: Number | tuple[Number, ...] | None = None
+    covariates: dict[str, float | str] = {}
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.name or self.rate is None) and (self.rate or self.shape or self.grades):
+            raise ValueError(tr("Give either a name, or a rate for each grade but the worst."))
+        return self
+
+
+class TubeSettings(Section):
+    assets: Annotated[Whole, Field(ge=1, le=MOST_ASSETS)] | None = None
+    length_m: Annotated[Number, Field(gt=0, le=100_000)] | None = None
+    daily_traffic: Vehicles | None = None
+    heavy_share: Share | None = None
+    detour_extra_km: Kilometres | None = None
+
+
+class Costs(Section):
+    """The office's stored values fill whatever is not given, so the zeros here are never used."""
+
+    replacement: Yen = 0
+    inspection_per_km: Yen = 0
+    traffic_control: Bands = ()
+    inspection_hours: Bands = ()
+    replacement_hours: Bands = ()
+    block_hours: Bands = ()
+
+
+class Repair(Section):
+    name: Name
+    grade: Name
+    restores: Name
+    cost: Yen
+    limit: Annotated[Whole, Field(ge=1, le=MOST_REPEATS)] = 1
+    closure_hours: Bands = ()
+
+
+class Search(Section):
+    repair_clock: Literal["age", "restart"] = "age"
+    intervals: Annotated[tuple[Years, ...], Field(min_length=1)] = (1, 2, 3, 4, 5)
+    cycles: tuple[Years, ...] = tuple(range(5, 31))
+    risk_limit: Share | None = None
+    cost_limit: Yen | None = None
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.risk_limit is not None and self.cost_limit is not None:
+            raise ValueError(tr("Give risk_limit or cost_limit, not both."))
+        return self
+
+
+class VehiclePrices(Section):
+    time_cost_per_min: Yen = 0
+    running_cost_per_km: Yen = 0
+
+
+class VehicleSettings(VehiclePrices):
+    per_hour: Vehicles
+
+
+class TrafficSettings(Section):
+    """`vehicles` gives the traffic outright. Without it, `light` and `heavy` price the traffic in the ledger."""
+
+    speed_kmh: Speed = 80
+    restricted_speed_kmh: Speed = 50
+    detour_extra_km: Kilometres | None = None
+    vehicles: tuple[VehicleSettings, ...] = ()
+    light: VehiclePrices = VehiclePrices()
+    heavy: VehiclePrices = VehiclePrices()
+
+
+class PolicySettings(Section):
+    rule: Literal["sequential", "block"] = "sequential"
+    interval: Years
+    cycle: Years | None = None
+    repairs: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _cycle_fits(self) -> Self:
+        if (self.rule == "block") != (self.cycle is not None) or (self.cycle or 0) % self.interval:
+            raise ValueError(
+                tr("A block rule needs a cycle that is a multiple of its interval; a sequential one has none.")
+            )
+        return self
+
+
+class ForecastSettings(Section):
+    ages: Annotated[tuple[Age, ...], Field(max_length=1001)] | None = None
+    lasting_years: Annotated[tuple[Annotated[Age, Field(gt=0)], ...], Field(max_length=20)] = (5,)
+    matrix_age: Age = 0
+    matrix_years: Annotated[Whole, Field(ge=1, le=1000)] = 1
+
+
+class FitSettings(Section):
+    table: str | None = None
+    grades: tuple[Name, ...] | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    covariates: Annotated[tuple[Name, ...], Field(max_length=20)] = ()
+    link: Literal["log", "linear"] = "log"
+    installation: bool = True
+
+
+class Settings(Section):
+    selection: Selection = Selection()
+    model: ModelSettings = ModelSettings()
+    tube: TubeSettings = TubeSettings()
+    costs: Costs = Costs()
+    repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
+    search: Search = Search()
+    traffic: TrafficSettings = TrafficSettings()
+    practice: PolicySettings | None = None
+    forecast: ForecastSettings = ForecastSettings()
+    fit: FitSettings = FitSettings()
+
+    @model_validator(mode="after")
+    def _methods_differ(self) -> Self:
+        keys = ["replacement", "installation"]
+        for repair in self.repairs:
+            if name_key(repair.name) in keys:
+                raise ValueError(tr("The repair name {name!r} is taken. Choose another.", name=repair.name))
+            keys.append(name_key(repair.name))
+        return self
+
+    def given(self) -> dict[str, Any]:
+        """Only what was set."""
+        return self.model_dump(exclude_unset=True)
+
+    def over(self, lower: "Settings") -> "Settings":
+        """These settings, with `lower` filling in whatever they leave out."""
+        mine, merged = self.given(), lower.given()
+        if mine.get("search", {}).keys() & {"risk_limit", "cost_limit"}:
+            merged["search"] = merged.get("search", {}) | {"risk_limit": None, "cost_limit": None}
+        if self.model.name and lower.model.rate:
+            del merged["model"]
+        for section, values in mine.items():
+            whole = section in ("repairs", "practice")
+            merged[section] = values if whole else merged.get(section, {}) | values
+        return Settings.model_validate(merged)

@@ -1,0 +1,106 @@
+"""Settings to and from TOML, with messages that name the key, the value and the remedy."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, get_args
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fms_app.errors import InputError
+from fms_app.files import read_bytes
+from fms_app.importing.decoding import decode
+from fms_app.language import later, listed, tr
+from fms_app.names import resembling
+from fms_app.services.settings import Settings
+
+_REMEDIES = {
+    "greater_than": later("Give a number above {gt:,}."),
+    "greater_than_equal": later("Give {ge:,} or more."),
+    "less_than_equal": later("Give {le:,} or less."),
+    "literal_error": later("Give {expected}."),
+    "too_short": later("Give at least {min_length}."),
+    "too_long": later("Give at most {max_length}."),
+    "missing": later("It is missing. Add it."),
+    "int": later("Give a whole number."),
+    "float": later("Give a number."),
+    "finite": later("Give a number."),
+    "string": later("Give a name of 1 to 200 characters."),
+    "tuple": later("Give a list in [brackets]."),
+    "bool": later("Give true or false."),
+}
+_MOST_FAULTS = 10
+
+
+def read_settings(path: Path) -> Settings:
+    text, _ = decode(read_bytes(path, most_megabytes=1), path.name)
+    try:
+        values = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u3000=", " =").replace("=\u3000", "= "))
+    except (ValueError, RecursionError) as error:
+        raise InputError(tr("{file} is not valid TOML: {reason}. Correct it.", file=path.name, reason=error)) from None
+    fit = values.get("fit")
+    if isinstance(fit, dict) and isinstance(fit.get("table"), str):
+        fit["table"] = str(path.parent / fit["table"])
+    return checked(values, path.name)
+
+
+def checked(values: dict[str, Any], file: str | None = None) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        faults = error.errors()
+        # A list whose only item is bad is also reported as too short.
+        faults = [f for f in faults if f["type"] != "too_short"] or faults
+        # A value that fits neither side of a union is reported for each; the later is the more telling.
+        by_key = {
+            _key(fault).partition("[")[0] if "expected_life" in fault["loc"] else _key(fault): fault for fault in faults
+        }
+        lines = [_explain(fault) for fault in by_key.values()][:_MOST_FAULTS]
+        raise InputError("\n".join(f"{file}: {line}" if file else line for line in lines)) from None
+
+
+def as_toml(settings: Settings, *sections: str) -> str:
+    """The named sections in full, so that the text does not depend on defaults."""
+    values = settings.model_dump(include=set(sections), exclude_none=True)
+    return tomli_w.dumps(_without_empty_tables(values))
+
+
+def _without_empty_tables(values: dict[str, Any]) -> dict[str, Any]:
+    pruned = {key: _without_empty_tables(value) if isinstance(value, dict) else value for key, value in values.items()}
+    return {key: value for key, value in pruned.items() if value != {}}
+
+
+def _key(fault: ErrorDetails) -> str:
+    """Such as repairs[2].cost, counting from 1."""
+    parts = [part for part in fault["loc"] if isinstance(part, int) or "[" not in part]
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+
+
+def _explain(fault: ErrorDetails) -> str:
+    key, kind, context = _key(fault), fault["type"], fault.get("ctx", {})
+    if kind == "extra_forbidden":
+        known = _keys_beside(fault["loc"])
+        if close := resembling(str(fault["loc"][-1]), known):
+            return tr("{key} is not a known key. Did you mean {known}?", key=key, known=close)
+        return tr("{key} is not a known key. The keys here are: {known}.", key=key, known=listed(known))
+    if kind == "value_error":
+        remedy = str(context["error"])
+    else:
+        fallback = later("Write it as a [section] of keys.")
+        limits = {name: int(v) if isinstance(v, float) and v.is_integer() else v for name, v in context.items()}
+        remedy = tr(_REMEDIES.get(kind) or _REMEDIES.get(kind.partition("_")[0], fallback), **limits)
+    if kind == "missing" or isinstance(fault["input"], dict):
+        return f"{key}: {remedy}" if key else remedy
+    return f"{key} = {repr(fault['input'])[:80]}: {remedy}"
+
+
+def _keys_beside(location: tuple[int | str, ...]) -> list[str]:
+    section: Any = Settings
+    for part in location[:-1]:
+        if isinstance(part, str):
+            declared = section.model_fields[part].annotation
+            choices = (declared, *get_args(declared))
+            section = next(each for each in choices if isinstance(each, type) and issubclass(each, BaseModel))
+    return list(section.model_fields)

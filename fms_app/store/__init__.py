@@ -1,0 +1,1 @@
+"""The database: tables, queries, opening and migrating. No SQL is written anywhere else."""

@@ -1,0 +1,28 @@
+"""The policy that each tube has adopted."""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, insert, select
+
+from fms_app.store import tables as t
+from fms_app.store.inventory import Kind
+
+
+class PolicyRow(NamedTuple):
+    tube_id: int
+    policy: dict[str, Any]
+    settings: str
+    cost: float
+    risk: float
+    run_id: int | None
+
+
+def load(connection: Connection, kind: Kind, analysis: str) -> list[PolicyRow]:
+    query = select(*(t.adopted_policies.c[field] for field in PolicyRow._fields))
+    return [PolicyRow(*row) for row in connection.execute(query.filter_by(kind_id=kind.id, analysis=analysis))]
+
+
+def save(connection: Connection, kind: Kind, analysis: str, row: PolicyRow) -> None:
+    scope = {"kind_id": kind.id, "analysis": analysis}
+    connection.execute(delete(t.adopted_policies).filter_by(tube_id=row.tube_id, **scope))
+    connection.execute(insert(t.adopted_policies).values(**row._asdict(), **scope))

@@ -1,0 +1,196 @@
+"""The schema as the queries see it. Only the migrations create it, and a test holds the two equal.
+
+A `key` is a name without case, width or spacing; `name` is as first written. An office, route, direction
+or lane that the files do not give has the name "". Grades are ranks on the kind's scale, from 0 for the best.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    Column,
+    Date,
+    DateTime,
+    Float,
+    ForeignKey,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+# SQLite can only alter constraints that have names.
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+
+def _id() -> Column[int]:
+    return Column("id", Integer, primary_key=True)
+
+
+def _text(*names: str) -> list[Column[str]]:
+    return [Column(name, Text, nullable=False) for name in names]
+
+
+def _part_of(name: str, table: str, **options: Any) -> Column[int]:
+    return Column(name, Integer, ForeignKey(f"{table}.id", ondelete="CASCADE"), nullable=False, **options)
+
+
+def _from_run() -> Column[int]:
+    """The import or analysis that made the row."""
+    return Column("run_id", Integer, ForeignKey("runs.id", ondelete="SET NULL"))
+
+
+runs = Table(
+    "runs",
+    metadata,
+    _id(),
+    Column("time", DateTime, nullable=False),  # UTC
+    *_text("user_name", "action", "subject", "version", "fingerprint", "settings"),  # settings is TOML
+    Column("seed", Text),  # seeds can exceed 64 bits
+    Column("result", JSON, nullable=False),
+)
+
+kinds = Table("kinds", metadata, _id(), *_text("name", "key"), UniqueConstraint("key"))
+
+grades = Table(
+    "grades",
+    metadata,
+    _part_of("kind_id", "kinds", primary_key=True),
+    Column("rank", Integer, primary_key=True),
+    *_text("name"),
+)
+
+offices = Table("offices", metadata, _id(), *_text("name", "key"), UniqueConstraint("key"))
+
+routes = Table(
+    "routes",
+    metadata,
+    _id(),
+    _part_of("office_id", "offices"),
+    *_text("name", "key"),
+    UniqueConstraint("office_id", "key"),
+)
+
+facilities = Table(
+    "facilities",
+    metadata,
+    _id(),
+    _part_of("route_id", "routes"),
+    *_text("name", "key", "facility_type"),
+    UniqueConstraint("route_id", "key"),
+)
+
+tubes = Table(
+    "tubes",
+    metadata,
+    _id(),
+    _part_of("facility_id", "facilities"),
+    *_text("direction", "key"),
+    Column("length_m", Float),
+    Column("daily_traffic", Float),
+    Column("heavy_share", Float),
+    Column("detour_extra_km", Float),
+    UniqueConstraint("facility_id", "key"),
+)
+
+assets = Table(
+    "assets",
+    metadata,
+    _id(),
+    _part_of("tube_id", "tubes"),
+    Column("kind_id", Integer, ForeignKey("kinds.id"), nullable=False),
+    *_text("lane", "number", "key", "attributes"),  # attributes is a JSON object of texts
+    Column("kp", Float),
+    Column("installed", Date),
+    _from_run(),
+    UniqueConstraint("tube_id", "kind_id", "key"),
+)
+
+inspections = Table(
+    "inspections",
+    metadata,
+    _part_of("asset_id", "assets", primary_key=True),
+    Column("date", Date, primary_key=True),
+    Column("grade", Integer, nullable=False),
+    *_text("note"),
+    _from_run(),
+    sqlite_with_rowid=False,
+)
+
+# A work keeps the grades of its method, so that editing the methods does not rewrite the past.
+works = Table(
+    "works",
+    metadata,
+    _part_of("asset_id", "assets", primary_key=True),
+    Column("date", Date, primary_key=True),
+    Column("work", Text, primary_key=True),
+    Column("treats", Integer),
+    Column("restores", Integer, nullable=False),
+    Column("cost", Float),
+    *_text("note"),
+    _from_run(),
+    sqlite_with_rowid=False,
+)
+
+repair_methods = Table(
+    "repair_methods",
+    metadata,
+    _part_of("kind_id", "kinds", primary_key=True),
+    Column("position", Integer, primary_key=True),
+    *_text("name"),
+    Column("grade", Integer, nullable=False),
+    Column("restores", Integer, nullable=False),
+    Column("cost", Float, nullable=False),
+    Column("repeat_limit", Integer, nullable=False),
+    Column("closure_hours", JSON, nullable=False),
+)
+
+# Prices, traffic figures, the search and the present practice, under the keys of a settings file.
+office_settings = Table(
+    "office_settings",
+    metadata,
+    _part_of("kind_id", "kinds", primary_key=True),
+    Column("section", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("value", JSON, nullable=False),
+)
+
+models = Table(
+    "models",
+    metadata,
+    _id(),
+    *_text("name", "key", "origin"),
+    Column("definition", JSON, nullable=False),
+    Column("evidence", JSON, nullable=False),  # for a fit: its covariance, selection and fingerprint
+    _from_run(),
+    UniqueConstraint("key"),
+)
+
+tube_models = Table(
+    "tube_models",
+    metadata,
+    _part_of("tube_id", "tubes", primary_key=True),
+    _part_of("kind_id", "kinds", primary_key=True),
+    _part_of("model_id", "models"),
+)
+
+adopted_policies = Table(
+    "adopted_policies",
+    metadata,
+    _part_of("tube_id", "tubes", primary_key=True),
+    _part_of("kind_id", "kinds", primary_key=True),
+    Column("analysis", Text, primary_key=True),
+    Column("policy", JSON, nullable=False),
+    Column("settings", Text, nullable=False),  # TOML: the model and prices that it was chosen on
+    Column("cost", Float, nullable=False),
+    Column("risk", Float, nullable=False),
+    _from_run(),
+)
