@@ -1,6 +1,6 @@
 """Keeping an optimisation, and adopting its policies."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
@@ -23,6 +23,7 @@ class Adoption:
 
     adopted: list[Site]
     unmet: list[Site]
+    result: Optimisation  # the one adopted from, now showing what was adopted
 
 
 def store_optimisation(database: Database, result: Optimisation) -> int:
@@ -36,22 +37,24 @@ def adopt(database: Database, result: Optimisation, policy: Policy | None = None
         raise InputError(tr("Only a tube of the inventory can adopt a policy. Select one (--facility)."))
     if policy is None and result.overall.place is None:
         raise InputError(tr("Give a limit to adopt a policy: --risk-limit or --cost-limit."))
-    adoption, kind = Adoption([], []), result.basis.records.kind
+    adopted, unmet, tubes, kind = [], [], [], result.basis.records.kind
     with database.write() as connection:
         run_id = _log(connection, "adopt luminaires", result)
         for each in result.tubes:
             curve = each.choice.curve
             outcome = curve.outcome(curve.policies.index(policy)) if policy else each.choice.chosen
             if outcome is None or each.site.tube is None:
-                adoption.unmet.append(each.site)
+                unmet.append(each.site)
+                tubes.append(each)
                 continue
             settings = as_toml(_for_tube(result, each), *_SECTIONS)
             row = policies.PolicyRow(
                 each.site.tube.id, asdict(outcome.policy), settings, outcome.cost, outcome.risk, run_id
             )
             policies.save(connection, kind, ANALYSIS, row)
-            adoption.adopted.append(each.site)
-    return adoption
+            adopted.append(each.site)
+            tubes.append(replace(each, site=replace(each.site, adopted=outcome.policy)))
+    return Adoption(adopted, unmet, replace(result, tubes=tubes))
 
 
 def _for_tube(result: Optimisation, each: TubeResult) -> Settings:

@@ -35,7 +35,7 @@ class Observed:
 @dataclass(frozen=True, eq=False)
 class Forecast:
     settings: Settings
-    records: Records
+    records: Records | None
     named: NamedModel
     ages: Floats
     shares: Floats  # [age, grade]
@@ -74,7 +74,7 @@ def forecast(library: Library, records: Records, settings: Settings) -> Forecast
     return forecast_of(model_for(library, settings.model, records), records, settings)
 
 
-def forecast_of(named: NamedModel, records: Records, settings: Settings) -> Forecast:
+def forecast_of(named: NamedModel, records: Records | None, settings: Settings) -> Forecast:
     model, asked = named.model, settings.forecast
     ages = np.array(_round_ages(model) if asked.ages is None else asked.ages, dtype=float)
     lasting = np.zeros((len(ages), len(model.rates), len(asked.lasting_years)))
@@ -102,8 +102,9 @@ def forecast_of(named: NamedModel, records: Records, settings: Settings) -> Fore
 def store_forecast(database: Database, result: Forecast) -> int:
     full = result.settings.model_copy(update={"model": result.named.written_out()})
     settings, records = as_toml(full, "selection", "model", "forecast"), result.records
+    subject, fingerprint = (records.name, records.source.fingerprint) if records else ("", "")
     with database.write() as connection:
-        return log_run(connection, "forecast", records.name, result.to_json(), settings, records.source.fingerprint)
+        return log_run(connection, "forecast", subject, result.to_json(), settings, fingerprint)
 
 
 def model_json(named: NamedModel) -> dict[str, Any]:
@@ -118,9 +119,9 @@ def _round_ages(model: DeteriorationModel) -> list[float]:
     return [step * count for count in range(math.ceil(1.5 * life / step) + 1)]
 
 
-def _observed(records: Records, named: NamedModel) -> Observed:
+def _observed(records: Records | None, named: NamedModel) -> Observed:
     size = len(named.model.grades)
-    if not named.suits(records.kind):
+    if records is None or not named.suits(records.kind):
         return Observed(np.zeros(0), np.zeros((0, size), dtype=np.int64))
     ages, grades = records.histories.unrepaired_by_age()
     years, group = np.unique(np.round(ages), return_inverse=True)

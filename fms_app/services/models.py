@@ -25,7 +25,7 @@ from fms_app.store.database import Connection, Database
 
 @dataclass(frozen=True)
 class NamedModel:
-    """`origin` is preset, fitted, corrected or settings. `model` has the rates for unknown covariates."""
+    """`origin` is preset, copied, fitted, corrected or settings. `model` has the rates for unknown covariates."""
 
     name: str
     origin: str
@@ -117,7 +117,8 @@ def save_model(database: Database, name: str, model: NamedModel, run_id: int | N
             if name_key(known.name) == name_key(name) and known.model.grades != model.model.grades:
                 raise InputError(tr("{name!r} is a model for other grades. Choose another name.", name=name))
         run_id = run_id or log_run(connection, "save model", name, model.definition())
-        models.save(connection, name, model.origin, model.definition(), model.evidence, run_id)
+        origin = "copied" if model.origin == "preset" else model.origin
+        models.save(connection, name, origin, model.definition(), model.evidence, run_id)
     return name
 
 

@@ -77,6 +77,23 @@ class TubeResult:
     choice: Choice
 
 
+@dataclass(frozen=True)
+class Total:
+    """Several tubes together: cost and risk are means over their assets."""
+
+    assets: int
+    cost: float
+    risk: float
+    yearly_budget: float
+
+    @classmethod
+    def of(cls, outcomes: list[Outcome]) -> "Total":
+        assets = sum(each.assets for each in outcomes)
+        cost = sum(each.cost * each.assets / assets for each in outcomes)
+        risk = sum(each.risk * each.assets / assets for each in outcomes)
+        return cls(assets, cost, risk, sum(each.yearly_budget for each in outcomes))
+
+
 @dataclass(frozen=True, eq=False)
 class Optimisation:
     """`overall` has every tube following one policy; each of `tubes` has its own best."""
@@ -96,6 +113,12 @@ class Optimisation:
     @property
     def grades(self) -> tuple[str, ...]:
         return self.tubes[0].site.named.model.grades
+
+    @property
+    def own_best(self) -> Total:
+        """Each tube following what the limit picks for it, or the nearest."""
+        choices = [each.choice for each in self.tubes]
+        return Total.of([choice.curve.outcome(choice.place) for choice in choices if choice.place is not None])
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -1,0 +1,49 @@
+"""The entry point. Exit 0 is success, and exit 2 is something that the user can put right."""
+
+import io
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from fms_app import __version__
+from fms_app.cli import deterioration, optimisation, output, records, window
+from fms_app.cli.options import Globals
+from fms_app.errors import InputError
+from fms_app.language import set_language, system_language
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+for module in (window, records, deterioration, optimisation):
+    app.add_typer(module.commands)
+
+
+@app.callback(invoke_without_command=True)
+def start(
+    context: typer.Context,
+    db: Annotated[
+        str | None, typer.Option(help="The database; otherwise FMS_DB, or one in your data folder.", metavar="FILE")
+    ] = None,
+    language: Annotated[
+        Literal["en", "ja"] | None, typer.Option(envvar="FMS_LANGUAGE", help="Otherwise the system's language.")
+    ] = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Plan the upkeep of tunnel luminaires. With no command, opens the window."""
+    set_language(language or system_language())
+    context.obj = Globals(db)
+    if version:
+        print(f"FMS {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        window.open_window(db, language_given=language is not None)
+
+
+def main(words: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe would get the system's code page, which lacks many names
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(words, prog_name="fms")
+    except InputError as error:
+        output.warn(str(error))
+        sys.exit(2)

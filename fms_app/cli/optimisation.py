@@ -1,0 +1,80 @@
+"""Commands on policies and their prices."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.language import tr
+
+commands = typer.Typer()
+optimise = typer.Typer(help="Find the cheapest policy for a risk.", no_args_is_help=True)
+commands.add_typer(optimise, name="optimise")
+
+
+@optimise.command()
+def luminaires(
+    context: typer.Context,
+    model: opt.Model = None,
+    risk_limit: opt.RiskLimit = None,
+    cost_limit: Annotated[float | None, typer.Option(help="Yen for one asset a year.", metavar="YEN")] = None,
+    repair_clock: Annotated[
+        Literal["age", "restart"] | None, typer.Option(help="What a repair does to ageing.")
+    ] = None,
+    adopt: Annotated[bool, typer.Option("--adopt", help="Give each selected tube its own best policy.")] = False,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Draw the cost-risk curve of sequential and block policies, and choose on it."""
+    from fms_app.presentation import optimisation as view
+    from fms_app.services import adoption, optimisation
+
+    search = {"risk_limit": risk_limit, "cost_limit": cost_limit, "repair_clock": repair_clock}
+    settings, database = opt.settings(context, search=search), opt.database(context)
+    with output.progress_bar(tr("Optimising")) as progress:
+        result = optimisation.optimise(optimisation.load_basis(database, settings), settings, progress)
+    done: dict[str, Any] = {}
+    if adopt:
+        adopted = adoption.adopt(database, result)
+        result, done = adopted.result, {"adopted": len(adopted.adopted)}
+        output.warn(view.adoption_text(adopted))
+    else:
+        adoption.store_optimisation(database, result)
+    if as_json and result.overall.nearest:
+        output.warn(view.headline(result, result.overall.place))
+    output.deliver(context, lambda: result.to_json() | done, lambda: view.document(result, result.overall.place))
+
+
+@commands.command()
+def prices(
+    context: typer.Context,
+    save: Annotated[Path | None, typer.Option(help="Store this settings file's values.", metavar="FILE")] = None,
+    kind: opt.Kind = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Print the office's stored prices, methods and search as a settings file, or change them."""
+    import json
+
+    from fms_app.services import prices as service
+    from fms_app.services.settings_file import as_toml, read_settings
+
+    settings, database = opt.settings(context), opt.database(context)
+    if save:
+        stored = service.save_prices(database, settings.over(read_settings(save)))
+        output.warn(tr("The prices were saved."))
+    else:
+        stored = service.load_prices(database, settings.selection.kind)
+    if as_json:
+        output.print_json(json.loads(stored.model_dump_json(include=set(service.STORED_SECTIONS))))
+    else:
+        print(as_toml(stored, *service.STORED_SECTIONS), end="")

@@ -1,0 +1,86 @@
+"""The options that commands share, and turning them into settings."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+if TYPE_CHECKING:
+    from fms_app.services.settings import Settings
+    from fms_app.services.workspace import Database
+
+
+def _selecting(help_text: str, metavar: str = "NAME") -> Any:
+    return typer.Option(help=help_text, metavar=metavar, rich_help_panel="Selection")
+
+
+def _writing(name: str, help_text: str) -> Any:
+    return typer.Option(name, help=help_text, metavar="FILE", rich_help_panel="Output")
+
+
+Office = Annotated[str | None, _selecting("Only this office.")]
+Route = Annotated[str | None, _selecting("Only this route.")]
+Facility = Annotated[str | None, _selecting("Only this tunnel.")]
+Direction = Annotated[str | None, _selecting("Only this tube: up, down, two-way or its own name.")]
+Kind = Annotated[str | None, _selecting("The kind of asset; luminaire unless given.")]
+Where = Annotated[list[str] | None, _selecting("Only assets with this attribute. Repeatable.", "NAME=VALUE")]
+Model = Annotated[str | None, typer.Option(help="A preset or saved model; otherwise the tube's own.", metavar="NAME")]
+SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
+Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
+Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is in doubt.")]
+RiskLimit = Annotated[
+    float | None, typer.Option(help="The share found in the worst grade, such as 0.1.", metavar="SHARE")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
+Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
+Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
+ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as .png or .svg.")]
+
+
+@dataclass(frozen=True)
+class Globals:
+    """What stands before the command."""
+
+    db: str | None
+
+
+def database(context: typer.Context) -> "Database":
+    from fms_app.services.workspace import open_database
+
+    return open_database(context.obj.db)
+
+
+def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
+    """The command's flags over its settings file. Selection and --model are taken from the command's parameters."""
+    from fms_app.services.settings_file import checked, read_settings
+
+    given = context.params
+    selection = {name: given.get(name) for name in ("office", "route", "facility", "direction", "kind")}
+    selection["where"] = dict(map(_name_and_value, given.get("where") or ())) or None
+    sections = {"selection": selection, "model": {"name": given.get("model")}, **sections}
+    values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
+    flags = checked({name: each for name, each in values.items() if each})
+    return flags.over(read_settings(Path(given["settings_file"]))) if given.get("settings_file") else flags
+
+
+def day(text: str | None, option: str) -> date | None:
+    from fms_app.importing.dates import parse_date
+
+    try:
+        return None if text is None else parse_date(text)
+    except InputError:
+        raise InputError(
+            tr("{option} {value!r} is not a date. Write it like 2021-04-01.", option=option, value=text)
+        ) from None
+
+
+def _name_and_value(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(tr("--where {value!r}: write it like lighting=basic.", value=text))
+    return name.strip(), value

@@ -1,0 +1,102 @@
+"""Starting the window, and the demo that ends in it."""
+
+import ctypes
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.errors import InputError
+from fms_app.language import current_language, tr
+
+commands = typer.Typer()
+# Without one of these Qt aborts, and blames another.
+_X_LIBRARIES = {
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+
+
+def open_window(location: str | None, language_given: bool) -> None:
+    if reason := _why_no_window():
+        raise InputError(reason)
+    from fms_app.gui.app import run_window
+
+    run_window(location, language_given)
+
+
+@commands.command()
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Option("--output", help="Where to put its files.", metavar="FOLDER")] = Path(
+        "fms-demo"
+    ),
+    no_window: Annotated[bool, typer.Option("--no-window", help="Do not open the window afterwards.")] = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Run the whole job on a made-up office, in a database of its own."""
+    from fms_app.presentation import condition, fits, optimisation
+    from fms_app.presentation.qt.application import application
+    from fms_app.presentation.qt.printing import save_pdf
+    from fms_app.services.demo import run_demo
+
+    reason = _why_no_window()
+    # With Qt told to draw offscreen, nobody could close the window.
+    windowed = not (no_window or as_json or reason or os.environ.get("QT_QPA_PLATFORM") in ("offscreen", "minimal"))
+    result = run_demo(folder)
+    best = result.optimisation
+    pdf = folder / f"cost-risk-curve-{current_language()}.pdf"
+    application(with_display=windowed)
+    save_pdf(optimisation.document(best, best.overall.place), pdf)
+    if as_json:
+        files = {"database": str(result.database.path), "pdf": str(pdf.absolute())}
+        output.print_json(files | {"overview": result.overview.to_json(), "chosen": best.to_json()["chosen"]})
+        return
+    output.say(optimisation.subject(best))
+    for text in (
+        condition.headline(result.overview),
+        fits.headline(result.fit),
+        optimisation.headline(best, best.overall.place),
+    ):
+        output.say(text)
+    output.print_table(optimisation.tubes_table(best))
+    output.say("\n" + tr("Wrote {file}.", file=pdf))
+    if windowed:
+        open_window(str(result.database.path), language_given=True)
+    else:
+        if reason and _has_display():
+            output.warn(reason)
+        output.say(tr("To open it in the window: fms --db {file}", file=folder / result.database.path.name))
+
+
+def _has_display() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+
+
+def _why_no_window() -> str | None:
+    if not _has_display():
+        return tr("There is no display for the window. `fms --help` lists the commands that need none.")
+    uses_x = sys.platform == "linux" and not os.environ.get("WAYLAND_DISPLAY")
+    if uses_x and os.environ.get("QT_QPA_PLATFORM", "xcb") == "xcb":
+        missing = [package for library, package in _X_LIBRARIES.items() if not _loads(library)]
+        if missing:
+            return tr(
+                "The window needs system libraries. On Debian or Ubuntu: apt install {packages}",
+                packages=" ".join(missing),
+            )
+    return None
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True

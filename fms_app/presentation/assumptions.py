@@ -1,0 +1,114 @@
+"""What a cost-risk curve rests on, as it is printed with it."""
+
+from collections.abc import Sequence
+
+from fms_app.language import later, listed, tr
+from fms_app.presentation import wording
+from fms_app.presentation.content import Facts
+from fms_app.services.models import NamedModel
+from fms_app.services.optimisation import Optimisation
+from fms_app.services.prices import still_published
+
+_PRACTICE_SOURCES = {
+    "stated": later("As stated by the office."),
+    "records": later("Read from the records."),
+    "assumed": later("The interval is assumed to be the statutory one, since the records do not show it."),
+}
+
+
+def curve_facts(result: Optimisation) -> Facts:
+    settings, records = result.settings, result.basis.records
+    kind, worst = settings.selection.kind, wording.grade_names(result.grades)[-1]
+    items = []
+    if records.assets:
+        items.append((tr("Records"), wording.source_description(records.source, kind)))
+    if len(result.tubes) == 1:
+        figures = result.tubes[0].figures
+        assets = wording.counted(figures.assets or 0, kind)
+        items.append((tr("Tube"), tr("{assets}, {length:,.0f} m.", assets=assets, length=figures.length_m)))
+    practice = wording.sentences(
+        tr("{text}.", text=wording.policy_name(result.practice.policy)), tr(_PRACTICE_SOURCES[result.practice.source])
+    )
+    meaning = tr(
+        "Risk is the share found in grade {worst} at an inspection, before work; for block renewal, at the worst "
+        "visit. Costs are long-run yearly averages, undiscounted, and not next year's bill.",
+        worst=worst,
+    )
+    search = settings.search
+    years = tr(
+        "Intervals (years): {intervals}. Block cycles: {cycles}.",
+        intervals=ranges(search.intervals),
+        cycles=ranges(search.cycles) or tr("none"),
+    )
+    items += [
+        (tr("Model"), models_description([each.site.named for each in result.tubes])),
+        (
+            tr("Repair clock"),
+            tr("{text} ({key}).", text=tr(wording.CLOCKS[search.repair_clock]), key=search.repair_clock),
+        ),
+        (tr("Prices"), prices_description(result)),
+        (tr("Social cost"), _social_cost(result)),
+        (tr("Present practice"), practice),
+        (tr("Search"), years),
+        (tr("Meaning"), meaning),
+    ]
+    return Facts(tr("Assumptions"), items)
+
+
+def models_description(models: Sequence[NamedModel]) -> str:
+    if len({named.model for named in models}) == 1:
+        return wording.model_description(models[0])
+    lives = [named.model.expected_life for named in models]
+    return tr(
+        "{names}. Expected life {low:,.1f} to {high:,.1f} years, by tube.",
+        names=listed(list(dict.fromkeys(map(wording.model_name, models))), most=5),
+        low=min(lives),
+        high=max(lives),
+    )
+
+
+def prices_description(result: Optimisation) -> str:
+    settings, published = result.settings, still_published(result.settings)
+    controls = sorted({each.costs.traffic_control for each in result.tubes})
+    control = wording.yen(controls[-1])
+    if len(controls) > 1:
+        control = tr("{first} to {last}", first=f"{controls[0]:,.0f}", last=control)
+    prices = {
+        "replacement": tr("replacement {price}", price=wording.yen(settings.costs.replacement)),
+        "inspection_per_km": tr("inspection {price} a km", price=wording.yen(settings.costs.inspection_per_km)),
+        "traffic_control": tr("traffic control {price} a visit", price=control),
+    }
+    for repair in settings.repairs:
+        price = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
+        repeats = tr("{price} (up to {limit} times)", price=price, limit=repair.limit)
+        prices[f"repairs.{repair.name}"] = price if repair.limit == 1 else repeats
+    text = listed([f"{price}{'†' * (key in published)}" for key, price in prices.items()])
+    note = tr("† Still the published default, not the office's own price.") if published & prices.keys() else ""
+    return wording.sentences(tr("{text}.", text=wording.capitalised(text)), note)
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Such as 1-5, 10."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def _social_cost(result: Optimisation) -> str:
+    hourly = sorted({each.costs.social_per_hour for each in result.tubes})
+    if not hourly[-1]:
+        if any(each.figures.daily_traffic for each in result.tubes):
+            return tr("Not counted: no prices have been entered for road users' time.")
+        return tr("Not counted: there are no traffic figures.")
+    price, traffic = wording.yen(hourly[-1]), result.settings.traffic
+    return tr(
+        "{price} for each hour of closure, at {restricted:g} km/h in place of {speed:g}. It counts in the choice, "
+        "but is not paid from the budget.",
+        price=price if len(hourly) == 1 else tr("{first} to {last}", first=f"{hourly[0]:,.0f}", last=price),
+        restricted=traffic.restricted_speed_kmh,
+        speed=traffic.speed_kmh,
+    )

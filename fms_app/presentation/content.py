@@ -1,0 +1,177 @@
+"""What a result is made of, with nothing about where it will be drawn. All text is plain text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+Marker = Literal["o", "s", "t", "d", "t1", "star", "+", "x", "p", "h"]
+Dash = Literal["solid", "dash", "dot", "dash-dot"]
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`form` is a Python format such as ",.0f" or ".1%". A column without one holds text."""
+
+    title: str
+    form: str = ""
+
+    def text(self, value: Any) -> str:
+        if value is None:
+            return "–" if self.form else ""
+        return format(value, self.form) if self.form and not isinstance(value, str) else str(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`marked` rows stand out. `keys` say what each row stands for, where it can be clicked."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    marked: frozenset[int] = frozenset()
+    note: str = ""
+    keys: Sequence[int] = ()
+
+    def texts(self, row: int) -> list[str]:
+        return [column.text(value) for column, value in zip(self.columns, self.rows[row], strict=True)]
+
+
+@dataclass(frozen=True)
+class Style:
+    """Sizes are in pixels at 96 dpi. `fill` is the inside of markers, areas and bars."""
+
+    colour: str = "#000000"
+    dash: Dash | None = None
+    width: float = 1.5
+    marker: Marker | None = None
+    size: float = 7
+    fill: str | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """A line, points or both. With `base`, the area between that and `y`, as `bars` if it has their width."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Style
+    base: ArrayLike | None = None
+    bars: float = 0
+    keys: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    low: float
+    high: float
+    percent: bool = False
+    ticks: Sequence[tuple[float, str]] = ()
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A line across the plot, which the window lets the user drag."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Tag:
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    limit: Limit | None = None
+    tags: Sequence[Tag] = ()
+    height: int = 300
+
+
+@dataclass(frozen=True)
+class Pies:
+    """One pie for each of `counts`, which holds a caption and the number in each grade."""
+
+    title: str
+    grades: Sequence[str]
+    counts: Sequence[tuple[str, Sequence[int]]]
+    height: int = 230
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One cell for each asset. Grades are ranks, or -1 for none; `earlier` is drawn as a thin band above."""
+
+    title: str
+    grades: Sequence[str]
+    labels: Sequence[str]
+    now: Sequence[int]
+    earlier: Sequence[int] | None = None
+    height: int = 240
+
+
+Chart = Plot | Pies | Strip
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "lead", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Headline numbers, as (label, value)."""
+
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled statements, such as the assumptions."""
+
+    title: str
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    pass
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A cut-down table for a page or a terminal. A workbook has the whole one instead."""
+
+    table: Table
+
+
+Block = Paragraph | Figures | Facts | Table | Excerpt | Chart | PageBreak
+
+
+@dataclass(frozen=True)
+class Document:
+    """`extras` are tables too long for paper, which only a workbook gets."""
+
+    title: str
+    subject: str
+    blocks: Sequence[Block]
+    extras: Sequence[Table] = field(default_factory=tuple)
+
+
+def guarded(text: str) -> str:
+    """`text` as a spreadsheet must be given it in CSV or a paste, lest it be run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not re.fullmatch(r"[+-][\d,.]+%?", text) else text

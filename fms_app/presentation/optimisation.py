@@ -1,0 +1,225 @@
+"""An optimisation in words and tables, and its printed page. `shown` is the place of the policy in view."""
+
+from collections.abc import Sequence
+
+from fms_app.core.policies.curve import Outcome
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
+from fms_app.language import listed, tr, trn
+from fms_app.presentation import curve_charts, wording
+from fms_app.presentation.assumptions import curve_facts
+from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
+from fms_app.services.adoption import Adoption
+from fms_app.services.optimisation import Optimisation
+
+_ROWS_ON_FIRST_PAGE = 9
+
+
+def headline(result: Optimisation, shown: int | None) -> str:
+    overall, search, kind = result.overall, result.settings.search, result.settings.selection.kind
+    if shown is None:
+        return tr("No limit was given, so no policy is chosen. Give a risk limit or a cost limit.")
+    if search.risk_limit is not None:
+        limit = tr("a risk limit of {limit}", limit=wording.limit_percent(search.risk_limit))
+        opening = tr("The cheapest policy within {limit}:", limit=limit)
+    else:
+        limit = tr("{limit} per {asset} a year", limit=wording.yen(search.cost_limit or 0), asset=wording.noun(kind))
+        opening = tr("The safest policy within {limit}:", limit=limit)
+    if shown != overall.place:
+        opening = tr("The policy picked on the curve:")
+    elif not overall.within:
+        opening = tr("No policy is within {limit}. The nearest:", limit=limit)
+    return wording.sentences(
+        opening, wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
+    )
+
+
+def figures(result: Optimisation, shown: int) -> Figures:
+    outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
+    asset = wording.noun(result.settings.selection.kind)
+    present = tr(
+        "{budget}, risk {risk}", budget=wording.budget(practice.yearly_budget), risk=wording.percent(practice.risk)
+    )
+    return Figures(
+        [
+            (tr("Risk"), wording.percent(outcome.risk)),
+            (tr("Cost per {asset} a year", asset=asset), wording.yen(outcome.cost)),
+            (tr("Budget a year"), wording.budget(outcome.yearly_budget)),
+            (tr("Present practice"), present),
+        ]
+    )
+
+
+def cautions(result: Optimisation, shown: int | None) -> list[str]:
+    texts = list(result.warnings)
+    if shown is not None and len(result.tubes) > 1 and result.settings.search.risk_limit is not None:
+        limit = result.settings.search.risk_limit
+        if over := sum(each.choice.curve.risk[shown] > limit + 1e-11 for each in result.tubes):
+            texts.append(
+                tr("The risk is the mean of the tubes; {over} of them would be above the limit.", over=int(over))
+            )
+    return texts
+
+
+def efficient_table(result: Optimisation, shown: int | None, most: int | None = None) -> Table:
+    """With `most`, only that many, around the one shown."""
+    curve, numbers = result.overall.curve, range(len(result.overall.curve.frontier))
+    note = ""
+    if most is not None and len(numbers) > most:
+        centre = curve.frontier.index(shown) if shown in curve.frontier else len(numbers)
+        first = max(min(centre - most // 2, len(numbers) - most), 0)
+        note = tr("{shown} of {count} efficient policies; the full list follows.", shown=most, count=len(numbers))
+        numbers = numbers[first : first + most]
+    places = [curve.frontier[number] for number in numbers]
+    rows = [
+        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(curve.outcome(place))]
+        for number, place in zip(numbers, places, strict=True)
+    ]
+    marked = frozenset(row for row, place in enumerate(places) if place == shown)
+    note = wording.sentences(note, _statutory_note([curve.policies[place] for place in places]))
+    return Table(tr("Efficient policies"), [Column(tr("No."), "d"), *_columns(result)], rows, marked, note, places)
+
+
+def all_policies_table(result: Optimisation) -> Table:
+    curve = result.overall.curve
+    outcomes = map(curve.outcome, range(len(curve.policies)))
+    rows = [[*_cells(outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
+    return Table(
+        tr("All policies"), [*_columns(result), Column(tr("Efficient"))], rows, note=_statutory_note(curve.policies)
+    )
+
+
+def costs_table(result: Optimisation, shown: int) -> Table:
+    outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
+    columns = [
+        Column(tr("Item")),
+        Column(tr("Jobs a year"), ",.1f"),
+        Column(tr("Yen per {asset} a year", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        wording.budget_column(tr("A year")),
+        wording.budget_column(tr("Present practice")),
+    ]
+
+    def row(name: str, cost: float, present: float, jobs: float | None = None) -> list[object]:
+        scale = outcome.assets
+        return [name, jobs and jobs * scale, cost, cost * scale / 1000, present * scale / 1000]
+
+    names = [*(method.name for method in result.methods), "replacement"]
+    rows = [
+        row(wording.capitalised(wording.work_name(name)), cost, present, jobs)
+        for name, cost, present, jobs in zip(names, outcome.works, practice.works, outcome.jobs, strict=True)
+        if cost or present or jobs
+    ]
+    rows += [
+        row(tr("Inspection"), outcome.inspection, practice.inspection),
+        row(tr("Traffic control"), outcome.traffic_control, practice.traffic_control),
+        row(tr("Budget"), outcome.cost - outcome.social, practice.cost - practice.social),
+    ]
+    totals = {len(rows) - 1}
+    if outcome.social or practice.social:
+        rows += [row(tr("Social cost"), outcome.social, practice.social), row(tr("Total"), outcome.cost, practice.cost)]
+        totals.add(len(rows) - 1)
+    note = tr("Under this policy an asset serves {life:,.1f} years on average.", life=outcome.life)
+    return Table(tr("Costs itemised"), columns, rows, frozenset(totals), note)
+
+
+def tubes_table(result: Optimisation) -> Table:
+    kind = result.settings.selection.kind
+    columns = [
+        Column(tr("Tunnel")),
+        Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
+        *_columns(result),
+        Column(tr("State")),
+    ]
+    rows, outcomes = [], []
+    for each in result.tubes:
+        if (outcome := each.choice.chosen or each.choice.nearest) is not None:
+            state = tr("adopted") if each.site.adopted == outcome.policy else None
+            rows.append(
+                [
+                    each.site.name,
+                    each.costs.assets,
+                    *_cells(outcome),
+                    state if each.choice.within else tr("over the limit"),
+                ]
+            )
+            outcomes.append(outcome)
+    marked: frozenset[int] = frozenset()
+    if len(outcomes) > 1:
+        total = result.own_best
+        rows.append(
+            [
+                tr("Total"),
+                total.assets,
+                None,
+                None,
+                None,
+                None,
+                total.risk,
+                total.cost,
+                total.yearly_budget / 1000,
+                None,
+            ]
+        )
+        marked = frozenset({len(rows) - 1})
+    return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
+
+
+def adoption_text(adoption: Adoption) -> str:
+    done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
+    unmet = tr("No policy is within the limit for: {tubes}.", tubes=listed([site.name for site in adoption.unmet], 5))
+    return wording.sentences(done, unmet if adoption.unmet else "")
+
+
+def subject(result: Optimisation) -> str:
+    if len(result.tubes) == 1:
+        return result.name
+    return tr("{name}: one policy for {count} tubes", name=result.name, count=len(result.tubes))
+
+
+def document(result: Optimisation, shown: int | None) -> Document:
+    """The first page stands alone."""
+    efficient = efficient_table(result, shown)
+    is_long = len(efficient.rows) > _ROWS_ON_FIRST_PAGE
+    blocks: list[Block] = [
+        Paragraph(headline(result, shown), "lead"),
+        *([] if shown is None else [figures(result, shown)]),
+        *(Paragraph(text, "warning") for text in cautions(result, shown)),
+        curve_charts.curve_plot(result, shown),
+        Excerpt(efficient_table(result, shown, _ROWS_ON_FIRST_PAGE)) if is_long else efficient,
+        curve_facts(result),
+        PageBreak(),
+        *([] if shown is None else [costs_table(result, shown)]),
+        *([tubes_table(result)] if len(result.tubes) > 1 and result.overall.place is not None else []),
+        *([efficient] if is_long else []),
+        curve_charts.interval_plots(result)[0],
+    ]
+    return Document(tr("Cost–risk curve"), subject(result), blocks, [all_policies_table(result)])
+
+
+def _columns(result: Optimisation) -> list[Column]:
+    return [
+        Column(tr("Rule")),
+        Column(tr("Interval (years)"), "d"),
+        Column(tr("Cycle (years)"), "d"),
+        Column(tr("Repairs")),
+        Column(tr("Risk"), ".2%"),
+        Column(tr("Yen per {asset} a year", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        wording.budget_column(tr("Budget a year")),
+    ]
+
+
+def _cells(outcome: Outcome) -> list[object]:
+    policy = outcome.policy
+    return [
+        tr(wording.RULES[policy.rule]) + "*" * (policy.interval > STATUTORY_INTERVAL),
+        policy.interval,
+        policy.cycle,
+        wording.repairs_name(policy.repairs),
+        outcome.risk,
+        outcome.cost,
+        outcome.yearly_budget / 1000,
+    ]
+
+
+def _statutory_note(policies: Sequence[Policy]) -> str:
+    beyond = any(policy.interval > STATUTORY_INTERVAL for policy in policies)
+    return tr("* The interval is beyond the statutory five years.") if beyond else ""

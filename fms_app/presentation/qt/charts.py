@@ -1,0 +1,168 @@
+"""The widget that draws any chart, on the screen or into a file."""
+
+import html
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QToolTip, QWidget
+from shiboken6 import delete
+
+from fms_app.errors import InputError
+from fms_app.files import replacing
+from fms_app.language import tr
+from fms_app.presentation.content import Chart, Pies, Plot, Strip
+from fms_app.presentation.qt import legend, pictures
+from fms_app.presentation.qt.plots import PlotDrawing
+
+_REACH = 9  # pixels from a point within which a click picks it
+_FILE_SIZE = QSize(900, 520)
+_PNG_SCALE = 2
+
+
+class ChartView(pg.GraphicsView):
+    """`picked` gives the key of a clicked point, or the place of a clicked cell of a strip."""
+
+    picked = Signal(int)
+    limit_moved = Signal(float)
+
+    def __init__(self, parent: QWidget | None = None, titled: bool = True, pen_scale: float = 1) -> None:
+        self.chart: Chart | None = None
+        super().__init__(parent, background="w")
+        self.setAntialiasing(True)
+        self.current: int | None = None
+        self.describe: Callable[[int], str] | None = None
+        self._titled = titled
+        self.drawing = PlotDrawing(pen_scale, self.limit_moved.emit)
+        self.scene().addItem(self.drawing.item)
+        self.drawing.item.hide()
+        self._pressed = QPointF()
+
+    def show_chart(self, chart: Chart | None) -> None:
+        self.chart = chart
+        self.drawing.item.setVisible(isinstance(chart, Plot))
+        if isinstance(chart, Plot):
+            body = self._body()
+            self.drawing.draw(chart, body.width(), body.height())
+            self.drawing.item.setGeometry(body.adjusted(0, 6, -14, 0))
+        self.viewport().update()
+
+    def key_at(self, point: QPointF) -> int | None:
+        if isinstance(self.chart, Strip):
+            return pictures.StripLayout.of(self.chart, self._body()).place_at(point)
+        best, key = float(_REACH), None
+        for series in self.chart.series if isinstance(self.chart, Plot) else ():
+            if series.keys:
+                x, y = self.position_of(np.asarray(series.x), np.asarray(series.y))
+                # Larger markers win a near tie, so that a faint point does not steal a click.
+                distances = np.hypot(x - point.x(), y - point.y()) - min(series.style.size, 8) / 2
+                if distances.min() <= best:
+                    best, key = distances.min(), series.keys[int(distances.argmin())]
+        return key
+
+    def position_of(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        origin, unit = (self.drawing.item.vb.mapViewToScene(QPointF(at, at)) for at in (0, 1))
+        return origin.x() + x * (unit.x() - origin.x()), origin.y() + y * (unit.y() - origin.y())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self.chart is not None:
+            self.show_chart(self.chart)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed = event.position()
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        clicked = (event.position() - self._pressed).manhattanLength() < 4
+        super().mouseReleaseEvent(event)
+        if (
+            clicked
+            and event.button() == Qt.MouseButton.LeftButton
+            and (key := self.key_at(event.position())) is not None
+        ):
+            self.picked.emit(key)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self.chart is not None and self.describe:
+            key = self.key_at(QPointF(event.pos()))
+            QToolTip.showText(
+                event.globalPos(), "" if key is None else f"<p>{html.escape(self.describe(key))}</p>", self
+            )
+            return True
+        return bool(super().viewportEvent(event))
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        if (chart := self.chart) is None:
+            return
+        body = self._body()
+        if self._titled:
+            legend.paint_title(painter, chart.title, body.width())
+        if isinstance(chart, Pies):
+            pictures.paint_pies(painter, chart, body)
+        elif isinstance(chart, Strip):
+            pictures.paint_strip(painter, chart, body, self.current)
+        legend.paint_legend(painter, self._entries(), QRectF(0, body.bottom(), body.width(), 1))
+
+    def _entries(self) -> legend.Entries:
+        if isinstance(self.chart, Plot):
+            return [(series.label, series.style) for series in self.chart.series if series.label]
+        return pictures.grade_entries(self.chart) if self.chart else ()
+
+    def _body(self) -> QRectF:
+        width, top = self.width(), legend.TITLE_HEIGHT if self._titled else 2
+        return QRectF(0, top, width, max(self.height() - top - legend.legend_height(self._entries(), width), 1))
+
+
+def paint_chart(painter: QPainter, chart: Chart, area: QRect, pen_scale: float = 1) -> None:
+    """Draw as vectors, with one unit of the painter for a pixel at 96 dpi."""
+    view = ChartView(pen_scale=pen_scale)
+    view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    view.setFixedSize(area.size())
+    view.show()
+    view.show_chart(chart)
+    view.drawing.item.layout.activate()
+    for item in view.scene().items():
+        if hasattr(item, "setExportMode"):  # otherwise points are drawn as bitmaps
+            item.setExportMode(True, {"antialias": True, "resolutionScale": 1.0})
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    view.render(painter, QRectF(area), QRect(0, 0, area.width(), area.height()))
+    painter.restore()
+    view.chart = None
+    view.close()
+    delete(view)
+
+
+def chart_image(chart: Chart, size: QSize, scale: float) -> QImage:
+    image = QImage(size * scale, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        painter.scale(scale, scale)
+        paint_chart(painter, chart, QRect(0, 0, size.width(), size.height()), scale)
+    return image
+
+
+def save_chart(chart: Chart, path: Path) -> None:
+    """As PNG or SVG, by the name's ending."""
+    ending = path.suffix.lower()
+    if ending not in (".png", ".svg"):
+        raise InputError(tr("{file}: a chart's name must end in .png or .svg.", file=path))
+    with replacing(path) as draft:
+        if ending == ".png":
+            if not chart_image(chart, _FILE_SIZE, _PNG_SCALE).save(str(draft)):
+                raise OSError(0, "PNG")
+            return
+        drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        drawing.setFileName(str(draft))
+        drawing.setResolution(96)
+        drawing.setSize(_FILE_SIZE)
+        drawing.setViewBox(QRect(0, 0, _FILE_SIZE.width(), _FILE_SIZE.height()))
+        drawing.setTitle(chart.title)
+        with QPainter(drawing) as painter:
+            paint_chart(painter, chart, drawing.viewBox())
+        delete(drawing)  # Windows cannot rename a file that is still open

@@ -1,0 +1,136 @@
+"""Putting a `Plot` into a pyqtgraph plot item."""
+
+import html
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainterPath, QPen, QPolygonF
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from fms_app.presentation import colours
+from fms_app.presentation.content import Axis, Dash, Limit, Plot, Series
+from fms_app.presentation.qt.application import font
+from fms_app.presentation.qt.legend import PEN_STYLES, TEXT_SIZE
+
+
+class PlotDrawing:
+    """pyqtgraph's pens are in device pixels, so an enlarged image needs them `pen_scale` times as wide."""
+
+    def __init__(self, pen_scale: float, limit_moved: Callable[[float], None] | None) -> None:
+        self.item = pg.PlotItem(enableMenu=False)
+        self.item.hideButtons()
+        self.item.setMouseEnabled(False, False)
+        self._pen_scale, self._limit_moved = pen_scale, limit_moved
+        self.limit_line: Any = None
+
+    def draw(self, plot: Plot, width: float, height: float) -> None:
+        self.item.clear()
+        self.item.setRange(xRange=(plot.x.low, plot.x.high), yRange=(plot.y.low, plot.y.high), padding=0)
+        across, up = self._axis("bottom", plot.x, width / 85), self._axis("left", plot.y, height / 45)
+        grid = QPainterPath()
+        for x in across:
+            grid.addPolygon(QPolygonF([QPointF(x, plot.y.low), QPointF(x, plot.y.high)]))
+        for y in up:
+            grid.addPolygon(QPolygonF([QPointF(plot.x.low, y), QPointF(plot.x.high, y)]))
+        self._add_path(grid, self._pen("#e6e9ed", 0.7), None)
+        for series in plot.series:
+            if np.size(series.x):
+                self._series(series)
+        for tag in plot.tags:
+            self._text(tag.text, (tag.x, tag.y), (-0.3, 1.2), 10)
+        self.limit_line = None
+        if plot.limit:
+            self._limit(plot.limit, plot)
+
+    def _pen(self, colour: str, width: float, dash: Dash = "solid") -> QPen:
+        pen: QPen = pg.mkPen(colour if width else None, width=width * self._pen_scale, style=PEN_STYLES[dash])
+        if not width:
+            pen.setStyle(Qt.PenStyle.NoPen)
+        return pen
+
+    def _axis(self, side: str, axis: Axis, room: float) -> list[float]:
+        ticks = list(axis.ticks) or _round_ticks(axis, room)
+        if side == "bottom" and axis.ticks:
+            widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
+            ticks = ticks[:: math.ceil(len(ticks) * (widest + 14) / max(room * 85 - 70, 1))]
+        item = self.item.getAxis(side)
+        item.enableAutoSIPrefix(False)
+        item.setTicks([ticks, []])
+        item.setStyle(tickFont=font(TEXT_SIZE), tickLength=3, tickAlpha=255, hideOverlappingLabels=False)
+        item.setPen(self._pen(colours.MUTED, 1))
+        item.setTextPen(colours.INK)
+        item.label.setFont(font(TEXT_SIZE))
+        item.setLabel(html.escape(axis.title), color=colours.INK)
+        if side == "left":
+            widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
+            item.setWidth(widest + 30)
+        else:
+            item.setHeight(40)
+        return [value for value, _ in ticks]
+
+    def _series(self, series: Series) -> None:
+        style, x, y = series.style, np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+        if series.base is not None:
+            base, shape = np.broadcast_to(np.asarray(series.base, dtype=float), x.shape), QPainterPath()
+            if series.bars:
+                for middle, top, bottom in zip(x, y, base, strict=True):
+                    if top != bottom:
+                        shape.addRect(middle - series.bars / 2, bottom, series.bars, top - bottom)
+            else:
+                shape = pg.arrayToQPath(np.r_[x, x[::-1], x[0]], np.r_[y, base[::-1], y[0]])
+            self._add_path(shape, self._pen(style.colour, style.width), style.fill)
+            return
+        if style.dash:
+            self._add_path(pg.arrayToQPath(x, y), self._pen(style.colour, style.width, style.dash), None)
+        if style.marker:
+            pen, brush = self._pen(style.colour, style.width), pg.mkBrush(style.fill)
+            self.item.addItem(
+                pg.ScatterPlotItem(x, y, symbol=style.marker, size=style.size, pen=pen, brush=brush, antialias=True)
+            )
+
+    def _add_path(self, path: QPainterPath, pen: QPen, fill: str | None) -> None:
+        item = QGraphicsPathItem(path)
+        item.setPen(pen)
+        item.setBrush(pg.mkBrush(fill))
+        self.item.addItem(item, ignoreBounds=True)
+
+    def _text(self, text: str, at: tuple[float, float], anchor: tuple[float, float], size: int, fill: str | None = None) -> None:
+        item = pg.TextItem(text, color=colours.INK, anchor=anchor, fill=fill)
+        item.setFont(font(size))
+        item.textItem.document().setDocumentMargin(2)
+        item.setPos(*at)
+        self.item.addItem(item, ignoreBounds=True)
+
+    def _limit(self, limit: Limit, plot: Plot) -> None:
+        upright, axis = limit.axis == "x", plot.x if limit.axis == "x" else plot.y
+        at = min(limit.value, axis.high)
+        self.limit_line = pg.InfiniteLine(
+            at,
+            angle=90 if upright else 0,
+            pen=self._pen("#a3162b", 1.6, "dash"),
+            hoverPen=self._pen("#a3162b", 4),
+            movable=self._limit_moved is not None,
+            bounds=(0, min(axis.high, 1) if axis.percent else axis.high),
+        )
+        self.item.addItem(self.limit_line, ignoreBounds=True)
+        if moved := self._limit_moved:
+            self.limit_line.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
+            self.limit_line.sigPositionChangeFinished.connect(lambda line: moved(float(line.value())))
+        late = at > axis.low + 0.8 * (axis.high - axis.low)
+        if upright:
+            self._text(limit.label, (at, plot.y.high), (1.05 if late else -0.05, 0), TEXT_SIZE, "w")
+        else:
+            self._text(limit.label, (plot.x.high, at), (1, -0.1 if late else 1.1), TEXT_SIZE, "w")
+
+
+def _round_ticks(axis: Axis, room: float) -> list[tuple[float, str]]:
+    rough = (axis.high - axis.low) / max(room, 3)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(multiple * power for multiple in (1, 2, 5, 10) if multiple * power >= rough)
+    values = step * np.arange(math.ceil(axis.low / step), math.floor(axis.high / step) + 1)
+    decimals = max(-math.floor(math.log10(step * (100 if axis.percent else 1)) + 1e-9), 0)
+    return [(float(value), format(value + 0.0, f",.{decimals}{'%' if axis.percent else 'f'}")) for value in values]

@@ -1,0 +1,232 @@
+"""The names and sentences that every screen and page shares."""
+
+from collections.abc import Sequence
+
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
+from fms_app.language import later, listed, tr, trn
+from fms_app.presentation.content import Column
+from fms_app.services.models import NamedModel
+from fms_app.services.records import Source
+
+_WORKS = {
+    "derust-B": later("derusting (B)"),
+    "derust-A": later("derusting (A)"),
+    "secure-AA": later("securing (AA)"),
+    "replacement": later("replacement"),
+    "installation": later("installation"),
+}
+_KINDS = {
+    "luminaire": (later("luminaire"), later("luminaires")),
+    "lamp": (later("lamp"), later("lamps")),
+    "ballast": (later("ballast"), later("ballasts")),
+}
+_PRESETS = {
+    "steel-luminaire": later("Steel luminaire"),
+    "steel-luminaire-basic": later("Steel luminaire, basic lighting"),
+    "steel-luminaire-entrance": later("Steel luminaire, entrance lighting"),
+    "sodium-lamp-tohoku": later("Sodium lamp, Tohoku"),
+    "lamp-west-japan": later("Lamp, West Japan"),
+    "ballast": later("Ballast"),
+    "luminaire-body": later("Luminaire body"),
+    "bridge-deck-new-york": later("Bridge deck, New York"),
+}
+_GRADES = {"lit": later("lit"), "dark": later("dark"), "working": later("working"), "failed": later("failed")}
+COLUMN_NAMES = {
+    "office": later("Office"),
+    "route": later("Route"),
+    "facility": later("Facility"),
+    "facility_type": later("Facility type"),
+    "direction": later("Direction"),
+    "branch": later("Branch"),
+    "length_m": later("Length"),
+    "daily_traffic": later("Daily traffic"),
+    "heavy_share": later("Heavy-vehicle share"),
+    "detour_extra_km": later("Extra length of the detour"),
+    "detour_km": later("Detour length"),
+    "section_km": later("Section length"),
+    "kind": later("Kind"),
+    "number": later("Number"),
+    "lane": later("Lane"),
+    "kp": later("Kilometre post"),
+    "installed": later("Installed"),
+    "lighting": later("Lighting"),
+    "material": later("Material"),
+    "date": later("Date"),
+    "work_date": later("Date of work"),
+    "grade": later("Grade"),
+    "note": later("Note"),
+    "work": later("Work"),
+    "cost": later("Cost"),
+}
+_VALUES = {
+    "basic": later("basic"),
+    "entrance": later("entrance"),
+    "steel": later("steel"),
+    "stainless": later("stainless"),
+    "up": later("up"),
+    "down": later("down"),
+    "two-way": later("two-way"),
+}
+CLOCKS = {
+    "age": later("A repair improves the grade; the age runs on"),
+    "restart": later("A repair restarts the ageing from the restored grade"),
+}
+RULES = {"sequential": later("Sequential"), "block": later("Block")}
+
+
+def _translated(name: str, known: dict[str, str]) -> str:
+    """The product's own names are translated. A user's are not."""
+    return tr(known[name]) if name in known else name
+
+
+def work_name(name: str) -> str:
+    return _translated(name, _WORKS)
+
+
+def work_named(text: str) -> str:
+    """The opposite of `work_name`."""
+    return next((name for name in _WORKS if work_name(name) == text), text)
+
+
+def grade_names(grades: Sequence[str]) -> list[str]:
+    return [_translated(grade, _GRADES) for grade in grades]
+
+
+def column_name(name: str) -> str:
+    return _translated(name, COLUMN_NAMES)
+
+
+def attribute_name(name: str, value: str | None = None) -> str:
+    return column_name(name) if value is None else f"{column_name(name)} = {_translated(value, _VALUES)}"
+
+
+def term_name(term: str) -> str:
+    name, equals, level = term.partition("=")
+    return attribute_name(name, level if equals else None)
+
+
+def noun(kind: str, plural: bool = False) -> str:
+    return tr(_KINDS.get(kind, (later("asset"), later("assets")))[plural])
+
+
+def kind_name(kind: str) -> str:
+    return capitalised(noun(kind, plural=True)) if kind in _KINDS else kind
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def counted(count: int, kind: str) -> str:
+    return tr("{count:,} {assets}", count=count, assets=noun(kind, plural=count != 1))
+
+
+def model_name(named: NamedModel) -> str:
+    if named.origin == "preset":
+        return tr("{name} (preset)", name=_translated(named.name, _PRESETS))
+    if named.name:
+        return named.name
+    if named.origin == "corrected":
+        return tr("Corrected by expected life")
+    return tr("Fitted to the records") if named.origin == "fitted" else tr("Given in the settings")
+
+
+def model_description(named: NamedModel) -> str:
+    model = named.model
+    text = tr(
+        "{name}: {family}, expected life {life:,.1f} years.",
+        name=model_name(named),
+        family=tr("Markov hazard model") if model.is_markov else tr("Weibull stays in each grade"),
+        life=model.expected_life,
+    )
+    if named.origin == "fitted":
+        pairs, subject = named.evidence["observations"], named.evidence["subject"]
+        return sentences(
+            text, tr("Fitted to {pairs:,.0f} pairs of observations ({subject}).", pairs=pairs, subject=subject)
+        )
+    return text
+
+
+def source_description(source: Source, kind: str) -> str:
+    assets = trn("{assets} in {n} tube", "{assets} in {n:,} tubes", source.tubes, assets=counted(source.assets, kind))
+    if not source.inspections:
+        return tr("{assets}; no inspections.", assets=assets)
+    return tr(
+        "{assets}; inspections: {inspections:,} ({dates}); works: {works:,}. Fingerprint {fingerprint}.",
+        assets=assets,
+        inspections=source.inspections,
+        dates=source.last
+        if source.first == source.last
+        else tr("{first} to {last}", first=source.first, last=source.last),
+        works=source.works,
+        fingerprint=source.fingerprint[:8],
+    )
+
+
+def sentences(*texts: str) -> str:
+    """Japanese puts no space after a full stop."""
+    return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
+
+
+def yen(amount: float) -> str:
+    return tr("{amount:,.0f} yen", amount=amount)
+
+
+def budget(amount: float) -> str:
+    """A sum for the budget meeting, to the thousand yen."""
+    return tr("{yen:,.0f} yen", yen=round(amount, -3), thousands=amount / 1000)
+
+
+def budget_column(title: str) -> Column:
+    """Its values must be in thousands."""
+    return Column(tr("{title} (1,000\u00a0yen)", title=title), ",.0f")
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 or share == 0 else "<0.1%" if share < 0.0001 else f"{share:.2%}"
+
+
+def limit_percent(share: float) -> str:
+    return f"{share * 100:.6g}%"
+
+
+def repairs_name(repairs: Sequence[str]) -> str:
+    return listed([work_name(name) for name in repairs]) or tr("no repairs")
+
+
+def every(interval: int) -> str:
+    return trn("every year", "every {n} years", interval)
+
+
+def policy_name(policy: Policy) -> str:
+    rule = tr("block renewal {every}", every=every(policy.cycle)) if policy.cycle else tr("sequential")
+    return tr(
+        "Inspect {every}; {rule}; {repairs}",
+        every=every(policy.interval),
+        rule=rule,
+        repairs=repairs_name(policy.repairs),
+    )
+
+
+def policy_sentence(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], kind: str) -> str:
+    words = {
+        "every": every(policy.interval),
+        "repairs": repairs_name(policy.repairs),
+        "worst": grade_names(grades)[-1],
+        "asset": noun(kind),
+        "assets": noun(kind, plural=True),
+    }
+    if policy.repairs:
+        first = tr("Inspect {every} and make these repairs: {repairs}.", **words)
+    else:
+        first = tr("Inspect {every} and make no repairs.", **words)
+    if policy.cycle:
+        second = tr(
+            "Replace all the {assets} together {cycle}, and none in between.", cycle=every(policy.cycle), **words
+        )
+    elif any(method.name in policy.repairs and method.grade == len(grades) - 1 for method in methods):
+        second = tr("Replace each {asset} found in grade {worst} once it can no longer be repaired.", **words)
+    else:
+        second = tr("Replace each {asset} found in grade {worst}.", **words)
+    beyond = tr("This interval is beyond the statutory five years.") if policy.interval > STATUTORY_INTERVAL else ""
+    return sentences(first, second, beyond)
