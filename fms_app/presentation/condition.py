@@ -101,6 +101,7 @@ def ranking_table(overview: Overview) -> Table:
 
 
 def history_table(kind: Kind, asset: Asset, entries: list[Entry]) -> Table:
+    """Costs and notes get their columns only where there are some."""
     grades = wording.grade_names(kind.grades)
     columns = [
         Column(tr("Date")),
@@ -119,7 +120,9 @@ def history_table(kind: Kind, asset: Asset, entries: list[Entry]) -> Table:
         ]
         for each in entries
     ]
-    return Table(tr("History of No. {number}", number=asset_name(asset)), columns, rows, keys=range(len(rows)))
+    kept = [place for place in range(len(columns)) if place < 3 or any(row[place] for row in rows)]
+    title = tr("History of No. {number}", number=asset_name(asset))
+    return Table(title, [columns[n] for n in kept], [[row[n] for n in kept] for row in rows], keys=range(len(rows)))
 
 
 def asset_name(asset: Asset) -> str:

@@ -125,7 +125,11 @@ def _axes(result: Optimisation, shown: int | None) -> tuple[Axis, Axis]:
     )
     bottom = min(curve.cost[curve.frontier[-1]], practice.cost, top if search.cost_limit is None else search.cost_limit)
     right = max(*curve.risk[focus], practice.risk, search.risk_limit or 0, 1e-4)
-    return Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.02), True), Axis(_cost_title(result), max(bottom - 0.15 * (top - bottom) - 0.02 * top, 0), top + 0.1 * (top - bottom) + 0.02 * top or 1)
+    return Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.02), True), Axis(
+        _cost_title(result),
+        max(bottom - 0.15 * (top - bottom) - 0.02 * top, 0),
+        top + 0.1 * (top - bottom) + 0.02 * top or 1,
+    )
 
 
 def _cost_title(result: Optimisation) -> str:

@@ -1,10 +1,11 @@
 """A model's forecast."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from fms_app.language import tr
+from fms_app.language import listed, tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
 from fms_app.services.forecasting import Forecast
@@ -156,6 +157,16 @@ def library_table(library: Library) -> Table:
         for each in library.models
     ]
     return Table(tr("Models"), columns, rows)
+
+
+def usage(library: Library, tube_ids: Sequence[int]) -> str:
+    """Which models the selected tubes use now."""
+    counts = Counter(map(library.name_for, tube_ids))
+    parts = [
+        trn("{name} in {n} tube", "{name} in {n:,} tubes", count, name=wording.model_name(library.find(name)))
+        for name, count in counts.most_common()
+    ]
+    return tr("In use now: {models}.", models=listed(parts, most=3)) if parts else ""
 
 
 def facts(forecast: Forecast) -> Facts:

@@ -6,8 +6,14 @@ from fms_app.presentation.content import Column, Table
 from fms_app.services.imports.importer import FileSummary, ImportResult
 
 
-def headline(result: ImportResult) -> str:
+def headline(result: ImportResult, preview: bool = False) -> str:
     changes = result.changes
+    if result.refused and preview:
+        return tr(
+            "Bad rows: {n:,}. Correct the file, or skip them. The others hold {counts}.",
+            n=result.bad_rows,
+            counts=counts(result),
+        )
     if result.refused:
         return trn(
             "{n} row is bad, so nothing was imported. Correct it, or skip it (--skip-bad-rows).",

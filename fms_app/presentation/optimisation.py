@@ -9,7 +9,7 @@ from fms_app.presentation import curve_charts, wording
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
 from fms_app.services.adoption import Adoption
-from fms_app.services.optimisation import Optimisation
+from fms_app.services.optimisation import Basis, Optimisation
 
 _ROWS_ON_FIRST_PAGE = 9
 
@@ -167,6 +167,22 @@ def adoption_text(adoption: Adoption) -> str:
     done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
     unmet = tr("No policy is within the limit for: {tubes}.", tubes=listed([site.name for site in adoption.unmet], 5))
     return wording.sentences(done, unmet if adoption.unmet else "")
+
+
+def point_text(outcome: Outcome) -> str:
+    return tr(
+        "{policy}. Risk {risk}; {cost}.",
+        policy=wording.policy_name(outcome.policy),
+        risk=wording.percent(outcome.risk),
+        cost=wording.yen(outcome.cost),
+    )
+
+
+def own_model_name(basis: Basis) -> str:
+    names = {basis.library.name_for(site.tube.id) for site in basis.sites if site.tube}
+    if len(names) != 1:
+        return tr("Each tube's own")
+    return tr("Assigned: {name}", name=wording.model_name(basis.library.find(names.pop())))
 
 
 def subject(result: Optimisation) -> str:

@@ -90,7 +90,7 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
     """One model for all of `records`."""
     chosen = _chosen(library, settings, library.commonest(records) if _unnamed(settings) else "")
-    return _corrected(_with_mean(chosen, _asset_rates(chosen, records)), settings)
+    return corrected(_with_mean(chosen, _asset_rates(chosen, records)), settings)
 
 
 def models_by_tube(library: Library, settings: ModelSettings, records: Records) -> list[NamedModel]:
@@ -104,7 +104,7 @@ def models_by_tube(library: Library, settings: ModelSettings, records: Records) 
             rates[chosen.name] = _asset_rates(chosen, records)
         every = rates[chosen.name]
         found.append(
-            _corrected(_with_mean(chosen, None if every is None else every[records.tube_of_asset == place]), settings)
+            corrected(_with_mean(chosen, None if every is None else every[records.tube_of_asset == place]), settings)
         )
     return found
 
@@ -209,7 +209,7 @@ def _with_mean(chosen: NamedModel, rates: Floats | None) -> NamedModel:
     return replace(chosen, model=replace(chosen.model, rates=tuple(float(f"{r:.10g}") for r in mean)), own_rates=True)
 
 
-def _corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
+def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
     if settings.expected_life is None:
         return chosen
     return NamedModel("", "corrected", chosen.model.corrected(settings.expected_life), evidence={"from": chosen.name})

@@ -194,7 +194,7 @@ def optimise(basis: Basis, given: Settings, progress: Progress = unwatched) -> O
         if figures.length_m is None:
             skipped.append(site)
             continue
-        has_detour = len(basis.sites) == 1 or (site.tube is not None and site.tube.direction.startswith("two-way"))
+        has_detour = len(basis.sites) == 1 or (site.tube is not None and site.tube.is_two_way)
         costs = tube_costs(settings, figures, has_detour)
         curve = evaluate(site.named.model, search.repair_clock, methods, searched, costs)
         present.append(evaluate(site.named.model, search.repair_clock, methods, (practice.policy,), costs))
@@ -202,7 +202,7 @@ def optimise(basis: Basis, given: Settings, progress: Progress = unwatched) -> O
     if not tubes:
         message = tr(
             "The length of {tubes} is not known. Import it in a length_m (延長) column, or select one tube and "
-            "enter its length (length_m under [tube]).",
+            "enter its length (--settings, with length_m under [tube]).",
             tubes=listed([site.name for site in skipped], most=3),
         )
         raise InputError(message)
@@ -256,7 +256,7 @@ def _in_force(basis: Basis, given: Settings) -> Settings:
         stored = stored.model_copy(update={"repairs": (), "practice": None})
     settings = given.over(stored)
     names = {repair.name for repair in settings.repairs}
-    if given.practice is None and settings.practice and not names >= set(settings.practice.repairs):
+    if "practice" not in given.model_fields_set and settings.practice and not names >= set(settings.practice.repairs):
         settings = settings.model_copy(update={"practice": None})
     check_traffic(settings.traffic)
     return settings

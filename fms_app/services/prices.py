@@ -83,8 +83,7 @@ def tube_figures(tube: Tube | None, assets: int, given: TubeSettings) -> TubeSet
     """The ledger's figures for a tube, overridden by those `given`. Only a two-way tube has a detour."""
     if tube is None:
         return given
-    two_way = tube.direction.startswith("two-way")
-    ledger = replace(tube, detour_extra_km=tube.detour_extra_km if two_way else None)
+    ledger = replace(tube, detour_extra_km=tube.detour_extra_km if tube.is_two_way else None)
     figures = {"assets": assets, **{name: getattr(ledger, name) for name in inventory.TUBE_FIGURES}}
     return TubeSettings(**figures | given.model_dump(exclude_none=True))
 

@@ -53,7 +53,7 @@ def fit_markov(
     rows, index = np.unique(
         np.column_stack([pairs.before, pairs.after, pairs.interval, design]), axis=0, return_inverse=True
     )
-    weight = np.bincount(index.ravel(), pairs.weight)
+    weight = np.bincount(index.ravel(), pairs.weight).astype(float)
     covariates = np.column_stack([np.ones(len(rows)), rows[:, 3:]])
     likelihood = _Likelihood(rows[:, :2].astype(np.int64), rows[:, 2], weight, covariates @ transform, crude, link)
 

@@ -68,7 +68,7 @@ def _set_out(
     Where a repair restarts the clock, each memory is followed from its own clock 0 until its first job,
     and the caller joins these spells.
     """
-    left = np.zeros(table.repaired.shape)
+    left: Floats = np.zeros(table.repaired.shape)
     starts = [restored for restored, _ in table.memories] if restarts else [0]
     left[np.arange(len(starts)), starts] = 1
     matrices = np.stack([_visit_matrices(model, start, interval, horizon) for start in starts], axis=1)

@@ -98,7 +98,9 @@ class PlotDrawing:
         item.setBrush(pg.mkBrush(fill))
         self.item.addItem(item, ignoreBounds=True)
 
-    def _text(self, text: str, at: tuple[float, float], anchor: tuple[float, float], size: int, fill: str | None = None) -> None:
+    def _text(
+        self, text: str, at: tuple[float, float], anchor: tuple[float, float], size: int, fill: str | None = None
+    ) -> None:
         item = pg.TextItem(text, color=colours.INK, anchor=anchor, fill=fill)
         item.setFont(font(size))
         item.textItem.document().setDocumentMargin(2)

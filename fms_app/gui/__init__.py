@@ -1,0 +1,1 @@
+"""The window. Screens gather inputs and show results; the services do the computing."""

@@ -1,0 +1,88 @@
+"""Running the window."""
+
+import gc
+import sys
+import traceback
+from types import TracebackType
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from fms_app.errors import InputError
+from fms_app.gui.main_window import MainWindow
+from fms_app.gui.preferences import preferences
+from fms_app.gui.theme import dress
+from fms_app.gui.widgets import dialogs
+from fms_app.language import LANGUAGES, current_language, set_language, tr
+from fms_app.presentation.qt.application import application
+from fms_app.services.workspace import Database, open_database
+
+
+class Desktop(QObject):
+    """Holds the one window, and makes a new one for another database or language."""
+
+    def __init__(self, database: Database) -> None:
+        super().__init__()
+        self.window = self._open(database)
+
+    def _open(self, database: Database) -> MainWindow:
+        dress(application())
+        window = MainWindow(database)
+        window.reopen_wanted.connect(self._reopen, Qt.ConnectionType.QueuedConnection)
+        window.show()
+        return window
+
+    def _reopen(self, location: str, language: str) -> None:
+        old = self.window
+        try:
+            database = open_database(location)
+        except InputError as error:
+            dialogs.complain(old, str(error))
+            return
+        if language != current_language():
+            set_language(language)
+            preferences().setValue("language", language)
+        preferences().setValue("geometry", old.saveGeometry())
+        self.window = self._open(database)
+        if database.path == old.session.database.path:
+            self.window.session.select(old.session.selection)
+            self.window.sidebar.setCurrentRow(old.sidebar.currentRow())
+        old.close()
+        old.deleteLater()
+
+
+def run_window(location: str | None, language_given: bool) -> None:
+    app = application(with_display=True)
+    if not language_given and (remembered := preferences().value("language")) in LANGUAGES:
+        set_language(str(remembered))
+    try:
+        database = open_database(location)
+    except InputError as error:
+        dress(app)
+        dialogs.complain(None, str(error)).exec()
+        raise
+    sys.excepthook = _report_fault
+    # A collection that began on a worker thread would destroy Qt objects there, and crash.
+    gc.disable()
+    collector = QTimer(app, interval=1000)
+    collector.timeout.connect(_collect)
+    collector.start()
+    desktop = Desktop(database)
+    gc.freeze()
+    app.exec()
+    desktop.window.close()
+
+
+def _collect() -> None:
+    if gc.get_count()[0] > 10_000 and not QApplication.mouseButtons():
+        gc.collect(2 if gc.get_count()[2] > 30 else 1)
+
+
+def _report_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if isinstance(error, KeyboardInterrupt):
+        QApplication.quit()
+        return
+    sys.__excepthook__(kind, error, trace)
+    if not isinstance(QApplication.activeModalWidget(), QMessageBox):
+        message = tr("Something went wrong in FMS. Your records are unharmed, and you can carry on.")
+        dialogs.complain(QApplication.activeWindow(), message, "".join(traceback.format_exception(error)))

@@ -1,0 +1,1 @@
+"""Choosing, correcting and fitting a deterioration model."""

@@ -1,0 +1,216 @@
+"""The main window: the screens in the order of the job, the selection, and the menus."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QListWidget,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fms_app import __version__
+from fms_app.gui import paper
+from fms_app.gui.deterioration.screen import DeteriorationScreen
+from fms_app.gui.import_dialog import ImportDialog
+from fms_app.gui.optimisation.screen import OptimisationScreen
+from fms_app.gui.overview.screen import OverviewScreen
+from fms_app.gui.preferences import preferences
+from fms_app.gui.screen import Screen
+from fms_app.gui.selection_tree import SelectionTree
+from fms_app.gui.session import Session
+from fms_app.gui.status_bar import StatusBar
+from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.labels import button, label, row
+from fms_app.language import LANGUAGES, current_language, later, tr
+from fms_app.presentation.inventory import export_table, save_table
+from fms_app.services.exports import Part, export
+from fms_app.services.records import load_records
+from fms_app.services.workspace import Database
+
+SCREENS: dict[str, type[Screen]] = {
+    later("Condition overview"): OverviewScreen,
+    later("Deterioration"): DeteriorationScreen,
+    later("Optimisation"): OptimisationScreen,
+}
+_EXPORTS: dict[Part, str] = {"ledger": later("Ledger"), "inspections": later("Inspections"), "works": later("Works")}
+
+
+class MainWindow(QMainWindow):
+    reopen_wanted = Signal(str, str)  # a database and a language
+
+    def __init__(self, database: Database) -> None:
+        super().__init__()
+        self.session = Session(database, self)
+        self.session.import_wanted.connect(self._choose_import)
+        self.setWindowTitle(f"{database.path.name} – FMS")
+        self.setAcceptDrops(True)
+        self.setStatusBar(StatusBar(self.session))
+        self.sidebar, self.tree = QListWidget(), SelectionTree(self.session)
+        self.sidebar.setObjectName("screens")
+        self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
+        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.screens: dict[int, Screen] = {}
+        self.paper_actions: list[QAction] = []
+        self._make_menus()
+        self._lay_out()
+        self.sidebar.currentRowChanged.connect(self._show_screen)
+        self.sidebar.setCurrentRow(0)
+        self.tree.reload()
+        geometry = preferences().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(min(1440, room.width()), min(860, room.height() - 40))
+
+    @property
+    def current(self) -> Screen:
+        return self.screens[self.sidebar.currentRow()]
+
+    def start_import(self, paths: list[Path]) -> ImportDialog:
+        dialog = ImportDialog(self, self.session, paths)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+        return dialog
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.start_import([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        preferences().setValue("geometry", self.saveGeometry())
+        self.session.jobs.close()
+        super().closeEvent(event)
+
+    def _lay_out(self) -> None:
+        self.sidebar.addItems([f"{number}  {tr(title)}" for number, title in enumerate(SCREENS, start=1)])
+        self.sidebar.setFixedHeight(32 * len(SCREENS) + 4)
+        self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        left, right = QWidget(), QWidget()
+        side = QVBoxLayout(left)
+        side.setContentsMargins(8, 6, 2, 0)
+        side.addWidget(button(tr("Import inspections…"), self._choose_import))
+        side.addWidget(self.sidebar)
+        side.addWidget(self.tree, 1)
+        header = row()
+        header.addWidget(self._title, 1)
+        for action in (self.paper_actions[0], *self.paper_actions[2:]):
+            tool = QToolButton()
+            tool.setDefaultAction(action)
+            header.addWidget(tool)
+        main = QVBoxLayout(right)
+        main.setContentsMargins(6, 6, 8, 0)
+        main.addLayout(header)
+        main.addWidget(self._stack, 1)
+        splitter = QSplitter()
+        splitter.setChildrenCollapsible(False)
+        splitter.addWidget(left)
+        splitter.addWidget(right)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([235, 1100])
+        self.setCentralWidget(splitter)
+
+    def _make_menus(self) -> None:
+        def add(menu: QMenu, text: str, action: Callable[[], object], shortcut: str = "") -> QAction:
+            made = menu.addAction(text)
+            made.setShortcut(shortcut)
+            made.triggered.connect(lambda: action())
+            return made
+
+        file = self.menuBar().addMenu(tr("&File"))
+        add(file, tr("New database…"), self._new_database, "Ctrl+N")
+        add(file, tr("Open a database…"), self._open_database, "Ctrl+O")
+        file.addSeparator()
+        add(file, tr("Import inspections…"), self._choose_import, "Ctrl+I")
+        exports = file.addMenu(tr("Export the selection"))
+        for part, name in _EXPORTS.items():
+            add(exports, f"{tr(name)}…", partial(self._export, part))
+        file.addSeparator()
+        self.paper_actions = [
+            add(file, tr("Print preview…"), lambda: paper.preview(self.current), "Ctrl+Shift+P"),
+            add(file, tr("Print…"), lambda: paper.print_out(self.current), "Ctrl+P"),
+            add(file, tr("Save as PDF…"), lambda: paper.save_as_pdf(self.current), "Ctrl+S"),
+            add(file, tr("Save as a workbook…"), lambda: paper.save_as_workbook(self.current), "Ctrl+E"),
+        ]
+        file.addSeparator()
+        add(file, tr("Quit"), self.close, "Ctrl+Q")
+
+        view = self.menuBar().addMenu(tr("&View"))
+        for place, title in enumerate(SCREENS):
+            add(view, tr(title), partial(self.sidebar.setCurrentRow, place), f"Ctrl+{place + 1}")
+        view.addSeparator()
+        add(view, tr("Refresh"), self._refresh, "F5")
+        view.addSeparator()
+        for code, name in LANGUAGES.items():
+            choice = add(view, name, partial(self.reopen_wanted.emit, str(self.session.database.path), code))
+            choice.setCheckable(True)
+            choice.setChecked(code == current_language())
+        add(self.menuBar().addMenu(tr("&Help")), tr("About FMS"), self._about)
+
+    def _show_screen(self, place: int) -> None:
+        title = list(SCREENS)[place]
+        if place not in self.screens:
+            self.screens[place] = SCREENS[title](self.session)
+            self.screens[place].settled.connect(self._update_actions)
+            self._stack.addWidget(self.screens[place])
+        self._title.setText(tr(title))
+        self._stack.setCurrentWidget(self.screens[place])
+        self._update_actions()
+
+    def _update_actions(self) -> None:
+        for action in self.paper_actions:
+            action.setEnabled(self.current.ready)
+
+    def _refresh(self) -> None:
+        self.session.records_changed.emit()
+        self.session.changed.emit()
+
+    def _choose_import(self) -> None:
+        kinds = f"{tr('Tables')} (*.csv *.tsv *.txt);;{tr('All files')} (*)"
+        if paths := dialogs.ask_files(self, tr("Import"), kinds):
+            self.start_import(paths)
+
+    def _export(self, part: Part) -> None:
+        database, selection = self.session.database, self.session.selection
+        if path := dialogs.ask_save(
+            self, tr("Export the selection"), tr(_EXPORTS[part]), {"csv": "CSV", "xlsx": "Excel"}
+        ):
+            self.session.write(
+                lambda: save_table(export_table(export(load_records(database, selection), part)), path),
+                lambda _: tr("Wrote {file}.", file=path),
+                changes=False,
+            )
+
+    def _new_database(self) -> None:
+        if path := dialogs.ask_save(self, tr("New database"), "office", {"db": tr("FMS database")}):
+            if path.exists():
+                dialogs.complain(
+                    self, tr("{file} already exists, and was left as it is. Choose another name.", file=path)
+                )
+            else:
+                self.reopen_wanted.emit(str(path), current_language())
+
+    def _open_database(self) -> None:
+        if paths := dialogs.ask_files(
+            self, tr("Open a database"), f"{tr('FMS database')} (*.db);;{tr('All files')} (*)"
+        ):
+            self.reopen_wanted.emit(str(paths[0]), current_language())
+
+    def _about(self) -> None:
+        text = tr("Condition, deterioration and cost–risk planning for tunnel luminaires.")
+        box = QMessageBox(QMessageBox.Icon.NoIcon, tr("About FMS"), "", parent=self)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setText(f"FMS {__version__}\n{text}\n\n{self.session.database.path}")
+        box.open()

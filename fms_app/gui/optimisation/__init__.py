@@ -1,0 +1,1 @@
+"""Choosing a policy on the cost-risk curve."""

@@ -1,0 +1,58 @@
+"""Labels and buttons. A label's text is never taken for markup."""
+
+import html
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QPushButton, QWidget
+
+_FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
+
+
+def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def button(text: str, action: Callable[[], object], main: bool = False, tip: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("role", "main" if main else "")
+    made.setToolTip(tooltip(tip))
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def row(*widgets: QWidget | None) -> QHBoxLayout:
+    """None is a stretch."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        if widget is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(widget)
+    return layout
+
+
+def form(parent: QWidget | None = None, margin: int = 0) -> QFormLayout:
+    layout = QFormLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setVerticalSpacing(4)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+def tooltip(text: str) -> str:
+    """As markup it wraps, and escaped it stays text."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def without_flags(message: str) -> str:
+    """A message less its hints for the command line, since the window has controls for the same things."""
+    return _FLAG_HINT.sub("", message)
