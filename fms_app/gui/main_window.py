@@ -59,7 +59,8 @@ class MainWindow(QMainWindow):
         self.sidebar, self.tree = QListWidget(), SelectionTree(self.session)
         self.sidebar.setObjectName("screens")
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
-        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._subject = label(role="lead", wrap=False)
+        self._subject.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.screens: dict[int, Screen] = {}
         self.paper_actions: list[QAction] = []
         self._make_menus()
@@ -105,7 +106,9 @@ class MainWindow(QMainWindow):
         side.addWidget(self.sidebar)
         side.addWidget(self.tree, 1)
         header = row()
-        header.addWidget(self._title, 1)
+        header.addWidget(self._title)
+        header.addSpacing(10)
+        header.addWidget(self._subject, 1)
         for action in (self.paper_actions[0], *self.paper_actions[2:]):
             tool = QToolButton()
             tool.setDefaultAction(action)
@@ -170,6 +173,7 @@ class MainWindow(QMainWindow):
         self._update_actions()
 
     def _update_actions(self) -> None:
+        self._subject.setText(self.current.subject)
         for action in self.paper_actions:
             action.setEnabled(self.current.ready)
 

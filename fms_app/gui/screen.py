@@ -27,6 +27,7 @@ class Screen(QWidget):
         super().__init__()
         self.session = session
         self.ready = False  # whether what is shown answers the inputs, and so may be printed or adopted
+        self.subject = ""
         self._stale = True
         session.changed.connect(self.invalidate)
 
@@ -97,7 +98,8 @@ class Screen(QWidget):
         self.set_ready(False)
         self.session.jobs.start(self, label, work, done, self.show_error)
 
-    def show_result(self, headline: str, cautions: Sequence[str] = ()) -> None:
+    def show_result(self, subject: str, headline: str, cautions: Sequence[str] = ()) -> None:
+        self.subject = subject
         self.headline.setText(headline)
         self.caution.setText("\n".join(cautions))
         self.caution.setVisible(bool(cautions))
@@ -115,6 +117,7 @@ class Screen(QWidget):
 
     def show_message(self, text: str, offer_import: bool = False) -> None:
         self.session.jobs.forget(self)
+        self.subject = ""
         self.message.setText(text)
         self._import.setVisible(offer_import)
         self._pages.setCurrentIndex(0)

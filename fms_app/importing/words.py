@@ -31,8 +31,8 @@ _DERUSTING = ("錆除去・防錆剤", "錆除去", "防錆剤", "錆除去防�
 WORKS = {
     REPLACEMENT: ("更新", "交換", "取替", "取替え", "取り替え", "replace", "replaced"),
     INSTALLATION: ("設置",),
-    "derust-B": (*_DERUSTING, "錆除去・防錆剤(B)", "derusting (B)"),
-    "derust-A": (*_DERUSTING, "錆除去・防錆剤(A)", "derusting (A)"),
+    "derust-B": (*_DERUSTING, "錆除去・防錆剤(B)", "錆除去(B)", "derusting (B)"),
+    "derust-A": (*_DERUSTING, "錆除去・防錆剤(A)", "錆除去(A)", "derusting (A)"),
     "secure-AA": (
         "落下防止対策",
         "落下防止処置",

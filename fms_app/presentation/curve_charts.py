@@ -123,6 +123,9 @@ def _axes(result: Optimisation, shown: int | None) -> tuple[Axis, Axis]:
     top = max(
         min(curve.cost[curve.frontier[0]], _HEADROOM * dearest), dearest, min(search.cost_limit or 0, 5 * dearest)
     )
+    # Reach for the cheapest efficient policy of each rule, so that the two can be compared.
+    for cost in {curve.policies[place].rule: curve.cost[place] for place in curve.frontier}.values():
+        top = max(top, cost) if cost <= 2 * _HEADROOM * dearest else top
     bottom = min(curve.cost[curve.frontier[-1]], practice.cost, top if search.cost_limit is None else search.cost_limit)
     right = max(*curve.risk[focus], practice.risk, search.risk_limit or 0, 1e-4)
     return Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.02), True), Axis(

@@ -134,7 +134,9 @@ def works(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[W
     return list(map(Work._make, _of_tubes(connection, query, kind, tube_ids)))
 
 
-def _of_tubes(connection: Connection, query: Select[*tuple[Any, ...]], kind: Kind, tube_ids: Sequence[int]) -> Iterator[Any]:
+def _of_tubes(
+    connection: Connection, query: Select[*tuple[Any, ...]], kind: Kind, tube_ids: Sequence[int]
+) -> Iterator[Any]:
     for first in range(0, len(tube_ids), _IDS_AT_ONCE):
         chosen = t.assets.c.tube_id.in_(tube_ids[first : first + _IDS_AT_ONCE])
         # In batches, so that the window's thread gets its turn during a long read.

@@ -156,13 +156,14 @@ class DeteriorationScreen(Screen):
         self.life.show_model(named.model)
         self.model.mark(None if named.name else tr("{name} (not saved)", name=wording.model_name(named)))
         self.charts.show_items(deterioration.plots(result))
+        subject = result.records.name if result.records else ""
         items: list[Item]
         if fit := self._fit_shown():
             items = [*fits.tables(fit), deterioration.remaining_life_table(result), fits.facts(fit)]
-            self.show_result(fits.headline(fit), fit.warnings)
+            self.show_result(subject, fits.headline(fit), fit.warnings)
         else:
             items = [*deterioration.tables(result), deterioration.facts(result)]
-            self.show_result(deterioration.headline(result))
+            self.show_result(subject, deterioration.headline(result))
         self.tables.show_items(items)
 
     def _fit_shown(self) -> Fit | None:

@@ -144,7 +144,8 @@ class OptimisationScreen(Screen):
         self.limit.suggest_cost(float(result.overall.curve.cost[shown]))
         self.figures.show_figures(view.figures(result, shown))
         self.show_result(
-            tr("{name}: {text}", name=view.subject(result), text=view.headline(result, shown)),
+            view.subject(result),
+            view.headline(result, shown),
             view.cautions(result, shown),
         )
         plots = [

@@ -89,7 +89,7 @@ class OverviewScreen(Screen):
         if not result.records.assets:
             self.show_empty()
             return
-        self.show_result(tr("{name}: {text}", name=result.records.name, text=condition.headline(result)))
+        self.show_result(result.records.name, condition.headline(result))
         self.pie.show_items([condition.pies(result)])
         ids = [tube.id for tube in result.records.tubes]
         self._show_tube(ids.index(self._tube_id) if self._tube_id in ids else result.ranking[0].place)

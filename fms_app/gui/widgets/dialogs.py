@@ -26,8 +26,12 @@ def confirm(parent: QWidget, question: str) -> bool:
 
 
 def ask_name(parent: QWidget, title: str, prompt: str, suggestion: str) -> str | None:
-    name, accepted = QInputDialog.getText(parent, title, prompt, text=suggestion)
-    return name if accepted else None
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(prompt)
+    dialog.setTextValue(suggestion)
+    dialog.resize(420, dialog.sizeHint().height())
+    return dialog.textValue() if dialog.exec() else None
 
 
 def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:

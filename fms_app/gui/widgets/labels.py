@@ -31,6 +31,7 @@ def button(text: str, action: Callable[[], object], main: bool = False, tip: str
 def row(*widgets: QWidget | None) -> QHBoxLayout:
     """None is a stretch."""
     layout = QHBoxLayout()
+    layout.setSpacing(6)
     layout.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:
         if widget is None:

@@ -167,7 +167,7 @@ class TableView(QTableView):
             cells = min(round(1.06 * max(map(metrics.horizontalAdvance, texts), default=0)), 700)
             title = max(map(metrics.horizontalAdvance, column.title.split("\n")))
             wrapped = title if "\n" in column.title else _on_two_lines(column.title, metrics.horizontalAdvance)
-            self._widths.append((max(cells, wrapped) + 14, max(cells, title) + 14))
+            self._widths.append((max(cells, wrapped) + 17, max(cells, title) + 17))
 
     def _fit_columns(self) -> None:
         if not self._widths:
