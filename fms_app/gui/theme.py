@@ -18,6 +18,7 @@ QLabel[role="hint"] {{ color: {colours.MUTED}; font-size: 12px; }}
 QLabel[role="warning"] {{ background: #fff4e0; border-left: 3px solid {colours.SECOND}; padding: 3px 6px; }}
 QTableView::item {{ padding: 0 4px; }}
 QHeaderView::section {{ padding: 0 6px; background: #eceff2; border: none; border-right: 1px solid {colours.RULE}; }}
+QLineEdit:disabled {{ background: #eceff2; }}
 QLineEdit[bad="true"] {{ background: #ffe3e3; }}
 QPushButton[role="main"] {{ background: {colours.ACCENT}; color: white; border-radius: 3px; padding: 4px 14px; }}
 QPushButton[role="main"]:hover, QPushButton[role="main"]:focus {{ background: #08447f; }}

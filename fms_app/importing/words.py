@@ -49,7 +49,7 @@ REPAIR_REMARK = re.compile(r"(落下防止|錆除去|防錆|交換|更新|取替
 def direction(text: str) -> str:
     """`up`, `down`, `two-way` or the text itself; any words after the first are kept."""
     first, _, rest = " ".join(text.split()).partition(" ")
-    return _DIRECTIONS.get(name_key(text)) or f"{_DIRECTIONS.get(name_key(first), first)} {rest}".strip()
+    return _DIRECTIONS.get(name_key(text).rstrip(".。")) or f"{_DIRECTIONS.get(name_key(first), first)} {rest}".strip()
 
 
 def kind_key(text: str) -> str:

@@ -19,6 +19,11 @@ class Column:
     title: str
     form: str = ""
 
+    @property
+    def folded_title(self) -> str:
+        """The title with its unit on a second line, for a narrow column."""
+        return self.title if "\n" in self.title else re.sub(r"(?<=\S)(?: (?=\()|(?=（))", "\n", self.title, count=1)
+
     def text(self, value: Any) -> str:
         if value is None:
             return "–" if self.form else ""

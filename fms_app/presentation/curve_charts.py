@@ -13,6 +13,7 @@ from fms_app.services.optimisation import Optimisation
 
 _MOST_SETS_DRAWN = 8
 _MOST_BEATEN_DRAWN = 3000
+_RISKIEST_DRAWN = 0.6
 _HEADROOM = 1.6  # the chart reaches this many times the dearest policy of interest
 
 
@@ -45,7 +46,7 @@ def curve_plot(result: Optimisation, shown: int | None) -> Plot:
     ]
     adopted = {each.site.adopted for each in result.tubes}
     if len(adopted) == 1 and (policy := adopted.pop()) in curve.policies:
-        series += points(tr("Adopted"), [curve.policies.index(policy)], Style("#00805e", None, 1.5, "d", 22))
+        series += points(tr("Adopted"), [curve.policies.index(policy)], Style("#00805e", None, 1.5, "d", 30))
     if shown is not None:
         missed = shown == result.overall.place and not result.overall.within
         series += points(tr("Nearest") if missed else tr("Chosen"), [shown], Style(colours.INK, None, 2.2, "o", 17))
@@ -116,23 +117,21 @@ def timing_plot(result: Optimisation) -> Plot:
 
 
 def _axes(result: Optimisation, shown: int | None) -> tuple[Axis, Axis]:
-    """The safest policies cost many times the rest, and would flatten the part where the choice is made."""
+    """The ends of the curve, very dear or very risky, would flatten the part where the choice is made."""
     curve, practice, search = result.overall.curve, result.overall.practice, result.settings.search
-    focus = [curve.frontier[-1], *([] if shown is None else [shown])]
-    dearest = max(*curve.cost[focus], practice.cost)
-    top = max(
-        min(curve.cost[curve.frontier[0]], _HEADROOM * dearest), dearest, min(search.cost_limit or 0, 5 * dearest)
-    )
-    # Reach for the cheapest efficient policy of each rule, so that the two can be compared.
-    for cost in {curve.policies[place].rule: curve.cost[place] for place in curve.frontier}.values():
-        top = max(top, cost) if cost <= 2 * _HEADROOM * dearest else top
-    bottom = min(curve.cost[curve.frontier[-1]], practice.cost, top if search.cost_limit is None else search.cost_limit)
+    focus = [curve.frontier[0] if shown is None else shown]
     right = max(*curve.risk[focus], practice.risk, search.risk_limit or 0, 1e-4)
-    return Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.02), True), Axis(
-        _cost_title(result),
-        max(bottom - 0.15 * (top - bottom) - 0.02 * top, 0),
-        top + 0.1 * (top - bottom) + 0.02 * top or 1,
-    )
+    within = [place for place in curve.frontier if curve.risk[place] <= max(1.5 * right, _RISKIEST_DRAWN)]
+    focus = [within[-1], *(focus if shown is not None else ())]
+    right, dearest = max(right, *curve.risk[focus]), max(*curve.cost[focus], practice.cost)
+    top = max(min(curve.cost[within[0]], _HEADROOM * dearest), dearest, min(search.cost_limit or 0, 5 * dearest))
+    # Reach for the cheapest efficient policy of each rule, so that the two can be compared.
+    for cost in {curve.policies[place].rule: curve.cost[place] for place in within}.values():
+        top = max(top, cost) if cost <= 2 * _HEADROOM * dearest else top
+    bottom = min(*curve.cost[focus], practice.cost, top if search.cost_limit is None else search.cost_limit)
+    margin = 0.1 * (top - bottom) + 0.02 * top or 1
+    risk = Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.05), True)
+    return risk, Axis(_cost_title(result), max(bottom - margin, 0), top + margin)
 
 
 def _cost_title(result: Optimisation) -> str:
@@ -160,6 +159,6 @@ def _tags(curve: Curve, shown: int | None, x: Axis, y: Axis) -> list[Tag]:
     for number, place in numbered:
         tag = Tag(float(curve.risk[place]), float(curve.cost[place]), str(number))
         crowded = any(abs(tag.x - o.x) < 0.035 * x.high and abs(tag.y - o.y) < 0.06 * span for o in tags)
-        if tag.y < y.high - 0.1 * span and not crowded:
+        if tag.y < y.high - 0.1 * span and tag.x < 0.97 * x.high and not crowded:
             tags.append(tag)
     return tags

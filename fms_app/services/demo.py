@@ -57,6 +57,5 @@ def run_demo(folder: Path) -> Demo:
     records = load_records(database, settings.selection)
     fit = fit_records(records, settings)
     save_model(database, tr("Demo fit"), fit.named, store_fit(database, fit))
-    optimisation = optimise(load_basis(database, settings), settings)
-    adopt(database, optimisation)
+    optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
     return Demo(database, csv_file, overview(records), fit, optimisation)

@@ -28,7 +28,7 @@ def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
 
 
 def _one_band(value: Any) -> Any:
-    return ((math.inf, value),) if isinstance(value, int | float) else value
+    return ((math.inf, value),) if isinstance(value, int | float | str) else value
 
 
 def _as_name(value: Any) -> Any:
@@ -50,7 +50,9 @@ Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), Af
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, validate_default=True
+    )
 
 
 class Selection(Section):

@@ -32,12 +32,21 @@ _REMEDIES = {
     "bool": later("Give true or false."),
 }
 _MOST_FAULTS = 10
+_WIDE_SPACES = re.compile(
+    "(?m)^[\u00a0\u3000]+|[\u00a0\u3000]+(?= *(?:[=#]|$))|(?<=[=,])[ \u00a0\u3000]*[\u00a0\u3000]"
+)
 
 
 def read_settings(path: Path) -> Settings:
-    text, _ = decode(read_bytes(path, most_megabytes=1), path.name)
+    content = read_bytes(path, most_megabytes=1)
     try:
-        values = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u3000=", " =").replace("=\u3000", "= "))
+        text, _ = decode(content, path.name)
+    except InputError:
+        raise InputError(tr("{file} is not text that can be read. Save it as UTF-8.", file=path.name)) from None
+    if not text.strip():
+        raise InputError(tr("{file} is empty. Put the settings in it, or leave it out.", file=path.name))
+    try:
+        values = tomllib.loads(_WIDE_SPACES.sub(" ", re.sub("\r\n?", "\n", text)))
     except (ValueError, RecursionError) as error:
         raise InputError(tr("{file} is not valid TOML: {reason}. Correct it.", file=path.name, reason=error)) from None
     fit = values.get("fit")

@@ -24,6 +24,7 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.table = Table("", (), ())
         self.order: list[int] = []
+        self.folded = False
         self.faults: dict[tuple[int, int], str] = {}
 
     def show(self, table: Table, faults: dict[tuple[int, int], str]) -> None:
@@ -40,7 +41,8 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and section < len(self.table.columns):
             if role == Role.DisplayRole:
-                return self.table.columns[section].title
+                column = self.table.columns[section]
+                return column.folded_title if self.folded else column.title
             if role == Role.TextAlignmentRole:
                 return self._alignment(section) | Qt.TextFlag.TextWordWrap
         return None
@@ -166,19 +168,19 @@ class TableView(QTableView):
             texts = sorted({column.text(table.rows[row][place]) for row in rows}, key=len)[-5:]
             cells = min(round(1.06 * max(map(metrics.horizontalAdvance, texts), default=0)), 700)
             title = max(map(metrics.horizontalAdvance, column.title.split("\n")))
-            wrapped = title if "\n" in column.title else _on_two_lines(column.title, metrics.horizontalAdvance)
+            wrapped = _on_two_lines(column.folded_title, metrics.horizontalAdvance)
             self._widths.append((max(cells, wrapped) + 17, max(cells, title) + 17))
 
     def _fit_columns(self) -> None:
         if not self._widths:
             return
         room, (narrow, wide) = self.viewport().width(), map(list, zip(*self._widths, strict=True))
-        wraps = sum(wide) > room
+        wraps = self._model.folded = sum(wide) > room
         widths = narrow if wraps else wide
         spare = room - sum(widths)
         if spare < 0:  # the widest text gives way first, since a tooltip has the rest
             text = max(range(len(widths)), key=lambda place: widths[place] * (not self.table.columns[place].form))
-            widths[text] = max(widths[text] + spare, min(widths[text], 180))
+            widths[text] = max(widths[text] + spare, min(widths[text], 140))
         for place, width in enumerate(widths):
             self.setColumnWidth(place, width + min(max(spare, 0) // len(widths), 40))
         two_lines = (wraps and narrow != wide) or any("\n" in column.title for column in self.table.columns)
@@ -186,7 +188,7 @@ class TableView(QTableView):
 
 
 def _on_two_lines(title: str, width: Callable[[str], int]) -> int:
-    breaks = [
-        at for at, letter in enumerate(title) if letter in " （" or (at and letter >= "\u3040" and len(title) > 7)
-    ]
+    if "\n" in title:
+        return max(map(width, title.split("\n")))
+    breaks = [at for at, letter in enumerate(title) if letter == " " or (letter >= "\u3040" and len(title) > 6)]
     return int(min((max(width(title[:at]), width(title[at:].strip())) for at in breaks), default=width(title)))

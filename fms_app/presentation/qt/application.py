@@ -34,4 +34,7 @@ def font(pixels: int, bold: bool = False) -> QFont:
     sized.setPixelSize(pixels)
     sized.setBold(bold)
     sized.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    # Localised forms and ligatures have no code point, so they could not be searched for in a PDF.
+    for feature in ("locl", "liga"):
+        sized.setFeature(QFont.Tag(feature), 0)
     return sized

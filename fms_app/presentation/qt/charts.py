@@ -128,7 +128,7 @@ def paint_chart(painter: QPainter, chart: Chart, area: QRect, pen_scale: float =
     view.drawing.item.layout.activate()
     for item in view.scene().items():
         if hasattr(item, "setExportMode"):  # otherwise points are drawn as bitmaps
-            item.setExportMode(True, {"antialias": True, "resolutionScale": 1.0})
+            item.setExportMode(True, {"antialias": True, "resolutionScale": pen_scale})
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     view.render(painter, QRectF(area), QRect(0, 0, area.width(), area.height()))

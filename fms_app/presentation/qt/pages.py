@@ -157,7 +157,11 @@ class Pages:
             self._y += height(row)
             self._fill(rule, 0.6)
 
-        header = cells([column.title for column in table.columns])
+        fits = [
+            text_width(c.title, size) <= width - 2 * CELL_PADDING
+            for c, width in zip(table.columns, widths, strict=True)
+        ]
+        header = cells([c.title if fit else c.folded_title for c, fit in zip(table.columns, fits, strict=True)])
         rows = [cells(row, place in table.marked) for place, row in enumerate(texts)]
         # A short table stays whole; a long one leaves neither its first rows nor its last alone on a page.
         self._title(table.title, height(header) + sum(map(height, rows if len(rows) <= 12 else rows[:4])))

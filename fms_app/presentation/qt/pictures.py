@@ -33,14 +33,15 @@ def paint_pies(painter: QPainter, pies: Pies, area: QRectF) -> None:
     painter.setFont(font(TEXT_SIZE))
     for place, (caption, counts) in enumerate(pies.counts):
         cell = QRectF(area.left() + place * width, area.top(), width, area.height() - 18)
-        radius = max(min(cell.width() / 2 - 34, cell.height() / 2 - 16), 10)
+        radius = max(min(cell.width() / 2 - (34 if len(pies.counts) == 1 else 16), cell.height() / 2 - 16), 10)
         painter.setPen(QColor(colours.INK))
         bottom = min(cell.center().y() + radius + 16, cell.bottom())
         painter.drawText(QRectF(cell.left(), bottom, width, 18), _CENTRED, caption)
-        _paint_pie(painter, pies.grades, counts, cell.center(), radius)
+        _paint_pie(painter, pies.grades, counts, cell, radius)
 
 
-def _paint_pie(painter: QPainter, grades: Sequence[str], counts: Sequence[int], centre: QPointF, radius: float) -> None:
+def _paint_pie(painter: QPainter, grades: Sequence[str], counts: Sequence[int], cell: QRectF, radius: float) -> None:
+    centre, left, right = cell.center(), cell.left(), cell.right()
     disc = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     if not sum(counts):
         painter.setPen(QPen(QColor(colours.FAINT), 1, Qt.PenStyle.DashLine))
@@ -63,13 +64,14 @@ def _paint_pie(painter: QPainter, grades: Sequence[str], counts: Sequence[int], 
     for rank in np.flatnonzero(shares)[::-1]:  # the worst grade has first claim on the room
         angle = 2 * math.pi * (starts[rank] + shares[rank] / 2)
         lines = [grades[rank], f"{shares[rank]:.1%}"]
-        inside = shares[rank] * radius > 11
+        inside = shares[rank] * radius > 9.5
         text = "\n".join(lines) if inside else " ".join(lines)
         box = metrics.boundingRect(QRectF(), _CENTRED, text)
         reach = (0.6 * radius,) * 2 if inside else (radius + 3 + box.width() / 2, radius + 1 + box.height() / 2)
         box.moveCenter(centre + QPointF(reach[0] * math.sin(angle), -reach[1] * math.cos(angle)))
         while not inside and any(box.intersects(other) for other in taken):
             box.translate(-4 if rank else 4, 0)
+        box.moveLeft(min(max(box.left(), left), right - box.width()))
         taken += [] if inside else [box]
         dark = inside and QColor(colours.grade_colour(int(rank), len(grades))).lightness() < 125
         painter.setPen(QColor("#ffffff" if dark else colours.INK))

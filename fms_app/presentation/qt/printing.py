@@ -18,8 +18,9 @@ from fms_app.presentation.qt.charts import chart_image, paint_chart
 from fms_app.presentation.qt.pages import PAGE_HEIGHT, PAGE_WIDTH, Pages
 
 _PRINTED_CHART_SCALE = 4  # 384 dpi
-# Radicals that share a glyph with a common kanji, and that NFKC does not map to it.
-_RADICALS = dict(zip("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長青食骨鬼麦黄斉歯竜亀母", strict=True))
+# Characters that share their glyph with a commoner one, and that NFKC does not map to it.
+_TWINS = dict(zip("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長青食骨鬼麦黄斉歯竜亀母", strict=True))
+_TWINS |= {"\t": " ", "\u2012": "–", "\u2011": "-", "\u2027": "・", "\u22ef": "…"}
 
 
 def save_pdf(document: Document, path: Path) -> None:
@@ -74,16 +75,19 @@ def _paint_chart_as_image(painter: QPainter, chart: Chart, area: QRect) -> None:
 
 
 def _searchable(pdf: bytes) -> bytes:
-    """Qt labels the glyphs of 用, 山, 長 and others as radicals, so a search for 費用 would fail. Relabel them.
+    """Qt labels a glyph with the first character that uses it: a radical for 用, a tab for a space. Relabel them.
 
     The labels keep their length, so no offset in the file moves.
     """
 
-    def kanji(label: re.Match[bytes]) -> bytes:
-        radical = chr(int(label[1], 16))
-        return b"<%04X>" % ord(_RADICALS.get(radical) or unicodedata.normalize("NFKC", radical))
+    def usual(label: re.Match[bytes]) -> bytes:
+        letter = chr(int(label[1], 16))
+        is_radical = "\u2f00" <= letter <= "\u2fd5"
+        return b"<%04X>" % ord(unicodedata.normalize("NFKC", letter) if is_radical else _TWINS.get(letter, letter))
 
-    def relabel(table: re.Match[bytes]) -> bytes:
-        return re.sub(rb"<(2E[89A-F][0-9A-F]|2F[0-9A-D][0-9A-F])>", kanji, table[0])
+    def relabel(line: re.Match[bytes]) -> bytes:
+        return line[1] + re.sub(rb"<([0-9A-F]{4})>", usual, line["labels"])
 
-    return re.sub(rb"beginbfrange.*?endbfrange", relabel, pdf, flags=re.DOTALL)
+    # A line gives a range of glyphs, then a list of their labels or, for a single glyph, its one label.
+    lines = rb"(?m)^(<[0-9A-F]{4}> <[0-9A-F]{4}> (?=\[)|(?P<one><[0-9A-F]{4}>) (?P=one) )(?P<labels>.*)$"
+    return re.sub(rb"(?s)beginbfrange.*?endbfrange", lambda table: re.sub(lines, relabel, table[0]), pdf)

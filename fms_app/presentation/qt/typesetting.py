@@ -1,5 +1,6 @@
 """Text and tables measured for a page, in pixels at 96 dpi."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, Qt
@@ -50,7 +51,7 @@ def column_widths(table: Table, texts: Sequence[Sequence[str]], width: float) ->
         for place, column in enumerate(table.columns):
             longest = sorted({row[place] for row in texts}, key=len)[-20:]
             cell = max(map(metrics.horizontalAdvance, longest), default=0)
-            word = min(max(map(metrics.horizontalAdvance, column.title.split(" ")), default=0), 6.2 * size)
+            word = min(max(map(metrics.horizontalAdvance, re.split("[ \n]", column.folded_title))), 7.5 * size)
             least.append(max(cell if column.form else min(cell, _NARROWEST_TEXT * size / 10), word) + pad)
             cells.append(max(cell + pad, least[-1]))
             whole.append(max(metrics.horizontalAdvance(column.title) + pad, cells[-1]))

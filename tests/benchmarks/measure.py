@@ -1,0 +1,97 @@
+"""Time the heavy work on made-up data, at its usual size and at ten times that.
+
+python tests/benchmarks/measure.py [NAME...]
+"""
+
+import csv
+import sqlite3
+import sys
+import tempfile
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fms_app.core.hazards.histories import Pairs
+from fms_app.core.hazards.markov import fit_markov
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.luminaires import evaluate
+from fms_app.core.policies.policy import RepairMethod, candidates
+from fms_app.services.imports.importer import ImportOptions, import_files
+from fms_app.services.workspace import open_database
+
+STEEL = DeteriorationModel(("OK", "B", "A", "AA"), (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
+METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairMethod("aa", 3, 2, 5700))
+TUBE = TubeCosts(500, 282_500, 114_000, 158_000)
+
+
+def report(name, work, *arguments):
+    start = time.perf_counter()
+    work(*arguments)
+    print(f"{name:<64}{time.perf_counter() - start:9.3f} s", flush=True)
+
+
+def curve():
+    def frontier(model, policies, tube):
+        return evaluate(model, "age", METHODS, policies, tube).frontier
+
+    for life, intervals, cycles in ((12.5, range(1, 11), range(5, 26)), (12.6, range(1, 101), range(1, 101))):
+        model, policies = STEEL.corrected(life), candidates(METHODS, intervals, cycles)
+        report(f"Curve of {len(policies):,} policies, new model", frontier, model, policies, TUBE)
+        report("  the same with a new price", frontier, model, policies, replace(TUBE, replacement=170_000))
+
+
+def markov():
+    for count in (32_902, 329_020):
+        random = np.random.default_rng(1)
+        design, before, interval = (
+            random.normal(size=(count, 2)),
+            random.integers(0, 6, count),
+            random.uniform(1, 4, count),
+        )
+        rates = np.array([0.3074, 0.2605, 0.1653, 0.1048, 0.0866, 0.2067]) * np.exp(design @ [0.2, -0.1])[:, None]
+        entered = np.cumsum(random.exponential(1 / rates) * (np.arange(6) >= before[:, None]), axis=1)
+        pairs = Pairs(before, (entered <= interval[:, None]).sum(axis=1), interval, np.ones(count), np.arange(count))
+        report(f"Markov fit: {count:,} pairs, 7 grades, 2 covariates", fit_markov, "1234567", pairs, design, "xy")
+
+
+def importing():
+    def bare(path, rows):
+        with closing(sqlite3.connect(path)) as connection, connection:
+            connection.execute("CREATE TABLE t (facility, length, number, installed, date, grade)")
+            connection.execute("CREATE UNIQUE INDEX once ON t (facility, number, date)")
+            connection.executemany("INSERT INTO t VALUES (?, ?, ?, ?, ?, ?)", rows)
+
+    def made_up(tubes):
+        for year in range(10):
+            for tube in range(tubes):
+                for number in range(500):
+                    yield (
+                        f"Tunnel {tube}",
+                        2500,
+                        number,
+                        "2001-04-01",
+                        f"{2005 + 2 * year}-06-15",
+                        STEEL.grades[year // 3],
+                    )
+
+    for tubes in (20, 200):
+        with tempfile.TemporaryDirectory() as name:
+            file, database = Path(name) / "rows.csv", open_database(Path(name) / "office.db")
+            with file.open("w", encoding="utf-8", newline="") as stream:
+                writer = csv.writer(stream)
+                writer.writerow(["facility", "length_m", "number", "installed", "date", "grade"])
+                writer.writerows(made_up(tubes))
+            report(f"Import of {tubes * 5000:,} inspections", import_files, database, [file], ImportOptions())
+            report("  bare sqlite3 inserts", bare, Path(name) / "bare.db", list(made_up(tubes)))
+
+
+BENCHMARKS = (curve, markov, importing)
+
+if __name__ == "__main__":
+    for benchmark in BENCHMARKS:
+        if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            benchmark()

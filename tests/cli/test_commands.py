@@ -1,0 +1,94 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.presentation.paper import pages_text
+
+FILE = """facility,length_m,number,installed,date,grade
+[red]Aoba,900,1,2002,2018-11-05,OK
+[red]Aoba,900,2,2002,2018-11-05,AA
+"""
+
+
+def test_import_overview_and_export(fms, write):
+    assert fms("import", write(FILE), "--json").json["inspections"] == 2
+    assert fms("overview", "--json").json["grades"] == {"OK": 1, "B": 0, "A": 0, "AA": 1}
+    assert fms("overview", "--as-of", "2010-01-01", "--json").json["ungraded"] == 2
+    assert "[red]Aoba" in fms("overview").out
+    assert fms("export", "inspections").out.splitlines()[2] == ",,[red]Aoba,,luminaire,,2,2018-11-05,AA,"
+
+
+def test_a_refused_import_exits_2_and_lists_its_rows(fms, write):
+    done = fms("import", write(FILE.replace("AA", "XQ")), "--json")
+    assert (done.code, done.json["assets"], done.json["rejected"][0]["row"]) == (2, 0, 3)
+    assert "row 3, column grade: 'XQ'" in done.err
+
+
+def test_the_main_job(fms, demo):
+    fit = fms("fit", "markov", "--covariate", "lighting", "--save", "local", "--pdf", "fit.pdf", "--json").json
+    assert sum(stage["expected_life"] for stage in fit["stages"]) == pytest.approx(fit["life"])
+    assert fms("model", "assign", "local", "--facility", "aoba tunnel", "--json").json["tubes"] == 2
+    tube = ("--facility", "Aoba Tunnel", "--direction", "上り")
+    assert fms("forecast", *tube, "--json").json["model"]["name"] == "local"
+    files = ("--pdf", "c.pdf", "--xlsx", "c.xlsx", "--chart", "c.png")
+    result = fms("optimise", "luminaires", *tube, "--risk-limit", 0.2, "--adopt", *files, "--json").json
+    assert result["adopted"] == 1
+    assert result["chosen"]["cost"] == min(each["cost"] for each in result["policies"] if each["risk"] <= 0.2)
+    assert "Aoba Tunnel (up)" in pages_text("c.pdf")[0]
+    assert Path("c.xlsx").exists() and Path("c.png").exists()
+    last = fms("history", "--json").json["runs"][0]
+    Path("again.toml").write_text(fms("history", last["id"]).out, encoding="utf-8")
+    assert fms("optimise", "luminaires", "--settings", "again.toml", "--json").json["chosen"] == result["chosen"]
+
+
+def test_a_corrected_model_is_saved(fms):
+    fms("forecast", "--expected-life", 25, "--save", "stainless")
+    assert fms("forecast", "--model", "stainless", "--json").json["life"] == pytest.approx(25)
+    assert "stainless" in fms("model", "list").out
+
+
+def test_prices_are_printed_edited_and_saved(fms, write):
+    edited = fms("prices").out.replace("158000", "170000")
+    assert fms("prices", "--save", write(edited, "p.toml"), "--json").json["costs"]["replacement"] == 170_000
+    assert fms("prices").out == edited
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("import nothing.csv", "nothing.csv does not exist"),
+        ("overview --as-of soon", "--as-of 'soon'"),
+        ("overview --kind fan", "Choose from: luminaire"),
+        ("overview --chart c.png", "no chart"),
+        ("forecast --model steel-luminare", "Did you mean 'steel-luminaire'"),
+        ("forecast --expected-life -3", "expected_life -3"),
+        ("fit markov", "nothing to fit"),
+        ("fit markov --table t.csv", "--grades"),
+        ("optimise luminaires", "Import an inspection file first"),
+        ("optimise luminaires --risk-limit 0.1 --cost-limit 5", "not both"),
+        ("history 99", "no run 99"),
+        ("--language ja fit markov", "推定に使える記録がありません"),
+    ],
+)
+def test_a_mistake_exits_2_with_its_remedy(fms, database, words, message):
+    done = fms(*words.split())
+    assert (done.code, done.out) == (2, "")
+    assert message in done.err
+
+
+def test_the_demo_needs_no_display_and_leaves_the_offices_database_alone(monkeypatch, tmp_path):
+    for variable in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(variable, raising=False)
+    words = [] if sys.platform == "linux" else ["--no-window"]
+    done = subprocess.run([sys.executable, "-m", "fms_app", "demo", *words], capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "The cheapest policy" in done.stdout
+    assert "made-up" in pages_text(tmp_path / "fms-demo" / "cost-risk-curve-en.pdf")[0]
+    assert not (tmp_path / "office.db").exists()
+
+
+def test_help_waits_for_no_heavy_library():
+    script = "import sys, fms_app.cli.main; print([m for m in ('numpy', 'PySide6', 'sqlalchemy') if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

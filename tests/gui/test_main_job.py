@@ -1,0 +1,172 @@
+from datetime import date
+
+import numpy as np
+import openpyxl
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication, QImage
+
+from fms_app.gui.main_window import SCREENS
+from fms_app.presentation import colours
+from fms_app.presentation.qt.pictures import StripLayout
+from fms_app.services.optimisation import load_basis
+from fms_app.services.prices import load_prices
+from fms_app.services.settings import Settings
+from tests.presentation.paper import count_near, pages_text
+
+MOMIJI = ("Demo office (made-up data)", "Mountain Road", "Momiji Tunnel")
+FILE = "facility,length_m,number,installed,date,grade\nAoba,900,1,2002,2018-11-05,OK\nAoba,900,2,2002,2018-11-05,XQ\n"
+
+
+def pixels(widget):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[:, :, :3].astype(int)
+
+
+def at(view, x, y):
+    return QPoint(*(round(float(each)) for each in view.position_of(np.array(x), np.array(y))))
+
+
+def test_empty_screens_say_what_to_do(start, database):
+    user = start(database)
+    assert "Start by importing" in user.go(1).message.text()
+    assert not any(action.isEnabled() for action in user.window.paper_actions)
+    assert "12.5 years" in user.go(2).headline.text()
+    assert "Start by importing" in user.go(3).message.text()
+
+
+def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, write):
+    user = start(database)
+    dialog = user.window.start_import([write(FILE)])
+    user.wait()
+    assert not dialog.import_button.isEnabled()
+    assert dialog.tabs.current.rows[0][1:4] == [3, "grade", "XQ"]
+    assert list(dialog.tabs.faults[1]) == [(1, 6)]
+    user.click(dialog.skip)
+    assert user.window.current.result.records.assets == []
+    user.click(dialog.import_button)
+    assert user.said.startswith("Imported: 1 tube, 1 asset, 1 inspection")
+    assert all(user.go(number).ready for number in (1, 2, 3))
+
+
+def test_every_screen_fits_a_small_display(start, demo):
+    user = start(demo)
+    for number in range(1, len(SCREENS) + 1):
+        user.go(number)
+        assert (user.window.width(), user.window.height()) == (1366, 690)
+
+
+def test_the_overview_draws_compares_and_records(start, demo):
+    user = start(demo)
+    user.select(*MOMIJI)
+    screen = user.go(1)
+    counts, drawn = screen.result.now.counts, pixels(screen.pie.chart)
+    areas = np.array([count_near(drawn, colours.grade_colour(rank, 4)) for rank in (1, 2, 3)])
+    assert areas / areas.sum() == pytest.approx(np.array(counts[1:]) / sum(counts[1:]), abs=0.02)
+    user.click(screen.compare)
+    assert screen.result.earlier.as_of.year == 2020
+    view = screen.strip.chart
+    user.click_at(view, StripLayout.of(view.chart, view._body()).cell(41).center().toPoint())
+    assert screen.asset.number.text() == "42"
+
+    dialog = screen.asset.start_record()
+    dialog.day.set_value(date(2025, 1, 10))
+    user.choose(dialog.what, "replacement")
+    user.click(dialog.save)
+    assert screen.asset.history.table.rows[-1][:4] == ["2025-01-10", "replacement", "OK", 158_000]
+    assert screen.result.now.counts[0] == counts[0] + 1
+    user.choose(screen.filter, "Lighting = entrance")
+    assert len(screen.result.records.assets) == 40
+
+
+def test_a_model_is_corrected_or_fitted_then_assigned(start, demo):
+    user = start(demo)
+    user.select(*MOMIJI)
+    screen = user.go(2)
+    user.type(screen.life.whole, "25")
+    assert sum(field.value() for field in screen.life.stays) == pytest.approx(25, abs=0.02)
+    user.click(screen.assign)
+    assert user.said == "1 tube now uses ours."
+    assert user.go(3).result.tubes[0].site.named.model.expected_life == pytest.approx(25)
+
+    user.go(2)
+    screen.fitting.covariates.item(0).setCheckState(Qt.CheckState.Checked)
+    user.click(screen.fitting.start)
+    assert screen.fit.terms == ("lighting=entrance",)
+    assert count_near(pixels(screen.charts.chart), colours.grade_colour(3, 4)) > 300
+    life = screen.fit.life().value
+    user.click(screen.save)
+    assert (screen.model.currentText(), screen.result.named.model.expected_life) == (
+        "ours",
+        pytest.approx(life, rel=0.01),
+    )
+    user.click(screen.delete)
+    assert "preset" in screen.usage.text()
+
+
+def test_the_curve_follows_a_price_and_refuses_a_bad_one(start, demo):
+    user = start(demo)
+    user.select(*MOMIJI)
+    screen = user.go(3)
+    assert count_near(pixels(screen.charts.chart), colours.ACCENT) > 150
+    before = screen.result.overall.curve
+    user.type(screen.prices.replacement, "316000")
+    assert screen.result.overall.curve.works[:, -1] == pytest.approx(2 * before.works[:, -1])
+    user.type(screen.prices.replacement, "lots")
+    assert screen.message.text().startswith("Replacement: Give a number")
+    assert not screen.adopt.isEnabled()
+    user.type(screen.prices.replacement, "170,000")
+    user.select(*MOMIJI[:2])
+    user.click(screen.save)
+    assert load_prices(demo, "luminaire").costs.replacement == 170_000
+
+
+def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, qtbot, tmp_path):
+    user = start(demo)
+    user.select(*MOMIJI)
+    screen = user.go(3)
+    view, curve = screen.charts.chart, screen.result.overall.curve
+    view.drawing.limit_line.setValue(0.35)
+    view.drawing.limit_line.sigPositionChangeFinished.emit(view.drawing.limit_line)
+    user.wait()
+    assert (screen.limit.risk.text(), screen.result.overall.chosen.policy.interval) == ("35", 3)
+
+    wanted = curve.choose(0.08, None)[0]
+    user.click_at(view, at(view, curve.risk[wanted], curve.cost[wanted]))
+    assert screen.shown == wanted
+    user.click(screen.adopt)
+    adopted = {site.name: site.adopted for site in load_basis(demo, Settings()).sites}
+    assert adopted["Momiji Tunnel (two-way)"] == curve.policies[wanted]
+
+    for action in user.window.paper_actions[2:]:
+        action.trigger()
+        user.wait()
+    assert "The policy picked on the curve: Inspect every year" in pages_text(tmp_path / "saved.pdf")[0]
+    assert "Costs itemised" in openpyxl.load_workbook(tmp_path / "saved.xlsx").sheetnames
+    user.click(screen.charts.save_button)
+    assert QImage(str(tmp_path / "saved.png")).width() == 1800
+    user.click(screen.tables.copy_button)
+    assert len(QGuiApplication.clipboard().text().splitlines()) == len(curve.frontier) + 1
+
+
+def test_methods_search_and_practice_are_editable(start, demo):
+    user = start(demo)
+    screen = user.go(3)
+    dialog = screen.prices.edit_methods()
+    user.click(dialog.add)
+    dialog.pages[-1].name.setText("derusting (A)")
+    dialog.accept()
+    assert "is taken" in dialog.problem.text()
+    dialog.pages[-1].name.setText("refit")
+    dialog.accept()
+    user.type(screen.search.cycles, "")
+    user.type(screen.search.intervals, "1-2, 7")
+    assert len(screen.result.overall.curve.policies) == 3 * (2 * 2 * 3)
+    user.click(screen.practice.automatic)
+    user.choose(screen.practice.repairs[3], "refit")
+    assert screen.result.practice.policy.repairs == ("refit",)
+    user.choose(screen.limit.by, "Safest")
+    user.click(screen.adopt_each)
+    assert "Policies were adopted for" in user.said
+    user.click(screen.revert)
+    assert [method.name for method in screen.result.methods] == ["derust-B", "derust-A", "secure-AA"]
