@@ -93,7 +93,7 @@ def costs_table(result: Optimisation, shown: int) -> Table:
     columns = [
         Column(tr("Item")),
         Column(tr("Jobs a year"), ",.1f"),
-        Column(tr("Yen per {asset} a year", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
         wording.budget_column(tr("A year")),
         wording.budget_column(tr("Present practice")),
     ]
@@ -218,7 +218,7 @@ def _columns(result: Optimisation) -> list[Column]:
         Column(tr("Cycle (years)"), "d"),
         Column(tr("Repairs")),
         Column(tr("Risk"), ".2%"),
-        Column(tr("Yen per {asset} a year", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
         wording.budget_column(tr("Budget a year")),
     ]
 
