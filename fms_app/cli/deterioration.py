@@ -26,6 +26,7 @@ def forecast(
         float | None, typer.Option(help="Correct the model to this life.", metavar="YEARS")
     ] = None,
     save: Save = None,
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,
@@ -69,6 +70,7 @@ def fit(
     grades: Annotated[str | None, typer.Option(help="The table's grades, best first.", metavar="A,B,...")] = None,
     encoding: opt.Encoding = None,
     decimal: opt.Decimal = None,
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,
@@ -132,6 +134,7 @@ def list_models(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json
 def assign(
     context: typer.Context,
     name: ModelName,
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,

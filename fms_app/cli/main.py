@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 import typer
 
 from fms_app import __version__
-from fms_app.cli import deterioration, optimisation, output, records, window
+from fms_app.cli import deterioration, groups, optimisation, output, records, simulation, window
 from fms_app.cli.options import Globals
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for module in (window, records, deterioration, optimisation):
+for module in (window, records, deterioration, optimisation, groups, simulation):
     app.add_typer(module.commands)
 
 

@@ -24,6 +24,7 @@ def luminaires(
         Literal["age", "restart"] | None, typer.Option(help="What a repair does to ageing.")
     ] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Give each selected tube its own best policy.")] = False,
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,
@@ -39,7 +40,7 @@ def luminaires(
     from fms_app.presentation import optimisation as view
     from fms_app.services import adoption, optimisation
 
-    search = {"risk_limit": risk_limit, "cost_limit": cost_limit, "repair_clock": repair_clock}
+    search = {"risk_limit": opt.share(risk_limit), "cost_limit": cost_limit, "repair_clock": repair_clock}
     settings, database = opt.settings(context, search=search), opt.database(context)
     with output.progress_bar(tr("Optimising")) as progress:
         result = optimisation.optimise(optimisation.load_basis(database, settings), settings, progress)

@@ -23,6 +23,7 @@ def _writing(name: str, help_text: str) -> Any:
     return typer.Option(name, help=help_text, metavar="FILE", rich_help_panel="Output")
 
 
+Group = Annotated[str | None, _selecting("Only the tubes of this group.")]
 Office = Annotated[str | None, _selecting("Only this office.")]
 Route = Annotated[str | None, _selecting("Only this route.")]
 Facility = Annotated[str | None, _selecting("Only this tunnel.")]
@@ -34,7 +35,7 @@ SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML se
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is in doubt.")]
 RiskLimit = Annotated[
-    float | None, typer.Option(help="The share found in the worst grade, such as 0.1.", metavar="SHARE")
+    str | None, typer.Option(help="The share found in the worst grade, such as 0.1 or 10%.", metavar="SHARE")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
 Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
@@ -60,12 +61,18 @@ def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
     from fms_app.services.settings_file import checked, read_settings
 
     given = context.params
-    selection = {name: given.get(name) for name in ("office", "route", "facility", "direction", "kind")}
+    selection = {name: given.get(name) for name in ("group", "office", "route", "facility", "direction", "kind")}
     selection["where"] = dict(map(_name_and_value, given.get("where") or ())) or None
     sections = {"selection": selection, "model": {"name": given.get("model")}, **sections}
     values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
     flags = checked({name: each for name, each in values.items() if each})
     return flags.over(read_settings(Path(given["settings_file"]))) if given.get("settings_file") else flags
+
+
+def share(text: str | None) -> float | None:
+    from fms_app.importing.numbers import parse_number
+
+    return None if text is None else parse_number(text, units={"%": 0.01})
 
 
 def day(text: str | None, option: str) -> date | None:

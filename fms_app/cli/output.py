@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,10 +58,12 @@ def print_table(table: "Table") -> None:
     _console().print(_plain(f"\n{table.title}", "bold"), grid, *([_plain(table.note)] if table.note else []), sep="\n")
 
 
-def print_document(document: "Document") -> None:
+def print_document(document: "Document", first_page_only: bool = False) -> None:
     """Its words and whole tables, with what it rests on last."""
-    from fms_app.presentation.content import Facts, Figures, Paragraph, Table
+    from fms_app.presentation.content import Facts, Figures, PageBreak, Paragraph, Table
 
+    if first_page_only:
+        document = replace(document, blocks=document.blocks[: document.blocks.index(PageBreak())])
     console = _console()
     console.print(_plain(f"{document.title}: {document.subject}", "bold"))
     for block in document.blocks:
@@ -76,7 +79,10 @@ def print_document(document: "Document") -> None:
 
 
 def deliver(
-    context: typer.Context, values: Callable[[], dict[str, Any]], make_document: Callable[[], "Document"]
+    context: typer.Context,
+    values: Callable[[], dict[str, Any]],
+    make_document: Callable[[], "Document"],
+    first_page_only: bool = False,
 ) -> None:
     """Write the files that --pdf, --xlsx and --chart ask for, then print the result."""
     from fms_app.presentation.content import Chart, Paragraph
@@ -106,7 +112,7 @@ def deliver(
     if asked["as_json"]:
         print_json(values())
     else:
-        print_document(document)
+        print_document(document, first_page_only)
 
 
 @contextmanager

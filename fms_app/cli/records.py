@@ -56,6 +56,7 @@ def import_(
 def export(
     context: typer.Context,
     part: Annotated[Literal["ledger", "inspections", "works"], typer.Argument(help="What to export.")],
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,
@@ -83,6 +84,7 @@ def export(
 @commands.command()
 def overview(
     context: typer.Context,
+    group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
     facility: opt.Facility = None,

@@ -42,9 +42,10 @@ def demo(
     as_json: opt.Json = False,
 ) -> None:
     """Run the whole job on a made-up office, in a database of its own."""
-    from fms_app.presentation import condition, fits, optimisation
+    from fms_app.presentation import fits, optimisation, report
     from fms_app.presentation.qt.application import application
     from fms_app.presentation.qt.printing import save_pdf
+    from fms_app.presentation.workbook import save_workbook
     from fms_app.services.demo import run_demo
 
     reason = _why_no_window()
@@ -55,19 +56,21 @@ def demo(
     pdf = folder / f"cost-risk-curve-{current_language()}.pdf"
     application(with_display=windowed)
     save_pdf(optimisation.document(best, best.overall.place), pdf)
+    meeting, report_pdf = report.document(result.report), folder / f"report-{current_language()}.pdf"
+    save_pdf(meeting, report_pdf)
+    save_workbook(meeting, report_pdf.with_suffix(".xlsx"))
     if as_json:
-        files = {"database": str(result.database.path), "pdf": str(pdf.absolute())}
-        output.print_json(files | {"overview": result.overview.to_json(), "chosen": best.to_json()["chosen"]})
+        files = {"database": str(result.database.path), "pdf": str(report_pdf.absolute()), "curve": str(pdf.absolute())}
+        chosen = best.to_json()["chosen"]
+        output.print_json(
+            files | {"overview": result.overview.to_json(), "chosen": chosen, "report": result.report.to_json()}
+        )
         return
-    output.say(optimisation.subject(best))
-    for text in (
-        condition.headline(result.overview),
-        fits.headline(result.fit),
-        optimisation.headline(best, best.overall.place),
-    ):
+    for text in (best.name, fits.headline(result.fit), optimisation.headline(best, best.overall.place), ""):
         output.say(text)
-    output.print_table(optimisation.tubes_table(best))
+    output.print_document(meeting, first_page_only=True)
     output.say("\n" + tr("Wrote {file}.", file=pdf))
+    output.say(tr("Wrote {file} and its workbook.", file=report_pdf))
     if windowed:
         open_window(str(result.database.path), language_given=True)
     else:

@@ -39,6 +39,8 @@ class Desktop(QObject):
         except InputError as error:
             dialogs.complain(old, str(error))
             return
+        if not old.may_leave():
+            return
         if language != current_language():
             set_language(language)
             preferences().setValue("language", language)

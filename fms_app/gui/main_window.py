@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 from fms_app import __version__
 from fms_app.gui import paper
 from fms_app.gui.deterioration.screen import DeteriorationScreen
+from fms_app.gui.grouping.screen import GroupingScreen
 from fms_app.gui.import_dialog import ImportDialog
 from fms_app.gui.optimisation.screen import OptimisationScreen
 from fms_app.gui.overview.screen import OverviewScreen
@@ -29,6 +30,7 @@ from fms_app.gui.preferences import preferences
 from fms_app.gui.screen import Screen
 from fms_app.gui.selection_tree import SelectionTree
 from fms_app.gui.session import Session
+from fms_app.gui.simulation.screen import SimulationScreen
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, label, row
@@ -42,6 +44,8 @@ SCREENS: dict[str, type[Screen]] = {
     later("Condition overview"): OverviewScreen,
     later("Deterioration"): DeteriorationScreen,
     later("Optimisation"): OptimisationScreen,
+    later("Grouping"): GroupingScreen,
+    later("Simulation"): SimulationScreen,
 }
 _EXPORTS: dict[Part, str] = {"ledger": later("Ledger"), "inspections": later("Inspections"), "works": later("Works")}
 
@@ -61,6 +65,7 @@ class MainWindow(QMainWindow):
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
         self._subject = label(role="lead", wrap=False)
         self._subject.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._leaving = False
         self.screens: dict[int, Screen] = {}
         self.paper_actions: list[QAction] = []
         self._make_menus()
@@ -83,6 +88,15 @@ class MainWindow(QMainWindow):
         dialog.open()
         return dialog
 
+    def may_leave(self) -> bool:
+        unsaved = any(screen.has_unsaved() for screen in self.screens.values())
+        self._leaving = (
+            self._leaving
+            or not unsaved
+            or dialogs.confirm(self, tr("Some prices or a model have not been saved. Leave all the same?"))
+        )
+        return self._leaving
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -91,13 +105,16 @@ class MainWindow(QMainWindow):
         self.start_import([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.may_leave():
+            event.ignore()
+            return
         preferences().setValue("geometry", self.saveGeometry())
         self.session.jobs.close()
         super().closeEvent(event)
 
     def _lay_out(self) -> None:
         self.sidebar.addItems([f"{number}  {tr(title)}" for number, title in enumerate(SCREENS, start=1)])
-        self.sidebar.setFixedHeight(32 * len(SCREENS) + 4)
+        self.sidebar.setFixedHeight(self.sidebar.sizeHintForRow(0) * len(SCREENS) + 8)
         self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         left, right = QWidget(), QWidget()
         side = QVBoxLayout(left)

@@ -81,6 +81,9 @@ class Screen(QWidget):
     def issued(self) -> None:
         """The result has been printed or saved, and so is worth keeping as a run."""
 
+    def has_unsaved(self) -> bool:
+        return False
+
     def invalidate(self) -> None:
         self._stale = True
         self.session.jobs.forget(self)
@@ -111,7 +114,7 @@ class Screen(QWidget):
         if isinstance(error, InputError):
             self.show_message(without_flags(str(error)))
         elif isinstance(error, Cancelled):
-            self.show_message(tr("Cancelled. Press F5 to work it out again."))
+            self.show_message(tr("Cancelled. Press F5 to start again."))
         else:
             self.show_message(tr("This could not be worked out."))
 

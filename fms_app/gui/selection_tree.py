@@ -23,8 +23,9 @@ class SelectionTree(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._contents = Contents([], [], {})
+        self._contents = Contents([], [], {}, [])
         self.items: dict[Path, QTreeWidgetItem] = {}
+        self.groups: dict[str, QTreeWidgetItem] = {}
         self.kind = Choice(tip=tr("The kind of asset that every screen shows."))
         self.kind.currentIndexChanged.connect(self._rebuild)
         self.search = QLineEdit()
@@ -48,6 +49,7 @@ class SelectionTree(QWidget):
         for widget in (self.kind, self.search, self.tree):
             layout.addWidget(widget)
         session.records_changed.connect(self.reload)
+        session.changed.connect(self._follow)
 
     def reload(self) -> None:
         session = self._session
@@ -68,16 +70,36 @@ class SelectionTree(QWidget):
             path = tuple(getattr(tube, level) for level in _LEVELS)
             for depth in range(len(path) + 1) if tube.id in counts else ():
                 totals[path[:depth]] += counts[tube.id]
-        wanted = tuple(self._session.selection.places.values())
         with QSignalBlocker(self.tree):
             self.tree.clear()
             self.items = {(): self._item(self.tree.invisibleRootItem(), tr("All tunnels"), (), totals[()])}
             for path, total in totals.items():
                 if path:
                     self._add(path, total, only_child=total == totals[path[:-1]])
-            self.tree.setCurrentItem(self.items.get(wanted, self.items[()]))
+            self._add_groups(counts)
+        self._follow()
         self._narrow()
         self._select()
+
+    def _add_groups(self, counts: dict[int, int]) -> None:
+        self.groups = {}
+        if self._contents.groups:
+            heading = QTreeWidgetItem([tr("Groups")])
+            heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            self.tree.insertTopLevelItem(0, heading)
+            for group in self._contents.groups:
+                item = self.groups[group.name] = self._item(
+                    heading, group.name, (), sum(counts.get(each, 0) for each in group.tube_ids)
+                )
+                item.setData(0, Qt.ItemDataRole.UserRole, group.name)
+            heading.setExpanded(True)
+
+    def _follow(self) -> None:
+        selection = self._session.selection
+        item = self.groups.get(selection.group) if selection.group else self.items.get(tuple(selection.places.values()))
+        with QSignalBlocker(self.tree):
+            if shown := item or self.items.get(()):
+                self.tree.setCurrentItem(shown)
 
     def _add(self, path: Path, total: int, only_child: bool) -> None:
         parent, name, is_tube = self.items[path[:-1]], path[-1], len(path) == len(_LEVELS)
@@ -105,6 +127,7 @@ class SelectionTree(QWidget):
             item.setHidden(bool(path) and id(item) not in shown and item is not self.items[()])
 
     def _select(self) -> None:
-        if item := self.tree.currentItem():
+        if (item := self.tree.currentItem()) and item.flags() & Qt.ItemFlag.ItemIsSelectable:
             path = item.data(0, Qt.ItemDataRole.UserRole) or ()
-            self._session.select(Selection(kind=self.kind.value(), **dict(zip(_LEVELS, path, strict=False))))
+            places = {"group": path} if isinstance(path, str) else dict(zip(_LEVELS, path, strict=False))
+            self._session.select(Selection.model_validate({"kind": self.kind.value(), **places}))

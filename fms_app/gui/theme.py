@@ -17,6 +17,7 @@ QLabel[role="figure"] {{ font-size: 15px; font-weight: bold; }}
 QLabel[role="hint"] {{ color: {colours.MUTED}; font-size: 12px; }}
 QLabel[role="warning"] {{ background: #fff4e0; border-left: 3px solid {colours.SECOND}; padding: 3px 6px; }}
 QTableView::item {{ padding: 0 4px; }}
+QHeaderView::up-arrow, QHeaderView::down-arrow {{ subcontrol-position: top center; }}
 QHeaderView::section {{ padding: 0 6px; background: #eceff2; border: none; border-right: 1px solid {colours.RULE}; }}
 QLineEdit:disabled {{ background: #eceff2; }}
 QLineEdit[bad="true"] {{ background: #ffe3e3; }}

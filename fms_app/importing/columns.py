@@ -32,7 +32,7 @@ HEADINGS = {
     "material": "材質",
     "date": "点検日 検査実施日 点検年月日 点検実施日 検査日 inspection_date 点検年月 点検年 点検年度 日付",
     "work_date": "施工日 施工年月日 補修日 施工年度",
-    "grade": "総合判定 判定 健全度 判定区分",
+    "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果",
     "note": "所見 備考 notes remark remarks",
     "work": "工種 補修工法",
     "cost": "費用 金額 工事費",

@@ -63,7 +63,9 @@ def parse_date(text: str, style: DateStyle = DateStyle()) -> date:
         day = _by_pattern(text, style) or _by_form(text, style)
     except ValueError:
         raise InputError(tr("{value!r} is not a day in the calendar. Correct the date.", value=text)) from None
-    if day is None or not YEARS[0] <= day.year <= YEARS[1]:
+    if day and not YEARS[0] <= day.year <= YEARS[1]:
+        raise InputError(tr("{value!r} is in the year {year}. Correct the year.", value=text, year=day.year))
+    if day is None:
         message = tr(
             "{value!r} is not a date that can be read. Write it like 2021-04-01 or 令和3年4月1日, "
             "or give its form (--date-format).",

@@ -198,7 +198,7 @@ class _RowReader(CellReader):
 
         def kind(text: str) -> str:
             if words.kind_key(text) not in known:
-                raise InputError(_not_one_of(text, tuple(known.values())))
+                raise InputError(_not_one_of(text, tuple(map(words.as_typed, known.values()))))
             return known[words.kind_key(text)]
 
         kinds = self._values("kind", kind)
@@ -246,7 +246,9 @@ class _RowReader(CellReader):
         def works(text: str, kind: str) -> tuple[str, ...] | None:
             meant = words.works_meant(text, self.vocabulary.methods[kind])
             if not meant and text.casefold() not in ("なし", "無", "無し", "none"):
-                raise InputError(_not_one_of(text, (*self.vocabulary.methods[kind], words.REPLACEMENT)))
+                raise InputError(
+                    _not_one_of(text, tuple(map(words.as_typed, (*self.vocabulary.methods[kind], words.REPLACEMENT))))
+                )
             return meant or None
 
         return self._by_kind(self.named["work"], kinds, works) if "work" in self.named else self.blank

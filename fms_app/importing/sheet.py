@@ -21,7 +21,9 @@ MOST_COLUMNS = 500
 LONGEST_CELL = 10_000
 _HEADER_WITHIN = 50
 _DELIMITERS = ",\t;|"
-_TOTAL = re.compile(r"[【(\[]?((grand|sub)?totals?|sum|[合小総累]?計|総合計|以上)[】)\]:]?|.+[合小]計")
+_TOTAL = re.compile(
+    r"[【(\[]?((grand|sub)?totals?|sum|[合小総累]?計|総合計|以上)[】)\]:]?|.+(?<![設時会統度速量力流])計"
+)
 _FOOTNOTE = re.compile(r"[※#*]|\(?注|備考|出典|(notes?|source):")
 # Exports put ' before text that Excel would take for a formula; some databases write ="007".
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)

@@ -10,7 +10,7 @@ from fms_app.names import half_width, name_key
 
 LONGEST_NAME = 200
 _KILOMETRES = {"km": 1.0, "m": 0.001, "キロ": 1.0}
-_YEN = {"円": 1.0, "yen": 1.0, "jpy": 1.0, "¥": 1.0, "\\": 1.0, "千円": 1e3, "万円": 1e4, "百万円": 1e6}
+_YEN = {"円": 1.0, "yen": 1.0, "jpy": 1.0, "¥": 1.0, "\\": 1.0, "千円": 1e3, "万円": 1e4, "百万円": 1e6, "億円": 1e8}
 _A_DAY = dict.fromkeys(("台", "台/日", "台/24h", "台/24時間", "/day", "veh/day", "vehicles/day"), 1.0)
 _CHAINAGE = re.compile(r"(?:kp|k)?([0-9]{1,4})(?:k\+?|km\+|\+)([0-9]{1,3}(?:\.[0-9]+)?)m?")
 _SPOILT_NUMBER = re.compile(
@@ -53,6 +53,12 @@ def parse_quantity(text: str, name: str, mark: DecimalMark | None = "point", uni
     return value
 
 
+def parse_amounts(text: str, unit: str = "") -> list[float]:
+    """Sums of yen with spaces or slashes between them. Commas are for thousands."""
+    parts = re.split(r"[\s/;、]+", half_width(text))
+    return [parse_quantity(part.rstrip(","), "cost", unit=unit) for part in parts if part.rstrip(",")]
+
+
 def parse_name(text: str) -> str:
     name = " ".join(text.split())
     if len(name) > LONGEST_NAME:
@@ -68,4 +74,6 @@ def parse_asset_number(text: str) -> str:
             value=text,
         )
         raise InputError(message)
+    if re.fullmatch("[0-9]+ ?[~〜] ?[0-9]+", number):
+        raise InputError(tr("{value!r} is a range of numbers. Give each asset its own row.", value=text))
     return re.sub(r"^([0-9]+)\.0$", r"\1", number)

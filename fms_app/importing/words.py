@@ -2,6 +2,7 @@
 
 import re
 
+from fms_app.language import current_language
 from fms_app.names import name_key
 
 REPLACEMENT = "replacement"
@@ -17,9 +18,13 @@ def _spellings(**names: str) -> dict[str, str]:
     }
 
 
-_DIRECTIONS = _spellings(up="上り 上り線 上 上線", down="下り 下り線 下 下線", two_way="対面 対面通行 twoway")
+_DIRECTIONS = _spellings(
+    up="上り 上り線 上 上線", down="下り 下り線 下 下線", two_way="対面 対面通行 上下 上下線 上下一体 twoway both"
+)
 _KINDS = _spellings(
-    luminaire="灯具 照明器具 照明灯具 luminaires", lamp="ランプ 照明ランプ lamps", ballast="安定器 ballasts"
+    luminaire="灯具 照明 照明設備 照明器具 照明灯具 luminaires",
+    lamp="ランプ 照明ランプ lamps",
+    ballast="安定器 ballasts",
 )
 _GRADES = _spellings(lit="点灯", dark="不点 不点灯", working="正常", failed="故障")
 _FACILITY_TYPES = _spellings(tunnel="トンネル")
@@ -29,7 +34,19 @@ _ATTRIBUTES = {
 }
 _DERUSTING = ("錆除去・防錆剤", "錆除去", "防錆剤", "錆除去防錆剤", "derusting", "derust")
 WORKS = {
-    REPLACEMENT: ("更新", "交換", "取替", "取替え", "取り替え", "replace", "replaced"),
+    REPLACEMENT: (
+        "更新",
+        "交換",
+        "灯具交換",
+        "灯具更新",
+        "器具交換",
+        "器具更新",
+        "取替",
+        "取替え",
+        "取り替え",
+        "replace",
+        "replaced",
+    ),
     INSTALLATION: ("設置",),
     "derust-B": (*_DERUSTING, "錆除去・防錆剤(B)", "錆除去(B)", "derusting (B)"),
     "derust-A": (*_DERUSTING, "錆除去・防錆剤(A)", "錆除去(A)", "derusting (A)"),
@@ -44,6 +61,18 @@ WORKS = {
     ),
 }
 REPAIR_REMARK = re.compile(r"(落下防止|錆除去|防錆|交換|更新|取替).{0,6}(実施|済|完了)")
+
+
+def as_typed(name: str) -> str:
+    """The word for a kind or a work that a message should offer, in the user's language."""
+    japanese = {
+        "luminaire": "灯具",
+        "lamp": "ランプ",
+        "ballast": "安定器",
+        "derust-B": "錆除去(B)",
+        "derust-A": "錆除去(A)",
+    }
+    return japanese.get(name, WORKS.get(name, (name,))[0]) if current_language() == "ja" else name
 
 
 def direction(text: str) -> str:

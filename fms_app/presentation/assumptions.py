@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.policy import RepairMethod
 from fms_app.language import later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Facts
 from fms_app.services.models import NamedModel
 from fms_app.services.optimisation import Optimisation
 from fms_app.services.prices import still_published
+from fms_app.services.settings import Settings, VehiclePrices
 
 _PRACTICE_SOURCES = {
     "stated": later("As stated by the office."),
@@ -44,9 +47,9 @@ def curve_facts(result: Optimisation) -> Facts:
         (tr("Model"), models_description([each.site.named for each in result.tubes])),
         (
             tr("Repair clock"),
-            tr("{text} ({key}).", text=tr(wording.CLOCKS[search.repair_clock]), key=search.repair_clock),
+            tr("{text}.", text=tr(wording.CLOCKS[search.repair_clock])),
         ),
-        (tr("Prices"), prices_description(result)),
+        (tr("Prices"), prices_description(settings, [each.costs for each in result.tubes], result.methods)),
         (tr("Social cost"), _social_cost(result)),
         (tr("Present practice"), practice),
         (tr("Search"), years),
@@ -67,9 +70,9 @@ def models_description(models: Sequence[NamedModel]) -> str:
     )
 
 
-def prices_description(result: Optimisation) -> str:
-    settings, published = result.settings, still_published(result.settings)
-    controls = sorted({each.costs.traffic_control for each in result.tubes})
+def prices_description(settings: Settings, tubes: Sequence[TubeCosts], methods: Sequence[RepairMethod]) -> str:
+    published = still_published(settings)
+    controls = sorted({costs.traffic_control for costs in tubes})
     control = wording.yen(controls[-1])
     if len(controls) > 1:
         control = tr("{first} to {last}", first=f"{controls[0]:,.0f}", last=control)
@@ -78,7 +81,7 @@ def prices_description(result: Optimisation) -> str:
         "inspection_per_km": tr("inspection {price} a km", price=wording.yen(settings.costs.inspection_per_km)),
         "traffic_control": tr("traffic control {price} a visit", price=control),
     }
-    for repair in settings.repairs:
+    for repair in methods:
         price = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
         repeats = tr("{price} (up to {limit} times)", price=price, limit=repair.limit)
         prices[f"repairs.{repair.name}"] = price if repair.limit == 1 else repeats
@@ -99,16 +102,27 @@ def ranges(numbers: Sequence[int]) -> str:
 
 
 def _social_cost(result: Optimisation) -> str:
-    hourly = sorted({each.costs.social_per_hour for each in result.tubes})
-    if not hourly[-1]:
-        if any(each.figures.daily_traffic for each in result.tubes):
-            return tr("Not counted: no prices have been entered for road users' time.")
+    traffic, tubes = result.settings.traffic, result.tubes
+    hourly = sorted({each.costs.social_per_hour for each in tubes} - {0})
+    unknown = 0 if traffic.vehicles else sum(not each.figures.daily_traffic for each in tubes)
+    if unknown == len(tubes):
         return tr("Not counted: there are no traffic figures.")
-    price, traffic = wording.yen(hourly[-1]), result.settings.traffic
-    return tr(
-        "{price} for each hour of closure, at {restricted:g} km/h in place of {speed:g}. It counts in the choice, "
-        "but is not paid from the budget.",
-        price=price if len(hourly) == 1 else tr("{first} to {last}", first=f"{hourly[0]:,.0f}", last=price),
-        restricted=traffic.restricted_speed_kmh,
-        speed=traffic.speed_kmh,
-    )
+    if not traffic.vehicles and traffic.light == traffic.heavy == VehiclePrices():
+        return tr("Not counted: no prices have been entered for road users' time.")
+    price = wording.yen(max(hourly, default=0))
+    texts = [
+        tr(
+            "{price} for each hour of closure, at {restricted:g} km/h in place of {speed:g}. It counts in the choice, "
+            "but is not paid from the budget.",
+            price=tr("{first} to {last}", first=f"{hourly[0]:,.0f}", last=price) if len(hourly) > 1 else price,
+            restricted=traffic.restricted_speed_kmh,
+            speed=traffic.speed_kmh,
+        )
+    ]
+    if unknown:
+        texts.append(tr("Tubes with no traffic figures, and so none: {count}.", count=unknown))
+    if not traffic.vehicles and any(each.figures.daily_traffic and each.figures.heavy_share is None for each in tubes):
+        texts.append(tr("Where the heavy-vehicle share is unknown, all vehicles count as light."))
+    if any(e.site.tube and e.site.tube.detour_extra_km and not e.figures.detour_extra_km for e in tubes):
+        texts.append(tr("Detours count only for tubes whose direction is two-way."))
+    return wording.sentences(*texts)

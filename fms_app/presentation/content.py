@@ -1,8 +1,8 @@
 """What a result is made of, with nothing about where it will be drawn. All text is plain text."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -81,11 +81,12 @@ class Axis:
 
 @dataclass(frozen=True)
 class Limit:
-    """A line across the plot, which the window lets the user drag."""
+    """A line across the plot. Unless it is `fixed`, the window lets the user drag it."""
 
     axis: Literal["x", "y"]
     value: float
     label: str
+    fixed: bool = False
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class Plot:
     limit: Limit | None = None
     tags: Sequence[Tag] = ()
     height: int = 300
+    remark: str = ""  # ends the legend
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ Chart = Plot | Pies | Strip
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "lead", "warning"] = "plain"
+    tone: Literal["plain", "lead", "warning", "small"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -164,17 +166,31 @@ class Excerpt:
     table: Table
 
 
-Block = Paragraph | Figures | Facts | Table | Excerpt | Chart | PageBreak
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Small plots, several to a row."""
+
+    title: str
+    note: str
+    plots: Sequence[Plot]
+
+
+Block = Heading | Gallery | Paragraph | Figures | Facts | Table | Excerpt | Chart | PageBreak
 
 
 @dataclass(frozen=True)
 class Document:
-    """`extras` are tables too long for paper, which only a workbook gets."""
+    """`extras` makes the tables too long for paper, which only a workbook gets."""
 
     title: str
     subject: str
     blocks: Sequence[Block]
-    extras: Sequence[Table] = field(default_factory=tuple)
+    extras: Callable[[], Sequence[Table]] = tuple
 
 
 def guarded(text: str) -> str:

@@ -11,16 +11,17 @@ from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.services.optimisation import Optimisation
 
+ADOPTED = Style("#00805e", None, 1.5, "d", 30)
 _MOST_SETS_DRAWN = 8
 _MOST_BEATEN_DRAWN = 3000
 _RISKIEST_DRAWN = 0.6
 _HEADROOM = 1.6  # the chart reaches this many times the dearest policy of interest
 
 
-def curve_plot(result: Optimisation, shown: int | None) -> Plot:
-    """`shown` is the place of the policy to ring."""
+def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[float, float]] = ()) -> Plot:
+    """`shown` is the place of the policy to ring. The axes make room for the risks and costs in `also`."""
     curve, practice = result.overall.curve, result.overall.practice
-    x, y = _axes(result, shown)
+    x, y = _axes(result, shown, also)
     frontier = np.array(curve.frontier)
     block = np.array([policy.rule == "block" for policy in curve.policies])
     beaten = np.flatnonzero(~curve.efficient & (curve.risk <= x.high) & (curve.cost <= y.high))[:_MOST_BEATEN_DRAWN]
@@ -29,12 +30,10 @@ def curve_plot(result: Optimisation, shown: int | None) -> Plot:
         at = list(map(int, places))
         return [Series(label, curve.risk[at], curve.cost[at], style, keys=at)] if at else []
 
-    # A step, since between two efficient policies nothing is cheaper than the safer one.
-    steps = np.append(np.repeat(curve.risk[frontier], 2)[1:], x.high), np.repeat(curve.cost[frontier], 2)
     series = [
         *points("", beaten[~block[beaten]].tolist(), Style(colours.FAINT, None, 0, "o", 4, colours.FAINT)),
         *points("", beaten[block[beaten]].tolist(), Style(colours.FAINT, None, 0.7, "s", 4)),
-        Series(tr("Least cost"), *steps, Style(colours.INK, "solid", 1.4)),
+        frontier_line(curve, x.high),
         *points(
             tr("Sequential"),
             frontier[~block[frontier]].tolist(),
@@ -46,11 +45,20 @@ def curve_plot(result: Optimisation, shown: int | None) -> Plot:
     ]
     adopted = {each.site.adopted for each in result.tubes}
     if len(adopted) == 1 and (policy := adopted.pop()) in curve.policies:
-        series += points(tr("Adopted"), [curve.policies.index(policy)], Style("#00805e", None, 1.5, "d", 30))
+        series += points(tr("Adopted"), [curve.policies.index(policy)], ADOPTED)
     if shown is not None:
         missed = shown == result.overall.place and not result.overall.within
         series += points(tr("Nearest") if missed else tr("Chosen"), [shown], Style(colours.INK, None, 2.2, "o", 17))
-    return Plot(tr("Cost–risk curve"), x, y, series, _limit(result), _tags(curve, shown, x, y), height=380)
+    return Plot(
+        tr("Cost–risk curve"), x, y, series, _limit(result), _tags(curve, shown, x, y), 380, _beyond(curve, x, y)
+    )
+
+
+def frontier_line(curve: Curve, end: float) -> Series:
+    """In steps, since between two efficient policies nothing is cheaper than the safer one."""
+    risk, cost = curve.risk[list(curve.frontier)], curve.cost[list(curve.frontier)]
+    steps = np.append(np.repeat(risk, 2)[1:], max(end, risk[-1])), np.repeat(cost, 2)
+    return Series(tr("Least cost"), *steps, Style(colours.INK, "solid", 1.4))
 
 
 def interval_plots(result: Optimisation) -> list[Plot]:
@@ -116,19 +124,20 @@ def timing_plot(result: Optimisation) -> Plot:
     )
 
 
-def _axes(result: Optimisation, shown: int | None) -> tuple[Axis, Axis]:
+def _axes(result: Optimisation, shown: int | None, also: Sequence[tuple[float, float]]) -> tuple[Axis, Axis]:
     """The ends of the curve, very dear or very risky, would flatten the part where the choice is made."""
     curve, practice, search = result.overall.curve, result.overall.practice, result.settings.search
+    risks, costs = zip((practice.risk, practice.cost), *also, strict=True)
     focus = [curve.frontier[0] if shown is None else shown]
-    right = max(*curve.risk[focus], practice.risk, search.risk_limit or 0, 1e-4)
+    right = max(*curve.risk[focus], *risks, search.risk_limit or 0, 1e-4)
     within = [place for place in curve.frontier if curve.risk[place] <= max(1.5 * right, _RISKIEST_DRAWN)]
     focus = [within[-1], *(focus if shown is not None else ())]
-    right, dearest = max(right, *curve.risk[focus]), max(*curve.cost[focus], practice.cost)
+    right, dearest = max(right, *curve.risk[focus]), max(*curve.cost[focus], *costs)
     top = max(min(curve.cost[within[0]], _HEADROOM * dearest), dearest, min(search.cost_limit or 0, 5 * dearest))
     # Reach for the cheapest efficient policy of each rule, so that the two can be compared.
     for cost in {curve.policies[place].rule: curve.cost[place] for place in within}.values():
         top = max(top, cost) if cost <= 2 * _HEADROOM * dearest else top
-    bottom = min(*curve.cost[focus], practice.cost, top if search.cost_limit is None else search.cost_limit)
+    bottom = min(*curve.cost[focus], *costs, top if search.cost_limit is None else search.cost_limit)
     margin = 0.1 * (top - bottom) + 0.02 * top or 1
     risk = Axis(_risk_title(result), -0.015 * right, min(1.12 * right, 1.05), True)
     return risk, Axis(_cost_title(result), max(bottom - margin, 0), top + margin)
@@ -145,10 +154,15 @@ def _risk_title(result: Optimisation) -> str:
 def _limit(result: Optimisation) -> Limit | None:
     search = result.settings.search
     if search.risk_limit is not None:
-        return Limit("x", search.risk_limit, tr("Limit {limit}", limit=wording.limit_percent(search.risk_limit)))
+        return Limit("x", search.risk_limit, tr("Risk limit {limit}", limit=wording.limit_percent(search.risk_limit)))
     if search.cost_limit is not None:
         return Limit("y", search.cost_limit, tr("Limit {limit}", limit=wording.yen(search.cost_limit)))
     return None
+
+
+def _beyond(curve: Curve, x: Axis, y: Axis) -> str:
+    outside = sum(curve.cost[place] > y.high or curve.risk[place] > x.high for place in curve.frontier)
+    return tr("({count} more beyond the edges)", count=int(outside)) if outside else ""
 
 
 def _tags(curve: Curve, shown: int | None, x: Axis, y: Axis) -> list[Tag]:
@@ -157,7 +171,7 @@ def _tags(curve: Curve, shown: int | None, x: Axis, y: Axis) -> list[Tag]:
     span = y.high - y.low
     numbered = sorted(enumerate(curve.frontier, start=1), key=lambda each: (each[1] != shown, -each[0]))
     for number, place in numbered:
-        tag = Tag(float(curve.risk[place]), float(curve.cost[place]), str(number))
+        tag = Tag(float(curve.risk[place]), float(curve.cost[place]), "  " * (place == shown) + str(number))
         crowded = any(abs(tag.x - o.x) < 0.035 * x.high and abs(tag.y - o.y) < 0.06 * span for o in tags)
         if tag.y < y.high - 0.1 * span and tag.x < 0.97 * x.high and not crowded:
             tags.append(tag)

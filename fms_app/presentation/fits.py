@@ -17,13 +17,16 @@ LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = x
 
 def headline(fit: Fit) -> str:
     life = fit.life()
-    return tr(
+    found = tr(
         "The records give an expected life of {life:,.1f} years (95% interval {low:,.1f} to {high:,.1f}), "
         "from {pairs:,.0f} pairs of observations.",
         life=life.value,
         low=life.low,
         high=life.high,
         pairs=fit.observations,
+    )
+    return wording.sentences(
+        found, tr("Assets that could not be used: {count:,}.", count=fit.unused) if fit.unused else ""
     )
 
 
@@ -106,6 +109,14 @@ def facts(fit: Fit) -> Facts:
         (tr("Installation"), installation),
         (tr("Pairs left out"), listed(left_out) or tr("none")),
     ]
+    if fit.unused:
+        unused = tr(
+            "{count:,} gave no usable pair, as happens with one inspection and no installation date.", count=fit.unused
+        )
+        overall = (
+            tr("An asset with a covariate value that the fit did not see gets the overall rates.") if fit.terms else ""
+        )
+        items.append((tr("Assets not used"), wording.sentences(unused, overall)))
     return Facts(tr("What this rests on"), items)
 
 

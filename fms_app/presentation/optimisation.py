@@ -36,15 +36,17 @@ def headline(result: Optimisation, shown: int | None) -> str:
 def figures(result: Optimisation, shown: int) -> Figures:
     outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
     asset = wording.noun(result.settings.selection.kind)
-    present = tr(
-        "{budget}, risk {risk}", budget=wording.budget(practice.yearly_budget), risk=wording.percent(practice.risk)
-    )
+
+    own = []
+    if len(result.tubes) > 1 and result.overall.place is not None:
+        own = [(tr("Best for each tube"), _budget_and_risk(result.own_best.yearly_budget, result.own_best.risk))]
     return Figures(
         [
             (tr("Risk"), wording.percent(outcome.risk)),
             (tr("Cost per {asset} a year", asset=asset), wording.yen(outcome.cost)),
             (tr("Budget a year"), wording.budget(outcome.yearly_budget)),
-            (tr("Present practice"), present),
+            *own,
+            (tr("Present practice"), _budget_and_risk(practice.yearly_budget, practice.risk)),
         ]
     )
 
@@ -163,10 +165,14 @@ def tubes_table(result: Optimisation) -> Table:
     return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
 
 
-def adoption_text(adoption: Adoption) -> str:
+def adoption_text(adoption: Adoption | None) -> str:
+    if adoption is None:
+        return tr("Every tube has a policy.")
     done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
     unmet = tr("No policy is within the limit for: {tubes}.", tubes=listed([site.name for site in adoption.unmet], 5))
-    return wording.sentences(done, unmet if adoption.unmet else "")
+    return wording.sentences(
+        done, unmet if adoption.unmet else "", *adoption.result.warnings[: bool(adoption.result.skipped)]
+    )
 
 
 def point_text(outcome: Outcome) -> str:
@@ -208,7 +214,11 @@ def document(result: Optimisation, shown: int | None) -> Document:
         *([efficient] if is_long else []),
         curve_charts.interval_plots(result)[0],
     ]
-    return Document(tr("Cost–risk curve"), subject(result), blocks, [all_policies_table(result)])
+    return Document(tr("Cost–risk curve"), subject(result), blocks, lambda: [all_policies_table(result)])
+
+
+def _budget_and_risk(budget: float, risk: float) -> str:
+    return tr("{name} ({detail})", name=wording.budget(budget), detail=wording.percent(risk))
 
 
 def _columns(result: Optimisation) -> list[Column]:

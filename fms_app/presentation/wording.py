@@ -182,6 +182,21 @@ def budget_column(title: str) -> Column:
     return Column(tr("{title} (1,000\u00a0yen)", title=title), ",.0f")
 
 
+def fiscal_year(year: int) -> str:
+    """In Japanese, with the era's year beside it."""
+    era, count = _era(year)
+    return tr("FY{year}", year=year, era=era, count=count)
+
+
+def short_fiscal_year(year: int) -> str:
+    era, count = _era(year)
+    return tr("{year}", year=year, era="R" if era == "令和" else "H", count=count)
+
+
+def _era(year: int) -> tuple[str, int]:
+    return ("令和", year - 2018) if year >= 2019 else ("平成", year - 1988)
+
+
 def percent(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 or share == 0 else "<0.1%" if share < 0.0001 else f"{share:.2%}"
 
@@ -191,7 +206,10 @@ def limit_percent(share: float) -> str:
 
 
 def repairs_name(repairs: Sequence[str]) -> str:
-    return listed([work_name(name) for name in repairs]) or tr("no repairs")
+    names = [work_name(name) for name in repairs]
+    if tuple(repairs[:2]) == ("derust-B", "derust-A"):
+        names[:2] = [tr("derusting (B, A)")]
+    return listed(names) or tr("no repairs")
 
 
 def every(interval: int) -> str:

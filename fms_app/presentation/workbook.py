@@ -32,7 +32,7 @@ def save_workbook(document: Document, path: Path) -> None:
     """A sheet of the document's words, then one for each table and plot."""
     book = _Book()
     book.add_summary(document)
-    for block in (*document.blocks, *document.extras):
+    for block in (*document.blocks, *document.extras()):
         if isinstance(block, Table):
             book.add_table(block)
         elif isinstance(block, Plot):
@@ -87,8 +87,10 @@ class _Book:
 
     def add_plot(self, plot: Plot) -> None:
         """The plot's numbers, with a chart of Excel's own beside them."""
-        series = [each for each in plot.series if np.size(each.x)]
-        forms = [".2%" if axis.percent else ",.2f" for axis in (plot.x, plot.y)]
+        series = [each for each in plot.series if np.size(each.x) and each.base is None]
+        if not series or any(each.bars for each in plot.series):
+            return  # bands and bars are in the tables
+        forms = [".2%" if axis.percent else "g" if axis.ticks else ",.2f" for axis in (plot.x, plot.y)]
         rows = [
             (each.label, x, y)
             for each in series
@@ -111,7 +113,7 @@ class _Book:
                     "name": [sheet.name, first, 0],
                     "categories": [sheet.name, first, 1, last, 1],
                     "values": [sheet.name, first, 2, last, 2],
-                    "line": line if style.dash or each.base is not None else {"none": True},
+                    "line": line if style.dash else {"none": True},
                     "marker": marker,
                 }
             )
@@ -123,8 +125,7 @@ class _Book:
             {"position": "bottom", "delete_series": [n for n, each in enumerate(series) if not each.label]}
         )
         chart.set_size({"width": 760, "height": 440})
-        if series:
-            sheet.insert_chart(1, 4, chart)
+        sheet.insert_chart(1, 4, chart)
 
     def _sheet(self, title: str) -> Any:
         name = re.sub(r"[\[\]:*?/\\']", " ", title)[:31].strip() or "1"
@@ -142,7 +143,12 @@ class _Book:
 
 def _axis(axis: Axis, title_cell: list[Any]) -> dict[str, Any]:
     low = 0 if axis.percent else axis.low
-    return {"name": title_cell, "min": low, "max": axis.high, "num_format": "0%" if axis.percent else "#,##0"}
+    return {
+        "name": title_cell,
+        "min": low,
+        "max": axis.high,
+        "num_format": "0%" if axis.percent else "0" if axis.ticks else "#,##0",
+    }
 
 
 def _number_format(column: Column) -> str:

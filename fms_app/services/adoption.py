@@ -5,16 +5,25 @@ from dataclasses import asdict, dataclass, replace
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.services.optimisation import ANALYSIS, Optimisation, Site, TubeResult, policy_settings
+from fms_app.progress import Progress, unwatched
+from fms_app.services.optimisation import (
+    ANALYSIS,
+    Optimisation,
+    Site,
+    TubeResult,
+    load_basis,
+    optimise,
+    policy_settings,
+)
 from fms_app.services.prices import STORED_SECTIONS
 from fms_app.services.runs import log_run
-from fms_app.services.selection import tube_selection
-from fms_app.services.settings import Settings
+from fms_app.services.selection import tube_place, tube_selection
+from fms_app.services.settings import ModelSettings, Settings, TubeCase
 from fms_app.services.settings_file import as_toml
-from fms_app.store import policies
+from fms_app.store import inventory, models, policies
 from fms_app.store.database import Connection, Database
 
-_SECTIONS = ("selection", "model", "tube", *STORED_SECTIONS)
+_SECTIONS = ("selection", "model", "tube", "tubes", *STORED_SECTIONS)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,9 @@ def adopt(database: Database, result: Optimisation, policy: Policy | None = None
         raise InputError(tr("Give a limit to adopt a policy: --risk-limit or --cost-limit."))
     adopted, unmet, tubes, kind = [], [], [], result.basis.records.kind
     with database.write() as connection:
-        run_id = _log(connection, "adopt luminaires", result)
+        any_met = policy or any(each.choice.within for each in result.tubes)
+        run_id = _log(connection, "adopt luminaires" if any_met else "optimise luminaires", result)
+        before = {row.tube_id: row for row in policies.load(connection, kind, ANALYSIS)}
         for each in result.tubes:
             curve = each.choice.curve
             outcome = curve.outcome(curve.policies.index(policy)) if policy else each.choice.chosen
@@ -51,10 +62,40 @@ def adopt(database: Database, result: Optimisation, policy: Policy | None = None
             row = policies.PolicyRow(
                 each.site.tube.id, asdict(outcome.policy), settings, outcome.cost, outcome.risk, run_id
             )
+            if old := before.get(row.tube_id):
+                row = row._replace(next_visit=old.next_visit, next_renewal=old.next_renewal)
             policies.save(connection, kind, ANALYSIS, row)
+            _keep_model_and_length(connection, result, each, run_id)
             adopted.append(each.site)
             tubes.append(replace(each, site=replace(each.site, adopted=outcome.policy)))
     return Adoption(adopted, unmet, replace(result, tubes=tubes))
+
+
+def adopt_where_lacking(database: Database, settings: Settings, progress: Progress = unwatched) -> Adoption | None:
+    """Give the selected tubes that have no policy their best within the limit. None if all have one."""
+    basis = load_basis(database, settings)
+    lacking = [site for site in basis.sites if site.adopted is None]
+    if basis.sites and not lacking:
+        return None
+    return adopt(database, optimise(replace(basis, sites=lacking), settings, progress))
+
+
+def _keep_model_and_length(connection: Connection, result: Optimisation, each: TubeResult, run_id: int) -> None:
+    """A tube is simulated as its policy was chosen, so it takes that model, and a length that the ledger lacked."""
+    tube, named, library = each.site.tube, each.site.named, result.basis.library
+    assert tube
+    if tube.length_m is None:
+        inventory.set_tube_figures(connection, tube.id, {"length_m": each.figures.length_m})
+    name = named.name
+    if not name or result.settings.model.covariates:
+        shared = len({other.site.named.model for other in result.tubes}) == 1
+        name = tr("Model of run {run}", run=run_id) + ("" if shared else f" #{tube.id}")
+        models.save(
+            connection, name, "corrected" if named.origin == "corrected" else "settings", named.definition(), {}, run_id
+        )
+    if name != library.name_for(tube.id):
+        model_id = next(row.id for row in models.load(connection) if row.name == name)
+        models.assign(connection, library.kind, [tube.id], model_id)
 
 
 def _for_tube(result: Optimisation, each: TubeResult) -> Settings:
@@ -65,6 +106,7 @@ def _for_tube(result: Optimisation, each: TubeResult) -> Settings:
         "selection": tube_selection(tube, settings.selection.kind) if tube else settings.selection,
         "model": each.site.named.written_out(),
         "tube": each.figures,
+        "tubes": (),
         "traffic": traffic,
         "practice": policy_settings(result.practice.policy),
     }
@@ -76,7 +118,8 @@ def _log(connection: Connection, action: str, result: Optimisation) -> int:
         full = _for_tube(result, result.tubes[0])
     else:
         full = result.settings.model_copy(update={"practice": policy_settings(result.practice.policy)})
-        if len({each.site.named.model for each in result.tubes}) == 1:
-            full = full.model_copy(update={"model": result.tubes[0].site.named.written_out()})
+        sites = [each.site for each in result.tubes]
+        cases = [TubeCase(**tube_place(site.tube), model=site.named.written_out()) for site in sites if site.tube]
+        full = full.model_copy(update={"model": ModelSettings(), "tubes": tuple(cases)})
     fingerprint = result.basis.records.source.fingerprint
     return log_run(connection, action, result.name, result.to_json(), as_toml(full, *_SECTIONS), fingerprint)

@@ -10,16 +10,20 @@ from fms_app.language import current_language, tr
 from fms_app.services import demo_office
 from fms_app.services.adoption import adopt
 from fms_app.services.fitting import Fit, fit_records, store_fit
+from fms_app.services.groups import divide
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.models import save_model
 from fms_app.services.optimisation import Optimisation, load_basis, optimise
 from fms_app.services.overview import Overview, overview
 from fms_app.services.prices import save_prices
 from fms_app.services.records import load_records
+from fms_app.services.report import Report, make_report
 from fms_app.services.settings_file import checked
+from fms_app.services.simulation import store_simulation
 from fms_app.services.workspace import Database, open_database
 
 RISK_LIMIT = 0.15
+_SIMULATION = {"years": 20, "paths": 200, "first_year": demo_office.LAST_YEAR + 1}
 # Made up, like the rest of this office.
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
@@ -34,6 +38,7 @@ class Demo:
     overview: Overview
     fit: Fit
     optimisation: Optimisation
+    report: Report
 
 
 def run_demo(folder: Path) -> Demo:
@@ -58,4 +63,8 @@ def run_demo(folder: Path) -> Demo:
     fit = fit_records(records, settings)
     save_model(database, tr("Demo fit"), fit.named, store_fit(database, fit))
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
-    return Demo(database, csv_file, overview(records), fit, optimisation)
+    divide(database, "route", settings.selection)
+    [group] = divide(database, "office", settings.selection)
+    report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
+    store_simulation(database, report.simulation, "report")
+    return Demo(database, csv_file, overview(records), fit, optimisation, report)

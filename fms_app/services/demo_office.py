@@ -17,7 +17,7 @@ COLUMNS = (
 )
 OFFICE = later("Demo office (made-up data)")
 _INTERVAL = 3
-_LAST_YEAR = 2025
+LAST_YEAR = 2025
 _METRES_APART = 7
 _ENTRANCE_LUMINAIRES = 40
 
@@ -54,7 +54,7 @@ def demo_rows(seed: int = 1) -> Iterator[tuple[Any, ...]]:
     random = np.random.default_rng(seed)
     for place, tunnel in enumerate(_TUNNELS):
         opened = date(tunnel.opened, 3, 20)
-        years = range(tunnel.opened + _INTERVAL, _LAST_YEAR + 1, _INTERVAL)
+        years = range(tunnel.opened + _INTERVAL, LAST_YEAR + 1, _INTERVAL)
         visits = [date(year, 6, 2) + timedelta(days=14 * place) for year in years]
         for direction in ("up", "down") if tunnel.detour_km is None else ("two-way",):
             tube = (tr(OFFICE), tr(tunnel.route), tr(tunnel.name), direction, tunnel.length_m)

@@ -52,6 +52,7 @@ class Fit:
     counted: Floats
     expected: Floats
     mean_interval: float
+    unused: int  # assets that gave no pair
     warnings: list[str]
 
     def life(self, grade: int | None = None) -> Estimate:
@@ -91,6 +92,7 @@ class Fit:
         return {
             "observations": _whole(self.observations),
             "excluded": {reason: _whole(count) for reason, count in self.excluded.items()},
+            "unused_assets": self.unused,
             "loglik": markov.loglik,
             "aic": markov.aic,
             "link": self.settings.fit.link,
@@ -209,6 +211,7 @@ def _fit(evidence: _Evidence, settings: Settings, records: Records | None, progr
         counted=counted_matrix(pairs, len(grades)),
         expected=expected_matrix(pairs, regression.rates(evidence.covariates, evidence.sources)[pairs.source]),
         mean_interval=float(np.average(pairs.interval, weights=pairs.weight)),
+        unused=evidence.sources - len(used) if records else 0,
         warnings=warnings,
     )
 

@@ -18,14 +18,21 @@ from fms_app.store.database import Database
 
 _POINTS_DRAWN = 161
 _OLDEST_DRAWN = 1000
+_MOST_AGES = 30  # points for each grade
 
 
 @dataclass(frozen=True)
 class Observed:
-    """Inspections of assets never repaired, by whole year of age."""
+    """Inspections of assets never repaired, by band of age."""
 
     ages: Floats
     counts: Ints  # [age, grade]
+
+    @property
+    def usual_oldest(self) -> float:
+        """The age that all but a few inspections were within."""
+        counts = np.cumsum(self.counts.sum(axis=1))
+        return float(self.ages[np.searchsorted(counts, 0.98 * counts[-1])]) if len(counts) else 0
 
     @property
     def shares(self) -> Floats:
@@ -81,7 +88,7 @@ def forecast_of(named: NamedModel, records: Records | None, settings: Settings) 
     for place, years in enumerate(asked.lasting_years):
         lasting[:, :, place] = 1 - core.transitions(model, ages, years)[:, :-1, -1]
     observed = _observed(records, named)
-    oldest = min(max(1.8 * model.expected_life, 1.08 * observed.ages.max(initial=0)), _OLDEST_DRAWN)
+    oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest), _OLDEST_DRAWN)
     drawn = np.linspace(0, oldest, _POINTS_DRAWN)
     return Forecast(
         settings=settings,
@@ -124,6 +131,8 @@ def _observed(records: Records | None, named: NamedModel) -> Observed:
     if records is None or not named.suits(records.kind):
         return Observed(np.zeros(0), np.zeros((0, size), dtype=np.int64))
     ages, grades = records.histories.unrepaired_by_age()
-    years, group = np.unique(np.round(ages), return_inverse=True)
+    years, group = np.unique(
+        np.round(ages / max(np.ceil(np.ptp(ages) / _MOST_AGES), 1)) if len(ages) else ages, return_inverse=True
+    )
     counts = np.bincount(group * size + grades, minlength=len(years) * size).reshape(-1, size)
     return Observed(np.bincount(group, ages) / counts.sum(axis=1), counts)

@@ -17,8 +17,8 @@ from fms_app.names import name_key
 from fms_app.services import published
 from fms_app.services.records import Records
 from fms_app.services.runs import log_run
-from fms_app.services.selection import Kind, find_kind, find_tubes, not_found, selection_name
-from fms_app.services.settings import ModelSettings, Selection
+from fms_app.services.selection import Kind, cases_by_tube, find_kind, find_tubes, not_found, selection_name
+from fms_app.services.settings import ModelSettings, Selection, Settings
 from fms_app.store import inventory, models
 from fms_app.store.database import Connection, Database
 
@@ -93,14 +93,15 @@ def model_for(library: Library, settings: ModelSettings, records: Records) -> Na
     return corrected(_with_mean(chosen, _asset_rates(chosen, records)), settings)
 
 
-def models_by_tube(library: Library, settings: ModelSettings, records: Records) -> list[NamedModel]:
-    """For each tube, the model that `settings` names or else its own, with the mean rates of its assets."""
+def models_by_tube(library: Library, given: Settings, records: Records) -> list[NamedModel]:
+    """For each tube, the model that the settings give or else its own, with the mean rates of its assets."""
     rates: dict[str, Floats | None] = {}
-    found = []
+    found, cases = [], cases_by_tube(given.tubes, records.tubes)
     for place, tube in enumerate(records.tubes):
+        settings = cases[tube.id].model if tube.id in cases and given.model == ModelSettings() else given.model
         chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
         _require_suitable(chosen, library.kind)
-        if chosen.name not in rates:
+        if chosen.name not in rates or chosen.regression is None:
             rates[chosen.name] = _asset_rates(chosen, records)
         every = rates[chosen.name]
         found.append(

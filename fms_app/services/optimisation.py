@@ -108,7 +108,7 @@ class Optimisation:
 
     @property
     def name(self) -> str:
-        return self.tubes[0].site.name if len(self.basis.sites) == 1 else self.basis.records.name
+        return self.tubes[0].site.name if not self.basis.records.tubes else self.basis.records.name
 
     @property
     def grades(self) -> tuple[str, ...]:
@@ -169,7 +169,7 @@ def load_basis(database: Database, settings: Settings) -> Basis:
     if alone:
         sites = [Site(None, settings.tube.assets or 0, model_for(library, settings.model, records))]
     else:
-        named = models_by_tube(library, settings.model, records)
+        named = models_by_tube(library, settings, records)
         sites = [
             Site(tube, int((records.tube_of_asset == place).sum()), named[place], adopted.get(tube.id))
             for place, tube in enumerate(records.tubes)
@@ -218,13 +218,14 @@ def policy_settings(policy: Policy) -> PolicySettings:
     return PolicySettings(**asdict(policy))
 
 
+def policy_json(policy: Policy) -> dict[str, Any]:
+    return {"rule": policy.rule, "interval": policy.interval, "cycle": policy.cycle, "repairs": list(policy.repairs)}
+
+
 def outcome_json(outcome: Outcome) -> dict[str, Any]:
     policy = outcome.policy
     return {
-        "rule": policy.rule,
-        "interval": policy.interval,
-        "cycle": policy.cycle,
-        "repairs": list(policy.repairs),
+        **policy_json(policy),
         "cost": outcome.cost,
         "risk": outcome.risk,
         "efficient": outcome.efficient,

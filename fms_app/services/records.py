@@ -15,7 +15,7 @@ from fms_app.importing.columns import column_named
 from fms_app.importing.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
-from fms_app.services.selection import find_kind, find_tubes, not_found, selection_name
+from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, selection_name
 from fms_app.services.settings import Selection
 from fms_app.store import inventory
 from fms_app.store.database import Connection, Database
@@ -100,6 +100,10 @@ class Records:
         of_assets = [name for name in _ASSET_COVARIATES if any(map(attrgetter(name), self.assets))]
         return [*self.attribute_names, *of_assets, *of_tubes]
 
+    @cached_property
+    def varying_covariates(self) -> list[str]:
+        return [name for name in self.covariate_names if len(set(self.covariate(name)) - {None}) > 1]
+
     def covariate_called(self, name: str) -> str | None:
         known = {name_key(each): each for each in self.covariate_names}
         return known.get(name_key(name)) or known.get(column_named(name) or "")
@@ -155,7 +159,9 @@ def read_records(connection: Connection, selection: Selection) -> Records:
     filled = {asset.tube_id for asset in assets}
     records = Records(
         kind,
-        selection.model_copy(update={"where": {}}),
+        selection.model_copy(
+            update={"where": {}, "group": selection.group and find_group(connection, selection.group).name}
+        ),
         [tube for tube in tubes if tube.id in filled],
         assets,
         inventory.inspections(connection, kind, ids),

@@ -1,14 +1,17 @@
 """Which tubes a selection means."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing import words
 from fms_app.language import later, listed, tr
 from fms_app.names import name_key, resembling
-from fms_app.services.settings import Selection
-from fms_app.store import inventory
+from fms_app.services.settings import Selection, TubeCase
+from fms_app.store import groups, inventory
 from fms_app.store.database import Connection, Database
+from fms_app.store.groups import Group
 from fms_app.store.inventory import Kind, Tube
 
 __all__ = ["Contents", "Kind", "Tube", "contents", "find_kind", "find_tubes", "place_name", "tube_selection"]
@@ -30,13 +33,14 @@ class Contents:
     kinds: list[Kind]
     tubes: list[Tube]
     assets: dict[str, dict[int, int]]
+    groups: list[Group]
 
 
 def contents(database: Database) -> Contents:
     with database.read() as connection:
         kinds = inventory.kinds(connection)
         counts = {kind.name: inventory.asset_counts(connection, kind) for kind in kinds}
-        return Contents(kinds, inventory.tubes(connection), counts)
+        return Contents(kinds, inventory.tubes(connection), counts, groups.load(connection))
 
 
 def find_kind(connection: Connection, name: str) -> Kind:
@@ -46,9 +50,22 @@ def find_kind(connection: Connection, name: str) -> Kind:
     return kinds[words.kind_key(name)]
 
 
+def find_group(connection: Connection, name: str) -> Group:
+    known = {name_key(group.name): group for group in groups.load(connection)}
+    if not known:
+        raise InputError(tr("There is no group {name!r}, or any other. Make one first.", name=name))
+    if name_key(name) not in known:
+        raise not_found(tr("Group"), name, [group.name for group in known.values()])
+    return known[name_key(name)]
+
+
 def find_tubes(connection: Connection, selection: Selection) -> list[Tube]:
-    tubes = inventory.tubes(connection)
-    for field, wanted in selection.places.items():
+    """In the order of the group, if one is named."""
+    tubes, places = inventory.tubes(connection), selection.places
+    if group := places.pop("group", None):
+        by_id = {tube.id: tube for tube in tubes}
+        tubes = [by_id[tube_id] for tube_id in find_group(connection, group).tube_ids]
+    for field, wanted in places.items():
         spelt = {"direction": words.direction, "facility_type": words.facility_type}.get(field, str)(wanted)
         names = [getattr(tube, field) for tube in tubes]
         tubes = [tube for tube, name in zip(tubes, names, strict=True) if name_key(name) == name_key(spelt)]
@@ -57,8 +74,22 @@ def find_tubes(connection: Connection, selection: Selection) -> list[Tube]:
     return tubes
 
 
+def tube_place(tube: Tube) -> dict[str, Any]:
+    return {name: getattr(tube, name) for name in ("office", "route", "facility", "direction")}
+
+
+def cases_by_tube(cases: Sequence[TubeCase], tubes: Sequence[Tube]) -> dict[int, TubeCase]:
+    """Those of a settings file's [[tubes]] that are among `tubes`, by id."""
+
+    def key(each: Tube | TubeCase) -> tuple[str, ...]:
+        return tuple(map(name_key, (each.office, each.route, each.facility, words.direction(each.direction))))
+
+    by_place = {key(case): case for case in cases}
+    return {tube.id: by_place[key(tube)] for tube in tubes if key(tube) in by_place}
+
+
 def tube_selection(tube: Tube, kind: str) -> Selection:
-    return Selection(office=tube.office, route=tube.route, facility=tube.facility, direction=tube.direction, kind=kind)
+    return Selection(**tube_place(tube), kind=kind)
 
 
 def direction_name(direction: str) -> str:
@@ -72,7 +103,9 @@ def place_name(facility: str, direction: str) -> str:
 
 def selection_name(selection: Selection, tubes: list[Tube]) -> str:
     """The narrowest place selected, as the records spell it."""
-    if len(tubes) == 1:
+    if selection.group and len(selection.places) == 1:
+        name = selection.group
+    elif len(tubes) == 1:
         name = place_name(tubes[0].facility, tubes[0].direction)
     else:
         wide = next((field for field in ("facility", "route", "office") if getattr(selection, field)), None)

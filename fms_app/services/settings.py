@@ -12,6 +12,14 @@ MOST_ASSETS = 10_000_000
 LONGEST_CYCLE = 100
 MOST_REPEATS = 100
 HIGHEST_PRICE = 1e12
+MOST_YEARS = 200
+MOST_PATHS = 20_000
+MOST_BUDGETS = 8
+FISCAL_YEARS = range(1990, 2201)
+
+
+# Giving one of these puts aside the other in any lower layer.
+_RIVAL_KEYS = {"search": {"risk_limit", "cost_limit"}, "simulation": {"budget", "least_budget"}}
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -27,6 +35,12 @@ def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
     return bands
 
 
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(tr("Give a share from 0 to 1, such as 0.15 for 15%."))
+    return value
+
+
 def _one_band(value: Any) -> Any:
     return ((math.inf, value),) if isinstance(value, int | float | str) else value
 
@@ -39,7 +53,7 @@ Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
 Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
-Share = Annotated[Number, Field(ge=0, le=1)]
+Share = Annotated[Number, AfterValidator(_share)]
 Age = Annotated[Number, Field(ge=0, le=1000)]
 Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
 Speed = Annotated[Number, Field(ge=1, le=300)]
@@ -58,6 +72,7 @@ class Section(BaseModel):
 class Selection(Section):
     """None means any. `where` keeps the assets whose attributes have these values."""
 
+    group: Name | None = None
     office: str | None = None
     route: str | None = None
     facility: str | None = None
@@ -165,6 +180,47 @@ class PolicySettings(Section):
         return self
 
 
+class SimulatedPolicy(PolicySettings):
+    repair_clock: Literal["age", "restart"] | None = None
+
+
+class TubeCase(Section):
+    """One tube of the inventory as a run is to take it, in place of what the database now says."""
+
+    office: str = ""
+    route: str = ""
+    facility: Name
+    direction: str = ""
+    model: ModelSettings = ModelSettings()
+    policy: SimulatedPolicy | None = None
+    repairs: tuple[Repair, ...] = ()  # methods of its own, besides the office's
+    next_visit: Whole | None = None
+    next_renewal: Whole | None = None
+
+
+class SimulationSettings(Section):
+    """`budget` is one sum, or one for each year of which the last goes on. `level` is both kinds of levelling."""
+
+    years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = 30
+    paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
+    seed: Annotated[Whole, Field(ge=0, le=2**63 - 1)] = 1
+    start: Literal["current", "new", "steady"] | None = None
+    first_year: Annotated[Whole, Field(ge=FISCAL_YEARS[0], le=FISCAL_YEARS[-1])] | None = None
+    budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
+    least_budget: Share | None = None
+    compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
+    inflation: Annotated[Number, Field(ge=-0.1, le=0.2)] = 0
+    level: bool = False
+    early_visits: bool = False
+    early_replacement: bool = False
+
+    @model_validator(mode="after")
+    def _one_budget(self) -> Self:
+        if self.budget is not None and self.least_budget is not None:
+            raise ValueError(tr("Give budget or least_budget, not both."))
+        return self
+
+
 class ForecastSettings(Section):
     ages: Annotated[tuple[Age, ...], Field(max_length=1001)] | None = None
     lasting_years: Annotated[tuple[Annotated[Age, Field(gt=0)], ...], Field(max_length=20)] = (5,)
@@ -186,11 +242,14 @@ class Settings(Section):
     selection: Selection = Selection()
     model: ModelSettings = ModelSettings()
     tube: TubeSettings = TubeSettings()
+    tubes: tuple[TubeCase, ...] = ()
     costs: Costs = Costs()
     repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
     search: Search = Search()
     traffic: TrafficSettings = TrafficSettings()
     practice: PolicySettings | None = None
+    policy: SimulatedPolicy | None = None
+    simulation: SimulationSettings = SimulationSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()
 
@@ -210,11 +269,12 @@ class Settings(Section):
     def over(self, lower: "Settings") -> "Settings":
         """These settings, with `lower` filling in whatever they leave out."""
         mine, merged = self.given(), lower.given()
-        if mine.get("search", {}).keys() & {"risk_limit", "cost_limit"}:
-            merged["search"] = merged.get("search", {}) | {"risk_limit": None, "cost_limit": None}
+        for section, rivals in _RIVAL_KEYS.items():
+            if mine.get(section, {}).keys() & rivals:
+                merged[section] = merged.get(section, {}) | dict.fromkeys(rivals)
         if self.model.name and lower.model.rate:
             del merged["model"]
         for section, values in mine.items():
-            whole = section in ("repairs", "practice")
+            whole = section in ("repairs", "tubes", "practice", "policy")
             merged[section] = values if whole else merged.get(section, {}) | values
         return Settings.model_validate(merged)

@@ -62,11 +62,8 @@ def checked(values: dict[str, Any], file: str | None = None) -> Settings:
         faults = error.errors()
         # A list whose only item is bad is also reported as too short.
         faults = [f for f in faults if f["type"] != "too_short"] or faults
-        # A value that fits neither side of a union is reported for each; the later is the more telling.
-        by_key = {
-            _key(fault).partition("[")[0] if "expected_life" in fault["loc"] else _key(fault): fault for fault in faults
-        }
-        lines = [_explain(fault) for fault in by_key.values()][:_MOST_FAULTS]
+        faults = [fault for fault in faults if not _is_other_form(fault)]
+        lines = list(map(_explain, faults[:_MOST_FAULTS]))
         raise InputError("\n".join(f"{file}: {line}" if file else line for line in lines)) from None
 
 
@@ -79,6 +76,14 @@ def as_toml(settings: Settings, *sections: str) -> str:
 def _without_empty_tables(values: dict[str, Any]) -> dict[str, Any]:
     pruned = {key: _without_empty_tables(value) if isinstance(value, dict) else value for key, value in values.items()}
     return {key: value for key, value in pruned.items() if value != {}}
+
+
+def _is_other_form(fault: ErrorDetails) -> bool:
+    """A key that takes a number or a list is faulted as both. Only the form that was meant matters."""
+    form = next((part for part in fault["loc"] if isinstance(part, str) and "[" in part), None)
+    return form is not None and (
+        fault["type"] == "tuple_type" or (fault["type"] == "float_type" and isinstance(fault["input"], list | tuple))
+    )
 
 
 def _key(fault: ErrorDetails) -> str:

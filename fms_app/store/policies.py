@@ -15,6 +15,8 @@ class PolicyRow(NamedTuple):
     cost: float
     risk: float
     run_id: int | None
+    next_visit: int | None = None
+    next_renewal: int | None = None
 
 
 def load(connection: Connection, kind: Kind, analysis: str) -> list[PolicyRow]:

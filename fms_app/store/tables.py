@@ -193,4 +193,23 @@ adopted_policies = Table(
     Column("cost", Float, nullable=False),
     Column("risk", Float, nullable=False),
     _from_run(),
+    Column("next_visit", Integer),  # fiscal years; null where they follow from the records
+    Column("next_renewal", Integer),
+)
+
+tube_groups = Table(
+    "tube_groups",
+    metadata,
+    _id(),
+    *_text("name", "key"),
+    Column("position", Integer, nullable=False),
+    UniqueConstraint("key"),
+)
+
+group_members = Table(
+    "group_members",
+    metadata,
+    _part_of("group_id", "tube_groups", primary_key=True),
+    _part_of("tube_id", "tubes", primary_key=True),
+    Column("position", Integer, nullable=False),
 )

@@ -14,12 +14,17 @@ from pathlib import Path
 
 import numpy as np
 
+from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.markov import fit_markov
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.luminaires import evaluate
-from fms_app.core.policies.policy import RepairMethod, candidates
+from fms_app.core.policies.policy import Policy, RepairMethod, candidates
+from fms_app.core.simulation.budget import Scenario, simulate
+from fms_app.core.simulation.starts import steady_start
+from fms_app.core.simulation.states import States
+from fms_app.core.simulation.tube import TubePlan
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.workspace import open_database
 
@@ -58,6 +63,36 @@ def markov():
         report(f"Markov fit: {count:,} pairs, 7 grades, 2 covariates", fit_markov, "1234567", pairs, design, "xy")
 
 
+def plain_loop(assets, years, paths, budget):
+    """The baseline: every asset on every path, a year at a time, under the yearly policy with all three repairs."""
+    random, chances = np.random.default_rng(1), yearly_matrices(STEEL, 256).cumsum(axis=2)
+    grade, age = np.zeros((2, paths, assets), dtype=int)
+    restored = np.full((paths, assets), -1)
+    for _ in range(years):
+        grade = (random.random((paths, assets, 1)) > chances[age, grade, :3]).sum(axis=2)
+        age, purse, found = age + 1, np.full(paths, budget - 396_500.0), grade.copy()
+        jobs = [((found == 3) & (restored == 2), 158_000, None)]
+        jobs += [((found == m.grade) & (restored < m.restores), m.cost, m.restores) for m in reversed(METHODS)]
+        for wanted, price, restores in jobs:
+            done = wanted & (wanted.cumsum(axis=1) <= purse[:, None] // price)
+            purse -= price * done.sum(axis=1)
+            grade[done], restored[done] = restores or 0, -1 if restores is None else restores
+            age[done] *= restores is not None
+
+
+def simulation():
+    def plans(tubes, assets):
+        space, policy = States(STEEL, "age", METHODS, "sequential"), Policy("sequential", 1, None, ("b", "a", "aa"))
+        costs = replace(TUBE, assets=assets)
+        return [TubePlan(key, space, policy, costs, steady_start(space, 1, assets), 1, None) for key in range(tubes)]
+
+    for assets in (500, 5000):
+        scenario = Scenario(100, 500, 1, (14_000.0 * assets,))
+        report(f"Simulation: {assets:,} luminaires, 100 years, 500 paths", simulate, plans(1, assets), scenario)
+        report("  a plain NumPy loop over assets", plain_loop, assets, 100, 500, 14_000 * assets)
+    report("Simulation: 50 tubes of 500", simulate, plans(50, 500), Scenario(100, 500, 1, (3.5e8,)))
+
+
 def importing():
     def bare(path, rows):
         with closing(sqlite3.connect(path)) as connection, connection:
@@ -89,7 +124,7 @@ def importing():
             report("  bare sqlite3 inserts", bare, Path(name) / "bare.db", list(made_up(tubes)))
 
 
-BENCHMARKS = (curve, markov, importing)
+BENCHMARKS = (curve, markov, simulation, importing)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:

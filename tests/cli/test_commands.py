@@ -43,6 +43,25 @@ def test_the_main_job(fms, demo):
     assert fms("optimise", "luminaires", "--settings", "again.toml", "--json").json["chosen"] == result["chosen"]
 
 
+def test_groups_budgets_and_the_report(fms, demo):
+    assert fms("group", "create", "Long", "--longer-than", 3000, "--json").json["groups"] == [
+        {"name": "Long", "tubes": 2}
+    ]
+    fms("group", "add", "Long", "--facility", "Hinode Tunnel")
+    fms("group", "move", "Long", 1, "--facility", "Hinode Tunnel")
+    fms("group", "dates", "Long", "--facility", "Hinode Tunnel", "--next-visit", 2150)
+    first = fms("group", "show", "Long", "--json").json["tubes"][0]
+    assert (first["facility"], first["next_visit"]) == ("Hinode Tunnel", 2150)
+    quick = ("--group", "Long", "--years", 5, "--paths", 20)
+    result = fms("simulate", *quick, "--budget", "9,000,000", "--budget", "500万円", "--level", "--json").json
+    assert (len(result["years"]), result["budget"], result["compared"][0]["budget"]) == (5, 9e6, 5e6)
+    assert result["summary"]["max_cost"] <= 9e6
+    assert "Year by year" in fms("simulate", *quick, "--budget-by-year", "2e7/1e7", "--inflation", "2%").out
+    assert fms("simulate", *quick, "--least-budget", 0.3, "--json").json["summary"]["peak_left"] <= 0.3
+    assert fms("report", *quick, "--pdf", "meeting.pdf", "--json").json["xlsx"] == "meeting.xlsx"
+    assert Path("meeting.xlsx").exists()
+
+
 def test_a_corrected_model_is_saved(fms):
     fms("forecast", "--expected-life", 25, "--save", "stainless")
     assert fms("forecast", "--model", "stainless", "--json").json["life"] == pytest.approx(25)
@@ -86,6 +105,7 @@ def test_the_demo_needs_no_display_and_leaves_the_offices_database_alone(monkeyp
     assert (done.returncode, done.stderr) == (0, "")
     assert "The cheapest policy" in done.stdout
     assert "made-up" in pages_text(tmp_path / "fms-demo" / "cost-risk-curve-en.pdf")[0]
+    assert "We ask for" in pages_text(tmp_path / "fms-demo" / "report-en.pdf")[0]
     assert not (tmp_path / "office.db").exists()
 
 

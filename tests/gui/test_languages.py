@@ -63,6 +63,11 @@ def test_nothing_is_left_in_english(start, tmp_path):
         if screen.ready:
             save_pdf(screen.document(), tmp_path / "page.pdf")
             texts += pages_text(tmp_path / "page.pdf")
+    user.go(4).start_group()
+    screen = user.go(5)
+    user.type(screen.panel.years, "3")
+    user.click(screen.report)
+    texts += pages_text(tmp_path / "saved.pdf")
     user.go(1).asset.start_record()
     user.click(user.go(2).fitting.start)
     user.go(3).prices.edit_methods()

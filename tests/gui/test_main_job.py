@@ -12,15 +12,11 @@ from fms_app.presentation.qt.pictures import StripLayout
 from fms_app.services.optimisation import load_basis
 from fms_app.services.prices import load_prices
 from fms_app.services.settings import Settings
+from tests.gui.looking import pixels
 from tests.presentation.paper import count_near, pages_text
 
 MOMIJI = ("Demo office (made-up data)", "Mountain Road", "Momiji Tunnel")
 FILE = "facility,length_m,number,installed,date,grade\nAoba,900,1,2002,2018-11-05,OK\nAoba,900,2,2002,2018-11-05,XQ\n"
-
-
-def pixels(widget):
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
-    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[:, :, :3].astype(int)
 
 
 def at(view, x, y):
@@ -32,7 +28,7 @@ def test_empty_screens_say_what_to_do(start, database):
     assert "Start by importing" in user.go(1).message.text()
     assert not any(action.isEnabled() for action in user.window.paper_actions)
     assert "12.5 years" in user.go(2).headline.text()
-    assert "Start by importing" in user.go(3).message.text()
+    assert all("Start by importing" in user.go(number).message.text() for number in (3, 4, 5))
 
 
 def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, write):

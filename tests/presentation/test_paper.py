@@ -42,14 +42,14 @@ def page(result):
             "en",
             [
                 "Cost–risk curve",
-                "Limit 12%",
+                "Risk limit 12%",
                 "Inspect every year and make",
                 "10,692 yen",
                 "published default",
                 "age runs on",
             ],
         ),
-        ("ja", ["費用－リスク曲線", "上限 12%", "1年ごとに点検し", "10,692円", "5,346千円", "前提条件"]),
+        ("ja", ["費用－リスク曲線", "リスク管理水準 12%", "1年ごとに点検し", "10,692円", "5,346千円", "前提条件"]),
     ],
 )
 def test_the_first_page_stands_alone(result, tmp_path, code, words):
@@ -95,7 +95,7 @@ def test_a_chart_is_saved_as_png_or_svg(result, tmp_path):
     dots = sum(image.pixelColor(x, y) == QColor(colours.ACCENT) for x in range(0, 1800, 4) for y in range(0, 1040, 4))
     assert dots > 40
     drawing = ElementTree.parse(tmp_path / "c.svg").getroot()
-    assert "Limit 12%" in "".join(drawing.itertext())
+    assert "Risk limit 12%" in "".join(drawing.itertext())
     assert not drawing.findall(".//{*}image")
     with pytest.raises(InputError, match="must end in"):
         save_chart(plot, tmp_path / "c.gif")

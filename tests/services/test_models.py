@@ -42,7 +42,7 @@ def test_a_fit_with_a_covariate_gives_each_tube_its_own_rates(demo):
     assert fit.counted.sum() == pytest.approx(fit.expected.sum())
     models.save_model(demo, "ours", fit.named)
     assert models.assign_model(demo, "OURS", Selection(route="Mountain Road")) == 6
-    by_tube = models.models_by_tube(models.load_library(demo, "luminaire"), checked({}).model, records)
+    by_tube = models.models_by_tube(models.load_library(demo, "luminaire"), checked({}), records)
     named = {tube.facility: each for tube, each in zip(records.tubes, by_tube, strict=True)}
     assert named["Aoba Tunnel"].name == "steel-luminaire"
     intercept, entrance = fit.markov.coefficients[0]

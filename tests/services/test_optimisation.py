@@ -3,9 +3,11 @@ import pytest
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.services.adoption import adopt, store_optimisation
+from fms_app.services.models import assign_model
 from fms_app.services.optimisation import load_basis, optimise
 from fms_app.services.prices import load_prices, save_prices, still_published
 from fms_app.services.runs import find_run
+from fms_app.services.settings import Selection
 from fms_app.services.settings_file import checked, read_settings
 
 TUBE = {"assets": 500, "length_m": 2500}
@@ -63,6 +65,7 @@ def test_ledger_traffic_is_priced_and_only_two_way_tubes_have_a_detour(database,
 def test_present_practice_is_read_from_the_records_assumed_or_stated(database, load):
     assert run(database, tube=TUBE).practice.policy == Policy("sequential", 5, None, ())
     load(
+        ""
         "facility,length_m,number,date,grade,work\nA,90,1,2015-06-01,A,derust-A\nA,90,1,2017-07-01,B,\nA,90,1,2019-05-01,A,\n"
     )
     assert run(database).practice.policy == Policy("sequential", 2, None, ("derust-A",))
@@ -91,10 +94,11 @@ def test_each_tube_adopts_what_it_would_have_chosen_alone(demo):
 
 
 @pytest.mark.parametrize("selection", [{"facility": "Momiji Tunnel"}, {"route": "Coast Expressway"}])
-def test_a_stored_run_gives_the_same_result_after_prices_have_changed(demo, write, selection):
+def test_a_stored_run_gives_the_same_result_after_prices_and_models_have_changed(demo, write, selection):
     first = run(demo, selection=selection, search={"cost_limit": 14_000})
     stored, result = find_run(demo, store_optimisation(demo, first))
     save_prices(demo, checked({"costs": {"replacement": 1}, "repairs": [], "search": {"risk_limit": 0.9}}))
+    assign_model(demo, "Demo fit", Selection())
     settings = read_settings(write(stored.settings, "run.toml"))
     again = optimise(load_basis(demo, settings), settings).to_json()
     assert (again["policies"], again["chosen"]) == (result["policies"], result["chosen"])
@@ -105,7 +109,7 @@ def test_a_stored_run_gives_the_same_result_after_prices_have_changed(demo, writ
     ("text", "words"),
     [
         ("[search]\nrisk_limt = 0.1", r"s.toml: search.risk_limt is not a known key. Did you mean risk_limit\?"),
-        ("[search]\nrisk_limit = 12", "search.risk_limit = 12: Give 1 or less"),
+        ("[search]\nrisk_limit = 12", "search.risk_limit = 12: Give a share from 0 to 1"),
         ("[search]\nrisk_limit = 0.1\ncost_limit = 9", "not both"),
         ("[search]\nintervals = [0]", r"search.intervals\[1\] = 0: Give 1 or more"),
         ("[search]\nrepair_clock = 'old'", "'age' or 'restart'"),

@@ -25,9 +25,13 @@ class PolicyTable:
     next_grade: Ints
 
 
-def policy_table(grade_count: int, methods: Iterable[RepairMethod], rule: Rule) -> PolicyTable:
-    """The table of a visit that does work. It does not depend on prices, so equal policies share one."""
-    return _table(grade_count, tuple(sorted((m.grade, m.restores, m.limit) for m in methods)), rule)
+def policy_table(
+    grade_count: int, methods: Iterable[RepairMethod], rule: Rule, remembered: Iterable[Memory] = ()
+) -> PolicyTable:
+    """The table of a visit that does work. `remembered` are memories that assets bring from other policies."""
+    return _table(
+        grade_count, tuple(sorted((m.grade, m.restores, m.limit) for m in methods)), rule, frozenset(remembered)
+    )
 
 
 def after_repair(memory: Memory, restores: int, limit: int) -> Memory | None:
@@ -39,9 +43,11 @@ def after_repair(memory: Memory, restores: int, limit: int) -> Memory | None:
 
 
 @lru_cache(maxsize=2048)
-def _table(grade_count: int, repairs: tuple[tuple[int, int, int], ...], rule: Rule) -> PolicyTable:
+def _table(
+    grade_count: int, repairs: tuple[tuple[int, int, int], ...], rule: Rule, remembered: frozenset[Memory]
+) -> PolicyTable:
     possible = {(restores, count + 1) for _, restores, limit in repairs for count in range(limit)}
-    memories = tuple(sorted({NEVER_REPAIRED, *possible}))
+    memories = tuple(sorted({NEVER_REPAIRED, *possible, *remembered}))
     place_of = {memory: place for place, memory in enumerate(memories)}
     next_memory, next_grade = np.indices((len(memories), grade_count))
     repaired, replaced = np.zeros((2, *next_grade.shape), dtype=bool)

@@ -33,6 +33,7 @@ class _Loaded:
     library: Library
     records: Records
     filters: dict[str, list[str]]
+    covariates: list[str]
     tubes: list[int]  # all that are selected, whatever the filter
 
 
@@ -81,13 +82,19 @@ class DeteriorationScreen(Screen):
 
         def work(_: Progress) -> _Loaded:
             records, library = load_records(database, selection), models.load_library(database, selection.kind)
-            return _Loaded(selection, library, *narrowed(records, wanted), [tube.id for tube in records.tubes])
+            within, filters = narrowed(records, wanted)
+            return _Loaded(
+                selection, library, within, filters, within.varying_covariates, [tube.id for tube in records.tubes]
+            )
 
         self.compute(tr("Loading"), work, self._show_loaded)
 
     def document(self) -> Document:
         assert self.result
         return fits.document(fit, self.result) if (fit := self._fit_shown()) else deterioration.document(self.result)
+
+    def has_unsaved(self) -> bool:
+        return self.fit is not None
 
     def issued(self) -> None:
         database, result = self.session.database, self.result
@@ -97,14 +104,16 @@ class DeteriorationScreen(Screen):
     def _show_loaded(self, loaded: _Loaded) -> None:
         self._loaded, library = loaded, loaded.library
         self.filter.offer(loaded.filters)
-        self.fitting.offer(loaded.records.covariate_names)
+        self.fitting.offer(loaded.covariates)
         offered = sorted(library.models, key=lambda named: not named.suits(library.kind))
         self.model.fill((wording.model_name(named), named.name) for named in offered)
         names = [named.name for named in offered]
         self.model.set_value(self._wanted if self._wanted in names else library.commonest(loaded.records))
         self._wanted = None
         self.usage.setText(deterioration.usage(library, loaded.tubes))
-        self._choose()
+        # A fit that has not been saved stays in view, so that it can be given to other tubes.
+        self.life.reset()
+        self._forecast()
 
     def _choose(self) -> None:
         self.fit = None
@@ -190,7 +199,7 @@ class DeteriorationScreen(Screen):
             return saved, models.assign_model(database, saved, selection) if assign else 0
 
         def done(kept: tuple[str, int]) -> str:
-            self._wanted, tubes = kept
+            self.fit, (self._wanted, tubes) = None, kept
             shown = wording.model_name(named) if named.name else self._wanted
             used = trn("{n} tube now uses {name}.", "{n} tubes now use {name}.", tubes, name=shown)
             return used if assign else tr("Saved the model {name!r}.", name=shown)

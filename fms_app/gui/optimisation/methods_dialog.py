@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDialog,
     QFrame,
     QHBoxLayout,
     QLineEdit,
@@ -18,8 +16,9 @@ from PySide6.QtWidgets import (
 
 from fms_app.errors import InputError
 from fms_app.gui.optimisation.bands import BandsEditor
+from fms_app.gui.widgets.dialogs import FormDialog
 from fms_app.gui.widgets.fields import Choice, NumberField
-from fms_app.gui.widgets.labels import button, form, label, row
+from fms_app.gui.widgets.labels import button, form, row
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.services.prices import repair_methods
@@ -65,16 +64,14 @@ class MethodPage(QWidget):
         }
 
 
-class MethodsDialog(QDialog):
+class MethodsDialog(FormDialog):
     """Once accepted, `edited` holds the repairs and the tables of [costs]."""
 
     def __init__(self, parent: QWidget, settings: Settings, grades: tuple[str, ...]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Methods and tables"))
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, tr("Methods and tables"))
         self.resize(720, 470)
         self.edited, self._grades = Settings(), grades
-        self.names, self._stack, self.problem = QListWidget(), QStackedWidget(), label(role="warning")
+        self.names, self._stack = QListWidget(), QStackedWidget()
         self.pages: list[MethodPage] = []
         self.names.currentRowChanged.connect(self._stack.setCurrentIndex)
         for repair in settings.repairs:
@@ -100,22 +97,12 @@ class MethodsDialog(QDialog):
         ):
             self.tables[key] = BandsEditor(bound, amount, getattr(settings.costs, key))
             tabs.addTab(_scrolling(self.tables[key]), title)
-        layout = QVBoxLayout(self)
-        layout.addWidget(tabs)
-        layout.addWidget(self.problem)
-        layout.addLayout(row(None, button(tr("Apply"), self.accept, main=True), button(tr("Cancel"), self.reject)))
-        self.problem.hide()
+        self.form.addRow(tabs)
 
-    def accept(self) -> None:
-        try:
-            tables = {key: editor.value() for key, editor in self.tables.items()}
-            self.edited = checked({"repairs": [page.values() for page in self.pages], "costs": tables})
-            repair_methods(self.edited.repairs, self._grades)
-        except InputError as error:
-            self.problem.setText(str(error))
-            self.problem.show()
-        else:
-            super().accept()
+    def check(self) -> None:
+        tables = {key: editor.value() for key, editor in self.tables.items()}
+        self.edited = checked({"repairs": [page.values() for page in self.pages], "costs": tables})
+        repair_methods(self.edited.repairs, self._grades)
 
     def _add(self, repair: Repair) -> None:
         page = MethodPage(repair, self._grades)

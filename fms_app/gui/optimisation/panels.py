@@ -3,37 +3,23 @@
 import math
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox
 
 from fms_app.core.policies.policy import Policy, RepairMethod
 from fms_app.errors import InputError
 from fms_app.gui.optimisation.methods_dialog import MethodsDialog
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.fields import Choice, Field, NumberField, YearsField
-from fms_app.gui.widgets.labels import button, form, label, row
+from fms_app.gui.widgets.fields import Choice, NumberField, YearsField
+from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
 from fms_app.presentation import wording
+from fms_app.services import published
 from fms_app.services.settings import HIGHEST_PRICE, LONGEST_CYCLE, Settings, TubeSettings
 from fms_app.services.settings_file import checked
 
 STARTING_RISK_LIMIT = 0.1
-
-
-class Panel(QWidget):
-    edited = Signal()
-
-    def __init__(self, margin: int = 8) -> None:
-        super().__init__()
-        self.form = form(self, margin)
-
-    def add(self, field: Field, unit: str = "") -> None:
-        field.add_to(self.form, unit)
-        field.textEdited.connect(self.edited)
-
-    def add_choice(self, name: str, choice: Choice) -> None:
-        self.form.addRow(label(name), choice)
-        choice.currentIndexChanged.connect(self.edited)
 
 
 class LimitPanel(Panel):
@@ -50,7 +36,7 @@ class LimitPanel(Panel):
         self.by.currentIndexChanged.connect(self._switch)
         self.add_choice(tr("Find"), self.by)
         self.add(self.risk, "%")
-        self.add(self.cost, tr("yen"))
+        self.add(self.cost, tr("yen each"))
 
     def load(self, settings: Settings) -> None:
         search = settings.search
@@ -99,7 +85,6 @@ class PricesPanel(Panel):
         self.inspection.set_value(settings.costs.inspection_per_km)
         bands = settings.costs.traffic_control
         self.control.set_value(bands[0][1] if len(bands) == 1 else None)
-        self.control.setPlaceholderText(tr("by length") if len(bands) > 1 else "")
         while self.form.rowCount() > 3:
             self.form.removeRow(3)
         self.repairs = []
@@ -115,6 +100,10 @@ class PricesPanel(Panel):
         costs |= {"replacement": self.replacement.value(), "inspection_per_km": self.inspection.value()}
         if (control := self.control.value()) is not None:
             costs["traffic_control"] = control
+        elif (
+            len(costs["traffic_control"]) == 1
+        ):  # one price has taken the table's place, so the published table returns
+            costs["traffic_control"] = published.prices(self._settings.selection.kind).costs.traffic_control
         prices = zip(self._settings.repairs, self.repairs, strict=True)
         return {"costs": costs, "repairs": [repair.model_dump() | {"cost": field.value()} for repair, field in prices]}
 

@@ -17,7 +17,7 @@ from fms_app.presentation import curve_charts, wording
 from fms_app.presentation import optimisation as view
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Document
-from fms_app.services.adoption import adopt, store_optimisation
+from fms_app.services.adoption import Adoption, adopt, store_optimisation
 from fms_app.services.optimisation import Basis, Optimisation, load_basis, optimise
 from fms_app.services.prices import save_prices, tube_figures
 from fms_app.services.settings import Settings, TubeSettings
@@ -85,6 +85,12 @@ class OptimisationScreen(Screen):
     def document(self) -> Document:
         assert self.result
         return view.document(self.result, self.shown)
+
+    def has_unsaved(self) -> bool:
+        if self.result is None:
+            return False
+        now, stored = self.result.settings, self.result.basis.stored
+        return (now.costs, now.repairs, now.traffic) != (stored.costs, stored.repairs, stored.traffic)
 
     def issued(self) -> None:
         database, result = self.session.database, self.result
@@ -190,8 +196,17 @@ class OptimisationScreen(Screen):
     def _adopt(self, result: Optimisation, policy: Policy | None) -> None:
         database, held = self.session.database, sum(each.site.adopted is not None for each in result.tubes)
         question = tr("{count} of these tubes already have a policy. Replace it?", count=held)
-        if len(result.tubes) == 1 or not held or dialogs.confirm(self, question):
-            self.session.write(lambda: adopt(database, result, policy), view.adoption_text)
+        if len(result.tubes) > 1 and held and not dialogs.confirm(self, question):
+            return
+        also = tr("Save the prices that you have typed too? Simulations use the saved prices.")
+        prices = self._settings() if self.has_unsaved() and dialogs.confirm(self, also) else None
+
+        def work() -> Adoption:
+            if prices:
+                save_prices(database, prices, result.tubes[0].site.tube if len(result.basis.sites) == 1 else None)
+            return adopt(database, result, policy)
+
+        self.session.write(work, view.adoption_text)
 
     def _save(self) -> None:
         assert self._basis

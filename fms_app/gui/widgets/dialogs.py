@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import QDir, Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QVBoxLayout, QWidget
 
+from fms_app.errors import InputError
 from fms_app.gui.preferences import preferences
-from fms_app.gui.widgets.labels import without_flags
+from fms_app.gui.widgets.labels import button, form, label, row, without_flags
+from fms_app.language import tr
 
 
 def complain(parent: QWidget | None, message: str, details: str = "") -> QMessageBox:
@@ -53,6 +55,10 @@ def ask_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> P
     if not dialog.exec():
         return None
     path = Path(dialog.selectedFiles()[0])
+    if path.suffix.lower()[1:] not in kinds:  # Qt takes the .2 of v1.2 for an ending
+        path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")
+        if path.exists() and not confirm(parent, tr("Replace {file}?", file=path)):
+            return None
     preferences().setValue("folder", str(path.parent))
     return path
 
@@ -65,3 +71,33 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
     box = QMessageBox(icon, "FMS", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
+
+
+class FormDialog(QDialog):
+    """A form that stays open, showing the fault, while `check` raises `InputError`."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(400)
+        self.form, self.problem = form(), label(role="warning")
+        self.ok = button(tr("Apply"), self.accept, main=True)
+        self.ok.setDefault(True)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.form, 1)
+        layout.addWidget(self.problem)
+        layout.addLayout(row(None, self.ok, button(tr("Cancel"), self.reject)))
+        self.problem.hide()
+
+    def check(self) -> None:
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        try:
+            self.check()
+        except InputError as error:
+            self.problem.setText(without_flags(str(error)))
+            self.problem.show()
+        else:
+            super().accept()

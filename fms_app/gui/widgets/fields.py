@@ -28,7 +28,7 @@ class Field(QLineEdit):
     def add_to(self, layout: QFormLayout, unit: str = "") -> None:
         caption, suffix = label(self.name), label(unit, "hint", wrap=False)
         caption.setToolTip(self.toolTip())
-        suffix.setMinimumWidth(42)
+        suffix.setMinimumWidth(max(42, suffix.sizeHint().width()))
         layout.addRow(caption, row(self, suffix) if unit else row(self))
 
     def _judge(self, sound: bool, remedy: str) -> None:
@@ -57,14 +57,16 @@ class NumberField(Field):
         scale: float = 1,
         blank: str | None = None,
         whole: bool = False,
+        grouped: bool = True,
     ) -> None:
         super().__init__(name, tip)
+        self._form = ",.12g" if grouped else ".12g"
         self.least, self.most, self._scale, self._blank, self._whole = least, most, scale, blank, whole
         self.setPlaceholderText(blank or "")
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def set_value(self, value: float | None) -> None:
-        self._put("" if value is None else f"{value / self._scale:,.12g}")
+        self._put("" if value is None else format(value / self._scale, self._form))
 
     def value(self) -> float | None:
         if not self.text().strip() and self._blank is not None:
@@ -76,9 +78,13 @@ class NumberField(Field):
         sound = (
             isinstance(number, float) and self.least <= number <= self.most and (number.is_integer() or not self._whole)
         )
-        limits = {"least": self.least, "most": self.most}
-        whole = tr("Give a whole number from {least:,.13g} to {most:,.13g}.", **limits)
-        self._judge(sound, whole if self._whole else tr("Give a number from {least:,.13g} to {most:,.13g}.", **limits))
+        limits = {"least": format(self.least, self._form), "most": format(self.most, self._form)}
+        remedy = tr("Give a number from {least} to {most}.", **limits)
+        if self._whole:
+            remedy = tr("Give a whole number from {least} to {most}.", **limits)
+        elif self.most >= 1e9 and not (isinstance(number, float) and number > self.most):
+            remedy = tr("Give a number, 0 or more.")
+        self._judge(sound, remedy)
         return float(f"{float(number) * self._scale:.12g}")
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -127,6 +127,17 @@ class TableView(QTableView):
     def current_key(self) -> int | None:
         index = self.currentIndex()
         return self.table.keys[self._model.order[index.row()]] if index.isValid() and self.table.keys else None
+
+    def selected_keys(self) -> list[int]:
+        rows = sorted(self._model.order[index.row()] for index in self.selectionModel().selectedRows())
+        return [self.table.keys[row] for row in rows] if self.table.keys else []
+
+    def select_keys(self, keys: Sequence[int]) -> None:
+        flags = self.selectionModel().SelectionFlag
+        for place, row in enumerate(self._model.order):
+            if self.table.keys[row] in keys:
+                self.selectionModel().select(self._model.index(place, 0), flags.Select | flags.Rows)
+                self.scrollTo(self._model.index(place, 0))
 
     def copy(self, whole: bool = True) -> None:
         """To the clipboard, with the header, in the form that Excel pastes."""

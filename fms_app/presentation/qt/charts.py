@@ -110,7 +110,8 @@ class ChartView(pg.GraphicsView):
 
     def _entries(self) -> legend.Entries:
         if isinstance(self.chart, Plot):
-            return [(series.label, series.style) for series in self.chart.series if series.label]
+            entries = [*((series.label, series.style) for series in self.chart.series), (self.chart.remark, None)]
+            return [entry for entry in entries if entry[0]]
         return pictures.grade_entries(self.chart) if self.chart else ()
 
     def _body(self) -> QRectF:

@@ -20,11 +20,11 @@ TEXT_SIZE = 11
 TITLE_HEIGHT = 22
 _LINE, _SAMPLE, _GAP = 17, 24, 12
 
-Entries = Sequence[tuple[str, Style]]
+Entries = Sequence[tuple[str, Style | None]]
 
 
 def paint_title(painter: QPainter, title: str, width: float) -> None:
-    painter.setFont(font(12, bold=True))
+    painter.setFont(font(12 if width > 300 else 10, bold=True))
     painter.setPen(QColor(colours.INK))
     text = QFontMetricsF(painter.font()).elidedText(title, Qt.TextElideMode.ElideMiddle, width - 4)
     painter.drawText(QPointF(2, 15), text)
@@ -40,18 +40,19 @@ def paint_legend(painter: QPainter, entries: Entries, area: QRectF) -> None:
         left = area.center().x() - sum(width for _, _, width in row) / 2 + _GAP / 2
         middle = area.top() + 2 + (line + 0.5) * _LINE
         for label, style, width in row:
-            _paint_sample(painter, style, QPointF(left + _SAMPLE / 2 - 2, middle))
+            if style:
+                _paint_sample(painter, style, QPointF(left + _SAMPLE / 2 - 2, middle))
             painter.setPen(QColor(colours.INK))
-            painter.drawText(QPointF(left + _SAMPLE + 1, middle + 4), label)
+            painter.drawText(QPointF(left + _SAMPLE * bool(style) + 1, middle + 4), label)
             left += width
 
 
-def _rows(entries: Entries, width: float) -> list[list[tuple[str, Style, float]]]:
+def _rows(entries: Entries, width: float) -> list[list[tuple[str, Style | None, float]]]:
     metrics = QFontMetricsF(font(TEXT_SIZE))
-    rows: list[list[tuple[str, Style, float]]] = [[]]
+    rows: list[list[tuple[str, Style | None, float]]] = [[]]
     for label, style in entries:
         text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, max(width - _SAMPLE - _GAP, 20))
-        needed = _SAMPLE + metrics.horizontalAdvance(text) + _GAP
+        needed = _SAMPLE * bool(style) + metrics.horizontalAdvance(text) + _GAP
         if rows[-1] and sum(each[2] for each in rows[-1]) + needed > width:
             rows.append([])
         rows[-1].append((text, style, needed))

@@ -9,13 +9,25 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from fms_app import __version__
 from fms_app.presentation import colours
-from fms_app.presentation.content import Chart, Document, Excerpt, Facts, Figures, PageBreak, Paragraph, Table
+from fms_app.presentation.content import (
+    Chart,
+    Document,
+    Excerpt,
+    Facts,
+    Figures,
+    Gallery,
+    Heading,
+    PageBreak,
+    Paragraph,
+    Table,
+)
 from fms_app.presentation.qt.application import font
 from fms_app.presentation.qt.typesetting import CELL_PADDING, Text, column_widths, text_width
 
 PAGE_WIDTH, PAGE_HEIGHT = 793, 1122
 _LEFT, _TOP, _WIDTH, _BOTTOM = 56, 48, 681, 1056
 _GAP = 10
+_ACROSS = 3
 _SHADE = "#eef1f4"
 
 ChartPainter = Callable[[QPainter, Chart, QRect], None]
@@ -31,6 +43,11 @@ class Pages:
             match block:
                 case Paragraph():
                     self._paragraph(block)
+                case Heading():
+                    self._need(200)
+                    self._flow(Text(block.text, _WIDTH, 15, bold=True))
+                case Gallery():
+                    self._gallery(block)
                 case Figures():
                     self._figures(block)
                 case Facts():
@@ -89,7 +106,7 @@ class Pages:
 
     def _paragraph(self, paragraph: Paragraph) -> None:
         indent = 10 if paragraph.tone == "warning" else 0
-        text = Text(paragraph.text, _WIDTH - indent, 13 if paragraph.tone == "lead" else 11)
+        text = Text(paragraph.text, _WIDTH - indent, {"lead": 13, "small": 9}.get(paragraph.tone, 11))
         self._need(text.height)
         if indent:
             self._fill(colours.SECOND, text.height, width=3)
@@ -97,11 +114,12 @@ class Pages:
         self._y += text.height
 
     def _figures(self, figures: Figures) -> None:
-        natural = [max(text_width(label, 10), text_width(value, 15, True)) + 20 for label, value in figures.items]
+        size = 15 if len(figures.items) <= 4 else 12
+        natural = [max(text_width(label, 10), text_width(value, size, True)) + 18 for label, value in figures.items]
         room = _WIDTH - 6 * (len(natural) - 1)
         widths = [each * room / sum(natural) for each in natural]
         boxes = [
-            (Text(label, width - 16, 10), Text(value, width - 16, 15, bold=True))
+            (Text(label, width - 16, 10), Text(value, width - 14, size, bold=True))
             for (label, value), width in zip(figures.items, widths, strict=True)
         ]
         height = max(label.height + value.height for label, value in boxes) + 10
@@ -129,10 +147,25 @@ class Pages:
             self._y += height
 
     def _chart(self, chart: Chart) -> None:
-        self._need(chart.height)
-        area = QRect(_LEFT, round(self._y), _WIDTH, chart.height)
-        self._pages[-1].append(lambda painter: self._paint_chart(painter, chart, area))
-        self._y += chart.height - 4
+        self._row_of_charts([chart], _WIDTH)
+        self._y -= 4
+
+    def _gallery(self, gallery: Gallery) -> None:
+        self._title(gallery.title, gallery.plots[0].height + 20)
+        self._flow(Text(gallery.note, _WIDTH, 9, colour=colours.MUTED))
+        for first in range(0, len(gallery.plots), _ACROSS):
+            self._y += 4
+            self._row_of_charts(gallery.plots[first : first + _ACROSS], _WIDTH // _ACROSS)
+
+    def _row_of_charts(self, charts: Sequence[Chart], width: int) -> None:
+        self._need(charts[0].height)
+        for place, chart in enumerate(charts):
+            area = QRect(_LEFT + place * width, round(self._y), width, chart.height)
+            self._pages[-1].append(partial(self._draw_chart, chart, area))
+        self._y += charts[0].height
+
+    def _draw_chart(self, chart: Chart, area: QRect, painter: QPainter) -> None:
+        self._paint_chart(painter, chart, area)
 
     def _table(self, table: Table) -> None:
         texts = [table.texts(row) for row in range(len(table.rows))]

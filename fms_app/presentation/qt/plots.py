@@ -67,9 +67,9 @@ class PlotDrawing:
         item.setLabel(html.escape(axis.title), color=colours.INK)
         if side == "left":
             widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
-            item.setWidth(widest + 30)
+            item.setWidth(widest + (30 if axis.title else 10))
         else:
-            item.setHeight(40)
+            item.setHeight(40 if axis.title else 20)
         return [value for value, _ in ticks]
 
     def _series(self, series: Series) -> None:
@@ -115,11 +115,11 @@ class PlotDrawing:
             angle=90 if upright else 0,
             pen=self._pen("#a3162b", 1.6, "dash"),
             hoverPen=self._pen("#a3162b", 4),
-            movable=self._limit_moved is not None,
+            movable=self._limit_moved is not None and not limit.fixed,
             bounds=(0, min(axis.high, 1) if axis.percent else axis.high),
         )
         self.item.addItem(self.limit_line, ignoreBounds=True)
-        if moved := self._limit_moved:
+        if (moved := self._limit_moved) and not limit.fixed:
             self.limit_line.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
             self.limit_line.sigPositionChangeFinished.connect(lambda line: moved(float(line.value())))
         late = at > axis.low + 0.8 * (axis.high - axis.low)
@@ -130,7 +130,7 @@ class PlotDrawing:
 
 
 def _round_ticks(axis: Axis, room: float) -> list[tuple[float, str]]:
-    rough = (axis.high - axis.low) / max(room, 3)
+    rough = (axis.high - axis.low) / max(room, 4.5)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(multiple * power for multiple in (1, 2, 5, 10) if multiple * power >= rough)
     values = step * np.arange(math.ceil(axis.low / step), math.floor(axis.high / step) + 1)

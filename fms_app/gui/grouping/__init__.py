@@ -1,0 +1,1 @@
+"""Ordered groups of tubes."""

@@ -1,0 +1,1 @@
+"""Simulating budgets, and the report."""

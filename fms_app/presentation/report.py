@@ -1,0 +1,228 @@
+"""The budget meeting's report. Its first page stands alone."""
+
+from dataclasses import replace
+
+from fms_app.language import tr
+from fms_app.presentation import colours, condition, curve_charts, simulation_charts, wording
+from fms_app.presentation import simulation as simulation_view
+from fms_app.presentation.assumptions import curve_facts
+from fms_app.presentation.content import (
+    Block,
+    Column,
+    Document,
+    Facts,
+    Figures,
+    Gallery,
+    Heading,
+    PageBreak,
+    Paragraph,
+    Plot,
+    Series,
+    Style,
+    Table,
+)
+from fms_app.presentation.optimisation import efficient_table
+from fms_app.services.report import CUTS, MARGIN, Report
+
+
+def document(report: Report) -> Document:
+    result = report.simulation
+    main, names = result.runs[0], [tr("As asked"), *(tr("Cut by {cut:.0%}", cut=cut) for cut in CUTS)]
+    plots = simulation_charts.plots(result, main.group, main.scenario)
+    blocks: list[Block] = [
+        Paragraph(summary(report), "lead"),
+        _figures(report),
+        Paragraph(_cuts(report), "lead"),
+        replace(simulation_view.budgets_table(result, names), title=tr("What a cut would do")),
+        simulation_charts.budgets_plot(result, names, after_work=False, height=300),
+        replace(condition.pies(report.overview), title=tr("Condition today"), height=250),
+        *(Paragraph(text, "warning") for text in result.warnings),
+        Paragraph(_basis(report), "small"),
+        PageBreak(),
+        Heading(tr("Cost–risk curves")),
+        Paragraph(_curves_text(report)),
+        _group_curve(report),
+        *([_tube_curves(report)] if len(report.adopted) > 1 else []),
+        PageBreak(),
+        Heading(tr("Simulation of the budget asked for")),
+        *(replace(plot, height=310) for plot in plots),
+        simulation_charts.budgets_plot(result, names, height=310),
+        simulation_view.years_table(result, main.group),
+        tunnels_table(report),
+        _facts(report),
+    ]
+
+    def extras() -> list[Table]:
+        tables = [condition.ranking_table(report.overview), efficient_table(report.curves, None)]
+        return tables + simulation_view.workbook_tables(result)
+
+    years = result.setup.fiscal_years
+    period = tr("{first} to {last}", first=wording.fiscal_year(years[0]), last=wording.fiscal_year(years[-1]))
+    return Document(
+        tr("Maintenance budget report"), tr("{name}: {text}", name=result.setup.name, text=period), blocks, extras
+    )
+
+
+def summary(report: Report) -> str:
+    result, kind = report.simulation, report.overview.records.kind
+    main = result.runs[0]
+    asked = tr(
+        "We ask for {budget}. With it, on average {found} of the {assets} will be in grade {worst} before each "
+        "year's work, "
+        "and {left} after it.",
+        budget=simulation_charts.budget_name(main.scenario),
+        found=wording.percent(main.group.worst_found),
+        left=wording.percent(main.group.worst_left),
+        assets=wording.noun(kind.name, plural=True),
+        worst=wording.grade_names(kind.grades)[-1],
+    )
+    return wording.sentences(condition.headline(report.overview), asked)
+
+
+def tunnels_table(report: Report) -> Table:
+    result, overview = report.simulation, report.overview
+    kind, main = overview.records.kind, result.runs[0]
+    worst = wording.grade_names(kind.grades)[-1]
+    columns = [
+        Column(tr("Tunnel")),
+        Column(wording.capitalised(wording.noun(kind.name, plural=True)), ",d"),
+        Column(tr("{worst} (today)", worst=worst), ".1%"),
+        Column(tr("Policy")),
+        wording.budget_column(tr("Spent a year")),
+        Column(tr("{worst} (before work)", worst=worst), ".1%"),
+        Column(tr("{worst} (at −{cut:.0%})", worst=worst, cut=CUTS[-1]), ".1%"),
+    ]
+    rows: list[list[object]] = [
+        [
+            tube.name,
+            course.assets,
+            overview.now.worst_share(place),
+            wording.policy_name(tube.plan.policy),
+            course.mean_cost / 1000,
+            course.worst_found,
+            result.runs[-1].tubes[place].worst_found,
+        ]
+        for place, (tube, course) in enumerate(zip(result.setup.tubes, main.tubes, strict=True))
+    ]
+    group, cut = main.group, result.runs[-1].group
+    rows.append(
+        [
+            tr("Total"),
+            group.assets,
+            overview.now.worst_share(),
+            None,
+            group.mean_cost / 1000,
+            group.worst_found,
+            cut.worst_found,
+        ]
+    )
+    note = tr("A short budget serves the tunnels in this order, so a cut falls hardest on the last.")
+    return Table(tr("By tunnel"), columns, rows, frozenset({len(rows) - 1}), note)
+
+
+def _figures(report: Report) -> Figures:
+    main, today = report.simulation.runs[0], report.overview.now.worst_share()
+    worst = wording.grade_names(report.overview.records.kind.grades)[-1]
+    return Figures(
+        [
+            (tr("In {worst} today", worst=worst), "–" if today is None else wording.percent(today)),
+            (tr("Budget asked for, a year"), wording.budget(main.scenario.mean_budget)),
+            (tr("In {worst} before work", worst=worst), wording.percent(main.group.worst_found)),
+            (tr("Left in {worst} after work", worst=worst), wording.percent(main.group.worst_left)),
+        ]
+    )
+
+
+def _cuts(report: Report) -> str:
+    records = report.overview.records
+    texts = [
+        tr(
+            "With {cut:.0%} less, the share in {worst} would average {found}, and {deferred:,.0f} jobs a year would "
+            "wait.",
+            cut=cut,
+            worst=wording.grade_names(records.kind.grades)[-1],
+            found=wording.percent(run.group.worst_found),
+            deferred=run.group.mean_deferred,
+        )
+        for cut, run in zip(CUTS, report.simulation.runs[1:], strict=True)
+    ]
+    return wording.sentences(*texts)
+
+
+def _basis(report: Report) -> str:
+    result = report.simulation
+    worst = wording.grade_names(result.setup.grades)[-1]
+    texts = [tr("{worst} is the worst grade, which needs work at once.", worst=worst)]
+    if report.budget_assumed:
+        texts.append(
+            tr(
+                "The budget is the least that, on average, leaves in {worst} at most {margin:.0%} of the assets "
+                "more than unlimited money would.",
+                margin=MARGIN,
+                worst=worst,
+            )
+        )
+    elif result.least:
+        limit = wording.limit_percent(result.least.limit)
+        texts.append(
+            tr("The budget is the least that leaves at most {limit} in {worst} every year.", limit=limit, worst=worst)
+        )
+    items = dict(simulation_view.facts(result).items)
+    texts += [tr("{name}: {text}", name=name, text=items[name]) for name in (tr("Model"), tr("Prices"))]
+    return wording.sentences(*texts, tr("The last page gives all the assumptions."))
+
+
+def _curves_text(report: Report) -> str:
+    total, practice = report.adopted_total, report.curves.overall.practice
+    return tr(
+        "In the long run the adopted policies cost {budget} a year, at a risk of {risk}; present practice costs "
+        "{present}, at "
+        "{present_risk}. Risk here is the share found in the worst grade at an inspection. "
+        "The first chart has every tube "
+        "following one policy.",
+        budget=wording.budget(total.yearly_budget),
+        risk=wording.percent(total.risk),
+        present=wording.budget(practice.yearly_budget),
+        present_risk=wording.percent(practice.risk),
+    )
+
+
+def _group_curve(report: Report) -> Plot:
+    total = report.adopted_total
+    plot = curve_charts.curve_plot(report.curves, None, [(total.risk, total.cost)])
+    adopted = Series(tr("Adopted"), [total.risk], [total.cost], curve_charts.ADOPTED)
+    series = [each for each in plot.series if each.label != adopted.label]
+    return replace(plot, title=tr("All the tubes together"), series=[*series, adopted], tags=(), height=330)
+
+
+def _tube_curves(report: Report) -> Gallery:
+    """On the axes of the group's curve, widened to hold every tube's adopted policy."""
+    points = [(each.risk, each.cost) for each in report.adopted]
+    points += [(each.choice.practice.risk, each.choice.practice.cost) for each in report.curves.tubes]
+    whole = curve_charts.curve_plot(report.curves, None, points)
+    x, y = replace(whole.x, title=""), replace(whole.y, title="")
+    plots = []
+    for each, adopted in zip(report.curves.tubes, report.adopted, strict=True):
+        series = [
+            replace(curve_charts.frontier_line(each.choice.curve, x.high), label=""),
+            Series(
+                "", [each.choice.practice.risk], [each.choice.practice.cost], Style(colours.INK, None, 1.1, "t1", 9)
+            ),
+            Series(
+                "",
+                [adopted.risk],
+                [adopted.cost],
+                replace(curve_charts.ADOPTED, size=14, fill=curve_charts.ADOPTED.colour),
+            ),
+        ]
+        plots.append(Plot(each.site.name, x, y, series, height=132))
+    note = tr("Across: risk. Up: {cost}. Diamond: adopted. Triangle: present practice.", cost=whole.y.title)
+    return Gallery(tr("Each tube"), note, plots)
+
+
+def _facts(report: Report) -> Facts:
+    simulated = simulation_view.facts(report.simulation)
+    wanted = (tr("Social cost"), tr("Present practice"), tr("Search"))
+    return replace(
+        simulated, items=[*simulated.items, *(item for item in curve_facts(report.curves).items if item[0] in wanted)]
+    )

@@ -1,0 +1,193 @@
+"""Simulating a group under one budget, several side by side, or the least that holds a limit."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from fms_app.core.simulation.budget import Scenario, Simulated, simulate
+from fms_app.core.simulation.least_budget import LeastBudget, least_budget
+from fms_app.core.simulation.outcome import JOBS, Band, Course
+from fms_app.core.simulation.tube import COSTS
+from fms_app.errors import InputError
+from fms_app.language import listed, tr
+from fms_app.progress import Progress, part, unwatched
+from fms_app.services.optimisation import policy_json
+from fms_app.services.overview import place_json
+from fms_app.services.runs import log_run
+from fms_app.services.selection import tube_place
+from fms_app.services.settings import ModelSettings, SimulatedPolicy, TubeCase
+from fms_app.services.settings_file import as_toml
+from fms_app.services.simulation_setup import Setup, SimulatedTube
+from fms_app.store.database import Database
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """The first of `runs` is the main one, and the rest are for comparison."""
+
+    setup: Setup
+    runs: list[Simulated]
+    least: LeastBudget | None = None
+
+    @property
+    def compares(self) -> bool:
+        """Whether its point is the budgets or the limit, more than one budget's course."""
+        return len(self.runs) > 1 or self.least is not None
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings, tubes = [], self.setup.tubes
+        if outdated := [tube.name for tube in tubes if tube.outdated]:
+            message = tr(
+                "The model or prices have changed since these tubes adopted their policy, "
+                "so it may no longer be the best: {tubes}.",
+                tubes=listed(outdated, most=3),
+            )
+            warnings.append(message)
+        if any(tube.named.evidence.get("thin") for tube in tubes):
+            warnings.append(tr("The model was fitted to few records, so costs and risks are uncertain."))
+        return warnings
+
+    def to_json(self) -> dict[str, Any]:
+        setup, main = self.setup, self.runs[0]
+        tubes = [
+            {
+                **(place_json(tube.member.tube) if tube.member else {}),
+                "assets": course.assets,
+                "policy": policy_json(tube.plan.policy) | {"repair_clock": tube.repair_clock},
+                "assumed": asdict(tube.assumed),
+                **self._course_json(course),
+            }
+            for tube, course in zip(setup.tubes, main.tubes, strict=True)
+        ]
+        compared = [{"budget": budget_json(run.scenario), **self._course_json(run.group)} for run in self.runs[1:]]
+        return {
+            "grades": list(setup.grades),
+            "assets": main.group.assets,
+            "seed": main.scenario.seed,
+            "budget": budget_json(main.scenario),
+            **self._course_json(main.group),
+            **({"least_budget": self.least.budget} if self.least else {}),
+            "compared": compared,
+            "tubes": tubes,
+            "assumed": asdict(setup.assumed),
+            "warnings": self.warnings,
+        }
+
+    def _course_json(self, course: Course) -> dict[str, Any]:
+        def items(band: Band, year: int, names: tuple[str, ...]) -> dict[str, dict[str, float]]:
+            rows = zip(*(each[year].tolist() for each in (band.mean, band.low, band.high)), strict=True)
+            return {
+                name: dict(zip(("mean", "low", "high"), row, strict=True))
+                for name, row in zip(names, rows, strict=True)
+            }
+
+        names = {
+            "found": self.setup.grades,
+            "left": self.setup.grades,
+            "cost": (*COSTS, "total"),
+            "needed": (*JOBS, "total"),
+            "deferred": (*JOBS, "total"),
+            "visits": ("made", "missed"),
+        }
+        years = [
+            {
+                "year": year + 1,
+                "fiscal_year": fiscal,
+                **{key: items(getattr(course, key), year, each) for key, each in names.items()},
+            }
+            for year, fiscal in enumerate(self.setup.fiscal_years)
+        ]
+        return {"summary": summary_json(course), "years": years}
+
+
+def run_simulation(setup: Setup, progress: Progress = unwatched) -> Simulation:
+    asked, scenario = setup.settings.simulation, scenario_of(setup)
+    others = [replace(scenario, budget=(budget,)) for budget in asked.compare]
+    if asked.least_budget is None:
+        if scenario.budget is None and not others and (scenario.early_visits or scenario.early_replacement):
+            raise InputError(tr("Levelling spends what is left of a budget. Give a budget, or turn levelling off."))
+        check_budget(setup, scenario)
+    for other in others:
+        check_budget(setup, other)
+    first = 1 if asked.least_budget is None else 10
+    total = first + len(others)
+    least = None
+    if asked.least_budget is None:
+        runs = [simulate(setup.plans, scenario, part(progress, 0, first / total))]
+    else:
+        least = least_budget(setup.plans, scenario, asked.least_budget, part(progress, 0, first / total))
+        runs = [least.run]
+    runs += [
+        simulate(setup.plans, other, part(progress, (first + n) / total, (first + n + 1) / total))
+        for n, other in enumerate(others)
+    ]
+    return Simulation(setup, runs, least)
+
+
+def scenario_of(setup: Setup) -> Scenario:
+    asked = setup.settings.simulation
+    budget = asked.budget if asked.budget is None or isinstance(asked.budget, tuple) else (asked.budget,)
+    visits, replacement = asked.level or asked.early_visits, asked.level or asked.early_replacement
+    return Scenario(asked.years, asked.paths, asked.seed, budget, asked.inflation, visits, replacement)
+
+
+def check_budget(setup: Setup, scenario: Scenario) -> None:
+    cheapest = min(setup.tubes, key=lambda tube: tube.plan.visit_cost)
+    if scenario.budget and (most := max(scenario.budget[: scenario.years])) < cheapest.plan.visit_cost:
+        message = tr(
+            "A budget of {budget:,.0f} yen a year cannot pay for even one visit: the cheapest, to {tube}, costs "
+            "{visit:,.0f} yen. Check the amount and its unit.",
+            budget=most,
+            tube=cheapest.name,
+            visit=cheapest.plan.visit_cost,
+        )
+        raise InputError(message)
+
+
+def store_simulation(database: Database, result: Simulation, action: str = "simulate") -> int:
+    setup, settings = result.setup, result.setup.settings
+    cases = [_case(tube, setup) for tube in setup.tubes]
+    if setup.records.tubes:
+        settings = settings.model_copy(update={"model": ModelSettings(), "policy": None, "tubes": tuple(cases)})
+    else:
+        settings = settings.model_copy(update={"model": cases[0].model, "policy": cases[0].policy})
+    text = as_toml(settings, "selection", "model", "tube", "tubes", "costs", "repairs", "policy", "simulation")
+    with database.write() as connection:
+        fingerprint, seed = setup.records.source.fingerprint, settings.simulation.seed
+        return log_run(connection, action, setup.name, result.to_json(), text, fingerprint, seed)
+
+
+def _case(tube: SimulatedTube, setup: Setup) -> TubeCase:
+    """What a stored run must keep of a tube, which may later be given another model or policy."""
+    policy = SimulatedPolicy(**asdict(tube.plan.policy), repair_clock=tube.repair_clock)
+    if tube.member is None:
+        return TubeCase(facility="-", model=tube.named.written_out(), policy=policy)
+    visit, renewal = tube.member.dates(tube.plan.policy, setup.fiscal_years[0])
+    listed_now = {repair.name for repair in setup.settings.repairs}
+    own = tube.member.adopted.settings.repairs if tube.member.adopted else ()
+    unlisted = tuple(each for each in own if each.name in policy.repairs and each.name not in listed_now)
+    return TubeCase(
+        **tube_place(tube.member.tube),
+        model=tube.named.written_out(),
+        policy=policy,
+        repairs=unlisted,
+        next_visit=visit,
+        next_renewal=renewal,
+    )
+
+
+def budget_json(scenario: Scenario) -> float | list[float] | None:
+    if scenario.budget is None:
+        return None
+    return scenario.budget[0] if len(scenario.budget) == 1 else list(scenario.budget)
+
+
+def summary_json(course: Course) -> dict[str, float]:
+    return {
+        "mean_cost": course.mean_cost,
+        "worst_found": course.worst_found,
+        "worst_left": course.worst_left,
+        "peak_left": course.peak_left,
+        "deferred": course.mean_deferred,
+        "max_cost": course.max_cost,
+    }

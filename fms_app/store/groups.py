@@ -1,0 +1,48 @@
+"""Ordered groups of tubes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from fms_app.names import name_key
+from fms_app.store import tables as t
+from fms_app.store.database import insert_rows
+
+
+@dataclass(frozen=True)
+class Group:
+    id: int
+    name: str
+    tube_ids: tuple[int, ...]
+
+
+def load(connection: Connection) -> list[Group]:
+    members = connection.execute(select(t.group_members).order_by(t.group_members.c.position)).all()
+    rows = connection.execute(select(t.tube_groups).order_by(t.tube_groups.c.position))
+    return [Group(row.id, row.name, tuple(each.tube_id for each in members if each.group_id == row.id)) for row in rows]
+
+
+def add(connection: Connection, name: str) -> int:
+    last = connection.execute(select(func.max(t.tube_groups.c.position))).scalar() or 0
+    row = insert(t.tube_groups).values(name=name, key=name_key(name), position=last + 1)
+    return int(connection.execute(row.returning(t.tube_groups.c.id)).scalar_one())
+
+
+def rename(connection: Connection, group_id: int, name: str) -> None:
+    connection.execute(update(t.tube_groups).filter_by(id=group_id).values(name=name, key=name_key(name)))
+
+
+def remove(connection: Connection, group_id: int) -> None:
+    connection.execute(delete(t.tube_groups).filter_by(id=group_id))
+
+
+def put_in_order(connection: Connection, group_ids: Sequence[int]) -> None:
+    for position, group_id in enumerate(group_ids, start=1):
+        connection.execute(update(t.tube_groups).filter_by(id=group_id).values(position=position))
+
+
+def set_members(connection: Connection, group_id: int, tube_ids: Sequence[int]) -> None:
+    connection.execute(delete(t.group_members).filter_by(group_id=group_id))
+    rows = [(group_id, tube_id, position) for position, tube_id in enumerate(tube_ids, start=1)]
+    insert_rows(connection, t.group_members, ("group_id", "tube_id", "position"), rows)
