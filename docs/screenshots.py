@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 from fms_app.gui.main_window import MainWindow
+from fms_app.gui.simulation.screen import SimulationScreen
 from fms_app.gui.theme import dress
 from fms_app.presentation.qt.application import application
 from fms_app.services.demo import run_demo
@@ -27,11 +28,17 @@ def main() -> None:
         window.resize(1366, 768)
         window.show()
         settle(window)
-        for place, name in enumerate(("overview", "deterioration", "optimisation")):
+        for place, name in enumerate(("overview", "deterioration", "optimisation", "", "simulation")):
             window.tree.tree.setCurrentItem(window.tree.items[TUBE if name == "optimisation" else ()])
             window.sidebar.setCurrentRow(place)
             settle(window)
-            window.grab().save(str(IMAGES / f"{name}.png"))
+            if isinstance(screen := window.current, SimulationScreen):
+                screen.panel.mode.setCurrentIndex(3)
+                screen.panel.amounts.setText("50,000 45,000 40,000")
+                screen.run.click()
+                settle(window)
+            if name:
+                window.grab().save(str(IMAGES / f"{name}.png"))
         window.session.jobs.close()
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
@@ -131,3 +131,5 @@ class SelectionTree(QWidget):
             path = item.data(0, Qt.ItemDataRole.UserRole) or ()
             places = {"group": path} if isinstance(path, str) else dict(zip(_LEVELS, path, strict=False))
             self._session.select(Selection.model_validate({"kind": self.kind.value(), **places}))
+        else:  # the heading of the groups
+            QTimer.singleShot(0, self, self._follow)

@@ -22,7 +22,7 @@ def members_table(members: Members, first_year: int) -> Table:
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(members.records.kind.name, plural=True)), ",d"),
         Column(tr("Model")),
-        Column(tr("Policy")),
+        Column(tr("Inspection and repairs")),
         Column(tr("Risk"), ".1%"),
         Column(tr("Next (visit)"), "d"),
         Column(tr("Next (renewal)"), "d"),
@@ -30,7 +30,9 @@ def members_table(members: Members, first_year: int) -> Table:
     rows = []
     for order, each in enumerate(members.members, start=1):
         adopted = each.adopted
-        policy = wording.policy_name(adopted.policy) if adopted else tr("none yet") if each.assets else tr("no assets")
+        policy = (
+            wording.short_policy_name(adopted.policy) if adopted else tr("none yet") if each.assets else tr("no assets")
+        )
         dates = each.dates(adopted.policy, first_year) if adopted else (None, None)
         rows.append(
             [
@@ -44,6 +46,8 @@ def members_table(members: Members, first_year: int) -> Table:
             ]
         )
     note = tr("A short budget serves the tubes in this order. The dates are fiscal years.")
+    if not any(row[-1] for row in rows):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
     return Table(tr("Tubes of the group"), columns, rows, note=note, keys=[each.tube.id for each in members.members])
 
 

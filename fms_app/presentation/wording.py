@@ -226,6 +226,12 @@ def policy_name(policy: Policy) -> str:
     )
 
 
+def short_policy_name(policy: Policy) -> str:
+    """For a table. The sequential rule goes unsaid."""
+    block = [tr("block renewal {every}", every=every(policy.cycle))] if policy.cycle else []
+    return capitalised(listed([every(policy.interval), *block, repairs_name(policy.repairs)]))
+
+
 def policy_sentence(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], kind: str) -> str:
     words = {
         "every": every(policy.interval),

@@ -23,7 +23,7 @@ from fms_app.services.simulation import store_simulation
 from fms_app.services.workspace import Database, open_database
 
 RISK_LIMIT = 0.15
-_SIMULATION = {"years": 20, "paths": 200, "first_year": demo_office.LAST_YEAR + 1}
+_SIMULATION = {"years": 20, "paths": 200, "budget": 50_000_000, "first_year": demo_office.LAST_YEAR + 1}
 # Made up, like the rest of this office.
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},

@@ -7,7 +7,7 @@ import csv
 import sqlite3
 import sys
 import tempfile
-import time
+import timeit
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -33,10 +33,9 @@ METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairM
 TUBE = TubeCosts(500, 282_500, 114_000, 158_000)
 
 
-def report(name, work, *arguments):
-    start = time.perf_counter()
-    work(*arguments)
-    print(f"{name:<64}{time.perf_counter() - start:9.3f} s", flush=True)
+def report(name, work, *arguments, tries=1):
+    times = timeit.repeat(lambda: work(*arguments), "import gc; gc.enable()", repeat=tries, number=1)
+    print(f"{name:<64}{min(times):9.3f} s", flush=True)
 
 
 def curve():
@@ -88,8 +87,18 @@ def simulation():
 
     for assets in (500, 5000):
         scenario = Scenario(100, 500, 1, (14_000.0 * assets,))
-        report(f"Simulation: {assets:,} luminaires, 100 years, 500 paths", simulate, plans(1, assets), scenario)
-        report("  a plain NumPy loop over assets", plain_loop, assets, 100, 500, 14_000 * assets)
+        report(
+            f"Simulation: {assets:,} luminaires, 100 years, 500 paths", simulate, plans(1, assets), scenario, tries=3
+        )
+        report(
+            "  a plain NumPy loop over assets",
+            plain_loop,
+            assets,
+            100,
+            500,
+            14_000 * assets,
+            tries=3 if assets == 500 else 1,
+        )
     report("Simulation: 50 tubes of 500", simulate, plans(50, 500), Scenario(100, 500, 1, (3.5e8,)))
 
 

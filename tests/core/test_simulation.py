@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
@@ -82,7 +83,7 @@ def propagated(policy, model, clock, years):
 @pytest.mark.parametrize(("model", "clock"), [(STEEL, "age"), (STEEL, "restart"), (MARKOV, "age")])
 def test_with_no_budget_the_means_follow_exact_propagation(policy, model, clock):
     found, left, cost = propagated(policy, model, clock, 30)
-    course = simulate([plan(policy, model, clock)], Scenario(30, 600, 1)).group
+    course = simulate([plan(policy, model, clock)], Scenario(30, 2000, 1)).group
     assert course.found.mean == pytest.approx(found, abs=0.004)
     assert course.left.mean == pytest.approx(left, abs=0.004)
     assert course.cost.mean[:, -1] == pytest.approx(cost, rel=0.02, abs=60_000)
@@ -124,6 +125,15 @@ def test_no_path_overspends_and_no_asset_is_lost(budget, early_visits, early_rep
             assert own.min() >= 0
             assert (own[:4].sum(axis=0) == tube.costs.assets).all()
             assert (own[4:8].sum(axis=0) == tube.costs.assets).all()
+
+
+@pytest.mark.parametrize(("assets", "chance"), [(1, 0.1), (40, 0.003), (3, 0.04)])
+def test_moves_are_binomial(assets, chance):
+    lamps = DeteriorationModel(("lit", "dark"), (1,), (-np.log1p(-chance),))
+    tube = plan(Policy("sequential", 5, None, ()), lamps, costs=replace(COSTS, assets=assets))
+    [[figures]] = sample_years([tube], Scenario(1, 200_000, 1), unwatched)
+    seen = np.bincount(figures[1].astype(int), minlength=3)[:3] / 200_000
+    assert seen == pytest.approx(stats.binom(assets, chance).pmf([0, 1, 2]), abs=0.002)
 
 
 def test_the_same_seed_gives_the_same_result():
@@ -205,14 +215,11 @@ def test_levelling_narrows_the_swing_from_year_to_year(kind):
     assert np.abs(np.diff(level)).mean() < 0.7 * np.abs(np.diff(plain)).mean()
 
 
-def test_the_least_budget_holds_and_one_percent_less_does_not():
+def test_the_least_budget_holds_and_no_smaller_one_does():
     tubes, scenario = [plan(YEARLY, steady=True)], Scenario(20, 200, 1)
     found = least_budget(tubes, scenario, 0.03)
-    assert (
-        found.run.group.peak_left
-        <= 0.03
-        < simulate(tubes, replace(scenario, budget=(0.99 * found.budget,))).group.peak_left
-    )
+    less = [simulate(tubes, replace(scenario, budget=(share * found.budget,))) for share in (0.99, 0.98, 0.97, 0.9)]
+    assert found.run.group.peak_left <= 0.03 < min(run.group.peak_left for run in less)
     assert least_budget(tubes, scenario, 1).budget == 0
     assert least_budget([plan(POLICIES[1], steady=True)], scenario, 0.03).budget is None
 

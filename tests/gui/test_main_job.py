@@ -161,8 +161,13 @@ def test_methods_search_and_practice_are_editable(start, demo):
     user.click(screen.practice.automatic)
     user.choose(screen.practice.repairs[3], "refit")
     assert screen.result.practice.policy.repairs == ("refit",)
-    user.choose(screen.limit.by, "Safest")
-    user.click(screen.adopt_each)
-    assert "Policies were adopted for" in user.said
+    assert screen.has_unsaved()
     user.click(screen.revert)
     assert [method.name for method in screen.result.methods] == ["derust-B", "derust-A", "secure-AA"]
+    user.choose(screen.limit.by, "Safest")
+    user.type(screen.prices.control, "90000")
+    user.click(screen.adopt_each)
+    assert "Policies were adopted for" in user.said
+    assert load_prices(demo, "luminaire").costs.traffic_control == ((float("inf"), 90_000),)
+    user.type(screen.prices.control, "")
+    assert len(screen.result.settings.costs.traffic_control) == 6

@@ -6,6 +6,7 @@ from fms_app.core.simulation.starts import Assumed
 from fms_app.errors import Cancelled, InputError
 from fms_app.services import groups
 from fms_app.services.adoption import adopt, adopt_where_lacking
+from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.members import fix_dates, load_members
 from fms_app.services.models import assign_model
 from fms_app.services.optimisation import load_basis, optimise
@@ -68,7 +69,8 @@ def test_only_tubes_without_a_policy_are_given_one(database, load):
     assert [site.name for site in adopt_where_lacking(database, checked({"search": {"risk_limit": 0.12}})).adopted] == [
         "B"
     ]
-    assert [tube.plan.policy.interval for tube in setup(database).tubes] == [5, 1]
+    first, second = (tube.member.adopted.risk for tube in setup(database).tubes)
+    assert second <= 0.12 < first <= 0.5
     assert adopt_where_lacking(database, checked({"search": {"risk_limit": 0.9}})) is None
 
 
@@ -114,7 +116,8 @@ def test_what_the_records_lack_is_assumed_and_counted(database, load):
     def ages(tube):
         return sorted(int(tube.plan.space.decode(c.states)[0].max()) for c in tube.plan.cohorts if len(c.states) == 4)
 
-    assert [ages(tube) for tube in found.tubes] == [[5, 10, 15], [8]]  # the preset is likeliest to be in A at 8
+    likeliest = max(range(30), key=lambda age: matrix_over(found.tubes[1].named.model, 0, age)[0, 2])
+    assert [ages(tube) for tube in found.tubes] == [[5, 10, 15], [likeliest]]
     assert run_simulation(found).to_json()["assumed"]["never_inspected"] == 2
 
 
@@ -130,7 +133,7 @@ def test_the_next_dates_follow_from_the_records_unless_fixed(database, load):
     assert (course.visits.mean[:, 0].tolist(), course.needed.mean[3, 0]) == ([1, 0, 0, 1], 1)
 
 
-def test_an_impossible_run_is_explained_before_it_starts(demo, load):
+def test_an_impossible_run_is_explained_before_it_starts(demo, write):
     def refused(words, simulation, **values):
         def progress(done):
             raise AssertionError("the work began")
@@ -143,7 +146,7 @@ def test_an_impossible_run_is_explained_before_it_starts(demo, load):
     refused("Levelling spends", QUICK | {"level": True})
     refused("GB of memory.*paths or fewer", {"years": 200, "paths": 20_000}, model={"expected_life": 90})
     refused("needs length_m, a", QUICK, tube={"assets": 5, "length_m": 10})
-    load("facility,kind,number\nLamps only,lamp,1\n")
+    import_files(demo, [write("facility,kind,number\nLamps only,lamp,1\n")], ImportOptions())
     groups.create_group(demo, "Mixed", groups.tubes_in(demo, Selection()))
     refused("have no assets: Lamps only", QUICK, selection={"group": "Mixed"})
 

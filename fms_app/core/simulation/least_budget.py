@@ -11,6 +11,7 @@ from fms_app.progress import Progress, part, unwatched
 
 _TOLERANCE = 0.01
 _USUAL_TRIALS = 12
+_FURTHEST_BELOW = 0.25
 _SLACK = 1e-12
 # Levelling can use more money than the policies ask for.
 _LEVELLED_MULTIPLES = (1, 2, 4, 16)
@@ -63,7 +64,7 @@ def least_budget(
             return LeastBudget(limit, None, trials.run(sums[-1]))
     elif unlimited.group.peak_left > limit + _SLACK:
         return LeastBudget(limit, None, unlimited)
-    budget = _least(holds, ample or 0)
+    budget = _least(holds, ample or 0, plans)
     return LeastBudget(limit, budget, trials.run(budget))
 
 
@@ -81,7 +82,7 @@ def sufficient_budget(
     def holds(budget: float) -> bool:
         return all(total <= allowed for total in accumulate(trials.worst_left(budget)))
 
-    return _least(holds, round_up(unlimited.max_cost))
+    return _least(holds, round_up(unlimited.max_cost), plans)
 
 
 def round_up(amount: float, digits: int = 3) -> float:
@@ -89,9 +90,16 @@ def round_up(amount: float, digits: int = 3) -> float:
     return math.ceil(amount / unit) * unit
 
 
-def _least(holds: Callable[[float], bool], ample: float) -> float:
+def _least(holds: Callable[[float], bool], ample: float, plans: Sequence[TubePlan]) -> float:
     low, high = 0.0, 0.0 if holds(0) else ample
     while high - low > _TOLERANCE * low and high > 1e-6 * ample:
         middle = round_up((low + high) / 2, 4)
         low, high = (low, middle) if holds(middle) else (middle, high)
+    # A smaller budget can do better: what is too little for one more replacement goes on many cheap repairs.
+    # So look below, until a stretch as long as the price of a replacement has failed.
+    stretch, trial = max(plan.costs.replacement for plan in plans), high
+    while high - trial < min(stretch, _FURTHEST_BELOW * high) and trial > 1e-6 * ample:
+        trial = round_up(trial * (1 - _TOLERANCE), 4)
+        if (trial > low or high - trial < stretch) and holds(trial):
+            high = trial
     return high

@@ -1,6 +1,7 @@
 """One tube's assets on every sample path."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.simulation.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, RENEWAL, States
 
 _NEVER = 1e-12
+_WORTH_SHARING = 8000
+_helper = ThreadPoolExecutor(max_workers=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Stock:
         while len(rows):
             onward = at_least[rows, grade[rows] + steps + 1] / at_least[rows, grade[rows] + steps]
             may = np.flatnonzero(onward > _NEVER)
-            further = random.binomial(moving[may], np.minimum(onward[may, None], 1))
+            further = _binomial(random, moving[may], np.minimum(onward[may], 1))
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
             some = further.any(axis=1)
@@ -102,6 +105,17 @@ class Stock:
             # Row by row, since several may go to one state; this is quicker than np.add.at.
             for target, row in zip(np.searchsorted(self.states, states[rows]).tolist(), rows.tolist(), strict=True):
                 self.counts[target] += counts[row]
+
+
+def _binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
+    """A draw for each of [state, path]. These are most of a simulation's time, so a second thread takes half."""
+    if counts.size < _WORTH_SHARING:
+        return random.binomial(counts, chances[:, None])
+    drawn = np.empty_like(counts)
+    odd = _helper.submit(random.spawn(1)[0].binomial, counts[1::2], chances[1::2, None])
+    drawn[::2] = random.binomial(counts[::2], chances[::2, None])
+    drawn[1::2] = odd.result()
+    return drawn
 
 
 def _totals(counts: Ints, labels: Ints, size: int) -> Ints:

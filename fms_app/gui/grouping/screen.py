@@ -59,7 +59,7 @@ class GroupingScreen(Screen):
         self.risk = NumberField(tr("Risk limit"), 0, 100, scale=0.01)
         self.risk.set_value(STARTING_RISK_LIMIT)
         self.adopt = button(
-            tr("Give policies to tubes without"),
+            tr("Adopt where there is no policy"),
             self._adopt,
             True,
             tr("Each gets its cheapest policy within the risk limit."),

@@ -28,7 +28,7 @@ class SimulationPanel(Panel):
         modes = {
             "unlimited": tr("Unlimited"),
             "constant": tr("The same each year"),
-            "yearly": tr("Year by year"),
+            "yearly": tr("A sum for each year"),
             "several": tr("Several side by side"),
             "least": tr("Least within a limit"),
         }
