@@ -68,6 +68,7 @@ def fit(
     save: Save = None,
     table: Annotated[Path | None, typer.Option(help="Fit a plain table, not the inventory.", metavar="FILE")] = None,
     grades: Annotated[str | None, typer.Option(help="The table's grades, best first.", metavar="A,B,...")] = None,
+    sheet: opt.Sheet = None,
     encoding: opt.Encoding = None,
     decimal: opt.Decimal = None,
     group: opt.Group = None,
@@ -94,6 +95,7 @@ def fit(
         "installation": False if no_installation else None,
         "table": table and str(table),
         "grades": grades and grades.split(","),
+        "sheet": sheet,
         "encoding": encoding,
         "decimal": decimal,
     }

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 import typer
 
 from fms_app import __version__
-from fms_app.cli import deterioration, groups, optimisation, output, records, simulation, window
+from fms_app.cli import deterioration, groups, imports, inventory, optimisation, output, records, simulation, window
 from fms_app.cli.options import Globals
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for module in (window, records, deterioration, optimisation, groups, simulation):
+for module in (window, imports, records, inventory, deterioration, optimisation, groups, simulation):
     app.add_typer(module.commands)
 
 

@@ -1,5 +1,6 @@
 """The options that commands share, and turning them into settings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -32,6 +33,7 @@ Kind = Annotated[str | None, _selecting("The kind of asset; luminaire unless giv
 Where = Annotated[list[str] | None, _selecting("Only assets with this attribute. Repeatable.", "NAME=VALUE")]
 Model = Annotated[str | None, typer.Option(help="A preset or saved model; otherwise the tube's own.", metavar="NAME")]
 SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
+Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is in doubt.")]
 RiskLimit = Annotated[
@@ -62,7 +64,7 @@ def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
 
     given = context.params
     selection = {name: given.get(name) for name in ("group", "office", "route", "facility", "direction", "kind")}
-    selection["where"] = dict(map(_name_and_value, given.get("where") or ())) or None
+    selection["where"] = pairs(given.get("where")) or None
     sections = {"selection": selection, "model": {"name": given.get("model")}, **sections}
     values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
     flags = checked({name: each for name, each in values.items() if each})
@@ -86,8 +88,8 @@ def day(text: str | None, option: str) -> date | None:
         ) from None
 
 
-def _name_and_value(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(tr("--where {value!r}: write it like lighting=basic.", value=text))
-    return name.strip(), value
+def pairs(texts: Sequence[str] | None) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(tr("{value!r} needs an equals sign, as in lighting=basic.", value=text))
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts or ())}

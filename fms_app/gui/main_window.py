@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
@@ -23,7 +24,7 @@ from fms_app import __version__
 from fms_app.gui import paper
 from fms_app.gui.deterioration.screen import DeteriorationScreen
 from fms_app.gui.grouping.screen import GroupingScreen
-from fms_app.gui.import_dialog import ImportDialog
+from fms_app.gui.inventory.screen import InventoryScreen
 from fms_app.gui.optimisation.screen import OptimisationScreen
 from fms_app.gui.overview.screen import OverviewScreen
 from fms_app.gui.preferences import preferences
@@ -34,10 +35,11 @@ from fms_app.gui.simulation.screen import SimulationScreen
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, label, row
-from fms_app.language import LANGUAGES, current_language, later, tr
-from fms_app.presentation.inventory import export_table, save_table
-from fms_app.services.exports import Part, export
-from fms_app.services.records import load_records
+from fms_app.gui.wizard.dialog import ImportWizard
+from fms_app.language import LANGUAGES, current_language, later, listed, tr
+from fms_app.presentation.inventory import export_table, save_tables
+from fms_app.services.exports import Part, export_parts
+from fms_app.services.imports.profiles import copy_templates
 from fms_app.services.workspace import Database
 
 SCREENS: dict[str, type[Screen]] = {
@@ -46,8 +48,14 @@ SCREENS: dict[str, type[Screen]] = {
     later("Optimisation"): OptimisationScreen,
     later("Grouping"): GroupingScreen,
     later("Simulation"): SimulationScreen,
+    later("Inventory"): InventoryScreen,
 }
-_EXPORTS: dict[Part, str] = {"ledger": later("Ledger"), "inspections": later("Inspections"), "works": later("Works")}
+_EXPORTS: dict[Part | Literal["all"], str] = {
+    "all": later("Everything"),
+    "ledger": later("Ledger"),
+    "inspections": later("Inspections"),
+    "works": later("Works"),
+}
 
 
 class MainWindow(QMainWindow):
@@ -82,8 +90,8 @@ class MainWindow(QMainWindow):
     def current(self) -> Screen:
         return self.screens[self.sidebar.currentRow()]
 
-    def start_import(self, paths: list[Path]) -> ImportDialog:
-        dialog = ImportDialog(self, self.session, paths)
+    def start_import(self, paths: list[Path]) -> ImportWizard:
+        dialog = ImportWizard(self, self.session, paths)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()
         return dialog
@@ -154,6 +162,7 @@ class MainWindow(QMainWindow):
         add(file, tr("Open a database…"), self._open_database, "Ctrl+O")
         file.addSeparator()
         add(file, tr("Import inspections…"), self._choose_import, "Ctrl+I")
+        add(file, tr("Save blank templates…"), self._templates)
         exports = file.addMenu(tr("Export the selection"))
         for part, name in _EXPORTS.items():
             add(exports, f"{tr(name)}…", partial(self._export, part))
@@ -196,23 +205,26 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         self.session.records_changed.emit()
-        self.session.changed.emit()
 
     def _choose_import(self) -> None:
-        kinds = f"{tr('Tables')} (*.csv *.tsv *.txt);;{tr('All files')} (*)"
+        kinds = f"{tr('Tables')} (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls);;{tr('All files')} (*)"
         if paths := dialogs.ask_files(self, tr("Import"), kinds):
             self.start_import(paths)
 
-    def _export(self, part: Part) -> None:
+    def _export(self, part: Part | Literal["all"]) -> None:
         database, selection = self.session.database, self.session.selection
         if path := dialogs.ask_save(
             self, tr("Export the selection"), tr(_EXPORTS[part]), {"csv": "CSV", "xlsx": "Excel"}
         ):
             self.session.write(
-                lambda: save_table(export_table(export(load_records(database, selection), part)), path),
-                lambda _: tr("Wrote {file}.", file=path),
+                lambda: save_tables(list(map(export_table, export_parts(database, selection, part))), path),
+                _wrote,
                 changes=False,
             )
+
+    def _templates(self) -> None:
+        if folder := dialogs.ask_folder(self, tr("Save blank templates…")):
+            self.session.write(lambda: copy_templates(folder), _wrote, changes=False)
 
     def _new_database(self) -> None:
         if path := dialogs.ask_save(self, tr("New database"), "office", {"db": tr("FMS database")}):
@@ -235,3 +247,7 @@ class MainWindow(QMainWindow):
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(f"FMS {__version__}\n{text}\n\n{self.session.database.path}")
         box.open()
+
+
+def _wrote(paths: list[Path]) -> str:
+    return tr("Wrote {file}.", file=listed(list(map(str, paths))))

@@ -127,7 +127,9 @@ class Screen(QWidget):
         self.set_ready(False)
 
     def show_empty(self) -> None:
-        self.show_message(tr("There are no records here yet. Start by importing an inspection CSV."), offer_import=True)
+        self.show_message(
+            tr("There are no records here yet. Start by importing an inspection file."), offer_import=True
+        )
 
     def set_ready(self, ready: bool) -> None:
         self.ready = ready

@@ -25,6 +25,7 @@ class SelectionTree(QWidget):
         self._session = session
         self._contents = Contents([], [], {}, [])
         self.items: dict[Path, QTreeWidgetItem] = {}
+        self._changed = False
         self.groups: dict[str, QTreeWidgetItem] = {}
         self.kind = Choice(tip=tr("The kind of asset that every screen shows."))
         self.kind.currentIndexChanged.connect(self._rebuild)
@@ -48,8 +49,13 @@ class SelectionTree(QWidget):
         layout.setSpacing(4)
         for widget in (self.kind, self.search, self.tree):
             layout.addWidget(widget)
-        session.records_changed.connect(self.reload)
+        session.records_changed.connect(self._records_changed)
         session.changed.connect(self._follow)
+
+    def _records_changed(self) -> None:
+        """What was selected may be gone, so the screens are only told once the tree has been made again."""
+        self._changed = True
+        self.reload()
 
     def reload(self) -> None:
         session = self._session
@@ -57,25 +63,35 @@ class SelectionTree(QWidget):
         session.jobs.start(self, tr("Loading"), lambda _: contents(session.database), self._loaded, failed)
 
     def _loaded(self, found: Contents) -> None:
-        self._contents = found
-        kinds = [kind.name for kind in found.kinds if found.assets[kind.name]] or [found.kinds[0].name]
+        had_assets, self._contents = any(self._contents.assets.values()), found
+        filled = [kind.name for kind in found.kinds if found.assets[kind.name]]
+        kinds = list(dict.fromkeys([*filled, *(kind.name for kind in found.kinds)]))
+        # The first records of a new database choose the kind.
+        wanted = filled[0] if filled and not had_assets else self._session.selection.kind
         self.kind.fill((wording.kind_name(kind), kind) for kind in kinds)
-        self.kind.set_value(self._session.selection.kind)
-        self.kind.setVisible(len(kinds) > 1)
+        self.kind.set_value(wanted)
+        before = self._session.selection
         self._rebuild()
+        if self._changed and self._session.selection == before:
+            self._session.changed.emit()
+        self._changed = False
 
     def _rebuild(self) -> None:
         counts, totals = self._contents.assets[self.kind.value()], Counter[Path]()
+        # A tube with no assets of any kind is listed too, so that it can be given some.
+        bare = [t.id for t in self._contents.tubes if not any(t.id in each for each in self._contents.assets.values())]
+        counts, tubes = counts | dict.fromkeys(bare, 0), Counter[Path]()
         for tube in self._contents.tubes:
             path = tuple(getattr(tube, level) for level in _LEVELS)
             for depth in range(len(path) + 1) if tube.id in counts else ():
                 totals[path[:depth]] += counts[tube.id]
+                tubes[path[:depth]] += 1
         with QSignalBlocker(self.tree):
             self.tree.clear()
             self.items = {(): self._item(self.tree.invisibleRootItem(), tr("All tunnels"), (), totals[()])}
             for path, total in totals.items():
                 if path:
-                    self._add(path, total, only_child=total == totals[path[:-1]])
+                    self._add(path, total, only_child=tubes[path[:-1]] == 1)
             self._add_groups(counts)
         self._follow()
         self._narrow()

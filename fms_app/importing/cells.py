@@ -1,20 +1,26 @@
 """Reading a sheet column by column, and keeping the reason for every cell that cannot be read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from fms_app.errors import InputError
 from fms_app.importing.numbers import has_no_value
 from fms_app.importing.sheet import Rejection, Sheet
+from fms_app.language import tr
+from fms_app.names import name_key
 
 T = TypeVar("T")
 
 
 class CellReader:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.rejections: list[Rejection] = list(sheet.overlong)
-        self._overlong = {rejection.row for rejection in sheet.overlong}
+    """`no_value` are a source's own words for a missing value."""
+
+    def __init__(self, sheet: Sheet, no_value: Iterable[str] = ()) -> None:
+        self.sheet, self._no_value = sheet, set(map(name_key, no_value))
+        self.rejections = [self._overlong(number, row) for number, row in sheet.overlong.items()]
+
+    def is_blank(self, cell: str) -> bool:
+        return has_no_value(cell) or name_key(cell) in self._no_value
 
     def read(self, place: int, parse: Callable[[str], T]) -> list[T | None]:
         """A column's values; None where a cell is blank or bad. Each different cell is parsed once."""
@@ -23,7 +29,7 @@ class CellReader:
         faults = {}
         for cell in values:
             try:
-                values[cell] = None if has_no_value(cell) else parse(cell)
+                values[cell] = None if self.is_blank(cell) else parse(cell)
             except InputError as error:
                 faults[cell] = str(error)
         if faults:
@@ -35,7 +41,7 @@ class CellReader:
     def reject(self, index: int, place: int, message: str) -> None:
         sheet = self.sheet
         # The cells of an overlong row have slipped, so their own faults would only mislead.
-        if sheet.rows[index] not in self._overlong:
+        if sheet.rows[index] not in sheet.overlong:
             heading = " ".join(sheet.header[place].split())
             self.rejections.append(
                 Rejection(sheet.file, sheet.rows[index], heading, sheet.columns[place][index], message)
@@ -43,5 +49,14 @@ class CellReader:
 
     def require(self, index: int, place: int, message: str) -> None:
         """Reject a cell if it is blank. One that is bad has been rejected already."""
-        if has_no_value(self.sheet.columns[place][index]):
+        if self.is_blank(self.sheet.columns[place][index]):
             self.reject(index, place, message)
+
+    def _overlong(self, number: int, row: list[str]) -> Rejection:
+        place = max(place for place, cell in enumerate(row) if cell)
+        message = tr(
+            "{value!r} is beyond the last heading. Put quotation marks round any cell that holds {delimiter!r}.",
+            value=row[place],
+            delimiter=self.sheet.delimiter,
+        )
+        return Rejection(self.sheet.file, number, str(place + 1), row[place], message)

@@ -1,102 +1,252 @@
-"""Which heading is which column."""
+"""Which heading is which column, by the known headings, a profile's answers, and what the cells hold."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import PurePath
 
 from fms_app.errors import InputError
-from fms_app.importing.dates import parse_date
+from fms_app.importing import words
+from fms_app.importing.dates import DateStyle, parse_date
+from fms_app.importing.headings import (
+    ATTRIBUTE_MARK,
+    HEADINGS,
+    PROBLEM,
+    SPELLINGS,
+    column_named,
+    precedence,
+    split_unit,
+)
+from fms_app.importing.numbers import has_no_value
+from fms_app.importing.profile import Profile
 from fms_app.importing.sheet import Sheet
 from fms_app.language import listed, tr
-from fms_app.names import name_key, resembling
+from fms_app.names import half_width, name_key, resembling
 
-# Where a file has two headings for one column, the earlier one here is taken.
-HEADINGS = {
-    "office": "管理事務所名 事務所名 管理事務所 事務所",
-    "route": "路線名 路線 road",
-    "facility": "トンネル名 トンネル名称 tunnel tunnel_name facility_name 施設名 施設名称 トンネル",
-    "facility_type": "施設区分",
-    "direction": "上下線区分 上下区分 上下 上下線 上下別 方向",
-    "branch": "ルート区分",
-    "length_m": "トンネル延長 延長 length tunnel_length",
-    "daily_traffic": "交通量 日交通量",
-    "heavy_share": "大型車混入率",
-    "detour_extra_km": "",
-    "detour_km": "迂回路延長",
-    "section_km": "区間延長",
-    "kind": "設備区分",
-    "number": "灯具番号 灯具No 器具番号 器具No 設備番号 luminaire_number luminaire_no asset_number 番号",
-    "lane": "車線区分 車線",
-    "kp": "キロポスト",
-    "installed": "設置年月日 設置日 設置年月 設置年 設置年度 installation_date install_date date_installed",
-    "lighting": "照明種類 照明種別",
-    "material": "材質",
-    "date": "点検日 検査実施日 点検年月日 点検実施日 検査日 inspection_date 点検年月 点検年 点検年度 日付",
-    "work_date": "施工日 施工年月日 補修日 施工年度",
-    "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果",
-    "note": "所見 備考 notes remark remarks",
-    "work": "工種 補修工法",
-    "cost": "費用 金額 工事費",
-}
-ATTRIBUTES = ("lighting", "material")
-_UNIT = re.compile(r"(.+?)[(\[【]([^)\]】]*)[)\]】]")
-
-
-def _plain(text: str) -> str:
-    return re.sub(r"[_\-.:*※]", "", name_key(text))
-
-
-_SPELLINGS = {word: name for name, words in HEADINGS.items() for word in (name, *words.split())}
-_KNOWN = {_plain(word): (name, rank) for rank, (word, name) in enumerate(_SPELLINGS.items())}
+IGNORED = "ignored"
+MARKS = frozenset("○〇◯●◎⚪⚫✓✔☑レ■◆*xXvVoO1") | {"true", "yes", "有", "あり", "該当"}
+UNMARKED = frozenset({"0", "false", "no", "無", "なし", "□", "☐"})
+_GRADE_WORDS = re.compile(
+    r"総合判定|判定区分|判定結果|点検結果|判定|健全度|点検|結果|grade|condition|rating|inspection|[_:()]"
+)
+_ROUND = re.compile(
+    r"前々回|前回|今回|最新|第[0-9]+回|[0-9]+回目|[0-9①-⑳]{1,2}$|(?:fy|[hr]|平成|令和)?[0-9元]{1,4}年度?|[0-9]{4}|[hr][0-9]{1,2}|previous|latest"
+)
+_FROM_TITLE = ("office", "route", "facility", "direction", "length_m", "date")
 
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is the column that a heading was taken as, or None for an attribute of the asset."""
+    """`name` is the column that a heading was taken as, or None for an attribute of the asset.
+
+    A row may hold several inspections: the date and grade columns of one share a `round`. A grade column may
+    have its `date` in its heading, and may hold only a `mark` for the one grade that it names.
+    """
 
     place: int
     heading: str
     name: str | None
     unit: str = ""
+    round: str = ""
+    date: str = ""
+    mark: str = ""
+    constant: bool = False
 
 
-def split_unit(heading: str) -> tuple[str, str]:
-    """延長(m) is 延長 in m."""
-    parts = _UNIT.fullmatch(name_key(heading))
-    return (parts[1], parts[2]) if parts else (name_key(heading), "")
+def is_heading(profile: Profile) -> Callable[[str], bool]:
+    stated = set(map(name_key, profile.columns.values()))
+    return lambda text: column_named(text) is not None or name_key(text) in stated or _in_round(text) is not None
 
 
-def column_named(heading: str) -> str | None:
-    return _KNOWN.get(_plain(split_unit(heading)[0]), (None, 0))[0]
-
-
-def match_columns(sheet: Sheet) -> tuple[list[Column], list[str]]:
-    """The columns of an inventory file, and warnings about its headings."""
-    ranked = sorted(enumerate(sheet.header), key=lambda each: _KNOWN.get(_plain(split_unit(each[1])[0]), ("", 0))[1])
+def match_columns(sheet: Sheet, profile: Profile, is_grade: Callable[[str], bool]) -> tuple[list[Column], list[str]]:
+    """The columns of an inventory file, and warnings about them. Constants are added to the sheet as columns."""
+    stated = {name_key(heading): name for name, heading in profile.columns.items()}
+    stated |= dict.fromkeys(map(name_key, (*profile.ignore, PROBLEM)), IGNORED)
+    apart = set(map(name_key, profile.attributes))
+    fixed = {*profile.columns, *profile.constants}
     columns: list[Column] = []
     warnings = []
-    for place, heading in ranked:
-        name = column_named(heading)
+    for place, text in sorted(enumerate(sheet.header), key=lambda each: precedence(each[1])):
+        heading, key, cells = " ".join(text.split()), name_key(text), sheet.columns[place]
+        column = Column(place, heading, None, split_unit(heading)[1])
         if not heading:
-            if any(sheet.columns[place]):
+            # A table's index, as pandas and R write it, is no loss.
+            if any(cells) and not (place == 0 and all(map(str.isdecimal, cells))):
                 warnings.append(tr("Column {place} has no heading, and was left out.", place=place + 1))
             continue
-        twin = next((each for each in columns if name_key(each.heading) == name_key(heading)), None)
-        if twin and name != "grade":
-            if sheet.columns[twin.place] == sheet.columns[place]:
-                continue
-            raise InputError(tr("{file} has two columns headed {name!r}. Rename one.", file=sheet.file, name=heading))
-        if name != "grade" and any(each.name == name for each in columns):
-            name = None
-        columns.append(Column(place, " ".join(heading.split()), name, split_unit(heading)[1]))
-    columns.sort(key=lambda column: column.place)
-    hints = _resemblances(columns)
-    _require_columns(sheet, columns, hints)
-    return columns, warnings + hints
+        if key in stated:
+            column = replace(column, name=stated[key])
+        elif key not in apart and not heading.startswith(ATTRIBUTE_MARK):
+            guess = _guess(column, cells, is_grade)
+            column = column if guess.name in fixed else guess
+        columns.append(column)
+    columns = _one_of_each(sheet, columns, is_grade)
+    warnings += _add_constants(sheet, columns, profile)
+    return sorted(columns, key=lambda column: column.place), warnings + _resemblances(columns)
+
+
+def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> str | None:
+    """Why the file cannot be read with these columns, if it cannot."""
+    headings = listed([column.heading[:40] for column in columns if not column.constant], most=12)
+    present = {name_key(column.heading) for column in columns}
+    if absent := [heading for heading in profile.columns.values() if name_key(heading) not in present]:
+        return tr(
+            "{file} has no heading {name!r}, which the profile names. It has: {headings}.",
+            file=sheet.file,
+            name=absent[0],
+            headings=headings,
+        )
+    names, dated = {column.name for column in columns}, {c.round for c in columns if c.name == "date" or c.date}
+    missing = [name for name in ("facility", "number") if name not in names]
+    undated = any(column.name == "grade" and column.round not in dated for column in columns) or (
+        "work" in names and not dated
+    )
+    if undated and "work_date" not in names:
+        missing.append("date")
+    # Without this, a file with its grades in some other form would go in as a mere ledger.
+    if not names & {"grade", "work"} and any(c.name in ("date", "work_date") and not c.constant for c in columns):
+        missing.append("grade")
+    if not missing:
+        return None
+    message = tr(
+        "{file} has no column {wanted}. Its headings are: {headings}. "
+        "Say which heading it is, or give it one value for "
+        "every row (--column NAME=HEADING or --constant NAME=VALUE).",
+        file=sheet.file,
+        wanted=listed([f"{name} ({HEADINGS[name].split()[0]})" for name in missing]),
+        headings=headings,
+    )
+    return "\n".join([message, *_resemblances(columns)])
+
+
+def _guess(column: Column, cells: list[str], is_grade: Callable[[str], bool]) -> Column:
+    heading, name = column.heading, column_named(column.heading)
+    bare = _GRADE_WORDS.sub("", half_width(heading).lower()).strip()
+    values = {name_key(cell) for cell in set(cells) if not has_no_value(cell)}
+    only_marks = {value.rstrip("\ufe0e\ufe0f") for value in values} <= MARKS | UNMARKED
+    if bare and is_grade(bare) and only_marks:
+        return replace(column, name="grade", mark=bare)
+    if (in_round := _in_round(heading)) and in_round[0] == "date":
+        return replace(column, name="date", round=in_round[1])
+    day = ""
+    with suppress(InputError):
+        parse_date(bare, DateStyle(day_first=True))
+        day = bare
+    graded = 2 * sum(map(is_grade, values)) > len(values) or not values
+    if day and (graded or (bare == half_width(heading).lower() and not only_marks and len(bare) > 4)):
+        return replace(column, name="grade", round=in_round[1] if in_round else day, date=day)
+    if in_round and graded:
+        return replace(column, name="grade", round=in_round[1])
+    return replace(column, name=name)
+
+
+def _in_round(heading: str) -> tuple[str, str] | None:
+    """前回点検日 is the date of the round 前回."""
+    key = name_key(heading)
+    if (marker := _ROUND.search(key)) and (name := column_named(key.replace(marker[0], "", 1).replace("()", ""))) in (
+        "date",
+        "grade",
+    ):
+        return name, marker[0]
+    return None
+
+
+def _one_of_each(sheet: Sheet, columns: list[Column], is_grade: Callable[[str], bool]) -> list[Column]:
+    """Settle rival headings. Those that lose become attributes."""
+    columns = _repeated_rounds(sorted(columns, key=lambda column: column.place))
+
+    def in_scale(column: Column) -> bool:
+        cells = {cell for cell in sheet.columns[column.place] if not has_no_value(cell)}
+        return bool(column.mark or column.round) or 2 * sum(map(is_grade, cells)) > len(cells)
+
+    # One column named like a grade is more likely an attribute than a set of marks.
+    lone_mark = sum(bool(column.mark) for column in columns) == 1
+    columns = [replace(column, name=None, mark="") if column.mark and lone_mark else column for column in columns]
+    graded = [column for column in columns if column.name == "grade"]
+    kept = [column for column in graded if in_scale(column)] or graded[:1]
+    rounds = {column.round for column in kept}
+    settled: list[Column] = []
+    for column in sorted(columns, key=lambda column: precedence(column.heading)):
+        twin = next(
+            (
+                each
+                for each in settled
+                if name_key(each.heading) == name_key(column.heading) and each.round == column.round
+            ),
+            None,
+        )
+        if twin and column.name not in ("grade", IGNORED):
+            if sheet.columns[twin.place] != sheet.columns[column.place]:
+                raise InputError(
+                    tr("{file} has two columns headed {name!r}. Rename one.", file=sheet.file, name=column.heading)
+                )
+            continue
+        taken = any((each.name, each.round) == (column.name, column.round) for each in settled)
+        if column.name == "date" and column.round and column.round not in rounds:
+            # 最新点検日 beside a plain 判定 is simply the date.
+            alone = "" in rounds and sum(each.name == "date" for each in columns) == 1
+            column = replace(column, name="date" if alone else None, round="")
+        elif column not in kept if column.name == "grade" else taken and column.name != IGNORED:
+            column = replace(column, name=None)
+        settled.append(column)
+    return settled
+
+
+def _repeated_rounds(columns: list[Column]) -> list[Column]:
+    """The headings 点検日, 判定, 点検日, 判定 are two inspections."""
+    plain = [column for column in columns if column.name in ("date", "grade") and not (column.round or column.mark)]
+    counts = Counter(name_key(column.heading) for column in plain)
+    dates, grades = ([column for column in plain if column.name == name] for name in ("date", "grade"))
+    if len(counts) != 2 or len(dates) != len(grades) or len(dates) < 2:
+        return columns
+    rounds = {column.place: str(number) for same in (dates, grades) for number, column in enumerate(same, start=1)}
+    return [replace(column, round=rounds.get(column.place, column.round)) for column in columns]
+
+
+def _add_constants(sheet: Sheet, columns: list[Column], profile: Profile) -> list[str]:
+    names = {column.name for column in columns}
+    needs_date = (
+        any(column.name in ("grade", "work") and not column.round for column in columns) and "work_date" not in names
+    )
+    titled = {
+        name: value
+        for name, value in _labelled(sheet.titles).items()
+        if name not in names and (name != "date" or needs_date)
+    }
+    stem = PurePath(sheet.file.partition(" [")[0]).stem
+    for name, value in (titled | profile.constants).items():
+        columns.append(Column(len(sheet.header), name, name, constant=True))
+        sheet.header.append(name)
+        sheet.columns.append([value.replace("{sheet}", sheet.name).replace("{file}", stem).strip()] * len(sheet.rows))
+    return [
+        tr("{name} was taken from the title: {value}.", name=words.as_heading(name), value=value)
+        for name, value in titled.items()
+        if name not in profile.constants
+    ]
+
+
+def _labelled(titles: list[list[str]]) -> dict[str, str]:
+    """What titles say in the form トンネル名：青葉, in one cell or in two."""
+    found = {}
+    for row in titles:
+        parts = [
+            part.strip()
+            for cell in row
+            for part in re.split(r"[:：]|\u3000{1,}(?=\S+[:：])| +(?=\S+[:：])", cell)
+            if part.strip()
+        ]
+        for label, value in pairwise(parts):
+            if (name := column_named(label)) in _FROM_TITLE and column_named(value) is None:
+                found[name] = value
+    return found
 
 
 def _resemblances(columns: list[Column]) -> list[str]:
     taken = {column.name for column in columns}
-    free = [word for word, name in _SPELLINGS.items() if name not in taken]
+    free = [word for word, name in SPELLINGS.items() if name not in taken]
     return [
         tr(
             "Heading {heading!r} was taken as an attribute. If it means {known!r}, rename it.",
@@ -104,32 +254,7 @@ def _resemblances(columns: list[Column]) -> list[str]:
             known=known,
         )
         for column in columns
-        if column.name is None and (known := resembling(column.heading, free, cutoff=0.72))
+        if column.name is None
+        and not column.heading.startswith(ATTRIBUTE_MARK)
+        and (known := resembling(column.heading, free, cutoff=0.72))
     ]
-
-
-def _require_columns(sheet: Sheet, columns: list[Column], hints: list[str]) -> None:
-    names = {column.name for column in columns}
-    dated = bool(names & {"date", "work_date"})
-    missing = [name for name in ("facility", "number") if name not in names]
-    if names & {"grade", "work"} and not dated:
-        missing.append("date")
-    # Without this, a file with its grades in some other form would go in as a mere ledger.
-    if not names & {"grade", "work"} and (dated or any(_is_date(column.heading) for column in columns)):
-        missing.append("grade")
-    if missing:
-        message = tr(
-            "{file} has no column {wanted}. Its headings are: {headings}. Add the column, or rename its heading.",
-            file=sheet.file,
-            wanted=listed([f"{name} ({HEADINGS[name].split()[0]})" for name in missing]),
-            headings=listed([column.heading[:40] for column in columns], most=12),
-        )
-        raise InputError("\n".join([message, *hints]))
-
-
-def _is_date(heading: str) -> bool:
-    try:
-        parse_date(re.sub("点検|判定|健全度|結果", "", heading))
-    except InputError:
-        return False
-    return True

@@ -15,7 +15,6 @@ _MARKS = (
 )
 # The strictest first: cp932 accepts almost anything. It is what Windows means by Shift JIS, with ① and 髙.
 _UNMARKED = ("utf-8", "euc-jp", "cp932")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # What cp932 makes of Western accents: a lone kanji or half-width kana inside a Latin word.
 _INSIDE_A_WORD = re.compile(r"[a-z][^\x00-\x7f][a-z]|[A-Za-z][^\x00-\x7f][a-z]{2}")
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}")
@@ -23,10 +22,8 @@ _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}")
 
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the encoding that it was read in."""
-    if content.startswith(_WORKBOOKS):
-        raise InputError(tr("{file} is a workbook or an archive. In Excel, save the sheet as CSV UTF-8.", file=file))
     if content.startswith(b"%PDF"):
-        raise InputError(tr("{file} is a PDF. Ask for the table that it was printed from, as CSV.", file=file))
+        raise InputError(tr("{file} is a PDF. Ask for the table that it was printed from, as xlsx or CSV.", file=file))
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     stated = marked or (_known(encoding) if encoding else _wide(content))
     furthest = 0

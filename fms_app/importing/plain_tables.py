@@ -7,9 +7,10 @@ from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.cells import CellReader
-from fms_app.importing.columns import split_unit
-from fms_app.importing.numbers import DecimalMark, decimal_mark, number_or_text, parse_number
-from fms_app.importing.sheet import read_sheet
+from fms_app.importing.headings import split_unit
+from fms_app.importing.numbers import decimal_mark, number_or_text, parse_number
+from fms_app.importing.profile import Profile
+from fms_app.importing.sheet import read_sheets
 from fms_app.importing.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.names import name_key
@@ -32,10 +33,9 @@ def read_plain_table(
     path: Path,
     grades: tuple[str, ...],
     covariates: Sequence[str],
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
+    reading: Profile,
 ) -> PlainTable:
-    sheet = read_sheet(path, lambda cell: split_unit(cell)[0] in _KNOWN, encoding)
+    sheet = read_sheets(path, lambda cell: split_unit(cell)[0] in _KNOWN, reading)[0]
     places = {split_unit(heading)[0]: place for place, heading in enumerate(sheet.header)}
     places |= {name_key(heading): place for place, heading in enumerate(sheet.header)}
     layout = next((name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)), None)
@@ -52,7 +52,9 @@ def read_plain_table(
         )
         raise InputError(f"{sheet.file}: {message}")
     numeric = [places[name] for name in ("interval", "age", "count", *map(name_key, covariates)) if name in places]
-    mark = decimal or decimal_mark({cell for place in numeric for cell in sheet.columns[place]}, sheet.delimiter)
+    mark = reading.decimal or decimal_mark(
+        {cell for place in numeric for cell in sheet.columns[place]}, sheet.delimiter
+    )
 
     def grade(text: str) -> int:
         if (rank := grade_rank(text, grades)) is None:

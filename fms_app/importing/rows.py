@@ -1,44 +1,32 @@
 """An inventory file as checked rows."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fms_app.errors import InputError
 from fms_app.importing import words
 from fms_app.importing.cells import CellReader
-from fms_app.importing.columns import ATTRIBUTES, Column, column_named, match_columns
+from fms_app.importing.columns import Column, is_heading, match_columns, missing_columns
 from fms_app.importing.dates import DateStyle, check_pattern, day_comes_first, parse_date
 from fms_app.importing.filling import fill_down
-from fms_app.importing.numbers import DecimalMark, decimal_mark, has_no_value, number_or_text
-from fms_app.importing.sheet import Rejection, Sheet, read_sheet
+from fms_app.importing.findings import Findings
+from fms_app.importing.headings import ATTRIBUTE_MARK, ATTRIBUTES, column_named
+from fms_app.importing.numbers import decimal_mark, number_or_text
+from fms_app.importing.profile import Profile
+from fms_app.importing.scales import DEFAULT_KIND, SCALE_MARK, GradeReader, Vocabulary
+from fms_app.importing.sheet import Rejection, Sheet, read_sheets
 from fms_app.importing.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
-from fms_app.language import listed, tr
+from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 
-DEFAULT_KIND = "luminaire"
 _DATES = ("installed", "date", "work_date")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """Answers that a file cannot give for itself."""
-
-    encoding: str | None = None
-    date_format: str | None = None
-    decimal: DecimalMark | None = None
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """The office's grades and repair methods, by kind."""
-
-    scales: Mapping[str, tuple[str, ...]]
-    methods: Mapping[str, tuple[str, ...]]
 
 
 class Place(NamedTuple):
@@ -78,83 +66,136 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class CheckedFile:
+    """With a `fault` in its columns, it has no rows. A row of several inspections gives one `Row` for each."""
+
     sheet: Sheet
     columns: list[Column]
     rows: list[Row]
     rejections: list[Rejection]
     warnings: list[str]
+    fault: str | None = None
 
-    def column(self, name: str) -> Column | None:
-        return next((column for column in self.columns if column.name == name), None)
+    def column(self, name: str, date: str | None = None) -> Column | None:
+        named = [column for column in self.columns if column.name == name]
+        return next(
+            (each for each in named if each.date and parse_date(each.date, DateStyle(True)).isoformat() == date),
+            named[0] if named else None,
+        )
 
 
 def read_inventory(
-    path: Path, vocabulary: Vocabulary, options: ReadOptions, progress: Progress = unwatched
-) -> CheckedFile:
-    if options.date_format:
-        check_pattern(options.date_format)
-    sheet = read_sheet(path, lambda cell: column_named(cell) is not None, options.encoding, part(progress, 0, 0.6))
-    columns, warnings = match_columns(sheet)
+    path: Path, vocabulary: Vocabulary, profile: Profile, progress: Progress = unwatched
+) -> list[CheckedFile]:
+    """One for each sheet read."""
+    if profile.date_format:
+        check_pattern(profile.date_format)
+    kind = DEFAULT_KIND
+    if profile.kind:
+        kind = vocabulary.define(profile.kind, profile.scale) if profile.scale else vocabulary.kind(profile.kind)
+    sheets = read_sheets(path, is_heading(profile), profile, part(progress, 0, 0.6))
+    steps = [0.6 + 0.4 * done / len(sheets) for done in range(len(sheets) + 1)]
+    return [
+        _check(sheet, vocabulary, profile, kind, part(progress, *span))
+        for sheet, span in zip(sheets, pairwise(steps), strict=True)
+    ]
+
+
+def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, progress: Progress) -> CheckedFile:
+    # Without a kind column, only this kind's grades say anything about the headings.
+    mixed = "kind" in map(column_named, sheet.header) or "kind" in profile.columns or "kind" in profile.constants
+    grades = GradeReader(vocabulary.scales if mixed else {kind: vocabulary.scales[kind]}, profile)
+    columns, warnings = match_columns(sheet, profile, grades.is_grade)
+    if fault := missing_columns(sheet, columns, profile):
+        return CheckedFile(sheet, columns, [], [], [], fault)
     warnings += fill_down(sheet, columns)
-    reader = _RowReader(sheet, _choose_grade_columns(sheet, columns, vocabulary), vocabulary, options)
-    rows = reader.rows(part(progress, 0.6, 1))
-    rejections = sorted(reader.rejections, key=lambda rejection: rejection.row)
-    return CheckedFile(sheet, reader.columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings])
-
-
-def _choose_grade_columns(sheet: Sheet, columns: list[Column], vocabulary: Vocabulary) -> list[Column]:
-    """Of several grade columns, keep those written in a scale's names. The others become attributes."""
-
-    def in_scale(column: Column) -> bool:
-        cells = {cell for cell in sheet.columns[column.place] if not has_no_value(cell)}
-        scales = vocabulary.scales.values()
-        return 2 * sum(any(words.grade_rank(cell, s) is not None for s in scales) for cell in cells) > len(cells)
-
-    graded = [column for column in columns if column.name == "grade"]
-    kept = [column for column in graded if in_scale(column)] or graded[:1]
-    return [replace(column, name=None) if column in graded and column not in kept else column for column in columns]
+    reader = _RowReader(sheet, columns, vocabulary, profile)
+    rows = reader.rows(kind, progress)
+    rejections = sorted(dict.fromkeys(reader.rejections), key=lambda rejection: rejection.row)
+    return CheckedFile(sheet, columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings])
 
 
 class _RowReader(CellReader):
-    def __init__(self, sheet: Sheet, columns: list[Column], vocabulary: Vocabulary, options: ReadOptions) -> None:
-        super().__init__(sheet)
-        self.columns, self.vocabulary, self.options = columns, vocabulary, options
-        self.named = {column.name: column for column in reversed(columns) if column.name}
+    def __init__(self, sheet: Sheet, columns: list[Column], vocabulary: Vocabulary, profile: Profile) -> None:
+        super().__init__(sheet, profile.no_value)
+        self.columns, self.vocabulary, self.profile = columns, vocabulary, profile
+        self.named = {column.name: column for column in columns if column.name}
         self.blank: list[Any] = [None] * len(sheet.rows)
-        self.mark = options.decimal or decimal_mark(self._different(*QUANTITIES), sheet.delimiter)
-        self.day_first = day_comes_first(self._different(*_DATES))
+        scores = ["grade"] if profile.bands else []
+        self.mark = profile.decimal or decimal_mark(self._different(*QUANTITIES, *scores), sheet.delimiter)
+        self.day_first = day_comes_first(self._different(*_DATES) | {column.date for column in columns})
 
-    def rows(self, progress: Progress) -> list[Row]:
-        places, figures = self._places(), self._figures()
+    def rows(self, usual_kind: str, progress: Progress) -> list[Row]:
+        places, figures, kinds = self._places(), self._figures(), self._kinds(usual_kind)
+        numbers, notes = self._values("number", parse_asset_number), self._values("note", str)
+        self._require(self.named["number"], numbers, None, tr("The number is missing. Every row needs one."))
         progress(0.3)
-        kinds = self._kinds()
-        numbers = self._values("number", parse_asset_number)
-        installed, dates, work_dates = map(self._dates, _DATES)
-        grades, works = self._grades(kinds), self._works(kinds)
-        work_dates = [own or shared for own, shared in zip(work_dates, dates, strict=True)]
-        dates = dates if "date" in self.named else work_dates
-        self._require("number", numbers, numbers, tr("The number is missing. Every row needs one."), always=True)
-        self._require("date", dates, grades, tr("The date is missing. A grade needs one."))
-        self._require("work_date", work_dates, works, tr("The date is missing. A work needs one."))
+        findings = Findings(self, kinds, self.vocabulary, GradeReader(self.vocabulary.scales, self.profile, self.mark))
+        *earlier, (dates, grades) = self._rounds(findings)
+        works = findings.works(self.named.get("work"), self.named.get("restores"))
+        if self.profile.remarks and "note" in self.named:
+            remarked = findings.remarked_works(self.named["note"], self.profile)
+            works = [stated or other for stated, other in zip(works, remarked, strict=True)]
+        work_dates = dates
+        if "work_date" in self.named:
+            work_dates = [
+                own or shared for own, shared in zip(self._dates(self.named["work_date"]), dates, strict=True)
+            ]
+        if column := self.named.get("work_date") or self.named.get("date"):
+            self._require(column, work_dates, works, tr("The date is missing. A work needs one."))
+        elif any(works):
+            raise InputError(tr("{file} has works but no date for them. Add a work_date column.", file=self.sheet.file))
         progress(0.6)
-        lanes, notes = self._values("lane", parse_name), self._values("note", str)
-        asset = (kinds, lanes, numbers, self._quantities("kp"), installed, self._attributes())
-        record = (dates, grades, notes, works, work_dates, self._quantities("cost"))
-        bad = {rejection.row for rejection in self.rejections}
-        rows = zip(self.sheet.rows, places, figures, *asset, *record, strict=True)
-        return [Row._make(row) for row in rows if row[0] not in bad]
+        installed = self._dates(self.named.get("installed"))
+        asset = (
+            kinds,
+            self._values("lane", parse_name),
+            numbers,
+            self._quantities("kp"),
+            installed,
+            self._attributes(),
+        )
+        costs, bad, none = self._quantities("cost"), {rejection.row for rejection in self.rejections}, self.blank
+
+        def made(*record: list[Any]) -> Iterator[Row]:
+            every = map(Row._make, zip(self.sheet.rows, places, figures, *asset, *record, strict=True))
+            return (row for row in every if row.row not in bad) if bad else every
+
+        rows = list(made(dates, grades, notes, works, work_dates, costs))
+        others = [row for each in earlier for row in made(*each, none, none, none, none) if row.grade is not None]
+        return sorted(others + rows, key=attrgetter("row")) if others else rows
+
+    def _rounds(self, findings: Findings) -> list[tuple[list[Any], list[Any]]]:
+        """The dates and grades of each inspection that a row can hold."""
+        graded = [column for column in self.columns if column.name == "grade"]
+        dated = {column.round: column for column in self.columns if column.name == "date"}
+        rounds = []
+        for name in sorted(dict.fromkeys(column.round for column in graded), key=lambda name: name == ""):
+            columns = [column for column in graded if column.round == name]
+            grades = findings.grades(columns)
+            if source := dated.get(name) or (None if columns[0].date else self.named.get("work_date")):
+                dates = self._dates(source)
+                self._require(source, dates, grades, tr("The date is missing. A grade needs one."))
+            else:
+                try:
+                    style = DateStyle(self.day_first, self.profile.date_format)
+                    dates = [parse_date(columns[0].date, style).isoformat()] * len(grades)
+                except InputError as error:
+                    raise InputError(
+                        str(Rejection(self.sheet.file, self.sheet.header_row, columns[0].heading, "", str(error)))
+                    ) from None
+            rounds.append((dates, grades))
+        return rounds or [(self._dates(dated.get("")), self.blank)]
 
     def _different(self, *names: str) -> set[str]:
-        return set(chain(*(self.sheet.columns[self.named[name].place] for name in names if name in self.named)))
+        return set(chain(*(self.sheet.columns[column.place] for column in self.columns if column.name in names)))
 
     def _values(self, name: str, parse: Callable[[str], Any]) -> list[Any]:
         return self.read(self.named[name].place, parse) if name in self.named else self.blank
 
-    def _require(self, name: str, values: list[Any], needed: list[Any], message: str, always: bool = False) -> None:
-        column = self.named.get(name) or self.named.get("date") or self.named.get("work_date")
-        if column and None in values:
+    def _require(self, column: Column, values: list[Any], needed_by: list[Any] | None, message: str) -> None:
+        if None in values:
             for index, value in enumerate(values):
-                if value is None and (always or needed[index] is not None):
+                if value is None and (needed_by is None or needed_by[index] is not None):
                     self.require(index, column.place, message)
 
     def _places(self) -> list[Place]:
@@ -163,7 +204,7 @@ class _RowReader(CellReader):
             return Place(office or "", route or "", facility, words.direction(f"{direction or ''} {branch or ''}"))
 
         parts = [self._values(name, parse_name) for name in ("office", "route", "facility", "direction", "branch")]
-        self._require("facility", parts[2], parts[2], tr("The facility is missing. Every row needs one."), always=True)
+        self._require(self.named["facility"], parts[2], None, tr("The facility is missing. Every row needs one."))
         return list(map(place, *parts))
 
     def _figures(self) -> list[Figures]:
@@ -185,77 +226,35 @@ class _RowReader(CellReader):
             unit = "%" if any(isinstance(share, float) and share > 1 for share in plain) else ""
         return self._values(name, partial(parse_quantity, name=name, mark=self.mark, unit=unit))
 
-    def _dates(self, name: str) -> list[Any]:
-        if name not in self.named:
+    def _dates(self, column: Column | None) -> list[Any]:
+        if column is None:
             return self.blank
-        style = DateStyle(self.day_first, self.options.date_format, "年度" in self.named[name].heading)
-        # An installation year such as 1012 must not be read by a format meant for the inspection dates.
-        plain = replace(style, pattern=None) if name == "installed" else style
-        return self._values(name, lambda text: parse_date(text, plain if len(text) == 4 else style).isoformat())
+        style = DateStyle(self.day_first, self.profile.date_format, "年度" in column.heading)
 
-    def _kinds(self) -> list[Any]:
-        known = {words.kind_key(kind): kind for kind in self.vocabulary.scales}
+        def parse(text: str) -> str:
+            # An installation date is only read by a format meant for the inspections if it cannot be read without.
+            if column.name == "installed" and style.pattern and not re.fullmatch(r"\d\d?\D\d\d?\D\d+", text):
+                with suppress(InputError):
+                    return parse_date(text, replace(style, pattern=None)).isoformat()
+            return parse_date(text, style).isoformat()
 
-        def kind(text: str) -> str:
-            if words.kind_key(text) not in known:
-                raise InputError(_not_one_of(text, tuple(map(words.as_typed, known.values()))))
-            return known[words.kind_key(text)]
+        return self.read(column.place, parse)
 
-        kinds = self._values("kind", kind)
-        cells = self.sheet.columns[self.named["kind"].place] if "kind" in self.named else [""] * len(kinds)
-        blank = set(filter(has_no_value, set(cells)))
-        return [DEFAULT_KIND if cell in blank else kind for kind, cell in zip(kinds, cells, strict=True)]
-
-    def _by_kind(self, column: Column, kinds: list[Any], parse: Callable[[str, str], Any]) -> list[Any]:
-        @cache
-        def outcome(text: str | None, kind: str | None) -> Any:
-            try:
-                return parse(text, kind) if text and kind else None
-            except InputError as error:
-                return error
-
-        values = list(map(outcome, self.read(column.place, str), kinds))
-        for index, value in enumerate(values):
-            if isinstance(value, InputError):
-                self.reject(index, column.place, str(value))
-                values[index] = None
-        return values
-
-    def _grades(self, kinds: list[Any]) -> list[Any]:
-        def grade(text: str, kind: str) -> int:
-            if (rank := words.grade_rank(text, self.vocabulary.scales[kind])) is None:
-                raise InputError(_not_one_of(text, self.vocabulary.scales[kind]))
-            return rank
-
-        columns = [column for column in self.columns if column.name == "grade"]
-        grades = self._by_kind(columns[0], kinds, grade) if columns else self.blank
-        for column in columns[1:]:
-            for index, other in enumerate(self._by_kind(column, kinds, grade)):
-                if grades[index] is None:
-                    grades[index] = other
-                elif other not in (None, grades[index]):
-                    message = tr(
-                        "{value!r} disagrees with column {other}. Correct one, or rename the column not to be used.",
-                        value=self.sheet.columns[column.place][index],
-                        other=columns[0].heading,
-                    )
-                    self.reject(index, column.place, message)
-        return grades
-
-    def _works(self, kinds: list[Any]) -> list[Any]:
-        def works(text: str, kind: str) -> tuple[str, ...] | None:
-            meant = words.works_meant(text, self.vocabulary.methods[kind])
-            if not meant and text.casefold() not in ("なし", "無", "無し", "none"):
-                raise InputError(
-                    _not_one_of(text, tuple(map(words.as_typed, (*self.vocabulary.methods[kind], words.REPLACEMENT))))
-                )
-            return meant or None
-
-        return self._by_kind(self.named["work"], kinds, works) if "work" in self.named else self.blank
+    def _kinds(self, usual: str) -> list[Any]:
+        if "kind" not in self.named:
+            return [usual] * len(self.blank)
+        cells = self.sheet.columns[self.named["kind"].place]
+        if "scale" in self.named:
+            for name, scale in dict.fromkeys(zip(cells, self.sheet.columns[self.named["scale"].place], strict=True)):
+                if name and scale:
+                    self.vocabulary.define(name, tuple(scale.split(SCALE_MARK)))
+        blank = set(filter(self.is_blank, set(cells)))
+        kinds = self._values("kind", self.vocabulary.kind)
+        return [usual if cell in blank else kind for kind, cell in zip(kinds, cells, strict=True)]
 
     def _attributes(self) -> list[dict[str, str]]:
         columns = [column for column in self.columns if column.name in (None, *ATTRIBUTES)]
-        names = [column.name or column.heading for column in columns]
+        names = [column.name or column.heading.removeprefix(ATTRIBUTE_MARK) for column in columns]
 
         @cache
         def attributes(*values: str | None) -> dict[str, str]:
@@ -267,14 +266,10 @@ class _RowReader(CellReader):
     def _attribute(self, column: Column, name: str) -> list[str | None]:
         shown = decimal_mark(set(self.sheet.columns[column.place]), self.sheet.delimiter) or self.mark
         # In a file of commas, 1,2 is more likely a list than a number.
-        commas = self.options.decimal == "comma" or (shown == "comma" and self.sheet.delimiter != ",")
+        commas = self.profile.decimal == "comma" or (shown == "comma" and self.sheet.delimiter != ",")
 
         def value(text: str) -> str:
             number = number_or_text(text, "comma") if commas and re.search("[,.]", text) else text
             return f"{number:.15g}" if isinstance(number, float) else words.attribute(name, text)
 
         return self.read(column.place, value)
-
-
-def _not_one_of(text: str, allowed: tuple[str, ...]) -> str:
-    return tr("{value!r} is not one of {allowed}. Correct it.", value=text[:60], allowed=listed(allowed))

@@ -1,30 +1,30 @@
-"""Text to a header and rows of cells: the delimiter, title rows, and rows that are not records."""
+"""A file as a header and columns of cells, without the rows that are not records."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import islice, takewhile
 from pathlib import Path
 
 from fms_app.errors import InputError
 from fms_app.files import read_bytes
-from fms_app.importing.decoding import decode
-from fms_app.language import tr
+from fms_app.importing import grid as limits
+from fms_app.importing.delimited import read_delimited
+from fms_app.importing.grid import Grid
+from fms_app.importing.header import Header, IsKnown, find_header
+from fms_app.importing.profile import EVERY_SHEET, Profile
+from fms_app.importing.workbooks import Workbook, is_workbook
+from fms_app.language import listed, tr
 from fms_app.names import name_key
-from fms_app.progress import Progress, unwatched
+from fms_app.progress import Progress, part, unwatched
 
-MOST_MEGABYTES = 300
-MOST_ROWS = 2_000_000
-MOST_COLUMNS = 500
-LONGEST_CELL = 10_000
-_HEADER_WITHIN = 50
-_DELIMITERS = ",\t;|"
+EXPORTED_SHEETS = {"ledger", "inspections", "works"}
 _TOTAL = re.compile(
-    r"[【(\[]?((grand|sub)?totals?|sum|[合小総累]?計|総合計|以上)[】)\]:]?|.+(?<![設時会統度速量力流])計"
+    r"[【(\[]?((grand|sub)?totals?|sum|[合小総累]?計|総合計|以上|以下余白)[】)\]:]?|.+(?<![設時会統度速量力流])計"
 )
-_FOOTNOTE = re.compile(r"[※#*]|\(?注|備考|出典|(notes?|source):")
+_FOOTNOTE = re.compile(
+    r"[※#*`]|\(?注|備考|出典|凡例|(notes?|source):|[-=+_─━]{3,}|(page|p\.|ページ)[0-9]|-[0-9]+-$|[0-9/]+(ページ|頁)$"
+    r"|\(?[0-9,]+(rows?|行|件)(affected|selected|処理されました|が選択されました)?[.。]?\)?$"
+)
 # Exports put ' before text that Excel would take for a formula; some databases write ="007".
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
 
@@ -38,6 +38,7 @@ class Rejection:
     column: str
     value: str
     message: str
+    conflict: bool = False
 
     def __str__(self) -> str:
         return tr(
@@ -51,45 +52,111 @@ class Rejection:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`columns` hold trimmed cells, for the rows numbered in `rows`."""
+    """`columns` hold trimmed cells, for the rows numbered in `rows`. `overlong` has those that pass the header."""
 
     file: str
+    name: str
     encoding: str
     delimiter: str
+    titles: list[list[str]]
+    header_row: int
     header: list[str]
-    rows: list[int]
-    columns: list[list[str]]
-    overlong: list[Rejection]
+    rows: list[int] = field(default_factory=list)
+    columns: list[list[str]] = field(default_factory=list)
+    overlong: dict[int, list[str]] = field(default_factory=dict)
 
 
-def read_sheet(
-    path: Path, is_known: Callable[[str], bool], encoding: str | None = None, progress: Progress = unwatched
-) -> Sheet:
-    """Read a table whose header is the early row with the most headings that `is_known`."""
-    text, encoding = decode(read_bytes(path, MOST_MEGABYTES), path.name, encoding)
-    if not text.strip():
+def open_grids(path: Path, is_known: IsKnown, profile: Profile) -> tuple[list[Grid], list[str]]:
+    """The tables of a file that might be meant, and the names of all its sheets."""
+    if path.name.startswith("~$"):
+        raise InputError(
+            tr("{file} is Excel's note that a workbook is open. Choose the workbook itself.", file=path.name)
+        )
+    content, top_rows = read_bytes(path, limits.MOST_MEGABYTES), (profile.header_row or 0) + limits.HEADER_WITHIN
+    if not is_workbook(content):
+        return [read_delimited(content, path.name, is_known, profile.encoding, top_rows)], []
+    book = Workbook(content, path.name)
+    if profile.sheet not in (None, EVERY_SHEET):
+        named = {str(number): name for number, name in enumerate(book.sheets, start=1)} | {
+            name_key(n): n for n in book.sheets
+        }
+        if (name := named.get(name_key(profile.sheet or ""))) is None:
+            raise InputError(
+                tr(
+                    "{file} has no sheet {name!r}. It has: {sheets}.",
+                    file=path.name,
+                    name=profile.sheet,
+                    sheets=listed(book.sheets, 20),
+                )
+            )
+        return [book.grid(name, top_rows)], book.sheets
+    grids = [each for each in (book.grid(name, top_rows) for name in book.visible) if any(map(any, each.top))]
+    if not grids:
         raise InputError(tr("{file} is empty. It needs a header row, then one row for each record.", file=path.name))
-    delimiter, header_row = _find_header(text, is_known)
-    lines = max(text.count("\n"), 1)
-    records = islice(_records(text, delimiter, path.name), header_row - 1, None)
-    cells = _Cells()
-    header = [cells[cell] for cell in next(records)[1]]
-    width, blanks = len(header), [""] * len(header)
-    sheet = Sheet(path.name, encoding, delimiter, header, [], [[] for _ in header], [])
-    while batch := list(islice(records, 10_000)):
-        progress(min(batch[-1][0] / lines, 1))
+    tables = [each for each in grids if find_header(each.top, is_known, profile.header_row).known > 1]
+    return tables or [max(grids, key=lambda each: each.height)], book.sheets
+
+
+def read_sheets(path: Path, is_known: IsKnown, profile: Profile, progress: Progress = unwatched) -> list[Sheet]:
+    grids, _ = open_grids(path, is_known, profile)
+    names = [each.sheet for each in grids]
+    if len(grids) > 1 and profile.sheet != EVERY_SHEET and not set(names) <= EXPORTED_SHEETS:
+        message = tr(
+            '{file} has tables on several sheets: {sheets}. Choose one, or all of them (--sheet NAME or --sheet "*").',
+            file=path.name,
+            sheets=listed(names, 20),
+        )
+        raise InputError(message)
+    return [
+        _read(
+            each,
+            find_header(each.top, is_known, profile.header_row),
+            part(progress, n / len(grids), (n + 1) / len(grids)),
+        )
+        for n, each in enumerate(grids)
+    ]
+
+
+def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
+    cells, first = _Cells(), header.row - 1 + header.height
+    headings = [cells[heading] for heading in header.headings]
+    sheet = Sheet(
+        grid.file, grid.sheet, grid.encoding, grid.delimiter, grid.top[: header.row - 1], header.row, headings
+    )
+    sheet.columns.extend([] for _ in headings)
+    width, blanks = len(headings), [""] * len(headings)
+    limits.check_size(grid.file, 1, width)
+    # A printed ledger repeats its titles and header on every page.
+    repeated = {_trimmed([cells[cell] for cell in row]) for row in grid.top[:first]}
+    openings = {next(filter(None, row), "") for row in repeated}
+    records = enumerate(islice(grid.rows(), first, None), start=first + 1)
+    while batch := list(islice(records, 5000)):
+        progress(min(batch[-1][0] / max(grid.height, 1), 1))
+        limits.check_size(grid.file, batch[-1][0], width)
         kept = []
         for number, record in batch:
             row = list(map(cells.__getitem__, record))
-            first = next(filter(None, row), None)
-            if first is None or row == header or (first in cells.asides and _is_aside(first, row)):
+            opening = next(filter(None, row), None)
+            if opening is None or (opening in openings and _trimmed(row) in repeated):
+                continue
+            if cells.asides and not cells.asides.isdisjoint(row) and _is_aside(row, cells.asides):
                 continue
             if len(row) != width:
-                if extra := next(filter(None, row[width:]), None):
-                    sheet.overlong.append(_overlong(sheet, number, row, extra))
+                if any(row[width:]):
+                    sheet.overlong[number] = row
                 row = (row + blanks)[:width]
             sheet.rows.append(number)
             kept.append(row)
+        if cells.too_long:
+            number = next(number for number, record in batch if max(map(len, record), default=0) > limits.LONGEST_CELL)
+            raise InputError(
+                tr(
+                    "{file}, row {row}: a cell has more than {most:,} characters. Shorten it.",
+                    file=grid.file,
+                    row=number,
+                    most=limits.LONGEST_CELL,
+                )
+            )
         for column, values in zip(sheet.columns, zip(*kept, strict=True), strict=False):
             column.extend(values)
     return sheet
@@ -100,71 +167,33 @@ class _Cells(dict[str, str]):
 
     def __init__(self) -> None:
         self.asides: set[str] = set()
+        self.too_long = False
 
     def __missing__(self, raw: str) -> str:
+        self.too_long |= len(raw) > limits.LONGEST_CELL
         text = raw.replace("\r\n", "\n").strip().strip("\ufeff\u200b").strip()
         if guarded := _GUARDED.fullmatch(text):
             text = guarded[1] or guarded[2]
-        if not text[:1].isdecimal() and (_TOTAL.fullmatch(key := name_key(text)) or _FOOTNOTE.match(key)):
+        if (
+            not text.isdecimal()
+            and len(text) < 200
+            and (_TOTAL.fullmatch(key := name_key(text)) or _FOOTNOTE.match(key))
+        ):
             self.asides.add(text)
         self[raw] = text
         return text
 
 
-def _is_aside(first: str, row: list[str]) -> bool:
-    """Whether a row is a total, or a footnote with nothing beside it."""
-    return bool(_TOTAL.fullmatch(name_key(first))) or sum(map(bool, row)) == 1
+def _trimmed(row: list[str]) -> tuple[str, ...]:
+    return tuple(row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)])
 
 
-def _records(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    number = 0
-    csv.field_size_limit(LONGEST_CELL)
-    try:
-        for number, record in enumerate(_reader(text, delimiter, strict=True), start=1):
-            if number > MOST_ROWS or len(record) > MOST_COLUMNS:
-                message = tr(
-                    "{file}, row {row}: the limits are {rows:,} rows and {columns} columns. Split the file.",
-                    file=file,
-                    row=number,
-                    rows=MOST_ROWS,
-                    columns=MOST_COLUMNS,
-                )
-                raise InputError(message)
-            yield number, record
-    except csv.Error:
-        message = tr(
-            "{file}, row {row}: a quotation mark is not closed, or a cell has more than {most:,} characters. "
-            "Correct that row.",
-            file=file,
-            row=number + 1,
-            most=LONGEST_CELL,
-        )
-        raise InputError(message) from None
-
-
-def _reader(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
-    if '" ' in text:  # padding after a closing quotation mark, which a strict reader would refuse
-        text = re.sub(rf'(?<!")" +(?=[{delimiter}\r\n]|\Z)', '"', text)
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _find_header(text: str, is_known: Callable[[str], bool]) -> tuple[str, int]:
-    best, choice = (-1, False), (",", 1)
-    for delimiter in _DELIMITERS:
-        try:
-            for number, row in enumerate(islice(_reader(text[:200_000], delimiter, False), _HEADER_WITHIN), start=1):
-                score = (sum(map(is_known, row[:MOST_COLUMNS])), sum(map(bool, row)) > 1)
-                if score > best:
-                    best, choice = score, (delimiter, number)
-        except csv.Error:
-            continue  # the full reading says where
-    return choice
-
-
-def _overlong(sheet: Sheet, number: int, row: list[str], extra: str) -> Rejection:
-    message = tr(
-        "{value!r} is beyond the last heading. Put quotation marks round any cell that holds {delimiter!r}.",
-        value=extra,
-        delimiter=sheet.delimiter,
-    )
-    return Rejection(sheet.file, number, str(row.index(extra, len(sheet.header)) + 1), extra, message)
+def _is_aside(row: list[str], asides: set[str]) -> bool:
+    """Whether a row is a total, a ruled line, or a footnote with nothing beside it."""
+    filled = list(filter(None, row))
+    if all(cell in asides for cell in filled):
+        return True
+    # A total's label comes before any number, and a date would make the row a record.
+    labels = takewhile(lambda cell: not cell[0].isdecimal(), filled[:4])
+    dated = any(re.match(r"[^0-9]{0,2}[0-9]{1,4}[-/.年][0-9]{1,2}[-/.月][0-9]", name_key(cell)) for cell in filled)
+    return not dated and any(cell in asides and _TOTAL.fullmatch(name_key(cell)) for cell in labels)

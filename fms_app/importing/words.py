@@ -2,6 +2,7 @@
 
 import re
 
+from fms_app.importing.headings import HEADINGS
 from fms_app.language import current_language
 from fms_app.names import name_key
 
@@ -75,6 +76,10 @@ def as_typed(name: str) -> str:
     return japanese.get(name, WORKS.get(name, (name,))[0]) if current_language() == "ja" else name
 
 
+def as_heading(column: str) -> str:
+    return HEADINGS[column].split()[0] if current_language() == "ja" and HEADINGS[column] else column
+
+
 def direction(text: str) -> str:
     """`up`, `down`, `two-way` or the text itself; any words after the first are kept."""
     first, _, rest = " ".join(text.split()).partition(" ")
@@ -88,7 +93,8 @@ def kind_key(text: str) -> str:
 def grade_rank(text: str, scale: tuple[str, ...]) -> int | None:
     key = re.sub(r"(?<=[0-9])\.0$", "", name_key(text))
     keys = list(map(name_key, scale))
-    return next((keys.index(each) for each in (key, _GRADES.get(key)) if each in keys), None)
+    bare = re.sub(r"^(判定|健全度|ランク)|(判定|ランク)$|[(:].+$", "", key)  # A判定, or III(早期措置段階)
+    return next((keys.index(each) for each in (key, _GRADES.get(key), bare) if each in keys), None)
 
 
 def facility_type(text: str) -> str:

@@ -161,7 +161,7 @@ def library_table(library: Library) -> Table:
 
 def usage(library: Library, tube_ids: Sequence[int]) -> str:
     """Which models the selected tubes use now."""
-    counts = Counter(map(library.name_for, tube_ids))
+    counts = Counter(filter(None, map(library.name_for, tube_ids)))
     parts = [
         trn("{name} in {n} tube", "{name} in {n:,} tubes", count, name=wording.model_name(library.find(name)))
         for name, count in counts.most_common()

@@ -1,6 +1,7 @@
 """The inventory as a file that Excel opens and FMS imports."""
 
 import csv
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -22,12 +23,16 @@ def write_csv(table: Table, stream: TextIO, line_end: str = "\r\n") -> None:
     writer.writerows(map(cell, row) for row in table.rows)
 
 
-def save_table(table: Table, path: Path) -> None:
-    """As a workbook if the name ends in .xlsx, else as CSV with the mark that tells Excel it is UTF-8."""
+def save_tables(tables: Sequence[Table], path: Path) -> list[Path]:
+    """As one workbook if the name ends in .xlsx. Otherwise as a CSV file for each, marked as UTF-8 for Excel."""
     if path.suffix.lower() == ".xlsx":
-        from fms_app.presentation.workbook import save_tables
+        from fms_app.presentation.workbook import save_sheets
 
-        save_tables([table], path)
-    else:
-        with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
+        save_sheets(tables, path)
+        return [path]
+    names = [table.title if table.title.isalpha() else str(number) for number, table in enumerate(tables, start=1)]
+    paths = [path] if len(tables) == 1 else [path.with_name(f"{path.stem}-{name}{path.suffix}") for name in names]
+    for table, each in zip(tables, paths, strict=True):
+        with replacing(each) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
             write_csv(table, stream)
+    return paths

@@ -186,7 +186,7 @@ def point_text(outcome: Outcome) -> str:
 
 def own_model_name(basis: Basis) -> str:
     names = {basis.library.name_for(site.tube.id) for site in basis.sites if site.tube}
-    if len(names) != 1:
+    if len(names) != 1 or "" in names:
         return tr("Each tube's own")
     return tr("Assigned: {name}", name=wording.model_name(basis.library.find(names.pop())))
 

@@ -57,6 +57,8 @@ COLUMN_NAMES = {
     "note": later("Note"),
     "work": later("Work"),
     "cost": later("Cost"),
+    "restores": later("Restores grade"),
+    "scale": later("Grades"),
 }
 _VALUES = {
     "basic": later("basic"),
@@ -96,8 +98,12 @@ def column_name(name: str) -> str:
     return _translated(name, COLUMN_NAMES)
 
 
+def value_name(value: str) -> str:
+    return _translated(value, _VALUES)
+
+
 def attribute_name(name: str, value: str | None = None) -> str:
-    return column_name(name) if value is None else f"{column_name(name)} = {_translated(value, _VALUES)}"
+    return column_name(name) if value is None else f"{column_name(name)} = {value_name(value)}"
 
 
 def term_name(term: str) -> str:

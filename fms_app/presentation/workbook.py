@@ -21,7 +21,7 @@ _MARKERS = {"o": "circle", "s": "square", "d": "diamond", "t": "triangle", "t1":
 _DASHES = {"solid": "solid", "dash": "dash", "dot": "round_dot", "dash-dot": "dash_dot"}
 
 
-def save_tables(tables: Sequence[Table], path: Path) -> None:
+def save_sheets(tables: Sequence[Table], path: Path) -> None:
     book = _Book()
     for table in tables:
         book.add_table(table)
@@ -62,7 +62,7 @@ class _Book:
         sheet.set_column(1, 1, 100)
         for row, (label, text) in enumerate(lines):
             sheet.write_string(row, 0, label, self._format(bold=True, text_wrap=True, valign="top"))
-            sheet.write_string(row, 1, text, wrapped)
+            _write_text(sheet, row, 1, text, wrapped)
 
     def add_table(self, table: Table) -> Any:
         if len(table.rows) > _MOST_ROWS:
@@ -70,14 +70,14 @@ class _Book:
         sheet = self._sheet(table.title)
         heading = self._format(bold=True, bottom=1, bg_color="#E8ECF0", text_wrap=True, valign="top")
         for place, column in enumerate(table.columns):
-            sheet.write_string(0, place, column.title, heading)
+            _write_text(sheet, 0, place, column.title, heading)
             widest = max((_width(column.text(row[place])) for row in table.rows[:500]), default=0)
             sheet.set_column(place, place, min(max(widest, min(_width(column.title), 18)) + 2, 60))
             forms = [self._format(num_format=_number_format(column), bold=bold) for bold in (False, True)]
             for row, values in enumerate(table.rows):
-                if isinstance(value := values[place], str):
-                    sheet.write_string(row + 1, place, value, forms[row in table.marked])
-                elif value is not None:
+                if isinstance(value := values[place], str) and value:
+                    _write_text(sheet, row + 1, place, value, forms[row in table.marked])
+                elif value not in (None, ""):
                     sheet.write_number(row + 1, place, value, forms[row in table.marked])
         if table.note:
             sheet.write_string(len(table.rows) + 2, 0, table.note)
@@ -139,6 +139,13 @@ class _Book:
         if (key := tuple(properties.items())) not in self._formats:
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # the library would take this for its own markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _axis(axis: Axis, title_cell: list[Any]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from fms_app.core.hazards.markov import MarkovFit, counted_matrix, expected_matr
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.errors import InputError
 from fms_app.importing.plain_tables import PlainTable, read_plain_table
+from fms_app.importing.profile import Profile
 from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services.models import NamedModel
@@ -131,7 +132,9 @@ def fit_table(settings: Settings, progress: Progress = unwatched) -> Fit:
     ones = (1.0,) * (len(asked.grades) - 1)
     DeteriorationModel(asked.grades, ones, ones)  # refuses an unusable list of grades before the file is read
     path = Path(asked.table).absolute()
-    table = read_plain_table(path, asked.grades, asked.covariates, asked.encoding, asked.decimal)
+    table = read_plain_table(
+        path, asked.grades, asked.covariates, Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet)
+    )
     fingerprint = hashlib.sha256(repr(table).encode()).hexdigest()[:16]
     pairs, rows = _table_pairs(table, asked.installation), len(table.columns["count"])
     evidence = _Evidence(path.name, fingerprint, asked.grades, pairs, table.covariates, rows)

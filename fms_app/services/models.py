@@ -63,10 +63,8 @@ class Library:
         raise not_found(tr("Model"), name, [each.name for each in self.models])
 
     def name_for(self, tube_id: int | None) -> str:
-        name = self.assigned.get(tube_id or 0) or published.default_model(self.kind.name)
-        if name is None:
-            raise InputError(tr("There is no preset for {kind}. Fit a model, or name one.", kind=self.kind.name))
-        return name
+        """Empty for a kind that has no preset, until a model is assigned."""
+        return self.assigned.get(tube_id or 0) or published.default_model(self.kind.name) or ""
 
     def commonest(self, records: Records) -> str:
         """The model that most of these assets have."""
@@ -181,8 +179,19 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
         chosen = NamedModel(
             "", "settings", DeteriorationModel(settings.grades or library.kind.grades, shapes, settings.rate)
         )
-    else:
+    elif settings.name or otherwise:
         chosen = library.find(settings.name or otherwise)
+    elif settings.expected_life is not None:  # with nothing else to go on, every grade lasts alike
+        ones = (1.0,) * (len(library.kind.grades) - 1)
+        chosen = NamedModel("", "settings", DeteriorationModel(library.kind.grades, ones, ones))
+    else:
+        message = tr(
+            "There is no preset for {kind}. On the Deterioration screen, fit a model or type an expected life, then "
+            "use "
+            "it for these tubes (--model names one).",
+            kind=library.kind.name,
+        )
+        raise InputError(message)
     if not settings.covariates:
         return chosen
     values = {n: [words.attribute(n, v) if isinstance(v, str) else v] for n, v in settings.covariates.items()}

@@ -11,11 +11,19 @@ from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMetho
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.progress import Progress, unwatched
+from fms_app.services import published
 from fms_app.services.forecasting import model_json
 from fms_app.services.models import Library, NamedModel, model_for, models_by_tube, read_library
 from fms_app.services.overview import place_json
 from fms_app.services.practice import Habits, Practice, habits, stated_policy
-from fms_app.services.prices import check_traffic, read_prices, repair_methods, tube_costs, tube_figures
+from fms_app.services.prices import (
+    check_traffic,
+    read_prices,
+    repair_methods,
+    still_published,
+    tube_costs,
+    tube_figures,
+)
 from fms_app.services.records import Records, read_records
 from fms_app.services.selection import Tube, find_kind, place_name
 from fms_app.services.settings import PolicySettings, Search, Settings, TubeSettings
@@ -128,6 +136,8 @@ class Optimisation:
             warnings.append(tr("Left out, because the length is not known: {tubes}.", tubes=names))
         if any(each.site.named.evidence.get("thin") for each in self.tubes):
             warnings.append(tr("The model was fitted to few records, so costs and risks are uncertain."))
+        if self.settings.selection.kind not in published.scales() and "replacement" in still_published(self.settings):
+            warnings.append(tr("The prices are still those of luminaires. Enter this kind's own."))
         if any(each.site.named.origin == "preset" for each in self.tubes) and self._has_stainless():
             warnings.append(tr("The presets are for steel. For stainless luminaires, correct the life or fit a model."))
         return warnings

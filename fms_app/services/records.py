@@ -11,7 +11,7 @@ import numpy as np
 from fms_app.core.arrays import DAYS_A_YEAR, Floats, Ints
 from fms_app.core.hazards.histories import Event, Histories
 from fms_app.importing import words
-from fms_app.importing.columns import column_named
+from fms_app.importing.headings import column_named
 from fms_app.importing.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order

@@ -43,6 +43,11 @@ def contents(database: Database) -> Contents:
         return Contents(kinds, inventory.tubes(connection), counts, groups.load(connection))
 
 
+def selected_tubes(database: Database, selection: Selection) -> list[Tube]:
+    with database.read() as connection:
+        return find_tubes(connection, selection)
+
+
 def find_kind(connection: Connection, name: str) -> Kind:
     kinds = {words.kind_key(kind.name): kind for kind in inventory.kinds(connection)}
     if words.kind_key(name) not in kinds:

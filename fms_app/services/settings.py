@@ -232,6 +232,7 @@ class FitSettings(Section):
     table: str | None = None
     grades: tuple[Name, ...] | None = None
     encoding: str | None = None
+    sheet: Name | None = None
     decimal: Literal["point", "comma"] | None = None
     covariates: Annotated[tuple[Name, ...], Field(max_length=20)] = ()
     link: Literal["log", "linear"] = "log"

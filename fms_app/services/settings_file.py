@@ -1,9 +1,9 @@
-"""Settings to and from TOML, with messages that name the key, the value and the remedy."""
+"""Settings and profiles from TOML, with messages that name the key, the value and the remedy."""
 
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
@@ -31,13 +31,14 @@ _REMEDIES = {
     "tuple": later("Give a list in [brackets]."),
     "bool": later("Give true or false."),
 }
+M = TypeVar("M", bound=BaseModel)
 _MOST_FAULTS = 10
 _WIDE_SPACES = re.compile(
     "(?m)^[\u00a0\u3000]+|[\u00a0\u3000]+(?= *(?:[=#]|$))|(?<=[=,])[ \u00a0\u3000]*[\u00a0\u3000]"
 )
 
 
-def read_settings(path: Path) -> Settings:
+def read_toml(path: Path) -> dict[str, Any]:
     content = read_bytes(path, most_megabytes=1)
     try:
         text, _ = decode(content, path.name)
@@ -46,9 +47,13 @@ def read_settings(path: Path) -> Settings:
     if not text.strip():
         raise InputError(tr("{file} is empty. Put the settings in it, or leave it out.", file=path.name))
     try:
-        values = tomllib.loads(_WIDE_SPACES.sub(" ", re.sub("\r\n?", "\n", text)))
+        return tomllib.loads(_WIDE_SPACES.sub(" ", re.sub("\r\n?", "\n", text)))
     except (ValueError, RecursionError) as error:
         raise InputError(tr("{file} is not valid TOML: {reason}. Correct it.", file=path.name, reason=error)) from None
+
+
+def read_settings(path: Path) -> Settings:
+    values = read_toml(path)
     fit = values.get("fit")
     if isinstance(fit, dict) and isinstance(fit.get("table"), str):
         fit["table"] = str(path.parent / fit["table"])
@@ -56,14 +61,18 @@ def read_settings(path: Path) -> Settings:
 
 
 def checked(values: dict[str, Any], file: str | None = None) -> Settings:
+    return validated(Settings, values, file)
+
+
+def validated(model: type[M], values: dict[str, Any], file: str | None = None) -> M:
     try:
-        return Settings.model_validate(values)
+        return model.model_validate(values)
     except ValidationError as error:
         faults = error.errors()
         # A list whose only item is bad is also reported as too short.
         faults = [f for f in faults if f["type"] != "too_short"] or faults
         faults = [fault for fault in faults if not _is_other_form(fault)]
-        lines = list(map(_explain, faults[:_MOST_FAULTS]))
+        lines = [_explain(model, fault) for fault in faults[:_MOST_FAULTS]]
         raise InputError("\n".join(f"{file}: {line}" if file else line for line in lines)) from None
 
 
@@ -92,10 +101,10 @@ def _key(fault: ErrorDetails) -> str:
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
     key, kind, context = _key(fault), fault["type"], fault.get("ctx", {})
     if kind == "extra_forbidden":
-        known = _keys_beside(fault["loc"])
+        known = _keys_beside(model, fault["loc"])
         if close := resembling(str(fault["loc"][-1]), known):
             return tr("{key} is not a known key. Did you mean {known}?", key=key, known=close)
         return tr("{key} is not a known key. The keys here are: {known}.", key=key, known=listed(known))
@@ -110,8 +119,8 @@ def _explain(fault: ErrorDetails) -> str:
     return f"{key} = {repr(fault['input'])[:80]}: {remedy}"
 
 
-def _keys_beside(location: tuple[int | str, ...]) -> list[str]:
-    section: Any = Settings
+def _keys_beside(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    section: Any = model
     for part in location[:-1]:
         if isinstance(part, str):
             declared = section.model_fields[part].annotation

@@ -213,3 +213,17 @@ group_members = Table(
     _part_of("tube_id", "tubes", primary_key=True),
     Column("position", Integer, nullable=False),
 )
+
+# What an import changed besides adding rows, for as long as it has not been undone.
+import_trails = Table(
+    "import_trails", metadata, _part_of("run_id", "runs", primary_key=True), Column("trail", JSON, nullable=False)
+)
+
+import_profiles = Table(
+    "import_profiles",
+    metadata,
+    _id(),
+    *_text("name", "key", "profile"),  # profile is TOML
+    Column("header", JSON, nullable=False),
+    UniqueConstraint("key"),
+)

@@ -62,6 +62,42 @@ def test_groups_budgets_and_the_report(fms, demo):
     assert Path("meeting.xlsx").exists()
 
 
+def test_answers_are_given_saved_and_undone(fms, database, write):
+    path = write("which,when,how\n1,2020-01-01,B\n2,2020-01-01,?!\n")
+    answers = (
+        "--column",
+        "灯具番号=which",
+        "--column",
+        "date=when",
+        "--column",
+        "grade=how",
+        "--constant",
+        "facility=Aoba",
+    )
+    assert fms("import", path, *answers, "--rejected", "bad.csv").code == 2
+    assert "?!" in Path("bad.csv").read_text(encoding="utf-8")
+    assert fms("import", path, *answers, "--skip-bad-rows", "--save-profile", "Theirs", "--json").json["assets"] == 1
+    assert "'Theirs' fits" in fms("import", path).err
+    assert fms("undo").code == 0
+    assert fms("import", path, "--profile", "theirs", "--skip-bad-rows", "--json").json["assets"] == 1
+    assert fms("profiles", "--delete", "Theirs", "--json").json == {"profiles": {}}
+
+
+def test_the_inventory_is_kept_from_the_command_line(fms, database):
+    fan = ("--kind", "fan")
+    fms("kind", "add", "fan", "--grades", "good,bad")
+    fms("inventory", "add", "tube", "route=R1", "facility=Aoba", "length_m=900")
+    assert fms("inventory", "add", "asset", "facility=Aoba", "number=1~3", *fan, "--json").json == {"added": 3}
+    fms("inventory", "add", "inspection", "facility=Aoba", "number=2", "date=2020-01-01", "grade=good", *fan)
+    fms("inventory", "edit", "inspection", "grade=bad", "--number", 2, "--date", "2020-01-01", *fan)
+    fms("inventory", "edit", "route", "route=R2", "--route", "R1")
+    assert fms("inventory", "list", "inspection", "--grade", "bad", "--route", "R2", *fan, "--json").json["total"] == 1
+    assert "3 entries match" in fms("inventory", "delete", "asset", *fan).err
+    assert "1 asset, 1 inspection" in fms("inventory", "delete", "asset", "--number", 2, *fan).err
+    fms("inventory", "delete", "asset", "--number", 2, "--yes", *fan)
+    assert fms("overview", *fan, "--json").json["assets"] == 2
+
+
 def test_a_corrected_model_is_saved(fms):
     fms("forecast", "--expected-life", 25, "--save", "stainless")
     assert fms("forecast", "--model", "stainless", "--json").json["life"] == pytest.approx(25)

@@ -14,7 +14,20 @@ from fms_app.presentation.qt.printing import save_pdf
 from fms_app.services.demo import run_demo
 from tests.presentation.paper import pages_text
 
-NOT_TRANSLATED = {"English", "Excel", "Shift", "demo", "exp", "age", "csv", "utf", "made", "inspections"}
+NOT_TRANSLATED = {
+    "English",
+    "Excel",
+    "Shift",
+    "demo",
+    "exp",
+    "age",
+    "csv",
+    "utf",
+    "made",
+    "inspections",
+    "sheet",
+    "file",
+}
 
 
 def texts_of(window):
@@ -68,6 +81,7 @@ def test_nothing_is_left_in_english(start, tmp_path):
     user.type(screen.panel.years, "3")
     user.click(screen.report)
     texts += pages_text(tmp_path / "saved.pdf")
+    user.go(6).start_adding()
     user.go(1).asset.start_record()
     user.click(user.go(2).fitting.start)
     user.go(3).prices.edit_methods()

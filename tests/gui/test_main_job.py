@@ -36,8 +36,8 @@ def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, 
     dialog = user.window.start_import([write(FILE)])
     user.wait()
     assert not dialog.import_button.isEnabled()
-    assert dialog.tabs.current.rows[0][1:4] == [3, "grade", "XQ"]
-    assert list(dialog.tabs.faults[1]) == [(1, 6)]
+    assert dialog.tabs.items[1].rows[0][:2] == [3, "grade"]
+    assert list(dialog.tabs.faults[0]) == [(1, 7)]
     user.click(dialog.skip)
     assert user.window.current.result.records.assets == []
     user.click(dialog.import_button)

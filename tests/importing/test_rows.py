@@ -1,13 +1,11 @@
 import pytest
 
 from fms_app.errors import InputError
-from fms_app.importing import sheet
-from fms_app.importing.rows import ReadOptions, Vocabulary, read_inventory
+from fms_app.importing import grid
+from fms_app.importing.profile import Profile
+from fms_app.importing.rows import read_inventory
+from tests.importing.reading import vocabulary
 
-VOCABULARY = Vocabulary(
-    {"luminaire": ("OK", "B", "A", "AA"), "lamp": ("lit", "dark")},
-    {"luminaire": ("derust-B", "derust-A", "secure-AA"), "lamp": ()},
-)
 CLEAN = """トンネル名,上下線区分,延長(m),灯具番号,設置年月日,点検日,判定
 高峰,上り,1250,1,2002/4/1,2018/11/5,OK
 高峰,上り,1250,2,2002/4/1,2018/11/5,AA
@@ -21,7 +19,10 @@ EXPECTED = [
 @pytest.fixture
 def read(write):
     def read(text, encoding="utf-8", options=None):
-        return read_inventory(write(text, encoding=encoding), VOCABULARY, options or ReadOptions())
+        [file] = read_inventory(write(text, encoding=encoding), vocabulary(), options or Profile())
+        if file.fault:
+            raise InputError(file.fault)
+        return file
 
     return read
 
@@ -69,7 +70,7 @@ def test_western_text_is_not_passed_off_as_japanese(read):
     text = "facility,number\nMünster,1\n"
     with pytest.raises(InputError, match=r"line 2.*--encoding"):
         read(text, "cp1252")
-    assert read(text, "cp1252", ReadOptions(encoding="cp1252")).rows[0].place.facility == "Münster"
+    assert read(text, "cp1252", Profile(encoding="cp1252")).rows[0].place.facility == "Münster"
 
 
 def test_merged_cells_continue_only_within_the_wider_place(read):
@@ -124,7 +125,7 @@ def test_of_two_grade_columns_the_one_in_the_scale_is_taken(read):
 def test_a_number_that_could_be_read_two_ways_is_asked_about(read):
     text = "facility;number;length_m\nA;1;1.250\n"
     assert "--decimal" in read(text).rejections[0].message
-    assert read(text, options=ReadOptions(decimal="comma")).rows[0].figures.length_m == 1250
+    assert read(text, options=Profile(decimal="comma")).rows[0].figures.length_m == 1250
 
 
 def test_a_heading_that_resembles_a_known_one_is_pointed_out(read):
@@ -151,6 +152,6 @@ def test_an_unusable_file_is_refused_with_the_reason(read, text, words):
 
 
 def test_too_many_rows_are_refused(read, monkeypatch):
-    monkeypatch.setattr(sheet, "MOST_ROWS", 2)
-    with pytest.raises(InputError, match="Split the file"):
+    monkeypatch.setattr(grid, "MOST_ROWS", 2)
+    with pytest.raises(InputError, match="split the file"):
         read(CLEAN)

@@ -1,7 +1,7 @@
 import pytest
 
 from fms_app.errors import Cancelled
-from fms_app.presentation.inventory import export_table, save_table
+from fms_app.presentation.inventory import export_table, save_tables
 from fms_app.services.exports import export
 from fms_app.services.imports.changes import Changes
 from fms_app.services.imports.importer import ImportOptions, import_files
@@ -55,7 +55,7 @@ def test_a_cancelled_import_leaves_nothing(database, write):
 def test_a_different_grade_for_the_same_day_is_a_conflict(database, load, conflicts, grade):
     load(TWO)
     result = load(TWO.replace(",B\n", ",A\n"), conflicts=conflicts)
-    assert (result.conflicts, result.refused) == (1, conflicts == "stop")
+    assert (result.count("conflict"), result.refused) == (1, conflicts == "stop")
     assert rows(database, "inspections", "grade") == [("OK",), (grade,)]
 
 
@@ -93,6 +93,9 @@ def test_inspections_find_their_ledger_without_its_route_direction_or_lane(datab
 
 def test_a_name_that_could_mean_two_places_is_asked_about(load):
     load(
+        ""
+        ""
+        ""
         ""
         ""
         ""
@@ -136,7 +139,7 @@ def test_an_export_imports_into_the_same_inventory(database, load, tmp_path):
     )
     paths = [tmp_path / f"{part}.csv" for part in PARTS]
     for part, path in zip(PARTS, paths, strict=True):
-        save_table(export_table(export(load_records(database, Selection()), part)), path)
+        save_tables([export_table(export(load_records(database, Selection()), part))], path)
     assert ",'=1+1," in paths[0].read_text(encoding="utf-8")
     copy = open_database(tmp_path / "copy.db")
     import_files(copy, paths, ImportOptions())

@@ -106,7 +106,8 @@ class DeteriorationScreen(Screen):
         self.filter.offer(loaded.filters)
         self.fitting.offer(loaded.covariates)
         offered = sorted(library.models, key=lambda named: not named.suits(library.kind))
-        self.model.fill((wording.model_name(named), named.name) for named in offered)
+        lacking = [] if library.commonest(loaded.records) else [(tr("none yet"), "")]
+        self.model.fill([*lacking, *((wording.model_name(named), named.name) for named in offered)])
         names = [named.name for named in offered]
         self.model.set_value(self._wanted if self._wanted in names else library.commonest(loaded.records))
         self._wanted = None
@@ -124,7 +125,7 @@ class DeteriorationScreen(Screen):
         if (loaded := self._loaded) is None:
             return
         try:
-            model = {"name": self.model.value(), "expected_life": self.life.value()}
+            model = {"name": self.model.value() or None, "expected_life": self.life.value()}
             settings = checked({"selection": loaded.records.selection, "model": model})
         except InputError as error:
             self.show_error(error)

@@ -187,10 +187,11 @@ class GroupingScreen(Screen):
 
         def done(group: Group | None) -> str:
             self.session.selection = Selection(kind=self.session.selection.kind, group=group and group.name)
+            self.set_ready(False)
             self.session.records_changed.emit()
             return ""
 
-        self.session.write(work, done)
+        self.session.write(work, done, changes=False)
 
     def _rename(self) -> None:
         assert self._group

@@ -43,6 +43,10 @@ def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
     return paths
 
 
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    return Path(name) if (name := QFileDialog.getExistingDirectory(parent, title, _folder())) else None
+
+
 def ask_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
     """`kinds` gives the description of each ending allowed."""
     filters = {f"{description} (*.{ending})": ending for ending, description in kinds.items()}
@@ -93,11 +97,14 @@ class FormDialog(QDialog):
     def check(self) -> None:
         raise NotImplementedError
 
+    def show_problem(self, error: Exception) -> None:
+        self.problem.setText(without_flags(str(error)))
+        self.problem.show()
+
     def accept(self) -> None:
         try:
             self.check()
         except InputError as error:
-            self.problem.setText(without_flags(str(error)))
-            self.problem.show()
+            self.show_problem(error)
         else:
             super().accept()

@@ -14,7 +14,7 @@ from fms_app.gui.widgets.tables import TableView
 from fms_app.language import tr
 from fms_app.presentation import colours
 from fms_app.presentation.content import Chart, Column, Facts, Table
-from fms_app.presentation.inventory import save_table
+from fms_app.presentation.inventory import save_tables
 from fms_app.presentation.qt.charts import ChartView, chart_image, save_chart
 
 Item = Chart | Table | Facts
@@ -109,7 +109,7 @@ class ResultTabs(QWidget):
         try:
             if isinstance(item, Table):
                 if path := dialogs.ask_save(self, tr("Save the table"), item.title, {"xlsx": "Excel", "csv": "CSV"}):
-                    save_table(item, path)
+                    save_tables([item], path)
             elif item and (
                 path := dialogs.ask_save(self, tr("Save the chart"), item.title, {"png": "PNG", "svg": "SVG"})
             ):

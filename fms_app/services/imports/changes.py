@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from fms_app.importing.scales import WorkGrades
 from fms_app.importing.words import INSTALLATION
 from fms_app.progress import Progress
 from fms_app.services.imports.draft import AssetDraft, Draft, FacilityDraft, TubeDraft
-from fms_app.services.imports.merging import WorkGrades
-from fms_app.store import additions, inventory
+from fms_app.store import additions, inventory, undoing
 from fms_app.store.database import Connection
-from fms_app.store.inventory import Asset, Inspection, Kind, Work
+from fms_app.store.inventory import Asset, Kind, Work
+from fms_app.store.undoing import Trail
 
 _NOTHING = AssetDraft(None, "", "")
 
@@ -53,22 +54,31 @@ def count_changes(draft: Draft) -> Changes:
 
 
 def write_changes(
-    connection: Connection, draft: Draft, work_grades: WorkGrades, run_id: int, progress: Progress
+    connection: Connection, draft: Draft, work_grades: Mapping[str, WorkGrades], run_id: int, progress: Progress
 ) -> None:
-    tubes = used_tubes(draft)
+    tubes, trail = used_tubes(draft), Trail()
+    for name in dict.fromkeys(kind for tube in tubes for kind, assets in tube.assets.items() if assets):
+        if not draft.kinds[name].id:
+            draft.kinds[name] = inventory.add_kind(connection, name, draft.kinds[name].grades)
+            trail.new_kinds.append(draft.kinds[name].id)
     for facility in dict.fromkeys(tube.facility for tube in tubes):
         if facility.id is None or _moved(facility):
+            if facility.id and facility.stored:
+                trail.facilities.append((facility.id, *facility.stored))
             place = (facility.office, facility.route, facility.name, facility.facility_type)
             facility.id = additions.place_facility(connection, facility.id, *place)
     for done, tube in enumerate(tubes):
         progress(done / len(tubes))
         tube_id = tube.id or additions.add_tube(connection, tube.facility.id or 0, tube.direction)
+        (trail.tubes if tube.id else trail.new_tubes).append(tube_id)
         if tube.figures != tube.stored:
             inventory.set_tube_figures(connection, tube_id, tube.figures)
+            trail.figures.append((tube_id, tube.stored, tube.figures))
         for kind in tube.assets:
             assets = list(_assets(tube, kind))
-            _write_assets(connection, draft.kinds[kind], tube_id, assets, run_id)
-            _write_records(connection, assets, work_grades[kind], run_id)
+            _write_assets(connection, draft.kinds[kind], tube_id, assets, run_id, trail)
+            _write_records(connection, assets, work_grades[kind], run_id, trail)
+    undoing.keep(connection, run_id, trail)
 
 
 def _assets(tube: TubeDraft, kind: str) -> Iterator[AssetDraft]:
@@ -84,11 +94,15 @@ def _amended(asset: AssetDraft) -> bool:
     return old is not None and (asset.kp, asset.installed, asset.attributes) != (old.kp, old.installed, old.attributes)
 
 
-def _write_assets(connection: Connection, kind: Kind, tube_id: int, assets: list[AssetDraft], run_id: int) -> None:
+def _write_assets(
+    connection: Connection, kind: Kind, tube_id: int, assets: list[AssetDraft], run_id: int, trail: Trail
+) -> None:
     def row(asset: AssetDraft) -> Asset:
         return Asset(asset.id or 0, tube_id, asset.lane, asset.number, asset.kp, asset.installed, asset.attributes)
 
-    additions.amend_assets(connection, [row(asset) for asset in assets if _amended(asset)])
+    amended = [(row(asset.stored), row(asset)) for asset in assets if asset.stored and _amended(asset)]
+    additions.amend_assets(connection, [new for _, new in amended])
+    trail.assets += amended
     if new := [asset for asset in assets if asset.id is None]:
         ids = additions.add_assets(connection, kind, tube_id, list(map(row, new)), run_id)
         for asset, asset_id in zip(new, ids, strict=True):
@@ -96,7 +110,7 @@ def _write_assets(connection: Connection, kind: Kind, tube_id: int, assets: list
 
 
 def _write_records(
-    connection: Connection, assets: list[AssetDraft], grades: Mapping[str, tuple[int | None, int]], run_id: int
+    connection: Connection, assets: list[AssetDraft], grades: WorkGrades, run_id: int, trail: Trail
 ) -> None:
     inspections, works = [], []
     for asset in assets:
@@ -104,12 +118,12 @@ def _write_records(
         for day, found in asset.inspections.items():
             if found != old.inspections.get(day):
                 if day in old.inspections:
-                    additions.remove_inspection(connection, asset_id, day)
-                inspections.append(Inspection(asset_id, day, *found))
+                    trail.inspections.append(additions.remove_inspection(connection, asset_id, day))
+                inspections.append((asset_id, day, *found))
         for (day, name), done in asset.works.items():
             if done != old.works.get((day, name)):
                 if (day, name) in old.works:
-                    additions.remove_work(connection, asset_id, day, name)
+                    trail.works.append(additions.remove_work(connection, asset_id, day, name))
                 works.append(Work(asset_id, day, name, *grades[name], *done))
     additions.add_inspections(connection, inspections, run_id)
     additions.add_works(connection, works, run_id)

@@ -1,7 +1,7 @@
 """The inventory as it would be after an import, held in memory until every row has been judged."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from fms_app.errors import InputError
@@ -69,9 +69,11 @@ class TubeDraft:
 
 
 class Draft:
-    def __init__(self, connection: Connection, places: Iterable[Place]) -> None:
+    def __init__(self, connection: Connection, places: Iterable[Place], scales: Mapping[str, tuple[str, ...]]) -> None:
         self._connection = connection
-        self.kinds = {kind.name: kind for kind in inventory.kinds(connection)}
+        # A kind that the files define has the id 0 until it is written.
+        self.kinds = {name: Kind(0, name, grades) for name, grades in scales.items()}
+        self.kinds |= {kind.name: kind for kind in inventory.kinds(connection)}
         self._facilities: dict[str, list[FacilityDraft]] = defaultdict(list)
         known: dict[int, FacilityDraft] = {}
         for tube in inventory.tubes(connection):

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal
 
 from fms_app.importing.rows import Figures, Row
+from fms_app.importing.scales import WorkGrades
 from fms_app.importing.words import INSTALLATION, REPLACEMENT
 from fms_app.language import listed, tr
 from fms_app.names import name_key
@@ -13,47 +15,57 @@ from fms_app.store.additions import number_key
 
 # What to do where a file and the records disagree: reject the row, keep the record, or take the file's word.
 Conflicts = Literal["stop", "keep", "replace"]
-WorkGrades = Mapping[str, Mapping[str, tuple[int | None, int]]]
+State = Literal["new", "changed", "unchanged", "conflict", "bad"]
 
 
 class Merger:
-    def __init__(self, draft: Draft, work_grades: WorkGrades, conflicts: Conflicts) -> None:
+    def __init__(self, draft: Draft, work_grades: Mapping[str, WorkGrades], conflicts: Conflicts) -> None:
         self.draft, self.work_grades, self.conflicts = draft, work_grades, conflicts
         self.settled = 0  # conflicts that `conflicts` decided
         self.varying: Counter[str] = Counter()  # columns that describe one asset or tube in different ways
         self._last_figures: tuple[TubeDraft, Figures, str] | None = None
 
-    def merge(self, row: Row, has_lanes: bool) -> AssetDraft:
+    def merge(self, row: Row, has_lanes: bool) -> tuple[AssetDraft, State]:
         """Raises `Objection`, having changed nothing, if the row cannot be taken."""
         tube = self.draft.tube_at(row.place)
         by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
         known = _in_lane(by_number[key], row, has_lanes) if key in by_number else None
         asset = known or AssetDraft(None, row.lane or "", row.number)
-        when = row.date or ""
+        when, settled = row.date or "", self.settled
+        before = (asset.installed, asset.kp, asset.attributes)
 
         same_figures = self._last_figures == (tube, row.figures, when)
         take_length = same_figures or self._judge_length(tube, row)
-        installed, superseded = self._judge_installation(asset, row)
-        take_grade = row.grade is not None and self._judge_grade(asset, row, when)
+        installed, superseded = (
+            (asset.installed, None) if row.installed == asset.installed else self._judge_installation(asset, row)
+        )
+        take_grade = row.grade is not None and (when not in asset.inspections or self._judge_grade(asset, row, when))
         work = self._which_work(asset, row) if row.works else None
         take_work = work is not None and self._judge_cost(asset, row, work)
 
+        is_new = (
+            known is None or (take_grade and when not in asset.inspections) or (take_work and work not in asset.works)
+        )
         if known is None:
             by_number.setdefault(key, []).append(asset)
         if not same_figures:
             self._describe_tube(tube, row.figures, when, take_length)
             self._last_figures = (tube, row.figures, when)
-        self._describe_asset(asset, row, when)
+        if row.kp is not None or row.attributes:
+            self._describe_asset(asset, row, when)
         asset.installed = installed
         if superseded:
             asset.works[superseded, INSTALLATION] = (None, "")
         if take_grade and row.grade is not None:
-            asset.inspections[when] = (row.grade, row.note or asset.inspections.get(when, (0, ""))[1])
+            asset.inspections[when] = _found(row.grade, row.note or asset.inspections.get(when, (0, ""))[1])
         if take_work and work is not None:
             asset.works[work] = (row.cost, row.note or asset.works.get(work, (None, ""))[1])
         if row.note and row.grade is None and work is None:
             asset.attributes = asset.attributes | {"remark": row.note}  # a ledger's remark is about the asset
-        return asset
+        if is_new and self.settled == settled:
+            return asset, "new"
+        changed = take_grade or take_work or superseded or before != (asset.installed, asset.kp, asset.attributes)
+        return asset, "conflict" if self.settled > settled else "changed" if changed else "unchanged"
 
     def _conflict(self, column: str, value: object, known: object) -> bool:
         """Whether to take the file's value."""
@@ -87,11 +99,9 @@ class Merger:
         return (given if self._conflict("installed", given, known) else known), None
 
     def _judge_grade(self, asset: AssetDraft, row: Row, when: str) -> bool:
-        if when not in asset.inspections:
-            return True
         grade, note = asset.inspections[when]
         if grade == row.grade:
-            return not note
+            return bool(row.note) and not note
         grades = self.draft.kinds[row.kind].grades
         return self._conflict("grade", grades[row.grade or 0], f"{grades[grade]} ({when})")
 
@@ -147,6 +157,12 @@ class Merger:
             asset.attributes = merged
         if latest:
             asset.described = when
+
+
+@lru_cache(maxsize=1024)
+def _found(grade: int, note: str) -> tuple[int, str]:
+    """Equal findings share their memory."""
+    return grade, note
 
 
 def _in_lane(namesakes: list[AssetDraft], row: Row, has_lanes: bool) -> AssetDraft | None:
