@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from fms_app.names import name_key
@@ -35,7 +35,8 @@ def find_header(top: list[list[str]], is_known: IsKnown, stated_row: int | None 
             pair = scored(row, 2, _joined(top[row], below, is_known))
             # Under a mere title, the lower row is the header by itself.
             if stated_row or pair.known > scored(row + 1, 1, below).known:
-                found.append(pair)
+                # A title such as 判定 is known, though the headings that it joins into may not be.
+                found.append(replace(pair, known=max(pair.known, single.known)))
         found.append(single)
     if not found:
         return Header(stated_row or 1, 1, [], 0)

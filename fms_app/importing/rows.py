@@ -110,7 +110,8 @@ def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, pr
     warnings += fill_down(sheet, columns)
     reader = _RowReader(sheet, columns, vocabulary, profile)
     rows = reader.rows(kind, progress)
-    rejections = sorted(dict.fromkeys(reader.rejections), key=lambda rejection: rejection.row)
+    places = {column.heading: column.place for column in columns}
+    rejections = sorted(dict.fromkeys(reader.rejections), key=lambda each: (each.row, places.get(each.column, 0)))
     return CheckedFile(sheet, columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings])
 
 

@@ -74,7 +74,8 @@ def test_an_undo_never_takes_what_was_entered_by_hand(database, load):
 
 def test_each_row_is_new_changed_unchanged_in_conflict_or_bad(load):
     load(FIRST + "Aoba,900,3,,,2018-11-05,OK,,,\n")
-    rows = "Aoba,10,Acme,2018-11-05,A\nAoba,2,Bolt,2018-11-05,B\nAoba,3,,2018-11-05,B\nAoba,4,,2018-11-05,B\nAoba,5,,2018-11-05,?!\n"
+    found = (("10,Acme", "A"), ("2,Bolt", "B"), ("3,", "B"), ("4,", "B"), ("5,", "?!"))
+    rows = "".join(f"Aoba,{asset},2018-11-05,{grade}\n" for asset, grade in found)
     [file] = load("facility,number,maker,date,grade\n" + rows, preview=True).files
     assert [state for state, _ in file.cells.values()] == ["unchanged", "changed", "conflict", "new", "bad"]
     assert set(file.states.values()) == {1}
@@ -122,7 +123,7 @@ def test_a_saved_profile_is_offered_for_the_same_header(database, write):
     assert profiles.survey(database, write("2021,\n,\nWhere,which,\nB,7\n", "next.csv")).fitting == "Contractor"
     assert profiles.survey(database, write("where,which,when\nB,7,\n", "other.csv")).fitting is None
     assert profiles.find_profile(database, "contractor") == profile
-    with pytest.raises(InputError, match="p.toml: colums is not a known key. Did you mean columns"):
+    with pytest.raises(InputError, match=r"p.toml: colums is not a known key. Did you mean columns"):
         profiles.find_profile(database, str(write("[colums]\nnumber = 'x'", "p.toml")))
 
 
