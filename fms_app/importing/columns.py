@@ -99,6 +99,14 @@ def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> st
             name=absent[0],
             headings=headings,
         )
+    if len(strange := strange_marks(sheet, columns, profile)) > 1:
+        return tr(
+            "{file} marks the grades {grades}, which this kind of asset does not have. "
+            "Choose or define a kind that has "
+            "them (--kind, or scale in a profile).",
+            file=sheet.file,
+            grades=listed(strange),
+        )
     names, dated = {column.name for column in columns}, {c.round for c in columns if c.name == "date" or c.date}
     missing = [name for name in ("facility", "number") if name not in names]
     undated = any(column.name == "grade" and column.round not in dated for column in columns) or (
@@ -122,11 +130,26 @@ def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> st
     return "\n".join([message, *_resemblances(columns)])
 
 
+def strange_marks(sheet: Sheet, columns: list[Column], profile: Profile) -> list[str]:
+    """The grades of columns such as 健全度Ⅲ that hold marks, but were not found in the scale."""
+    free = [
+        c
+        for c in columns
+        if c.name is None and c.heading not in profile.attributes and not c.heading.startswith(ATTRIBUTE_MARK)
+    ]
+    named = [(re.fullmatch(r"(?:健全度|判定|grade) ?(\w{1,4})", half_width(c.heading), re.IGNORECASE), c) for c in free]
+    return [found[1] for found, column in named if found and _only_marks(sheet.columns[column.place])]
+
+
+def _only_marks(cells: list[str]) -> bool:
+    return {name_key(cell).rstrip("\ufe0e\ufe0f") for cell in set(cells) if not has_no_value(cell)} <= MARKS | UNMARKED
+
+
 def _guess(column: Column, cells: list[str], is_grade: Callable[[str], bool]) -> Column:
     heading, name = column.heading, column_named(column.heading)
     bare = _GRADE_WORDS.sub("", half_width(heading).lower()).strip()
     values = {name_key(cell) for cell in set(cells) if not has_no_value(cell)}
-    only_marks = {value.rstrip("\ufe0e\ufe0f") for value in values} <= MARKS | UNMARKED
+    only_marks = _only_marks(cells)
     if bare and is_grade(bare) and only_marks:
         return replace(column, name="grade", mark=bare)
     if (in_round := _in_round(heading)) and in_round[0] == "date":

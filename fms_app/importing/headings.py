@@ -9,7 +9,7 @@ HEADINGS = {
     "office": "管理事務所名 事務所名 管理事務所 事務所",
     "route": "路線名 路線 road",
     "facility": "トンネル名 トンネル名称 tunnel tunnel_name facility_name 施設名 施設名称 トンネル",
-    "facility_type": "施設区分",
+    "facility_type": "施設区分 施設分類",
     "direction": "上下線区分 上下区分 上下 上下線 上下別 方向",
     "branch": "ルート区分",
     "length_m": "トンネル延長 延長 length tunnel_length",
@@ -23,7 +23,8 @@ HEADINGS = {
     "luminaire_number luminaire_no asset_number 番号",
     "lane": "車線区分 車線",
     "kp": "キロポスト",
-    "installed": "設置年月日 設置日 設置年月 設置年 設置年度 installation_date install_date date_installed",
+    "installed": "設置年月日 設置日 設置年月 設置年 設置年度 架設年 架設年度 "
+    "installation_date install_date date_installed",
     "lighting": "照明種類 照明種別",
     "material": "材質",
     "date": "点検日 検査実施日 点検年月日 点検実施日 検査日 inspection_date 点検年月 点検年 点検年度 日付",

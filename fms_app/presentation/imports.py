@@ -97,6 +97,7 @@ def preview(file: FileSummary, only: State | None) -> tuple[Table, dict[tuple[in
     faults = {
         (places[each.row], headings.get(each.column, 1)): each.message for each in file.rejected if each.row in places
     }
+    faults |= {(row, 1): message for (row, _), message in faults.items()}  # the cell itself may be out of view
     return Table(file.name, [Column(tr("Row"), "d"), Column(tr("State")), *columns], rows, note=note), faults
 
 

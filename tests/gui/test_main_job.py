@@ -37,7 +37,7 @@ def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, 
     user.wait()
     assert not dialog.import_button.isEnabled()
     assert dialog.tabs.items[1].rows[0][:2] == [3, "grade"]
-    assert list(dialog.tabs.faults[0]) == [(1, 7)]
+    assert list(dialog.tabs.faults[0]) == [(1, 7), (1, 1)]
     user.click(dialog.skip)
     assert user.window.current.result.records.assets == []
     user.click(dialog.import_button)

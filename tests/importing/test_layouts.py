@@ -170,6 +170,12 @@ def test_two_marks_in_a_row_and_a_doubtful_heading_are_asked_about(write):
         records(write("facility,number,03/04/2021\nA,1,B\n"))
 
 
+def test_marks_of_another_scale_are_not_passed_off_as_attributes(write):
+    path = write("施設名,番号,最新点検年度,健全度Ⅰ,健全度Ⅱ\n日の口橋,1,2019,,○\n")
+    assert "marks the grades I, II" in read_inventory(path, vocabulary(), Profile())[0].fault
+    assert records(path, kind="bridge", scale=["I", "II"]) == [("日の口橋", "1", "2019-10-01", 1)]
+
+
 def test_a_profile_names_columns_cuts_scores_and_reads_remarks(write):
     path = write("id,when,index,memo,番号\n7,615,71.5,,x\n8,1016,40,固定処置実施,y\n9,615,N,固定処置は未実施,z\n")
     profile = Profile(

@@ -131,7 +131,7 @@ def _field(name: str, value: Any, choices: Sequence[str] | None) -> QLineEdit | 
     )
     if choices is None:
         field = QLineEdit(text)
-        field.setPlaceholderText({"date": "2021-04-01", "installed": "2021-04-01", "heavy_share": "15%"}.get(name, ""))
+        field.setPlaceholderText({"date": "YYYY-MM-DD", "installed": "YYYY-MM-DD", "heavy_share": "%"}.get(name, ""))
         return field
     box = QComboBox()
     box.setEditable(name not in ("grade", "work"))

@@ -177,18 +177,22 @@ class ImportWizard(QDialog):
             self._session.records_changed.emit()
             self.accept()
             return
-        if result.faults and not (self.found and self.found.faults):
+        if self.found is None and any("--column" in fault for fault in result.faults):
             self.answers.setCurrentIndex(1)
         self.found = result
-        self.headline.setText(without_flags(imports.headline(result, preview=True)))
+        headline, *hints = without_flags(imports.headline(result, preview=True)).split("\n")
+        self.headline.setText(headline)
         offered = [
             each.fitting
             for each, used in zip(self._surveys, self.profiles, strict=True)
             if each.fitting and each.profiles[each.fitting] == used
         ]
-        notes = [tr("The saved profile {name} fits, and is in use. Check its values.", name=listed(offered))] * bool(
-            offered
-        ) + result.warnings
+        notes = (
+            [tr("The saved profile {name} fits, and is in use. Check its values.", name=listed(offered))]
+            * bool(offered)
+            + hints
+            + result.warnings
+        )
         more = len(notes) - _MOST_WARNINGS
         self.warnings.setText(
             "\n".join(
@@ -202,7 +206,10 @@ class ImportWizard(QDialog):
             if result.count(state)
         ]
         self.only.fill(
-            [(tr("All rows: {states}", states=listed([text for text, _ in states]) or tr("none")), None), *states]
+            [
+                (tr("All rows: {states}", states=listed([text for text, _ in states])) if states else tr("All"), None),
+                *states,
+            ]
         )
         self._show_rows()
         self._show_answers()

@@ -15,7 +15,7 @@ from fms_app.services.imports.merging import Merger
 from fms_app.services.selection import place_name
 
 _TUNNEL = re.compile("(トンネル|隧道|ずい道|tunnel|tn|t)$")
-_NUMERALS = re.compile("[0-9一二三四五六七八九十①-⑳]")
+_NUMERALS = re.compile("[0-9一二三四五六七八九十①-⑳上下]")
 _IMPROVED = later("Grades improve with no recorded work, and a fit will leave those out: {rows}.")
 _EARLY = later("Inspections dated before the installation were kept as those of an earlier asset: {rows}.")
 _FUTURE = later("Dates are in the future: {rows}.")
@@ -77,7 +77,7 @@ def alike_names(draft: Draft) -> list[tuple[str, str]]:
     for alike in by_stem.values():
         for one, other in combinations(alike[:20], 2):
             same_road = not (one.route and other.route) or name_key(one.route) == name_key(other.route)
-            # Tunnels are often numbered, so a difference in numerals is no slip.
+            # Tunnels are often numbered, or named up and down, so such a difference is no slip.
             numbered = _NUMERALS.sub("", name_key(one.name)) == _NUMERALS.sub("", name_key(other.name))
             if None in (one.id, other.id) and same_road and not numbered:
                 pairs.add((one.name, other.name))
