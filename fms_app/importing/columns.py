@@ -182,7 +182,7 @@ def _one_of_each(sheet: Sheet, columns: list[Column], is_grade: Callable[[str], 
     columns = _repeated_rounds(sorted(columns, key=lambda column: column.place))
 
     def in_scale(column: Column) -> bool:
-        cells = {cell for cell in sheet.columns[column.place] if not has_no_value(cell)}
+        cells = {cell for cell in set(sheet.columns[column.place]) if not has_no_value(cell)}
         return bool(column.mark or column.round) or 2 * sum(map(is_grade, cells)) > len(cells)
 
     # One column named like a grade is more likely an attribute than a set of marks.

@@ -1,9 +1,10 @@
 """CSV and its relatives."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from fms_app.errors import InputError
 from fms_app.importing import grid
@@ -12,7 +13,6 @@ from fms_app.importing.grid import Grid
 from fms_app.language import tr
 
 _DELIMITERS = ",\t;|"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
 
 
@@ -42,9 +42,16 @@ def read_delimited(
 def _reader(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
     if '" ' in text:  # padding after a closing quotation mark, which a strict reader would refuse
         text = re.sub(rf'(?<!")" +(?=[{delimiter}\r\n]|\Z)', '"', text)
-    # Line by line, since a StringIO would hold the text again at four bytes a character.
-    lines = map(re.Match.group, _LINE.finditer(text))
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return csv.reader(chain.from_iterable(_pieces(text)), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _pieces(text: str) -> Iterator[io.StringIO]:
+    """Whole lines, a megabyte at a time, since a StringIO holds its text again at four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 1_000_000) + 1 or len(text)
+        yield io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _top(text: str, delimiter: str, count: int) -> list[list[str]]:

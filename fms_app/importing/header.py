@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from fms_app.names import name_key
 
-_UNIT = re.compile(r"[(\[【].*[)\]】]|k?m|%|円|千円|万円|台/日|年月日|年|-|yyyy.*")
+_UNIT = re.compile(r"[(\[【].*[)\]】]|k?m|%|円|千円|万円|台/日|年月日|年|-|yyyy.*|[$€£¥]|yen|ft|台")
 IsKnown = Callable[[str], bool]
 
 

@@ -158,7 +158,9 @@ class _RowReader(CellReader):
         costs, bad, none = self._quantities("cost"), {rejection.row for rejection in self.rejections}, self.blank
 
         def made(*record: list[Any]) -> Iterator[Row]:
-            every = map(Row._make, zip(self.sheet.rows, places, figures, *asset, *record, strict=True))
+            every = map(
+                partial(tuple.__new__, Row), zip(self.sheet.rows, places, figures, *asset, *record, strict=True)
+            )
             return (row for row in every if row.row not in bad) if bad else every
 
         rows = list(made(dates, grades, notes, works, work_dates, costs))
@@ -267,10 +269,11 @@ class _RowReader(CellReader):
     def _attribute(self, column: Column, name: str) -> list[str | None]:
         shown = decimal_mark(set(self.sheet.columns[column.place]), self.sheet.delimiter) or self.mark
         # In a file of commas, 1,2 is more likely a list than a number.
-        commas = self.profile.decimal == "comma" or (shown == "comma" and self.sheet.delimiter != ",")
+        commas = self.mark == "comma" or (shown == "comma" and self.sheet.delimiter != ",")
 
         def value(text: str) -> str:
-            number = number_or_text(text, "comma") if commas and re.search("[,.]", text) else text
+            grouped = re.search("[,.]" if commas else "[,，]", text)
+            number = number_or_text(text, "comma" if commas else "point") if grouped else text
             return f"{number:.15g}" if isinstance(number, float) else words.attribute(name, text)
 
         return self.read(column.place, value)

@@ -133,6 +133,11 @@ def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
     while batch := list(islice(records, 5000)):
         progress(min(batch[-1][0] / max(grid.height, 1), 1))
         limits.check_size(grid.file, batch[-1][0], width)
+        if columns := _plain_columns([record for _, record in batch], width, cells, openings):
+            sheet.rows.extend(number for number, _ in batch)
+            for column, values in zip(sheet.columns, columns, strict=True):
+                column.extend(values)
+            continue
         kept = []
         for number, record in batch:
             row = list(map(cells.__getitem__, record))
@@ -182,6 +187,15 @@ class _Cells(dict[str, str]):
             self.asides.add(text)
         self[raw] = text
         return text
+
+
+def _plain_columns(records: list[list[str]], width: int, cells: _Cells, openings: set[str]) -> list[list[str]]:
+    """A batch's columns, if every row of it is surely a record. That is far quicker than judging each row."""
+    if set(map(len, records)) != {width}:
+        return []
+    columns = [list(map(cells.__getitem__, values)) for values in zip(*records, strict=True)]
+    doubtful = not width or "" in columns[0] or not openings.isdisjoint(columns[0]) or cells.too_long
+    return [] if doubtful or (cells.asides and not all(map(cells.asides.isdisjoint, columns))) else columns
 
 
 def _trimmed(row: list[str]) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Pies, Strip, Table
 from fms_app.services.overview import Condition, Overview
-from fms_app.services.recording import Entry
+from fms_app.services.recording import Happening
 from fms_app.services.records import Asset
 from fms_app.services.selection import Kind, place_name
 
@@ -100,7 +100,7 @@ def ranking_table(overview: Overview) -> Table:
     return Table(tr("Ranking"), columns, rows, keys=[each.place for each in overview.ranking])
 
 
-def history_table(kind: Kind, asset: Asset, entries: list[Entry]) -> Table:
+def history_table(kind: Kind, asset: Asset, entries: list[Happening]) -> Table:
     """Costs and notes get their columns only where there are some."""
     grades = wording.grade_names(kind.grades)
     columns = [

@@ -239,8 +239,11 @@ def _tube(connection: Connection, values: dict[str, Any]) -> int:
 
 
 def _add_record(connection: Connection, level: Level, kind: Kind, values: dict[str, Any], run_id: int) -> None:
-    key = (name_key(values["lane"]) or None, additions.number_key(values["number"]))
-    found, count = entries.page(connection, "asset", kind, [_tube(connection, values)], Query(asset_key=key), 0, 1)
+    tube_id, number = _tube(connection, values), additions.number_key(values["number"])
+    for lane in (name_key(values["lane"]), *([] if values["lane"] else [None])):  # with no lane given, any will do
+        found, count = entries.page(connection, "asset", kind, [tube_id], Query(asset_key=(lane, number)), 0, 1)
+        if count:
+            break
     if count != 1:
         raise InputError(
             tr(

@@ -82,7 +82,7 @@ def test_nothing_is_left_in_english(start, tmp_path):
     user.click(screen.report)
     texts += pages_text(tmp_path / "saved.pdf")
     user.go(6).start_adding()
-    user.go(1).asset.start_record()
+    user.go(1).asset.start_record("work")
     user.click(user.go(2).fitting.start)
     user.go(3).prices.edit_methods()
     (tmp_path / "点検.csv").write_text("施設名,灯具番号,点検日,判定\n岬,1,2020/2/30,OK\n", encoding="utf-8")

@@ -1,5 +1,3 @@
-from datetime import date
-
 import numpy as np
 import openpyxl
 import pytest
@@ -65,10 +63,10 @@ def test_the_overview_draws_compares_and_records(start, demo):
     user.click_at(view, StripLayout.of(view.chart, view._body()).cell(41).center().toPoint())
     assert screen.asset.number.text() == "42"
 
-    dialog = screen.asset.start_record()
-    dialog.day.set_value(date(2025, 1, 10))
-    user.choose(dialog.what, "replacement")
-    user.click(dialog.save)
+    dialog = screen.asset.start_record("work")
+    user.type(dialog.fields["date"], "R7.1.10")
+    user.choose(dialog.fields["work"], "replacement")
+    user.click(dialog.ok)
     assert screen.asset.history.table.rows[-1][:4] == ["2025-01-10", "replacement", "OK", 158_000]
     assert screen.result.now.counts[0] == counts[0] + 1
     user.choose(screen.filter, "Lighting = entrance")

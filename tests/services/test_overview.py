@@ -3,8 +3,10 @@ from datetime import date
 import pytest
 
 from fms_app.errors import InputError
-from fms_app.services import recording
+from fms_app.services.browsing import Entry
+from fms_app.services.editing import add_entry, delete_entries
 from fms_app.services.overview import overview, previous_round
+from fms_app.services.recording import asset_history
 from fms_app.services.records import load_records
 from fms_app.services.settings import Selection
 
@@ -48,14 +50,15 @@ def test_selection_by_place_and_by_attribute(records):
 
 
 def test_a_record_can_be_added_and_taken_back_but_not_overwritten(database, records):
-    before = records(facility="Misaki")
-    where = (database, before.kind, before.assets[0])
-    recording.record_work(*where, date(2021, 1, 5), "replacement", 150_000)
-    assert overview(records(facility="Misaki")).now.counts == [1, 0, 0, 0]
-    assert records(facility="Misaki").source.fingerprint != before.source.fingerprint
-    with pytest.raises(InputError, match="already has AA"):
-        recording.record_inspection(*where, date(2020, 7, 1), 1)
+    before, whose = records(facility="Misaki"), {"facility": "Misaki", "number": "1"}
+    add_entry(database, "work", "luminaire", whose | {"date": "2021-01-05", "work": "replacement"})
+    after = records(facility="Misaki")
+    assert overview(after).now.counts == [1, 0, 0, 0]
+    assert [each.work for each in asset_history(after, after.assets[0])] == [None, "replacement"]
+    assert after.source.fingerprint != before.source.fingerprint
+    with pytest.raises(InputError, match="already an entry"):
+        add_entry(database, "inspection", "luminaire", whose | {"date": "2020-07-01", "grade": "B"})
     with pytest.raises(InputError, match="future"):
-        recording.record_inspection(*where, date(2190, 7, 1), 1)
-    recording.remove_entry(database, before.assets[0], recording.asset_history(records(), before.assets[0])[-1])
+        add_entry(database, "inspection", "luminaire", whose | {"date": "2190-07-01", "grade": "B"})
+    delete_entries(database, [Entry("work", after.assets[0].id, "2021-01-05", "replacement")])
     assert records(facility="Misaki").source == before.source

@@ -5,7 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
-from fms_app.gui.overview.record_dialog import RecordDialog
+from fms_app.gui.inventory.dialogs import EntryDialog
+from fms_app.gui.overview.record_dialog import record_dialog
 from fms_app.gui.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, form, label, row
@@ -13,7 +14,9 @@ from fms_app.gui.widgets.tables import TableView
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.presentation import condition, wording
-from fms_app.services.recording import Entry, asset_history, remove_entry
+from fms_app.services.browsing import Entry, Level
+from fms_app.services.editing import delete_entries
+from fms_app.services.recording import Happening, asset_history
 from fms_app.services.records import Asset, Records
 
 
@@ -26,12 +29,15 @@ class AssetPanel(QWidget):
         self._records: Records | None = None
         self._assets: list[Asset] = []
         self._asset: Asset | None = None
-        self._entries: list[Entry] = []
+        self._entries: list[Happening] = []
         self.number, self._details, self.history = QLineEdit(), label(role="hint"), TableView()
         self.number.textEdited.connect(self._find)
         self.history.picked.connect(self._update_buttons)
         self.remove = button(tr("Remove…"), self._remove, tip=tr("Remove the selected record, if it was a mistake."))
-        self.record = button(tr("Record…"), self.start_record, tip=tr("Record an inspection or a job."))
+        self.inspection = button(
+            tr("Inspection…"), lambda: self.start_record("inspection"), tip=tr("Record an inspection.")
+        )
+        self.job = button(tr("Job…"), lambda: self.start_record("work"), tip=tr("Record a repair or a replacement."))
         fields = form()
         fields.addRow(tr("Number"), self.number)
         layout = QVBoxLayout(self)
@@ -42,7 +48,7 @@ class AssetPanel(QWidget):
         layout.addLayout(fields)
         layout.addWidget(self._details)
         layout.addWidget(self.history, 1)
-        layout.addLayout(row(self.record, self.remove))
+        layout.addLayout(row(self.inspection, self.job, self.remove))
 
     def offer(self, records: Records, assets: list[Asset]) -> None:
         """`assets` are those of the strip, in its order."""
@@ -63,9 +69,9 @@ class AssetPanel(QWidget):
         self._update_buttons()
         self.moved.emit(place)
 
-    def start_record(self) -> RecordDialog:
+    def start_record(self, level: Level) -> EntryDialog:
         assert self._records and self._asset
-        dialog = RecordDialog(self, self._session, self._records.kind, self._asset)
+        dialog = record_dialog(self, self._session, level, self._records, self._asset)
         dialog.open()
         return dialog
 
@@ -79,13 +85,14 @@ class AssetPanel(QWidget):
         self.history.show_table(replace(self.history.table, rows=(), keys=()))
         self._update_buttons()
 
-    def _chosen(self) -> Entry | None:
+    def _chosen(self) -> Happening | None:
         key = self.history.current_key()
         entry = None if key is None else self._entries[key]
         return None if entry is None or entry.work == "installation" else entry
 
     def _update_buttons(self) -> None:
-        self.record.setEnabled(self._asset is not None)
+        for each in (self.inspection, self.job):
+            each.setEnabled(self._asset is not None)
         self.remove.setEnabled(self._chosen() is not None)
 
     def _remove(self) -> None:
@@ -95,4 +102,5 @@ class AssetPanel(QWidget):
         if dialogs.confirm(
             self, tr("Remove the record of {date} from No. {number}?", date=entry.date, number=asset.number)
         ):
-            self._session.write(lambda: remove_entry(database, asset, entry), lambda _: tr("The record was removed."))
+            chosen = [Entry("work" if entry.work else "inspection", asset.id, entry.date, entry.work)]
+            self._session.write(lambda: delete_entries(database, chosen), lambda _: tr("The record was removed."))

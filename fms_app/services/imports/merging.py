@@ -30,6 +30,15 @@ class Merger:
         tube = self.draft.tube_at(row.place)
         by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
         known = _in_lane(by_number[key], row, has_lanes) if key in by_number else None
+        if (
+            known
+            and row.grade is not None
+            and row.date
+            and row.date not in known.inspections
+            and self._only_inspects(row, known, tube)
+        ):
+            known.inspections[row.date] = _found(row.grade, row.note or "")
+            return known, "new"
         asset = known or AssetDraft(None, row.lane or "", row.number)
         when, settled = row.date or "", self.settled
         before = (asset.installed, asset.kp, asset.attributes)
@@ -66,6 +75,11 @@ class Merger:
             return asset, "new"
         changed = take_grade or take_work or superseded or before != (asset.installed, asset.kp, asset.attributes)
         return asset, "conflict" if self.settled > settled else "changed" if changed else "unchanged"
+
+    def _only_inspects(self, row: Row, asset: AssetDraft, tube: TubeDraft) -> bool:
+        """Whether the row says nothing new of its asset or tube, as most rows of a large file do."""
+        plain = row.works is None and row.kp is None and not row.attributes and row.installed in (asset.installed, None)
+        return plain and self._last_figures == (tube, row.figures, row.date)
 
     def _conflict(self, column: str, value: object, known: object) -> bool:
         """Whether to take the file's value."""
