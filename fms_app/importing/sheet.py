@@ -135,8 +135,8 @@ def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
         limits.check_size(grid.file, batch[-1][0], width)
         if columns := _plain_columns([record for _, record in batch], width, cells, openings):
             sheet.rows.extend(number for number, _ in batch)
-            for column, values in zip(sheet.columns, columns, strict=True):
-                column.extend(values)
+            for column, plain in zip(sheet.columns, columns, strict=True):
+                column.extend(plain)
             continue
         kept = []
         for number, record in batch:
