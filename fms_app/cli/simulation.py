@@ -97,7 +97,8 @@ def simulate(
 def report(
     context: typer.Context,
     budget: Annotated[
-        list[str] | None, typer.Option(help="Yen a year to ask for; otherwise the policies' mean cost.", metavar="YEN")
+        list[str] | None,
+        typer.Option(help="Yen a year to ask for; otherwise one that does nearly as well as any.", metavar="YEN"),
     ] = None,
     budget_by_year: ByYear = None,
     least_budget: Least = None,

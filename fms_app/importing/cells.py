@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from fms_app.errors import InputError
+from fms_app.importing.dates import is_placeholder
 from fms_app.importing.numbers import has_no_value
 from fms_app.importing.sheet import Rejection, Sheet
 from fms_app.language import tr
@@ -49,7 +50,7 @@ class CellReader:
 
     def require(self, index: int, place: int, message: str) -> None:
         """Reject a cell if it is blank. One that is bad has been rejected already."""
-        if self.is_blank(self.sheet.columns[place][index]):
+        if self.is_blank(cell := self.sheet.columns[place][index]) or is_placeholder(cell):
             self.reject(index, place, message)
 
     def _overlong(self, number: int, row: list[str]) -> Rejection:

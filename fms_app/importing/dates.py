@@ -45,6 +45,7 @@ class DateStyle:
     day_first: bool | None = None
     pattern: str | None = None
     fiscal: bool = False
+    heading: str = ""  # 年月 says that 200204 is a month, and (平成) that 14 is a year
 
 
 def day_comes_first(cells: Iterable[str]) -> bool | None:
@@ -75,6 +76,11 @@ def parse_date(text: str, style: DateStyle = DateStyle()) -> date:
     return day
 
 
+def is_placeholder(text: str) -> bool:
+    """What databases and spreadsheets write for no date."""
+    return bool(re.fullmatch(r"0|0000.00.00|1899.12.3[01]|1900.0?1.0?[01]|9999.12.31|0{8}|9{8}", _trimmed(text)))
+
+
 def check_pattern(pattern: str) -> None:
     try:
         sound = datetime.strptime(date(2021, 4, 3).strftime(pattern), pattern).year == 2021
@@ -85,7 +91,8 @@ def check_pattern(pattern: str) -> None:
 
 
 def _trimmed(text: str) -> str:
-    return _WEEKDAY.sub("", _CLOCK.sub("", half_width(text).lower())).strip()
+    first = re.split("[~〜]", half_width(text).lower())[0].strip()  # of a span of days
+    return _WEEKDAY.sub("", _CLOCK.sub("", first)).strip()
 
 
 def _by_pattern(text: str, style: DateStyle) -> date | None:
@@ -115,6 +122,11 @@ def _by_form(text: str, style: DateStyle) -> date | None:
         year = int(named["year"]) if len(named["year"]) == 4 else _nearest_century(int(named["year"]))
         return _middle(year, _MONTHS.index(named["month"][:3]) + 1, day and int(day), False)
     plain = re.sub(r"(?<=\d) (?=\d)", "/", spaced).replace(" ", "")
+    if (stated := re.search("明治|大正|昭和|平成|令和", style.heading)) and re.match(r"(\d\d?|元)(?!\d)", plain):
+        plain = stated[0] + plain
+    plain = re.sub(r"^([mtshr])(\d\d)(\d\d)(\d\d)$", r"\1\2.\3.\4", plain)
+    if re.search("年月(?!日)", style.heading):
+        plain = re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1.\2", plain)
     if era := _ERA.match(plain):
         (before, last), count = _ERAS[era[1]], 1 if era[2] == "元" else int(era[2])
         if not 1 <= count <= last:
@@ -125,6 +137,8 @@ def _by_form(text: str, style: DateStyle) -> date | None:
     if parts := _YEAR_FIRST.fullmatch(plain) or _COMPACT.fullmatch(plain):
         return _middle(int(parts[1]), parts[2] and int(parts[2]), parts[3] and int(parts[3]), style.fiscal)
     if serial := _SERIAL.fullmatch(plain):
+        if re.fullmatch(r"[12](0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", plain):
+            return None  # before 1958 as a serial number, and likelier a yymmdd that has lost its zero
         return date(1899, 12, 30) + timedelta(days=int(serial[1]))
     if parts := _MONTH_YEAR.fullmatch(plain):
         return _middle(int(parts[2]), int(parts[1]), None, False)

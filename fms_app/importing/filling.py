@@ -1,11 +1,13 @@
 """Cells that stand for the one above: ditto marks, and the blanks that merged cells leave."""
 
-from fms_app.importing.columns import Column
+from bisect import bisect_left
+
+from fms_app.importing.layouts import Column
 from fms_app.importing.sheet import Sheet
 from fms_app.language import tr
 from fms_app.names import name_key
 
-_DITTO = frozenset({"〃", "同上", "々", "仝", '"', "”", "″", "''", "↑", "ditto", "Ditto"})
+_DITTO = frozenset({"〃", "同上", "同", "々", "仝", '"', "”", "″", "''", "↑", "ditto", "Ditto"})
 _LEVELS = ("office", "route", "facility", "direction", "branch")
 
 
@@ -20,17 +22,17 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
             for index, cell in enumerate(cells):
                 if cell in _DITTO:
                     cells[index] = cells[index - 1] if index else ""
-    named = {column.name: column for column in columns}
+    named = {column.name: column for column in columns if not column.round}
     merged = [not cell for cell in sheet.columns[named["facility"].place]]
     wider: list[list[str]] = []
     warnings = []
-    for name in (*_LEVELS, "lane"):
+    for name in (*_LEVELS, "lane", "date"):
         if (column := named.get(name)) is None:
             continue
         cells, filled = sheet.columns[column.place], []
         for index in range(1, len(cells)) if "" in cells else ():
-            # A lane is often simply not given, so it is only continued in a file of merged cells.
-            continued = not cells[index] and cells[index - 1] and (name != "lane" or merged[index])
+            # A lane or date is often simply not given, so it is only continued in a file of merged cells.
+            continued = not cells[index] and cells[index - 1] and (name in _LEVELS or merged[index])
             if continued and all(name_key(above[index]) == name_key(above[index - 1]) for above in wider):
                 cells[index] = cells[index - 1]
                 filled.append(sheet.rows[index])
@@ -42,5 +44,9 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
                 row=filled[0],
             )
             warnings.append(message)
-        wider.append(cells)
+        wider += [cells] if name in _LEVELS else []
+    for place, rows in sheet.merged if "cost" in named else ():
+        if place == named["cost"].place:  # one sum for several rows must not be counted in each
+            for index in range(bisect_left(sheet.rows, rows.start), bisect_left(sheet.rows, rows.stop)):
+                sheet.columns[place][index] = ""
     return warnings

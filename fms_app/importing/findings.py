@@ -6,7 +6,7 @@ from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.cells import CellReader
-from fms_app.importing.columns import MARKS, Column
+from fms_app.importing.layouts import MARKS, UNMARKED, Column, mark_key
 from fms_app.importing.profile import Profile
 from fms_app.importing.scales import GradeReader, Vocabulary
 from fms_app.importing.values import parse_name
@@ -66,11 +66,15 @@ class Findings:
         return self._by_kind(column, meant)
 
     def _parser(self, column: Column) -> Callable[[str, str], int | None]:
-        if column.mark:
-            return lambda text, kind: (
-                self._grades.rank(column.mark, kind) if name_key(text).rstrip("\ufe0e\ufe0f") in MARKS else None
-            )
-        return lambda text, kind: None if name_key(text) in _NOT_INSPECTED else self._grades.rank(text, kind)
+        def marked(text: str, kind: str) -> int | None:
+            if mark_key(text) not in MARKS | UNMARKED:
+                raise InputError(tr("{value!r} is not a mark. Write ○, or leave it blank.", value=text))
+            return self._grades.rank(column.mark, kind) if mark_key(text) in MARKS else None
+
+        def written(text: str, kind: str) -> int | None:
+            return None if name_key(text) in _NOT_INSPECTED else self._grades.rank(text, kind)
+
+        return marked if column.mark else written
 
     def _disagreement(self, column: Column, first: Column, index: int) -> str:
         if column.mark:

@@ -1,6 +1,6 @@
 """A file's cells before anything is understood of them, and the limits on its size."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from fms_app.errors import InputError
@@ -25,6 +25,8 @@ class Grid:
     height: int
     top: list[list[str]]
     rows: Callable[[], Iterator[list[str]]]
+    merged: Sequence[tuple[int, range]] = ()  # a column, and the rows in it that repeat a merged cell
+    hidden_unit: str = ""  # one that a number format shows, and the cells do not hold
 
 
 def check_size(file: str, rows: int, columns: int) -> None:

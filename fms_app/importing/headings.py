@@ -10,7 +10,7 @@ HEADINGS = {
     "route": "路線名 路線 road",
     "facility": "トンネル名 トンネル名称 tunnel tunnel_name facility_name 施設名 施設名称 トンネル",
     "facility_type": "施設区分 施設分類",
-    "direction": "上下線区分 上下区分 上下 上下線 上下別 方向",
+    "direction": "上下線区分 上下区分 上下 上下線 上下別 上り下り 上り/下り 上り・下り 方向",
     "branch": "ルート区分",
     "length_m": "トンネル延長 延長 length tunnel_length",
     "daily_traffic": "交通量 日交通量",
@@ -21,13 +21,14 @@ HEADINGS = {
     "kind": "設備区分",
     "number": "灯具番号 灯具No 照明番号 照明No 器具番号 器具No 設備番号 管理番号 "
     "luminaire_number luminaire_no asset_number 番号",
-    "lane": "車線区分 車線",
+    "lane": "車線区分 車線 左右 左右区分",
     "kp": "キロポスト",
     "installed": "設置年月日 設置日 設置年月 設置年 設置年度 架設年 架設年度 "
     "installation_date install_date date_installed",
     "lighting": "照明種類 照明種別",
     "material": "材質",
-    "date": "点検日 検査実施日 点検年月日 点検実施日 検査日 inspection_date 点検年月 点検年 点検年度 日付",
+    "date": "点検日 検査実施日 点検年月日 点検実施日 点検実施年月日 "
+    "検査日 inspection_date 点検年月 点検年 点検年度 日付",
     "work_date": "施工日 施工年月日 補修日 施工年度",
     "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果",
     "note": "所見 備考 notes remark remarks",
@@ -58,7 +59,8 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def column_named(heading: str) -> str | None:
-    return _KNOWN.get(_plain(split_unit(heading)[0]), (None, 0))[0]
+    name, remark = split_unit(heading)
+    return None if re.search("予定|計画|次回|plan|next", remark) else _KNOWN.get(_plain(name), (None, 0))[0]
 
 
 def precedence(heading: str) -> int:

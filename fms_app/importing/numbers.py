@@ -14,7 +14,7 @@ DecimalMark = Literal["point", "comma"]
 _NO_VALUE = frozenset(
     {"", "-", "--", "ー", "─", "/", "?", "不明", "未定", "n/a", "#n/a", "na", "nan", "nat", "null", "\\n", "unknown"}
 )
-_AMOUNT = re.compile(r"([¥\\$€£]|約|kp)?([+-]?[0-9.,'’]*[0-9]\.?)(e[+-]?[0-9]+)?(.*)")
+_AMOUNT = re.compile(r"([¥\\$€£]|約|l=|kp)?([+-]?[0-9.,'’]*[0-9]\.?)(e[+-]?[0-9]+)?(.*)")
 _WRITTEN = {
     "point": re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]*)?"),
     "comma": re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]+)?"),
@@ -43,7 +43,7 @@ def parse_number(
     """`units` gives the size of each unit allowed, and `unit` is the one that the heading states."""
     amount = _AMOUNT.fullmatch(name_key(text))
     sizes = {"": 1.0, **(units or {})}
-    if amount and (amount[4] or unit) in sizes and (not amount[1] or amount[1] == "約" or amount[1] in sizes):
+    if amount and (amount[4] or unit) in sizes and (not amount[1] or amount[1] in ("約", "l=") or amount[1] in sizes):
         digits = re.sub("['’]", "", amount[2])
         readings = {
             float(_with_point(digits, each) + (amount[3] or ""))
@@ -59,7 +59,7 @@ def parse_number(
             raise InputError(message)
         if readings and math.isfinite(value := readings.pop() * sizes[amount[4] or unit]):
             return float(f"{value:.15g}")
-    raise InputError(tr("{value!r} is not a number that this column can hold. Write it like 1250.5.", value=text))
+    raise InputError(tr("{value!r} is not a number, or has an unknown unit. Write it like 1250.5.", value=text))
 
 
 def number_or_text(text: str, mark: DecimalMark | None = "point") -> float | str:

@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 from fms_app.errors import InputError
 from fms_app.importing import words
 from fms_app.importing.cells import CellReader
-from fms_app.importing.columns import Column, is_heading, match_columns, missing_columns
-from fms_app.importing.dates import DateStyle, check_pattern, day_comes_first, parse_date
+from fms_app.importing.columns import is_heading, match_columns, missing_columns
+from fms_app.importing.dates import DateStyle, check_pattern, day_comes_first, is_placeholder, parse_date
 from fms_app.importing.filling import fill_down
 from fms_app.importing.findings import Findings
 from fms_app.importing.headings import ATTRIBUTE_MARK, ATTRIBUTES, column_named
+from fms_app.importing.layouts import Column
 from fms_app.importing.numbers import decimal_mark, number_or_text
 from fms_app.importing.profile import Profile
 from fms_app.importing.scales import DEFAULT_KIND, SCALE_MARK, GradeReader, Vocabulary
@@ -232,9 +233,15 @@ class _RowReader(CellReader):
     def _dates(self, column: Column | None) -> list[Any]:
         if column is None:
             return self.blank
-        style = DateStyle(self.day_first, self.profile.date_format, "年度" in column.heading)
+        style = DateStyle(self.day_first, self.profile.date_format, "年度" in column.heading, column.heading)
 
-        def parse(text: str) -> str:
+        def parse(text: str) -> str | None:
+            if is_placeholder(text):
+                return None
+            if self.sheet.encoding == "Excel" and re.fullmatch(r"\d{4}\.1", text):
+                raise InputError(
+                    tr("{value!r} could be January, or October with its 0 dropped. Write it like 2002-10.", value=text)
+                )
             # An installation date is only read by a format meant for the inspections if it cannot be read without.
             if column.name == "installed" and style.pattern and not re.fullmatch(r"\d\d?\D\d\d?\D\d+", text):
                 with suppress(InputError):

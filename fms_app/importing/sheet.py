@@ -22,9 +22,12 @@ _TOTAL = re.compile(
     r"[【(\[]?((grand|sub)?totals?|sum|[合小総累]?計|総合計|以上|以下余白)[】)\]:]?|.+(?<![設時会統度速量力流])計"
 )
 _FOOTNOTE = re.compile(
-    r"[※#*`]|\(?注|備考|出典|凡例|(notes?|source):|[-=+_─━]{3,}|(page|p\.|ページ)[0-9]|-[0-9]+-$|[0-9/]+(ページ|頁)$"
+    r"[※#*`]|\(?注|備考|出典|凡例|(notes?|source):|[-=+_─━]{3,}|(page|p\.|ページ)[0-9]|-[0-9]+-$|[0-9/]+(ページ|頁)$|[0-9]+/[0-9]+$"
     r"|\(?[0-9,]+(rows?|行|件)(affected|selected|処理されました|が選択されました)?[.。]?\)?$"
 )
+_SIGNATURE = re.compile(r"(凡例|欠番|(点検|作成|担当|記入|確認|承認)者名?|(作成|印刷|出力)日時?)(:.*)?")
+_LABEL = re.compile(r"([^:：]{1,20})[:：]\s*\S")
+_CONTINUED = re.compile(r"\s*[(（](つづき|続き|continued|cont\.?)[)）]$")
 # Exports put ' before text that Excel would take for a formula; some databases write ="007".
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
 
@@ -58,12 +61,14 @@ class Sheet:
     name: str
     encoding: str
     delimiter: str
-    titles: list[list[str]]
+    titles: dict[int, list[str]]
     header_row: int
     header: list[str]
     rows: list[int] = field(default_factory=list)
     columns: list[list[str]] = field(default_factory=list)
     overlong: dict[int, list[str]] = field(default_factory=dict)
+    merged: list[tuple[int, range]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def open_grids(path: Path, is_known: IsKnown, profile: Profile) -> tuple[list[Grid], list[str]]:
@@ -111,24 +116,40 @@ def read_sheets(path: Path, is_known: IsKnown, profile: Profile, progress: Progr
         _read(
             each,
             find_header(each.top, is_known, profile.header_row),
+            is_known,
             part(progress, n / len(grids), (n + 1) / len(grids)),
         )
         for n, each in enumerate(grids)
     ]
 
 
-def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
-    cells, first = _Cells(), header.row - 1 + header.height
+def _read(grid: Grid, header: Header, is_known: IsKnown, progress: Progress) -> Sheet:
+    cells, first = _Cells(is_known), header.row - 1 + header.height
     headings = [cells[heading] for heading in header.headings]
     sheet = Sheet(
-        grid.file, grid.sheet, grid.encoding, grid.delimiter, grid.top[: header.row - 1], header.row, headings
+        grid.file,
+        grid.sheet,
+        grid.encoding,
+        grid.delimiter,
+        dict(enumerate(grid.top[: header.row - 1], start=1)),
+        header.row,
+        headings,
     )
     sheet.columns.extend([] for _ in headings)
+    sheet.merged.extend(grid.merged)
+    if grid.hidden_unit:
+        message = tr(
+            "Some cells only show the unit {unit} by their format, which is not read. Put it in the heading.",
+            unit=grid.hidden_unit,
+        )
+        sheet.warnings.append(message)
     width, blanks = len(headings), [""] * len(headings)
     limits.check_size(grid.file, 1, width)
     # A printed ledger repeats its titles and header on every page.
     repeated = {_trimmed([cells[cell] for cell in row]) for row in grid.top[:first]}
+    header_rows = {_trimmed([cells[cell] for cell in row]) for row in grid.top[header.row - 1 : first]}
     openings = {next(filter(None, row), "") for row in repeated}
+    title_openings = {next(filter(None, row), "") for row in repeated - header_rows}
     records = enumerate(islice(grid.rows(), first, None), start=first + 1)
     while batch := list(islice(records, 5000)):
         progress(min(batch[-1][0] / max(grid.height, 1), 1))
@@ -138,11 +159,24 @@ def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
             for column, plain in zip(sheet.columns, columns, strict=True):
                 column.extend(plain)
             continue
-        kept = []
+        kept: list[list[str]] = []
         for number, record in batch:
             row = list(map(cells.__getitem__, record))
             opening = next(filter(None, row), None)
-            if opening is None or (opening in openings and _trimmed(row) in repeated):
+            if opening is None:
+                continue
+            if opening in openings and _trimmed(row) in header_rows:
+                # The lone cells just above a repeated header are that page's title.
+                while header.row > 1 and kept and sum(map(bool, kept[-1])) == 1 and not "".join(kept[-1]).isdecimal():
+                    title = next(filter(None, kept.pop()))
+                    sheet.warnings.append(
+                        tr("Row {row} was passed over as a title: {text}", row=sheet.rows.pop(), text=title[:60])
+                    )
+                continue
+            if opening in cells.labels or (
+                opening in title_openings and (is_known(opening) or _trimmed(row) in repeated)
+            ):
+                sheet.titles[number] = row
                 continue
             if cells.asides and not cells.asides.isdisjoint(row) and _is_aside(row, cells.asides):
                 continue
@@ -170,20 +204,26 @@ def _read(grid: Grid, header: Header, progress: Progress) -> Sheet:
 class _Cells(dict[str, str]):
     """Trims each different cell once, and lets equal cells share their memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_known: IsKnown) -> None:
+        self._is_known = is_known
+        self.labels: set[str] = set()  # such as トンネル名：青葉
         self.asides: set[str] = set()
         self.too_long = False
 
     def __missing__(self, raw: str) -> str:
         self.too_long |= len(raw) > limits.LONGEST_CELL
         text = raw.replace("\r\n", "\n").strip().strip("\ufeff\u200b").strip()
+        text = _CONTINUED.sub("", text) if text.endswith((")", "）")) else text
         if guarded := _GUARDED.fullmatch(text):
             text = guarded[1] or guarded[2]
         if (
             not text.isdecimal()
             and len(text) < 200
-            and (_TOTAL.fullmatch(key := name_key(text)) or _FOOTNOTE.match(key))
+            and (_TOTAL.fullmatch(key := name_key(text)) or _FOOTNOTE.match(key) or _SIGNATURE.fullmatch(key))
         ):
+            self.asides.add(text)
+        if not text.isdecimal() and (label := _LABEL.match(text)) and self._is_known(label[1]):
+            self.labels.add(text)
             self.asides.add(text)
         self[raw] = text
         return text
@@ -205,7 +245,7 @@ def _trimmed(row: list[str]) -> tuple[str, ...]:
 def _is_aside(row: list[str], asides: set[str]) -> bool:
     """Whether a row is a total, a ruled line, or a footnote with nothing beside it."""
     filled = list(filter(None, row))
-    if all(cell in asides for cell in filled):
+    if all(cell in asides for cell in filled) or _SIGNATURE.fullmatch(name_key(filled[0])):
         return True
     # A total's label comes before any number, and a date would make the row a record.
     labels = takewhile(lambda cell: not cell[0].isdecimal(), filled[:4])

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from fms_app.errors import InputError
 from fms_app.importing.numbers import DecimalMark, parse_number
-from fms_app.language import tr
+from fms_app.language import listed, tr
 from fms_app.names import half_width, name_key
 
 LONGEST_NAME = 200
 _KILOMETRES = {"km": 1.0, "m": 0.001, "キロ": 1.0}
 _YEN = {"円": 1.0, "yen": 1.0, "jpy": 1.0, "¥": 1.0, "\\": 1.0, "千円": 1e3, "万円": 1e4, "百万円": 1e6, "億円": 1e8}
-_A_DAY = dict.fromkeys(("台", "台/日", "台/24h", "台/24時間", "/day", "veh/day", "vehicles/day"), 1.0)
+_A_DAY = dict.fromkeys(("台", "台/日", "台/24h", "台/24時間", "/day", "veh/day", "vehicles/day"), 1.0) | {
+    "千台": 1e3,
+    "千台/日": 1e3,
+}
 _CHAINAGE = re.compile(r"(?:kp|k)?([0-9]{1,4})(?:k\+?|km\+|\+)([0-9]{1,3}(?:\.[0-9]+)?)m?")
 _SPOILT_NUMBER = re.compile(
     r"[0-9]\.[0-9]+E\+[0-9]+|[0-9]+月[0-9]+日|[0-9]{1,2}-(Jan|Feb|Mar|Apr|May|Ju[nl]|Aug|Sep|Oct|Nov|Dec)"
@@ -41,6 +44,14 @@ def parse_quantity(text: str, name: str, mark: DecimalMark | None = "point", uni
     quantity = QUANTITIES[name]
     if name == "kp" and (chainage := _CHAINAGE.fullmatch(name_key(text))):
         return round(int(chainage[1]) + float(chainage[2]) / 1000, 6)
+    if unit and unit not in quantity.units:
+        raise InputError(
+            tr(
+                "The heading's unit {unit!r} is not one of {units}. Convert the column.",
+                unit=unit,
+                units=listed(list(quantity.units), 5),
+            )
+        )
     value = parse_number(text, mark, quantity.units, unit)
     if not quantity.least <= value <= quantity.most:
         message = tr(

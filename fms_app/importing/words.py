@@ -27,7 +27,9 @@ _KINDS = _spellings(
     lamp="ランプ 照明ランプ lamps",
     ballast="安定器 ballasts",
 )
-_GRADES = _spellings(lit="点灯", dark="不点 不点灯", working="正常", failed="故障")
+_GRADES = _spellings(
+    lit="点灯", dark="不点 不点灯", working="正常", failed="故障", ok="異常なし 異常無 異常無し 損傷なし"
+)
 _FACILITY_TYPES = _spellings(tunnel="トンネル")
 _ATTRIBUTES = {
     "lighting": _spellings(basic="基本 基本照明", entrance="緩和 緩和照明 入口照明"),
@@ -83,7 +85,10 @@ def as_heading(column: str) -> str:
 def direction(text: str) -> str:
     """`up`, `down`, `two-way` or the text itself; any words after the first are kept."""
     first, _, rest = " ".join(text.split()).partition(" ")
-    return _DIRECTIONS.get(name_key(text).rstrip(".。")) or f"{_DIRECTIONS.get(name_key(first), first)} {rest}".strip()
+    return (
+        _DIRECTIONS.get(name_key(text).strip(".。()").removesuffix("方面"))
+        or f"{_DIRECTIONS.get(name_key(first), first)} {rest}".strip()
+    )
 
 
 def kind_key(text: str) -> str:

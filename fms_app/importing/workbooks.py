@@ -34,9 +34,10 @@ def is_workbook(content: bytes) -> bool:
 
 class Workbook:
     def __init__(self, content: bytes, file: str) -> None:
-        self._file = file
+        self._file, self._unit = file, ""
         if content.startswith(_ZIP):
             _check_package(content, file)
+            self._unit = _unit_in_formats(content)
         elif any(mark.encode("utf-16-le") in content for mark in ("EncryptedPackage", "DRMContent")):
             raise _protected(file)
         with self._reading():
@@ -53,7 +54,8 @@ class Workbook:
         file = f"{self._file} [{name}]" if len(self.sheets) > 1 else self._file
         grid.check_size(file, last_row + 1, last_column + 1)
         rows = partial(_rows, sheet, merged)
-        return Grid(file, name, "Excel", ",", last_row + 1, list(islice(rows(), top_rows)), rows)
+        repeats = [(left, range(top + 2, bottom + 2)) for (top, left), (bottom, _) in merged if bottom > top]
+        return Grid(file, name, "Excel", ",", last_row + 1, list(islice(rows(), top_rows)), rows, repeats, self._unit)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -115,6 +117,15 @@ def _check_package(content: bytes, file: str) -> None:
         raise (_unreadable if isinstance(error, NotImplementedError) else _protected)(file) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError):
         raise _unreadable(file) from None
+
+
+def _unit_in_formats(content: bytes) -> str:
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        if "xl/styles.xml" not in package.namelist():
+            return ""
+        with package.open("xl/styles.xml") as styles:
+            found = re.search('formatCode="[^"]*?([百千万億]+円|km)', styles.read(_CHUNK).decode("utf-8", "ignore"))
+    return found[1] if found else ""
 
 
 def _check_extent(stream: IO[bytes], file: str) -> None:

@@ -3,9 +3,9 @@
 from datetime import UTC
 from pathlib import Path
 
-from fms_app.importing.columns import IGNORED
-from fms_app.importing.columns import Column as FileColumn
 from fms_app.importing.headings import PROBLEM
+from fms_app.importing.layouts import IGNORED
+from fms_app.importing.layouts import Column as FileColumn
 from fms_app.language import later, listed, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Table
@@ -67,12 +67,18 @@ def taken_as(column: FileColumn) -> str:
         if column.name
         else tr("Attribute")
     )
-    detail = column.mark.upper() or column.date or column.round
+    detail = column.mark.upper() or column.date or column.round.upper()
     return tr("{name} ({detail})", name=name, detail=detail) if detail and column.name else name
 
 
 def columns_table(file: FileSummary) -> Table:
-    title = tr("{file} ({encoding}, {rows:,} rows)", file=file.name, encoding=file.encoding, rows=file.rows)
+    title = trn(
+        "{file} ({encoding}, {n} row)",
+        "{file} ({encoding}, {n:,} rows)",
+        file.rows,
+        file=file.name,
+        encoding=file.encoding,
+    )
     return Table(
         title,
         [Column(tr("Heading")), Column(tr("Taken as"))],

@@ -142,7 +142,8 @@ def _cuts(report: Report) -> str:
             cut=cut,
             worst=wording.grade_names(records.kind.grades)[-1],
             found=wording.percent(run.group.worst_found),
-            deferred=run.group.mean_deferred,
+            left=wording.percent(run.group.worst_left),
+            deferred=format(run.group.mean_deferred, ",.0f" if run.group.mean_deferred >= 10 else ".1f"),
         )
         for cut, run in zip(CUTS, report.simulation.runs[1:], strict=True)
     ]

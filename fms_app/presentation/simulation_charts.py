@@ -22,11 +22,7 @@ def budget_name(scenario: Scenario) -> str:
     sums = scenario.budget[: scenario.years]
     if len(set(sums)) == 1:
         return tr("{budget} a year", budget=wording.budget(sums[0]))
-    return tr(
-        "{first} to {last}",
-        first=wording.budget(min(sums)),
-        last=tr("{budget} a year", budget=wording.budget(max(sums))),
-    )
+    return tr("{budget} a year on average", budget=wording.budget(scenario.mean_budget))
 
 
 def plots(result: Simulation, course: Course, scenario: Scenario | None) -> list[Plot]:

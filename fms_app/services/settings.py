@@ -41,6 +41,12 @@ def _share(value: float) -> float:
     return value
 
 
+def _inflation(value: float) -> float:
+    if not -0.1 <= value <= 0.2:
+        raise ValueError(tr("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))
+    return value
+
+
 def _one_band(value: Any) -> Any:
     return ((math.inf, value),) if isinstance(value, int | float | str) else value
 
@@ -209,7 +215,7 @@ class SimulationSettings(Section):
     budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
     least_budget: Share | None = None
     compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
-    inflation: Annotated[Number, Field(ge=-0.1, le=0.2)] = 0
+    inflation: Annotated[Number, AfterValidator(_inflation)] = 0
     level: bool = False
     early_visits: bool = False
     early_replacement: bool = False

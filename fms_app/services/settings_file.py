@@ -17,9 +17,9 @@ from fms_app.names import resembling
 from fms_app.services.settings import Settings
 
 _REMEDIES = {
-    "greater_than": later("Give a number above {gt:,}."),
-    "greater_than_equal": later("Give {ge:,} or more."),
-    "less_than_equal": later("Give {le:,} or less."),
+    "greater_than": later("Give a number above {gt}."),
+    "greater_than_equal": later("Give {ge} or more."),
+    "less_than_equal": later("Give {le} or less."),
     "literal_error": later("Give {expected}."),
     "too_short": later("Give at least {min_length}."),
     "too_long": later("Give at most {max_length}."),

@@ -1,6 +1,7 @@
 """Turning a group or a described tube into what the simulator needs, or saying plainly why not."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fms_app.core.simulation.states import States
 from fms_app.core.simulation.tube import TubePlan
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
-from fms_app.services.fiscal import mid_year, next_fiscal_year
+from fms_app.services.fiscal import fiscal_year, mid_year, next_fiscal_year
 from fms_app.services.members import Member, Members, load_members
 from fms_app.services.models import NamedModel, load_library, model_for
 from fms_app.services.practice import stated_policy
@@ -110,6 +111,16 @@ def check_members(members: Members, settings: Settings) -> None:
             tr(
                 "The length of {tubes} is not known. Import it, or enter it on the Optimisation screen.",
                 tubes=names(unmeasured),
+            )
+        )
+    asked, last = settings.simulation, members.records.source.last
+    if asked.start == "current" and last and (asked.first_year or 0) < fiscal_year(min(last, date.today())):
+        raise InputError(
+            tr(
+                "The records run to {date}, so a simulation from them cannot start in {year}. "
+                "Choose a later first year.",
+                date=last,
+                year=asked.first_year,
             )
         )
     if members.lacking and settings.policy is None:

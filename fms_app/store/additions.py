@@ -1,6 +1,7 @@
 """Adding to the inventory, and amending what an import has brought up to date."""
 
 import json
+import re
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
@@ -20,8 +21,8 @@ def asset_key(lane: str, number: str) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def number_key(number: str) -> str:
-    """Excel drops leading zeros when it saves a CSV, so 007 and 7 are one luminaire."""
-    key = name_key(number)
+    """Excel drops leading zeros when it saves a CSV, so 007, No.7 and 7 are one luminaire."""
+    key = re.sub(r"^(no\.?|#)(?=[0-9]+$)|(?<=[0-9])番$", "", name_key(number))
     return (key.lstrip("0") or "0") if key.isdecimal() else key
 
 

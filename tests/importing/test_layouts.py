@@ -132,6 +132,38 @@ LAYOUTS = {
 〃,2,A,AA
 高峰 計,2,,
 以下余白,,,""",
+    "a page for each date": """
+点検表,
+トンネル名：高峰,点検日：2018/11/5
+灯具番号,判定
+1,異常なし
+2,A
+1/2,
+点検表,
+トンネル名：高峰(続き),点検日：2021/2/3
+灯具番号,判定
+1,B
+欠番,
+2,AA
+点検者,記録係""",
+    "years under their own title": """
+施設名,灯具番号,点検年度,
+,,2018/11/5,2021/2/3
+高峰,1,OK,B
+高峰,2,A,AA""",
+    "dates in brackets": "施設名,灯具番号,第1回(H30.11.5),第2回(R3.2.3)\n高峰,1,OK,B\n高峰,2,A,AA",
+    "year, month and day apart": """
+施設名,灯具番号,点検年,月,日,判定,点検日(予定),前回判定
+高峰,1,2018,11,5,OK,2030/1/1,
+高峰,1,R3,2,3,B,,OK
+高峰,2,2018,11,5,A,,
+高峰,2,2021,2,3,AA,,A""",
+    "merged dates and crosses": """
+施設名,灯具番号,点検日,OK,B,A,AA
+高峰,1,2018/11/5～11/6,○,×,×,×
+,2,,×,×,○,×
+同,1,R030203,×,○,×,×
+,2,,×,×,×,○""",
     "a database's output": """
 facility|number|date|grade
 --------|------|----|-----
@@ -168,6 +200,58 @@ def test_two_marks_in_a_row_and_a_doubtful_heading_are_asked_about(write):
     assert "More than one grade" in file.rejections[0].message
     with pytest.raises(InputError, match=r"row 1, column 03/04/2021.*day/month or month/day"):
         records(write("facility,number,03/04/2021\nA,1,B\n"))
+
+
+def checked(path, **answers):
+    return read_inventory(path, vocabulary(), Profile(**answers))[0]
+
+
+def test_each_page_has_its_own_tunnel(write):
+    pages = "".join(f"トンネル名,{name},\n灯具番号,点検日,判定\n1,2020/4/1,B\n,,\n" for name in ("青葉", "若葉"))
+    assert [row[0] for row in records(write(pages))] == ["若葉", "青葉"]
+    file = checked(write("青葉\n灯具番号,KP\n1,2\n若葉\n灯具番号,KP\n2,3\n"), constants={"facility": "青葉"})
+    assert ([row.number for row in file.rows], "passed over as a title: 若葉" in file.warnings[0]) == (["1", "2"], True)
+
+
+def test_a_stray_cell_is_one_bad_row_and_a_lost_column_of_grades_is_pointed_out(write):
+    file = checked(write("施設名,灯具番号,H28,30\n高峰,1,B,A\n高峰,2,B,A\n高峰,3,撤去,A\n"))
+    assert (len(file.rows), file.rejections[0].value) == (2, "撤去")
+    assert "'30' seems to hold grades" in file.warnings[0]
+    assert "not a mark" in checked(write("施設名,灯具番号,点検日,OK,B\n高峰,1,2020/4/1,,△\n")).rejections[0].message
+
+
+def test_tubes_are_not_run_together(write, tmp_path):
+    path = workbook(tmp_path / "d.xlsx", {name: [HEADER, ROWS[0]] for name in ("上り", "下り")})
+    assert [f.rows[0].place.direction for f in read_inventory(path, vocabulary(), Profile(sheet="*"))] == ["up", "down"]
+    assert (
+        "each direction" in checked(write("施設名,灯具番号,点検日,判定(上り),判定(下り)\n高峰,1,2020/4/1,B,\n")).fault
+    )
+
+
+def test_money_takes_the_titles_unit_and_a_merged_sum_counts_once(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "c.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 4, "（単位：千円）")
+        sheet.write_row(1, 0, ("施設名", "灯具番号", "施工日", "工種", "費用"))
+        for number in (1, 2):
+            sheet.write_row(1 + number, 0, ("高峰", number, "2020/4/1", "更新"))
+        sheet.merge_range("E3:E4", 300, book.add_format({"num_format": '0"千円"'}))
+    file = checked(tmp_path / "c.xlsx")
+    assert [row.cost for row in file.rows] == [300_000, None]
+    assert "by their format" in file.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "day"),
+    [
+        ("設置年月", "200204", "2002-04-15"),
+        ("設置年度(平成)", "14", "2002-10-01"),
+        ("設置日", "1900-01-01 00:00:00", None),
+        ("設置日", "0000-00-00", None),
+    ],
+)
+def test_a_heading_can_say_what_a_date_is_and_a_placeholder_is_none(write, heading, cell, day):
+    assert checked(write(f"施設名,灯具番号,{heading}\n高峰,1,{cell}\n")).rows[0].installed == day
 
 
 def test_marks_of_another_scale_are_not_passed_off_as_attributes(write):

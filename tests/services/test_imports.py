@@ -23,7 +23,7 @@ def test_a_second_import_changes_not_a_byte(database, load):
     assert load(TWO).changes == Changes(tubes=1, assets=2, inspections=2)
     before = database.path.read_bytes()
     assert not load(TWO).changes
-    assert not load(TWO.replace("Aoba,up", "ＡＯＢＡ ,上り線").replace(",1,", ",001,")).changes
+    assert not load(TWO.replace("Aoba,up", "ＡＯＢＡ ,上り線").replace(",1,", ",001,").replace(",2,", ",No.2,")).changes
     assert database.path.read_bytes() == before
 
 
@@ -93,6 +93,8 @@ def test_inspections_find_their_ledger_without_its_route_direction_or_lane(datab
 
 def test_a_name_that_could_mean_two_places_is_asked_about(load):
     load(
+        ""
+        ""
         ""
         ""
         ""

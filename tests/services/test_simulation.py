@@ -143,6 +143,7 @@ def test_an_impossible_run_is_explained_before_it_starts(demo, write):
 
     refused("even one visit: the cheapest, to Hinode", QUICK | {"budget": 30_000})
     refused("even one visit", QUICK | {"compare": [1e9, 5]})
+    refused("cannot start in 2020", QUICK | {"first_year": 2020})
     refused("Levelling spends", QUICK | {"level": True})
     refused("GB of memory.*paths or fewer", {"years": 200, "paths": 20_000}, model={"expected_life": 90})
     refused("needs length_m, a", QUICK, tube={"assets": 5, "length_m": 10})

@@ -12,8 +12,8 @@ from fms_app.errors import InputError
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import form, label, row, tooltip
 from fms_app.importing import words
-from fms_app.importing.columns import IGNORED, Column
 from fms_app.importing.headings import HEADINGS
+from fms_app.importing.layouts import IGNORED, Column
 from fms_app.importing.numbers import number_or_text
 from fms_app.importing.profile import EVERY_SHEET, Profile
 from fms_app.importing.scales import DEFAULT_KIND

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import chain, islice
 from typing import Any
 
-from fms_app.importing.columns import Column
+from fms_app.importing.layouts import Column
 from fms_app.importing.numbers import has_no_value
 from fms_app.importing.rows import CheckedFile
 from fms_app.importing.sheet import Rejection
