@@ -137,8 +137,8 @@ def _cuts(report: Report) -> str:
     records = report.overview.records
     texts = [
         tr(
-            "With {cut:.0%} less, the share in {worst} would average {found}, and {deferred:,.0f} jobs a year would "
-            "wait.",
+            "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, and "
+            "{deferred} jobs a year would wait.",
             cut=cut,
             worst=wording.grade_names(records.kind.grades)[-1],
             found=wording.percent(run.group.worst_found),
