@@ -52,7 +52,7 @@ def guess_column(column: Column, cells: list[str], is_grade: Callable[[str], boo
     bare = _GRADE_WORDS.sub("", heading).strip()
     if bare and is_grade(bare) and only_marks(cells):
         return replace(column, name="grade", mark=bare)
-    if in_round and in_round[0] == "date":
+    if in_round and in_round[0] == "date" and not mostly(is_grade, cells, when_empty=False):
         return replace(column, name="date", round=in_round[1])
     # The date may be all that is left, or the part in brackets, or the lower row of a header.
     day = next(filter(_is_date, (bare, *re.split(r"[ ()]", heading)[::-1])), "")
