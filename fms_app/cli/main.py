@@ -12,7 +12,12 @@ from fms_app.cli.options import Globals
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
+    pretty_exceptions_enable=False,
+)
 for module in (window, imports, records, inventory, deterioration, optimisation, groups, simulation):
     app.add_typer(module.commands)
 
