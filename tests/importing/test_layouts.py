@@ -1,53 +1,12 @@
 """Tables as offices lay them out. Each must give the records of the clean file."""
 
-import zipfile
-from contextlib import suppress
-from datetime import date
-
 import pytest
 import xlsxwriter
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from fms_app.errors import InputError
-from fms_app.importing import workbooks
 from fms_app.importing.profile import Profile
 from fms_app.importing.rows import read_inventory
-from tests.importing.reading import vocabulary
-
-EXPECTED = [
-    ("高峰", "1", "2018-11-05", 0),
-    ("高峰", "1", "2021-02-03", 1),
-    ("高峰", "2", "2018-11-05", 2),
-    ("高峰", "2", "2021-02-03", 3),
-]
-ROWS = [
-    ("高峰", 1, date(2018, 11, 5), "OK"),
-    ("高峰", 1, date(2021, 2, 3), "B"),
-    ("高峰", 2, date(2018, 11, 5), "A"),
-    ("高峰", 2, date(2021, 2, 3), "AA"),
-]
-HEADER = ("トンネル名", "灯具番号", "点検日", "判定")
-
-
-def records(path, **answers):
-    files = read_inventory(path, vocabulary(), Profile(**answers))
-    assert [file.fault or file.rejections for file in files] == [[]] * len(files)
-    return sorted(
-        (r.place.facility, r.number, r.date, r.grade) for file in files for r in file.rows if r.grade is not None
-    )
-
-
-def workbook(path, sheets, top=0, left=0, hidden=()):
-    with xlsxwriter.Workbook(path, {"default_date_format": '[$-411]ggge"年"m"月"d"日"'}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(top + number, left, row)
-            if name in hidden:
-                sheet.hide()
-    return path
-
+from tests.importing.reading import EXPECTED, HEADER, ROWS, checked, records, vocabulary, workbook
 
 LAYOUTS = {
     "a column for each date": """
@@ -207,10 +166,6 @@ def test_two_marks_in_a_row_and_a_doubtful_heading_are_asked_about(write):
         records(write("facility,number,03/04/2021\nA,1,B\n"))
 
 
-def checked(path, **answers):
-    return read_inventory(path, vocabulary(), Profile(**answers))[0]
-
-
 def test_each_page_has_its_own_tunnel(write):
     pages = "".join(f"トンネル名,{name},\n灯具番号,点検日,判定\n1,2020/4/1,B\n,,\n" for name in ("青葉", "若葉"))
     assert [row[0] for row in records(write(pages))] == ["若葉", "青葉"]
@@ -284,147 +239,3 @@ def test_a_profile_names_columns_cuts_scores_and_reads_remarks(write):
         ("file tunnel", "fan", "9", "2015-06-15", None, None),
     ]
     assert file.rows[0].attributes == {"番号": "x"}
-
-
-def test_a_workbook_is_read_wherever_its_table_stands_and_keeps_its_row_numbers(tmp_path):
-    sheets = {"表紙": [["点検結果"]], "結果": [HEADER, *ROWS], "旧": [HEADER, ROWS[0]]}
-    assert records(workbook(tmp_path / "a.xlsx", sheets, top=3, left=2, hidden=["旧"])) == EXPECTED
-    path = workbook(tmp_path / "b.xlsx", {"結果": [HEADER, ROWS[0], ("高峰", 2, "いつか", "B")]}, top=3, left=2)
-    assert [(each.row, each.value) for each in read_inventory(path, vocabulary(), Profile())[0].rejections] == [
-        (6, "いつか")
-    ]
-
-
-def test_cells_merged_downwards_are_repeated(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "m.xlsx") as book:
-        sheet = book.add_worksheet()
-        for cells, text in (
-            ("A1:A2", "トンネル名"),
-            ("B1:B2", "灯具番号"),
-            ("C1:D1", "点検"),
-            ("A3:A6", "高峰"),
-            ("B3:B4", "1"),
-            ("B5:B6", "2"),
-        ):
-            sheet.merge_range(cells, text)
-        for number, row in enumerate([("点検日", "判定"), *((str(row[2]), row[3]) for row in ROWS)], start=1):
-            sheet.write_row(number, 2, row)
-    assert records(tmp_path / "m.xlsx") == EXPECTED
-
-
-def test_tables_on_several_sheets_are_asked_about(tmp_path):
-    path = workbook(tmp_path / "s.xlsx", {name: [HEADER[1:], *(row[1:] for row in ROWS)] for name in ("高峰", "岬")})
-    named = {"constants": {"facility": "{sheet}"}}
-    with pytest.raises(InputError, match="several sheets: 高峰, 岬"):
-        records(path, **named)
-    assert records(path, sheet="1", **named) == EXPECTED
-    assert {row[0] for row in records(path, sheet="*", **named)} == {"高峰", "岬"}
-    with pytest.raises(InputError, match="no sheet '青葉'"):
-        records(path, sheet="青葉")
-
-
-def test_a_workbook_beyond_the_limits_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):
-    with xlsxwriter.Workbook(tmp_path / "stray.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, HEADER)
-        sheet.write("XFD1048576", "x")
-    with pytest.raises(InputError, match="row 1,048,576 and column 16,384"):
-        records(tmp_path / "stray.xlsx")
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_MEGABYTES", 1)
-    with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as package:
-        package.writestr("xl/workbook.xml", b" " * 2_000_000)
-    with pytest.raises(InputError, match="unpacks to more than 1 MB"):
-        records(tmp_path / "large.xlsx")
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "words"),
-    [
-        ("old.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "Open it in Excel, and save it as xlsx"),
-        ("locked.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "protected by a password"),
-        ("cut.xlsx", b"PK\x03\x04" + bytes(100), "not a workbook that can be read"),
-        ("web.xls", b"<html><table>", "web page or XML"),
-        ("~$open.xlsx", b"x", "Choose the workbook itself"),
-    ],
-    ids=range(5),
-)
-def test_a_file_that_cannot_be_read_says_what_to_do(tmp_path, name, content, words):
-    (tmp_path / name).write_bytes(content)
-    with pytest.raises(InputError, match=words):
-        records(tmp_path / name)
-
-
-reuses_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=120)
-names = st.text("青葉岬第一 ,;\"'=<&Aéｱ", min_size=1, max_size=8).map(lambda text: f"高{text}峰")
-
-
-@reuses_folder
-@given(
-    st.lists(st.tuples(names, st.dates(date(1990, 1, 1), date(2025, 1, 1)), st.integers(0, 3)), min_size=1, max_size=5),
-    st.sampled_from(",\t;|"),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
-    st.sampled_from(["%Y-%m-%d", "%Y/%m/%d 00:00", "%Y%m%d", "%d %b %Y"]),
-    st.integers(0, 3),
-    st.permutations(range(4)),
-)
-def test_any_table_is_read_back(write, rows, delimiter, encoding, form, titles, order):
-    def line(cells):
-        return delimiter.join('"{}"'.format(str(cells[place]).replace('"', '""')) for place in order)
-
-    body = [
-        line((name, n, day.strftime(form), ("OK", "B", "A", "AA")[grade])) for n, (name, day, grade) in enumerate(rows)
-    ]
-    path = write("\r\n".join(["点検表"] * titles + [line(HEADER), *body]), encoding=encoding)
-    assert records(path) == sorted(
-        (" ".join(name.split()), str(n), str(day), grade) for n, (name, day, grade) in enumerate(rows)
-    )
-
-
-PIECES = [
-    *HEADER,
-    "2018",
-    "OK",
-    "○",
-    "〃",
-    "合計",
-    "1",
-    "1.5",
-    "-",
-    "工種",
-    "延長",
-    "H30.1.1",
-    ",",
-    ",",
-    ",",
-    "\n",
-    "\n",
-    '"',
-    ";",
-    "\t",
-    "",
-]
-
-
-@reuses_folder
-@given(
-    st.binary(max_size=60)
-    | st.lists(st.sampled_from(PIECES), max_size=40).map(
-        lambda parts: ("トンネル名,灯具番号," + "".join(parts)).encode()
-    )
-)
-def test_any_bytes_give_rows_or_our_own_error(tmp_path, content):
-    (tmp_path / "any.csv").write_bytes(content)
-    with suppress(InputError):
-        [file] = read_inventory(tmp_path / "any.csv", vocabulary(), Profile())
-        accounted = {row.row for row in file.rows} | {each.row for each in file.rejections}
-        assert file.fault or accounted == set(file.sheet.rows)
-
-
-@reuses_folder
-@given(st.integers(0, 4000), st.integers(0, 255))
-def test_a_damaged_workbook_gives_the_right_records_or_our_own_error(tmp_path, place, byte):
-    content = bytearray(workbook(tmp_path / "d.xlsx", {"結果": [HEADER, *ROWS]}).read_bytes())
-    content[4 + place] = byte
-    (tmp_path / "d.xlsx").write_bytes(content)
-    with suppress(InputError):
-        assert records(tmp_path / "d.xlsx") == EXPECTED
