@@ -103,10 +103,14 @@ def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> st
         )
     names, dated = {column.name for column in columns}, {c.round for c in columns if c.name == "date" or c.date}
     missing = [name for name in ("facility", "number") if name not in names]
-    undated = any(column.name == "grade" and column.round not in dated for column in columns) or (
-        "work" in names and not dated
-    )
-    if undated and "work_date" not in names:
+    undated = [column.heading for column in columns if column.name == "grade" and column.round not in dated]
+    if undated and any(column.date for column in columns):
+        return tr(
+            "{file}: no date can be read in the heading {headings}. Write its year in full, like 2018 or 平成30年度.",
+            file=sheet.file,
+            headings=listed(undated),
+        )
+    if (undated or ("work" in names and not dated)) and "work_date" not in names:
         missing.append("date")
     # Without this, a file with its grades in some other form would go in as a mere ledger.
     if not names & {"grade", "work"} and any(c.name in ("date", "work_date") and not c.constant for c in columns):

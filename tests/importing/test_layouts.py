@@ -157,6 +157,11 @@ def test_a_column_for_each_year_takes_its_middle(write):
     ]
 
 
+def test_a_year_with_no_era_is_named(write):
+    file = checked(write("施設名,灯具番号,判定平成28年度,判定30年度\n高峰,1,OK,B\n"))
+    assert "heading 判定30年度. Write its year in full" in file.fault
+
+
 def test_two_marks_in_a_row_and_a_doubtful_heading_are_asked_about(write):
     [file] = read_inventory(
         write("施設名,灯具番号,点検日,判定OK,判定B\n高峰,1,2020/1/1,○,○\n"), vocabulary(), Profile()
