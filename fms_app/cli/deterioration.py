@@ -1,20 +1,17 @@
-"""Commands on deterioration models: forecast, fit and model."""
+"""Commands on deterioration models: forecast, outlook and model."""
 
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from fms_app.cli import options as opt
 from fms_app.cli import output
-from fms_app.errors import InputError
 from fms_app.language import tr, trn
 
 commands = typer.Typer()
 model_commands = typer.Typer(help="List, assign and delete saved models.", no_args_is_help=True)
 commands.add_typer(model_commands, name="model")
 
-Save = Annotated[str | None, typer.Option(help="Save the model under this name.", metavar="NAME")]
 ModelName = Annotated[str, typer.Argument(help="As `fms model list` shows it.", metavar="NAME")]
 
 
@@ -25,7 +22,8 @@ def forecast(
     expected_life: Annotated[
         float | None, typer.Option(help="Correct the model to this life.", metavar="YEARS")
     ] = None,
-    save: Save = None,
+    at: opt.At = None,
+    save: opt.Save = None,
     group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
@@ -40,37 +38,27 @@ def forecast(
     as_json: opt.Json = False,
 ) -> None:
     """Show a model's grade shares by age, and expected and remaining life."""
-    from fms_app.presentation import deterioration
+    from fms_app.presentation.deterioration import forecasts
     from fms_app.services import forecasting, models
     from fms_app.services.records import load_records
 
-    settings = opt.settings(context, model={"name": model, "expected_life": expected_life})
+    settings = opt.settings(
+        context, model={"name": model, "expected_life": expected_life, "covariates": opt.pairs(at) or None}
+    )
     database = opt.database(context)
     records = load_records(database, settings.selection)
     result = forecasting.forecast(models.load_library(database, settings.selection.kind), records, settings)
     run_id = forecasting.store_forecast(database, result)
     if save is not None:
         output.warn(tr("Saved the model {name!r}.", name=models.save_model(database, save, result.named, run_id)))
-    output.deliver(context, result.to_json, lambda: deterioration.document(result))
+    output.deliver(context, result.to_json, lambda: forecasts.document(result))
 
 
 @commands.command()
-def fit(
+def outlook(
     context: typer.Context,
-    family: Annotated[Literal["markov"], typer.Argument(help="The kind of model.")],
-    covariate: Annotated[
-        list[str] | None, typer.Option(help="Let the rates depend on this. Repeatable.", metavar="NAME")
-    ] = None,
-    link: Annotated[Literal["log", "linear"] | None, typer.Option(help="How covariates act; log unless given.")] = None,
-    no_installation: Annotated[
-        bool, typer.Option("--no-installation", help="Do not count installation as an observation.")
-    ] = False,
-    save: Save = None,
-    table: Annotated[Path | None, typer.Option(help="Fit a plain table, not the inventory.", metavar="FILE")] = None,
-    grades: Annotated[str | None, typer.Option(help="The table's grades, best first.", metavar="A,B,...")] = None,
-    sheet: opt.Sheet = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    model: opt.Model = None,
+    next_visit: Annotated[str | None, typer.Option(help="Otherwise each tube's own.", metavar="DATE")] = None,
     group: opt.Group = None,
     office: opt.Office = None,
     route: opt.Route = None,
@@ -84,42 +72,25 @@ def fit(
     chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Fit a deterioration model to the records."""
-    from fms_app.presentation import fits
-    from fms_app.services import fitting, forecasting, models
+    """List each asset's remaining life, and its chance of reaching the worst grade before the next visit."""
+    from fms_app.presentation.deterioration.outlook import document
+    from fms_app.services import outlook as service
     from fms_app.services.records import load_records
 
-    flags = {
-        "covariates": covariate or None,
-        "link": link,
-        "installation": False if no_installation else None,
-        "table": table and str(table),
-        "grades": grades and grades.split(","),
-        "sheet": sheet,
-        "encoding": encoding,
-        "decimal": decimal,
-    }
-    settings, database = opt.settings(context, fit=flags), opt.database(context)
-    if save is not None:
-        models.check_model_name(save)
-    if settings.fit.table and (settings.selection.places or settings.selection.where):
-        raise InputError(tr("Give either a table or a selection, not both."))
-    with output.progress_bar(tr("Fitting")) as progress:
-        if settings.fit.table:
-            result = fitting.fit_table(settings, progress)
-        else:
-            result = fitting.fit_records(load_records(database, settings.selection), settings, progress)
-    run_id = fitting.store_fit(database, result)
-    if save is not None:
-        output.warn(tr("Saved the model {name!r}.", name=models.save_model(database, save, result.named, run_id)))
-    shown = forecasting.forecast_of(result.named, result.records, settings)
-    output.deliver(context, result.to_json, lambda: fits.document(result, shown))
+    settings, database = (
+        opt.settings(context, forecast={"next_visit": opt.day(next_visit, "--next-visit")}),
+        opt.database(context),
+    )
+    with output.progress_bar(tr("Forecasting")) as progress:
+        result = service.outlook(database, load_records(database, settings.selection), settings, progress=progress)
+    service.store_outlook(database, result)
+    output.deliver(context, result.to_json, lambda: document(result), excerpts=True)
 
 
 @model_commands.command("list")
 def list_models(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
     """List the presets and saved models."""
-    from fms_app.presentation.deterioration import library_table
+    from fms_app.presentation.deterioration.forecasts import library_table
     from fms_app.services.forecasting import model_json
     from fms_app.services.models import load_library
 

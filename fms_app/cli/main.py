@@ -7,7 +7,18 @@ from typing import Annotated, Literal
 import typer
 
 from fms_app import __version__
-from fms_app.cli import deterioration, groups, imports, inventory, optimisation, output, records, simulation, window
+from fms_app.cli import (
+    deterioration,
+    fitting,
+    groups,
+    imports,
+    inventory,
+    optimisation,
+    output,
+    records,
+    simulation,
+    window,
+)
 from fms_app.cli.options import Globals
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language
@@ -18,7 +29,7 @@ app = typer.Typer(
     context_settings={"max_content_width": 120},
     pretty_exceptions_enable=False,
 )
-for module in (window, imports, records, inventory, deterioration, optimisation, groups, simulation):
+for module in (window, imports, records, inventory, deterioration, fitting, optimisation, groups, simulation):
     app.add_typer(module.commands)
 
 

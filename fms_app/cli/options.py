@@ -32,6 +32,8 @@ Direction = Annotated[str | None, _selecting("Only this tube: up, down, two-way 
 Kind = Annotated[str | None, _selecting("The kind of asset; luminaire unless given.")]
 Where = Annotated[list[str] | None, _selecting("Only assets with this attribute. Repeatable.", "NAME=VALUE")]
 Model = Annotated[str | None, typer.Option(help="A preset or saved model; otherwise the tube's own.", metavar="NAME")]
+Save = Annotated[str | None, typer.Option(help="Save the model under this name.", metavar="NAME")]
+At = Annotated[list[str] | None, typer.Option(help="Show this value of a covariate. Repeatable.", metavar="NAME=VALUE")]
 SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
 Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]

@@ -58,9 +58,9 @@ def print_table(table: "Table") -> None:
     _console().print(_plain(f"\n{table.title}", "bold"), grid, *([_plain(table.note)] if table.note else []), sep="\n")
 
 
-def print_document(document: "Document", first_page_only: bool = False) -> None:
+def print_document(document: "Document", first_page_only: bool = False, excerpts: bool = False) -> None:
     """Its words and whole tables, with what it rests on last."""
-    from fms_app.presentation.content import Facts, Figures, PageBreak, Paragraph, Table
+    from fms_app.presentation.content import Excerpt, Facts, Figures, PageBreak, Paragraph, Table
 
     if first_page_only:
         document = replace(document, blocks=document.blocks[: document.blocks.index(PageBreak())])
@@ -71,6 +71,8 @@ def print_document(document: "Document", first_page_only: bool = False) -> None:
             say(block.text)
         elif isinstance(block, Table):
             print_table(block)
+        elif isinstance(block, Excerpt) and excerpts:
+            print_table(block.table)
         elif isinstance(block, Figures):
             _print_pairs("", block.items)
     for block in document.blocks:
@@ -83,6 +85,7 @@ def deliver(
     values: Callable[[], dict[str, Any]],
     make_document: Callable[[], "Document"],
     first_page_only: bool = False,
+    excerpts: bool = False,
 ) -> None:
     """Write the files that --pdf, --xlsx and --chart ask for, then print the result."""
     from fms_app.presentation.content import Chart, Paragraph
@@ -112,7 +115,7 @@ def deliver(
     if asked["as_json"]:
         print_json(values())
     else:
-        print_document(document, first_page_only)
+        print_document(document, first_page_only, excerpts)
 
 
 @contextmanager

@@ -42,7 +42,8 @@ def demo(
     as_json: opt.Json = False,
 ) -> None:
     """Run the whole job on a made-up office, in a database of its own."""
-    from fms_app.presentation import fits, optimisation, report
+    from fms_app.presentation import optimisation, report
+    from fms_app.presentation.deterioration import fits
     from fms_app.presentation.qt.application import application
     from fms_app.presentation.qt.printing import save_pdf
     from fms_app.presentation.workbook import save_workbook

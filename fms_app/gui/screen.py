@@ -1,6 +1,7 @@
 """What every screen has: inputs on the left, a result on the right, and what to say when there is none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
@@ -10,8 +11,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QStac
 from fms_app.errors import Cancelled, InputError
 from fms_app.gui.session import Session
 from fms_app.gui.widgets.labels import button, label, row, without_flags
+from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.language import tr
-from fms_app.presentation.content import Document
+from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Paragraph
 from fms_app.progress import Progress
 
 T = TypeVar("T")
@@ -104,11 +106,37 @@ class Screen(QWidget):
     def show_result(self, subject: str, headline: str, cautions: Sequence[str] = ()) -> None:
         self.subject = subject
         self.headline.setText(headline)
-        self.caution.setText("\n".join(cautions))
+        self.caution.setText(without_flags("\n".join(cautions)))
         self.caution.setVisible(bool(cautions))
         self.message.clear()
         self._pages.setCurrentIndex(1)
         self.set_ready(True)
+
+    def show_document(self, document: Document, charts: ResultTabs, tables: ResultTabs) -> None:
+        """A printed form on the screen: its charts above, and its whole tables below."""
+        plots: list[Item] = []
+        others: list[Item] = []
+        for block in document.blocks:
+            if isinstance(block, Gallery):
+                plots += block.plots
+            elif isinstance(block, Excerpt):
+                others.append(
+                    next((each for each in document.extras() if each.title == block.table.title), block.table)
+                )
+            elif isinstance(block, Item):
+                (plots if isinstance(block, Chart) else others).append(block)
+        charts.show_items(plots)
+        tables.show_items(others)
+        texts = [block for block in document.blocks if isinstance(block, Paragraph)]
+        self.show_result(document.subject, texts[0].text, [each.text for each in texts if each.tone == "warning"])
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Shows a fault in the inputs in place of the result."""
+        try:
+            yield
+        except InputError as error:
+            self.show_error(error)
 
     def show_error(self, error: Exception) -> None:
         if isinstance(error, InputError):

@@ -113,7 +113,9 @@ def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> st
     if (undated or ("work" in names and not dated)) and "work_date" not in names:
         missing.append("date")
     # Without this, a file with its grades in some other form would go in as a mere ledger.
-    if not names & {"grade", "work"} and any(c.name in ("date", "work_date") and not c.constant for c in columns):
+    if not names & {"grade", "work", "failed"} and any(
+        c.name in ("date", "work_date") and not c.constant for c in columns
+    ):
         missing.append("grade")
     if not missing:
         return None

@@ -30,6 +30,8 @@ HEADINGS = {
     "date": "点検日 検査実施日 点検年月日 点検実施日 点検実施年月日 "
     "検査日 inspection_date 点検年月 点検年 点検年度 日付",
     "work_date": "施工日 施工年月日 補修日 施工年度",
+    "failed": "故障日 不点日 故障発生日 不点発生日 故障年月日 不点年月日 球切れ日 failure_date date_failed failed_on",
+    "replaced": "交換日 取替日 交換年月日 取替年月日 replacement_date date_replaced replaced_on",
     "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果",
     "note": "所見 備考 notes remark remarks",
     "work": "工種 補修工法",
@@ -40,6 +42,8 @@ HEADINGS = {
 ATTRIBUTE_MARK = "attribute:"
 # Added to a file of rejected rows, and passed over when it comes back.
 PROBLEM = "import_problem"
+# Dates that are events in the life of a lamp or ballast. In a file of any other kind they are attributes.
+EVENT_DATES = {"failed": "failure", "replaced": "replacement"}
 ATTRIBUTES = ("lighting", "material")
 _UNIT = re.compile(r"(.+?)[(\[【]([^)\]】]*)[)\]】]")
 

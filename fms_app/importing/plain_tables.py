@@ -1,5 +1,6 @@
-"""The plain tables of `fit --table`: pairs of observations, or histories."""
+"""The plain tables of `fit --table`: lifetimes, pairs of observations, or histories."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,46 +16,47 @@ from fms_app.importing.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 
-LAYOUTS = {"pairs": ("before", "after", "interval"), "histories": ("asset", "age", "grade")}
-_KNOWN = {"count", *(name for names in LAYOUTS.values() for name in names)}
-_LARGEST = 1e9
+LAYOUTS = {
+    "pairs": ("before", "after", "interval"),
+    "histories": ("asset", "age", "grade"),
+    "lifetimes": ("lower", "upper"),
+}
+TIMES = ("interval", "age", "lower", "upper", "entry")
+_KNOWN = {"count", "entry", *(name for names in LAYOUTS.values() for name in names)}
+_LARGEST = 1e12
+_MOST_FAULTS = 50
 
 
 @dataclass(frozen=True)
 class PlainTable:
-    """`columns` holds the layout's columns and `count`; grades are ranks."""
+    """`columns` holds the layout's columns and `count`; grades are ranks. `others` are the rest, by heading."""
 
     layout: str
     columns: dict[str, list[Any]]
-    covariates: dict[str, list[float | str | None]]
+    others: dict[str, list[float | str | None]]
 
 
-def read_plain_table(
-    path: Path,
-    grades: tuple[str, ...],
-    covariates: Sequence[str],
-    reading: Profile,
-) -> PlainTable:
+def read_plain_table(path: Path, grades: tuple[str, ...], covariates: Sequence[str], reading: Profile) -> PlainTable:
+    """`covariates` are the headings that will be used, whose numbers must agree on a decimal mark."""
     sheet = read_sheets(path, lambda cell: split_unit(cell)[0] in _KNOWN, reading)[0]
     places = {split_unit(heading)[0]: place for place, heading in enumerate(sheet.header)}
     places |= {name_key(heading): place for place, heading in enumerate(sheet.header)}
     layout = next((name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)), None)
     if layout is None:
         message = tr(
-            "{file} needs the columns before, after and interval, or asset, age and grade. It has: {headings}.",
+            "{file} needs the columns lower and upper; or before, after and interval; or asset, age and grade. "
+            "It has: {headings}.",
             file=sheet.file,
             headings=listed(sheet.header, most=12),
         )
         raise InputError(message)
-    if unknown := [name for name in covariates if name_key(name) not in places]:
-        message = tr(
-            "There is no covariate {name!r}. Choose from: {known}.", name=unknown[0], known=listed(sheet.header, 20)
-        )
-        raise InputError(f"{sheet.file}: {message}")
-    numeric = [places[name] for name in ("interval", "age", "count", *map(name_key, covariates)) if name in places]
-    mark = reading.decimal or decimal_mark(
-        {cell for place in numeric for cell in sheet.columns[place]}, sheet.delimiter
-    )
+    if layout != "lifetimes" and not grades:
+        raise InputError(tr("A table needs its grades, best first: --grades OK,B,A,AA."))
+    optional = ("count", "entry") if layout == "lifetimes" else ("count",)
+    names = [*LAYOUTS[layout], *(name for name in optional if name in places)]
+    numeric = {*(name for name in names if name in (*TIMES, "count")), *map(name_key, covariates)} & places.keys()
+    cells = {cell for name in numeric for cell in sheet.columns[places[name]]}
+    mark = reading.decimal or decimal_mark(cells, sheet.delimiter)
 
     def grade(text: str) -> int:
         if (rank := grade_rank(text, grades)) is None:
@@ -72,14 +74,50 @@ def read_plain_table(
             raise InputError(message)
         return value
 
+    def bound(text: str) -> float:
+        return math.inf if name_key(text).lstrip("+") in ("inf", "infinity", "∞") else amount(text)
+
     reader = CellReader(sheet)
-    parsers: dict[str, Any] = {"asset": name_key, "before": grade, "after": grade, "grade": grade}
+    parsers: dict[str, Any] = {"asset": name_key, "before": grade, "after": grade, "grade": grade, "upper": bound}
     columns: dict[str, list[Any]] = {"count": [1.0] * len(sheet.rows)}
-    for name in (*LAYOUTS[layout], *(["count"] if "count" in places else [])):
+    for name in names:
         columns[name] = reader.read(places[name], parsers.get(name, amount))
-        for index in (index for index, value in enumerate(columns[name]) if value is None):
-            reader.require(index, places[name], tr("The value is missing. Fill it in, or remove the row."))
-    values = {name: reader.read(places[name_key(name)], lambda text: number_or_text(text, mark)) for name in covariates}
+        for index, value in enumerate(columns[name]):
+            if (
+                value is None
+                and name not in ("upper", "entry")
+                and not (name == "lower" and _fails(reader, places, index))
+            ):
+                reader.require(index, places[name], tr("The value is missing. Fill it in, or remove the row."))
+    if layout == "lifetimes" and not reader.rejections:
+        _settle_lifetimes(reader, places, columns)
+    taken = {places[name] for name in names if name != "asset"}
+    others = {
+        " ".join(heading.split()): reader.read(place, lambda text: number_or_text(text, mark))
+        for place, heading in enumerate(sheet.header)
+        if heading and (place not in taken or name_key(heading) in map(name_key, covariates))
+    }
     if reader.rejections:
-        raise InputError("\n".join(map(str, sorted(reader.rejections, key=lambda rejection: rejection.row)[:50])))
-    return PlainTable(layout, columns, values)
+        faults = sorted(reader.rejections, key=lambda rejection: rejection.row)
+        raise InputError("\n".join(map(str, faults[:_MOST_FAULTS])))
+    return PlainTable(layout, columns, others)
+
+
+def _fails(reader: CellReader, places: dict[str, int], index: int) -> bool:
+    return not reader.is_blank(reader.sheet.columns[places["upper"]][index])
+
+
+def _settle_lifetimes(reader: CellReader, places: dict[str, int], columns: dict[str, list[Any]]) -> None:
+    """An empty `upper` is a part still working, and an empty `lower` one that had failed when first seen."""
+    columns["entry"] = [entry or 0.0 for entry in columns.get("entry", [0.0] * len(columns["lower"]))]
+    columns["upper"] = [math.inf if upper is None else upper for upper in columns["upper"]]
+    lowers = columns["lower"]
+    for index, (lower, upper, entry) in enumerate(zip(lowers, columns["upper"], columns["entry"], strict=True)):
+        if upper < (lower or 0):
+            message = tr(
+                "It is below lower ({lower:g}). Correct it, or leave it empty if the part has not failed.", lower=lower
+            )
+            reader.reject(index, places["upper"], message)
+        elif entry > (upper if math.isfinite(upper) else lower or 0):
+            reader.reject(index, places["entry"], tr("It is after the part was last seen. Correct it."))
+        lowers[index] = max(lower or 0, entry)

@@ -17,7 +17,7 @@ from fms_app.importing.columns import is_heading, match_columns, missing_columns
 from fms_app.importing.dates import DateStyle, check_pattern, day_comes_first, is_placeholder, parse_date
 from fms_app.importing.filling import fill_down
 from fms_app.importing.findings import Findings
-from fms_app.importing.headings import ATTRIBUTE_MARK, ATTRIBUTES, column_named
+from fms_app.importing.headings import ATTRIBUTE_MARK, ATTRIBUTES, EVENT_DATES, column_named
 from fms_app.importing.layouts import Column
 from fms_app.importing.numbers import decimal_mark, number_or_text
 from fms_app.importing.profile import Profile
@@ -27,7 +27,7 @@ from fms_app.importing.values import QUANTITIES, parse_asset_number, parse_name,
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 
-_DATES = ("installed", "date", "work_date")
+_DATES = ("installed", "date", "work_date", *EVENT_DATES)
 
 
 class Place(NamedTuple):
@@ -106,6 +106,17 @@ def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, pr
     mixed = "kind" in map(column_named, sheet.header) or "kind" in profile.columns or "kind" in profile.constants
     grades = GradeReader(vocabulary.scales if mixed else {kind: vocabulary.scales[kind]}, profile)
     columns, warnings = match_columns(sheet, profile, grades.is_grade)
+    if not mixed and len(vocabulary.scales[kind]) > 2:
+        warnings += [
+            tr(
+                "Column {heading!r} was taken as an attribute. If these are lamps or ballasts, choose that kind "
+                "(--kind).",
+                heading=column.heading,
+            )
+            for column in columns
+            if column.name in EVENT_DATES
+        ]
+        columns = [replace(column, name=None) if column.name in EVENT_DATES else column for column in columns]
     if fault := missing_columns(sheet, columns, profile):
         return CheckedFile(sheet, columns, [], [], [], fault)
     warnings += fill_down(sheet, columns)
@@ -156,6 +167,7 @@ class _RowReader(CellReader):
             installed,
             self._attributes(),
         )
+        events = [self._events(name, kinds) for name in EVENT_DATES if name in self.named]
         costs, bad, none = self._quantities("cost"), {rejection.row for rejection in self.rejections}, self.blank
 
         def made(*record: list[Any]) -> Iterator[Row]:
@@ -166,7 +178,21 @@ class _RowReader(CellReader):
 
         rows = list(made(dates, grades, notes, works, work_dates, costs))
         others = [row for each in earlier for row in made(*each, none, none, none, none) if row.grade is not None]
+        others += [row for each in events for row in made(none, none, none, *each, none) if row.works]
         return sorted(others + rows, key=attrgetter("row")) if others else rows
+
+    def _events(self, name: str, kinds: list[Any]) -> tuple[list[Any], list[Any]]:
+        """The works and dates that a column of failure or replacement dates stands for."""
+        column, work = self.named[name], EVENT_DATES[name]
+        dates = self._dates(column)
+        for index, (day, kind) in enumerate(zip(dates, kinds, strict=True)):
+            if day and kind and work not in self.vocabulary.works_of(kind):
+                self.reject(
+                    index,
+                    column.place,
+                    tr("Only a kind with two grades can have a failure date. Record an inspection."),
+                )
+        return [day and (work,) for day in dates], dates
 
     def _rounds(self, findings: Findings) -> list[tuple[list[Any], list[Any]]]:
         """The dates and grades of each inspection that a row can hold."""

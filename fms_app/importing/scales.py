@@ -48,13 +48,14 @@ class Vocabulary:
         return known or name
 
     def works_of(self, kind: str) -> WorkGrades:
-        return self.works.setdefault(kind, {words.REPLACEMENT: (None, 0), words.INSTALLATION: (None, 0)})
+        if kind not in self.works:
+            self.works[kind] = words.events(self.scales[kind])
+        return self.works[kind]
 
     def works_meant(self, text: str, kind: str) -> tuple[str, ...]:
-        methods = tuple(name for name in self.works_of(kind) if name not in (words.REPLACEMENT, words.INSTALLATION))
-        if meant := words.works_meant(text, methods):
+        if meant := words.works_meant(text, names := tuple(self.works_of(kind))):
             return meant
-        raise InputError(not_one_of(text, tuple(map(words.as_typed, (*methods, words.REPLACEMENT)))))
+        raise InputError(not_one_of(text, tuple(words.as_typed(name) for name in names if name != words.INSTALLATION)))
 
 
 class GradeReader:

@@ -9,6 +9,8 @@ from fms_app.names import name_key
 REPLACEMENT = "replacement"
 # The installation of an earlier asset in the same place, which a newer ledger has superseded.
 INSTALLATION = "installation"
+# The day on which a lamp or ballast failed. It is kept among the works, as an event that leaves the worst grade.
+FAILURE = "failure"
 
 
 def _spellings(**names: str) -> dict[str, str]:
@@ -51,6 +53,7 @@ WORKS = {
         "replaced",
     ),
     INSTALLATION: ("設置",),
+    FAILURE: ("故障", "不点", "不点灯", "球切れ", "failed"),
     "derust-B": (*_DERUSTING, "錆除去・防錆剤(B)", "錆除去(B)", "derusting (B)"),
     "derust-A": (*_DERUSTING, "錆除去・防錆剤(A)", "錆除去(A)", "derusting (A)"),
     "secure-AA": (
@@ -110,8 +113,13 @@ def attribute(name: str, text: str) -> str:
     return _ATTRIBUTES.get(name, {}).get(name_key(text), text)
 
 
-def works_meant(text: str, methods: tuple[str, ...]) -> tuple[str, ...]:
-    """The works that `text` can mean, of an office's `methods`, replacement and installation."""
-    key, names = name_key(text), (*methods, REPLACEMENT, INSTALLATION)
+def events(grades: tuple[str, ...]) -> dict[str, tuple[int | None, int]]:
+    """What can be recorded besides repairs, with the grade that each treats and leaves."""
+    return {REPLACEMENT: (None, 0), INSTALLATION: (None, 0)} | ({FAILURE: (None, 1)} if len(grades) == 2 else {})
+
+
+def works_meant(text: str, names: tuple[str, ...]) -> tuple[str, ...]:
+    """The works that `text` can mean, of those in `names`."""
+    key = name_key(text)
     exact = tuple(name for name in names if name_key(name) == key)
     return exact or tuple(name for name in names if key in map(name_key, WORKS.get(name, ())))

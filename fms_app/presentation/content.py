@@ -178,6 +178,7 @@ class Gallery:
     title: str
     note: str
     plots: Sequence[Plot]
+    across: int = 3
 
 
 Block = Heading | Gallery | Paragraph | Figures | Facts | Table | Excerpt | Chart | PageBreak

@@ -1,6 +1,6 @@
 """The names and sentences that every screen and page shares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
 from fms_app.language import later, listed, tr, trn
@@ -14,6 +14,7 @@ _WORKS = {
     "secure-AA": later("securing (AA)"),
     "replacement": later("replacement"),
     "installation": later("installation"),
+    "failure": later("failure"),
 }
 _KINDS = {
     "luminaire": (later("luminaire"), later("luminaires")),
@@ -53,6 +54,8 @@ COLUMN_NAMES = {
     "material": later("Material"),
     "date": later("Date"),
     "work_date": later("Date of work"),
+    "failed": later("Date of failure"),
+    "replaced": later("Date of replacement"),
     "grade": later("Grade"),
     "note": later("Note"),
     "work": later("Work"),
@@ -68,6 +71,18 @@ _VALUES = {
     "up": later("up"),
     "down": later("down"),
     "two-way": later("two-way"),
+}
+FAMILIES = {
+    "markov": later("Markov hazard model"),
+    "multistage": later("multi-stage Weibull model"),
+    "weibull": later("Weibull lifetime"),
+    "exponential": later("exponential lifetime"),
+    "lognormal": later("log-normal lifetime"),
+}
+_OBSERVATIONS = {
+    "pairs": later("{count:,.0f} pairs of observations"),
+    "lifetimes": later("{count:,.0f} lifetimes"),
+    "histories": later("{count:,.0f} histories"),
 }
 CLOCKS = {
     "age": later("A repair improves the grade; the age runs on"),
@@ -111,6 +126,22 @@ def term_name(term: str) -> str:
     return attribute_name(name, level if equals else None)
 
 
+def case_name(values: Mapping[str, float | str]) -> str:
+    return listed([attribute_name(name, v if isinstance(v, str) else f"{v:,.10g}") for name, v in values.items()])
+
+
+def family_name(family: str) -> str:
+    return tr(FAMILIES[family])
+
+
+def observations(count: float, noun: str) -> str:
+    return tr(_OBSERVATIONS[noun], count=count)
+
+
+def duration(time: float, in_years: bool = True, form: str = ",.1f") -> str:
+    return tr("{time} years", time=format(time, form)) if in_years else format(time, form)
+
+
 def noun(kind: str, plural: bool = False) -> str:
     return tr(_KINDS.get(kind, (later("asset"), later("assets")))[plural])
 
@@ -132,9 +163,15 @@ def model_name(named: NamedModel) -> str:
         return tr("{name} (preset)", name=_translated(named.name, _PRESETS))
     if named.name:
         return named.name
+    if named.case:
+        return tr("One case")
     if named.origin == "corrected":
         return tr("Corrected by expected life")
     return tr("Fitted to the records") if named.origin == "fitted" else tr("Given in the settings")
+
+
+def listed_model_name(named: NamedModel) -> str:
+    return tr("{name} ({detail})", name=named.name, detail=tr("stale")) if named.stale else model_name(named)
 
 
 def model_description(named: NamedModel) -> str:
@@ -142,14 +179,15 @@ def model_description(named: NamedModel) -> str:
     text = tr(
         "{name}: {family}, expected life {life:,.1f} years.",
         name=model_name(named),
-        family=tr("Markov hazard model") if model.is_markov else tr("Weibull stays in each grade"),
+        family=family_name(model.family),
         life=model.expected_life,
     )
     if named.origin == "fitted":
-        pairs, subject = named.evidence["observations"], named.evidence["subject"]
-        return sentences(
-            text, tr("Fitted to {pairs:,.0f} pairs of observations ({subject}).", pairs=pairs, subject=subject)
+        count, subject = (
+            observations(named.evidence["observations"], named.evidence.get("noun", "pairs")),
+            named.evidence["subject"],
         )
+        return sentences(text, tr("Fitted to {observations} ({subject}).", observations=count, subject=subject))
     return text
 
 

@@ -9,7 +9,8 @@ from fms_app.files import replacing
 from fms_app.language import current_language, tr
 from fms_app.services import demo_office
 from fms_app.services.adoption import adopt
-from fms_app.services.fitting import Fit, fit_records, store_fit
+from fms_app.services.fitting.evidence import records_evidence
+from fms_app.services.fitting.study import Study, store_study, study
 from fms_app.services.groups import divide
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.models import save_model
@@ -36,7 +37,7 @@ class Demo:
     database: Database
     csv_file: Path
     overview: Overview
-    fit: Fit
+    fit: Study
     optimisation: Optimisation
     report: Report
 
@@ -60,8 +61,8 @@ def run_demo(folder: Path) -> Demo:
         {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
     )
     records = load_records(database, settings.selection)
-    fit = fit_records(records, settings)
-    save_model(database, tr("Demo fit"), fit.named, store_fit(database, fit))
+    fit = study(records_evidence(records, settings))
+    save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
     divide(database, "route", settings.selection)
     [group] = divide(database, "office", settings.selection)

@@ -8,7 +8,9 @@ import numpy as np
 
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards import forecast as core
+from fms_app.core.hazards.lives import lives_of, usable_lives
 from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.hazards.turnbull import Survival, turnbull
 from fms_app.services.models import Library, NamedModel, model_for
 from fms_app.services.records import Records
 from fms_app.services.runs import log_run
@@ -26,7 +28,20 @@ class Observed:
     """Inspections of assets never repaired, by band of age."""
 
     ages: Floats
-    counts: Ints  # [age, grade]
+    counts: Floats  # [age, grade]
+
+    @classmethod
+    def of(cls, ages: Floats, grades: Ints, size: int, weight: Floats | None = None) -> "Observed":
+        band, weight = cls.bands(ages), np.ones(len(ages)) if weight is None else weight
+        counts = np.bincount(band * size + grades, weight, (band.max(initial=-1) + 1) * size).reshape(-1, size)
+        return cls(np.bincount(band, ages * weight) / counts.sum(axis=1), counts.astype(float))
+
+    @staticmethod
+    def bands(ages: Floats) -> Ints:
+        """Whole years, unless that would be too many or too few."""
+        oldest = ages.max(initial=0)
+        width = max(np.ceil(np.ptp(ages) / _MOST_AGES), 1) if oldest >= 8 else max(oldest, 1e-9) / 16
+        return np.unique(np.round(ages / width), return_inverse=True)[1]
 
     @property
     def usual_oldest(self) -> float:
@@ -40,6 +55,21 @@ class Observed:
 
 
 @dataclass(frozen=True, eq=False)
+class Curves:
+    """A model as it is drawn, with what was seen. `hazard` is the chance of the worst grade within one `unit`."""
+
+    grades: tuple[str, ...]
+    mean_stays: Floats
+    ages: Floats
+    shares: Floats  # [age, grade]
+    hazard: Floats
+    observed: Observed
+    survival: Survival | None
+    unit: float
+    in_years: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Forecast:
     settings: Settings
     records: Records | None
@@ -49,10 +79,7 @@ class Forecast:
     years_to: Floats  # [age, grade now, later grade]
     lasting: Floats  # [age, grade now, each of lasting_years]
     matrix: Floats
-    drawn_ages: Floats
-    drawn_shares: Floats
-    drawn_hazard: Floats
-    observed: Observed
+    curves: Curves
 
     def to_json(self) -> dict[str, Any]:
         model, spans = self.named.model, self.settings.forecast.lasting_years
@@ -87,9 +114,6 @@ def forecast_of(named: NamedModel, records: Records | None, settings: Settings) 
     lasting = np.zeros((len(ages), len(model.rates), len(asked.lasting_years)))
     for place, years in enumerate(asked.lasting_years):
         lasting[:, :, place] = 1 - core.transitions(model, ages, years)[:, :-1, -1]
-    observed = _observed(records, named)
-    oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest), _OLDEST_DRAWN)
-    drawn = np.linspace(0, oldest, _POINTS_DRAWN)
     return Forecast(
         settings=settings,
         records=records,
@@ -99,11 +123,18 @@ def forecast_of(named: NamedModel, records: Records | None, settings: Settings) 
         years_to=core.years_to_grades(model, ages),
         lasting=lasting,
         matrix=core.matrix_over(model, asked.matrix_age, asked.matrix_years),
-        drawn_ages=drawn,
-        drawn_shares=core.grade_shares(model, drawn),
-        drawn_hazard=core.failure_hazard(model, drawn),
-        observed=observed,
+        curves=curves_of(model, *_seen(records, named)),
     )
+
+
+def curves_of(
+    model: DeteriorationModel, observed: Observed, survival: Survival | None, unit: float = 1, in_years: bool = True
+) -> Curves:
+    """The model counts time in multiples of `unit`."""
+    oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest / unit), _OLDEST_DRAWN)
+    ages, stays = np.linspace(0, oldest, _POINTS_DRAWN), unit * np.array(model.mean_stays)
+    shares, hazard = core.grade_shares(model, ages), core.failure_hazard(model, ages)
+    return Curves(model.grades, stays, unit * ages, shares, hazard, observed, survival, unit, in_years)
 
 
 def store_forecast(database: Database, result: Forecast) -> int:
@@ -116,7 +147,8 @@ def store_forecast(database: Database, result: Forecast) -> int:
 
 def model_json(named: NamedModel) -> dict[str, Any]:
     model = named.model
-    return {"name": named.name or None, "grades": [*model.grades], "shape": [*model.shapes], "rate": [*model.rates]}
+    form = {"shape": [*model.shapes], "rate": [*model.rates], "distribution": model.distribution}
+    return {"name": named.name or None, "grades": [*model.grades], **form, "stale": named.stale}
 
 
 def _round_ages(model: DeteriorationModel) -> list[float]:
@@ -126,13 +158,10 @@ def _round_ages(model: DeteriorationModel) -> list[float]:
     return [step * count for count in range(math.ceil(1.5 * life / step) + 1)]
 
 
-def _observed(records: Records | None, named: NamedModel) -> Observed:
+def _seen(records: Records | None, named: NamedModel) -> tuple[Observed, Survival | None]:
     size = len(named.model.grades)
-    if records is None or not named.suits(records.kind):
-        return Observed(np.zeros(0), np.zeros((0, size), dtype=np.int64))
-    ages, grades = records.histories.unrepaired_by_age()
-    years, group = np.unique(
-        np.round(ages / max(np.ceil(np.ptp(ages) / _MOST_AGES), 1)) if len(ages) else ages, return_inverse=True
-    )
-    counts = np.bincount(group * size + grades, minlength=len(years) * size).reshape(-1, size)
-    return Observed(np.bincount(group, ages) / counts.sum(axis=1), counts)
+    if records is None or not named.suits(records.kind) or named.case:
+        return Observed.of(np.zeros(0), np.zeros(0, dtype=np.int64), size), None
+    histories, everything = records.watched()[0], np.ones(len(records.assets))
+    lives = usable_lives(lives_of(histories.as_lifetimes(size), 2, everything)[0], everything > 0)[0]
+    return Observed.of(*records.histories.unrepaired_by_age(), size), turnbull(lives)

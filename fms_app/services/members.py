@@ -22,7 +22,7 @@ from fms_app.services.runs import log_run
 from fms_app.services.selection import Tube, cases_by_tube, find_kind, find_tubes, place_name
 from fms_app.services.settings import FISCAL_YEARS, Settings, TubeCase
 from fms_app.store import policies
-from fms_app.store.database import Database
+from fms_app.store.database import Connection, Database
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +114,15 @@ def load_members(database: Database, settings: Settings) -> Members:
         records = read_records(connection, selection)
         tubes = find_tubes(connection, selection) if selection.group else records.tubes
         library, stored = read_library(connection, records.kind), read_prices(connection, records.kind)
-        rows = {row.tube_id: row for row in policies.load(connection, records.kind, ANALYSIS)}
-    named, histories = models_by_tube(library, settings, records), records.histories
+        members = members_of(connection, records, tubes, models_by_tube(library, settings, records), settings)
+    return Members(records, members, stored)
+
+
+def members_of(
+    connection: Connection, records: Records, tubes: list[Tube], named: list[NamedModel], settings: Settings
+) -> list[Member]:
+    """`named` are the models of the records' tubes."""
+    rows, histories = {row.tube_id: row for row in policies.load(connection, records.kind, ANALYSIS)}, records.histories
     known = LastKnown.of(histories, len(records.assets))
     seen = np.append(histories.time, np.nan)[histories.latest(len(records.assets), histories.event == Event.INSPECTION)]
     places = {tube.id: place for place, tube in enumerate(records.tubes)}
@@ -134,7 +141,7 @@ def load_members(database: Database, settings: Settings) -> Members:
         members.append(
             Member(tube, int(mine.sum()), named[places[tube.id]], adopted, known.where(mine), last, cases.get(tube.id))
         )
-    return Members(records, members, stored)
+    return members
 
 
 def fix_dates(

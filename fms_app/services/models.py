@@ -1,24 +1,27 @@
 """Saved deterioration models: finding the one in force, saving, and assigning to tubes."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.core.hazards.covariates import Regression, terms_of
+from fms_app.core.hazards.covariates import Regression, Values, terms_of
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.errors import InputError
-from fms_app.importing import words
+from fms_app.importing.headings import column_named
+from fms_app.importing.numbers import number_or_text
 from fms_app.importing.values import parse_name
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services import published
-from fms_app.services.records import Records
+from fms_app.services.records import Records, having
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind, cases_by_tube, find_kind, find_tubes, not_found, selection_name
 from fms_app.services.settings import ModelSettings, Selection, Settings
+from fms_app.services.staleness import is_stale
 from fms_app.store import inventory, models
 from fms_app.store.database import Connection, Database
 
@@ -33,19 +36,28 @@ class NamedModel:
     regression: Regression | None = None
     evidence: dict[str, Any] = field(default_factory=dict)
     own_rates: bool = False  # whether the rates are the mean over particular assets
+    stale: bool = False  # whether the records that it was fitted to have changed
+    case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
 
     def suits(self, kind: Kind) -> bool:
-        return list(map(name_key, self.model.grades)) == list(map(name_key, kind.grades))
+        return self.has_grades(kind.grades)
+
+    def has_grades(self, grades: Sequence[str]) -> bool:
+        return list(map(name_key, self.model.grades)) == list(map(name_key, grades))
 
     def definition(self) -> dict[str, Any]:
         values: dict[str, Any] = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
+        if self.model.distribution != "weibull":
+            values["distribution"] = self.model.distribution
         if self.regression:
             fitted = self.regression
             values |= {"link": fitted.link, "levels": dict(fitted.levels), "coefficients": fitted.coefficients}
         return values
 
     def written_out(self) -> ModelSettings:
-        return ModelSettings(grades=self.model.grades, shape=self.model.shapes, rate=self.model.rates)
+        model = self.model
+        law = "lognormal" if model.distribution == "lognormal" else None
+        return ModelSettings(grades=model.grades, shape=model.shapes, rate=model.rates, distribution=law)
 
 
 @dataclass(frozen=True)
@@ -80,7 +92,10 @@ def load_library(database: Database, kind: str) -> Library:
 
 
 def read_library(connection: Connection, kind: Kind) -> Library:
-    rows = {row.id: _named(row) for row in models.load(connection)}
+    rows = {}
+    for row in models.load(connection):
+        named = _named(row)
+        rows[row.id] = replace(named, stale=named.suits(kind) and is_stale(connection, row.evidence, row.run_id))
     assigned = {tube_id: rows[model_id].name for tube_id, model_id in models.assigned(connection, kind).items()}
     return Library(kind, list(rows.values()), assigned)
 
@@ -88,7 +103,7 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
     """One model for all of `records`."""
     chosen = _chosen(library, settings, library.commonest(records) if _unnamed(settings) else "")
-    return corrected(_with_mean(chosen, _asset_rates(chosen, records)), settings)
+    return corrected(with_mean_of(chosen, records), settings)
 
 
 def models_by_tube(library: Library, given: Settings, records: Records) -> list[NamedModel]:
@@ -98,9 +113,9 @@ def models_by_tube(library: Library, given: Settings, records: Records) -> list[
     for place, tube in enumerate(records.tubes):
         settings = cases[tube.id].model if tube.id in cases and given.model == ModelSettings() else given.model
         chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
-        _require_suitable(chosen, library.kind)
+        require_suitable(chosen, library.kind)
         if chosen.name not in rates or chosen.regression is None:
-            rates[chosen.name] = _asset_rates(chosen, records)
+            rates[chosen.name] = _known_rates(chosen, records)
         every = rates[chosen.name]
         found.append(
             corrected(_with_mean(chosen, None if every is None else every[records.tube_of_asset == place]), settings)
@@ -142,7 +157,7 @@ def assign_model(database: Database, name: str, selection: Selection) -> int:
     """Give a model to every selected tube that has assets of the kind, and return how many those are."""
     with database.write() as connection:
         kind, row = find_kind(connection, selection.kind), _row(connection, name)
-        _require_suitable(_named(row), kind)
+        require_suitable(_named(row), kind)
         filled = inventory.asset_counts(connection, kind)
         tubes = [tube for tube in find_tubes(connection, selection) if tube.id in filled]
         if not tubes:
@@ -165,7 +180,8 @@ def _named(row: models.ModelRow) -> NamedModel:
     if "link" in values:
         levels = {name: tuple(each) for name, each in values["levels"].items()}
         regression = Regression(values["link"], terms_of(levels), tuple(map(tuple, values["coefficients"])), levels)
-    model = DeteriorationModel(*(tuple(values[key]) for key in ("grades", "shape", "rate")))
+    grades, shapes, rates = (tuple(values[key]) for key in ("grades", "shape", "rate"))
+    model = DeteriorationModel(grades, shapes, rates, values.get("distribution", "weibull"))
     return NamedModel(row.name, row.origin, model, regression, row.evidence)
 
 
@@ -176,9 +192,8 @@ def _unnamed(settings: ModelSettings) -> bool:
 def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:
     if settings.rate is not None:
         shapes = (1.0,) * len(settings.rate) if settings.shape is None else settings.shape
-        chosen = NamedModel(
-            "", "settings", DeteriorationModel(settings.grades or library.kind.grades, shapes, settings.rate)
-        )
+        grades, distribution = settings.grades or library.kind.grades, settings.distribution or "weibull"
+        chosen = NamedModel("", "settings", DeteriorationModel(grades, shapes, settings.rate, distribution))
     elif settings.name or otherwise:
         chosen = library.find(settings.name or otherwise)
     elif settings.expected_life is not None:  # with nothing else to go on, every grade lasts alike
@@ -192,22 +207,69 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
             kind=library.kind.name,
         )
         raise InputError(message)
-    if not settings.covariates:
+    return one_case(chosen, settings.covariates)
+
+
+def one_case(chosen: NamedModel, given: Mapping[str, float | str]) -> NamedModel:
+    """The model of assets with these values of all its covariates."""
+    if not given:
         return chosen
-    values = {n: [words.attribute(n, v) if isinstance(v, str) else v] for n, v in settings.covariates.items()}
     levels = chosen.regression.levels if chosen.regression else {}
-    rates = chosen.regression.rates(values, 1) if chosen.regression and values.keys() == levels.keys() else None
-    if rates is None or np.isnan(rates).any():
-        wanted = [f"{name} = {' | '.join(each) or tr('a number')}" for name, each in levels.items()]
-        raise InputError(tr("model.covariates must give exactly these: {wanted}.", wanted=listed(wanted) or tr("none")))
-    return replace(_with_mean(chosen, rates), regression=None)
+    values = case_columns(given, levels)
+    if chosen.regression is None or values.keys() != levels.keys():
+        raise _bad_case(levels)
+    if np.isnan(rates := chosen.regression.rates(values, 1)).any():
+        raise InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
+    return replace(
+        _with_mean(chosen, rates), regression=None, own_rates=False, case={n: v[0] for n, v in values.items()}
+    )
 
 
-def _asset_rates(chosen: NamedModel, records: Records) -> Floats | None:
+def case_columns(
+    given: Mapping[str, float | str], levels: Mapping[str, tuple[str, ...]]
+) -> dict[str, list[float | str]]:
+    """Values as typed, under the model's own names and in its own spelling."""
+    names, columns = {name_key(name): name for name in levels}, {}
+    for typed, value in given.items():
+        name = names.get(name_key(typed)) or names.get(column_named(typed) or "")
+        if name is None:
+            raise _bad_case(levels)
+        text = value if isinstance(value, str) else f"{value:.15g}"
+        matching = [level for level, same in zip(levels[name], having(levels[name], name, text), strict=True) if same]
+        if not matching and (levels[name] or isinstance(number_or_text(text), str)):
+            raise _bad_case(levels)
+        columns[name] = [matching[0] if matching else number_or_text(text)]
+    return columns
+
+
+def rates_by_row(named: NamedModel, columns: Mapping[str, Values], rows: int) -> Floats:
+    """[row, stay]. A row with unknown covariates has the model's overall rates."""
+    rates = named.regression.rates(columns, rows) if named.regression else np.full((rows, 1), np.nan)
+    return np.where(np.isnan(rates), named.model.rates, rates)
+
+
+def asset_rates(named: NamedModel, records: Records) -> Floats:
+    return rates_by_row(named, _columns(named, records), len(records.assets))
+
+
+def _bad_case(levels: Mapping[str, tuple[str, ...]]) -> InputError:
+    wanted = [f"{name} = {' | '.join(each) or tr('a number')}" for name, each in levels.items()]
+    return InputError(tr("Give values for this model's covariates: {wanted}.", wanted=listed(wanted) or tr("none")))
+
+
+def _columns(named: NamedModel, records: Records) -> dict[str, Values]:
+    names = named.regression.levels if named.regression else ()
+    return {name: records.covariate(name) for name in names if records.covariate_called(name)}
+
+
+def _known_rates(chosen: NamedModel, records: Records) -> Floats | None:
     if chosen.regression is None or not chosen.suits(records.kind):
         return None
-    columns = {name: records.covariate(name) for name in chosen.regression.levels if records.covariate_called(name)}
-    return chosen.regression.rates(columns, len(records.assets))
+    return chosen.regression.rates(_columns(chosen, records), len(records.assets))
+
+
+def with_mean_of(named: NamedModel, records: Records) -> NamedModel:
+    return _with_mean(named, _known_rates(named, records))
 
 
 def _with_mean(chosen: NamedModel, rates: Floats | None) -> NamedModel:
@@ -225,7 +287,7 @@ def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
     return NamedModel("", "corrected", chosen.model.corrected(settings.expected_life), evidence={"from": chosen.name})
 
 
-def _require_suitable(chosen: NamedModel, kind: Kind) -> None:
+def require_suitable(chosen: NamedModel, kind: Kind) -> None:
     if not chosen.suits(kind):
         message = tr(
             "The model has the grades {grades}, but the records have {scale}. Choose another model.",
@@ -233,3 +295,13 @@ def _require_suitable(chosen: NamedModel, kind: Kind) -> None:
             scale=listed(kind.grades),
         )
         raise InputError(message)
+
+
+def model_warnings(used: Sequence[NamedModel]) -> list[str]:
+    """For any result that rests on these models."""
+    warnings = []
+    if any(each.evidence.get("thin") for each in used):
+        warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
+    if stale := list(dict.fromkeys(each.name for each in used if each.stale)):
+        warnings.append(tr("The records have changed since {names} was fitted. Fit it again.", names=listed(stale, 3)))
+    return warnings

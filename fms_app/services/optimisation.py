@@ -13,7 +13,7 @@ from fms_app.language import listed, tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services import published
 from fms_app.services.forecasting import model_json
-from fms_app.services.models import Library, NamedModel, model_for, models_by_tube, read_library
+from fms_app.services.models import Library, NamedModel, model_for, model_warnings, models_by_tube, read_library
 from fms_app.services.overview import place_json
 from fms_app.services.practice import Habits, Practice, habits, stated_policy
 from fms_app.services.prices import (
@@ -134,8 +134,7 @@ class Optimisation:
         if self.skipped:
             names = listed([site.name for site in self.skipped], most=5)
             warnings.append(tr("Left out, because the length is not known: {tubes}.", tubes=names))
-        if any(each.site.named.evidence.get("thin") for each in self.tubes):
-            warnings.append(tr("The model was fitted to few records, so costs and risks are uncertain."))
+        warnings += model_warnings([each.site.named for each in self.tubes])
         if self.settings.selection.kind not in published.scales() and "replacement" in still_published(self.settings):
             warnings.append(tr("The prices are still those of luminaires. Enter this kind's own."))
         if any(each.site.named.origin == "preset" for each in self.tubes) and self._has_stainless():

@@ -1,6 +1,7 @@
 """The records of a selection, loaded once and shared by the analyses."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -8,8 +9,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from fms_app.core.arrays import DAYS_A_YEAR, Floats, Ints
-from fms_app.core.hazards.histories import Event, Histories
+from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats, Ints
+from fms_app.core.hazards.histories import UNGRADED, Event, Histories
 from fms_app.importing import words
 from fms_app.importing.headings import column_named
 from fms_app.importing.numbers import number_or_text
@@ -25,7 +26,7 @@ __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "
 
 _TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "facility", "route", "office")
 _ASSET_COVARIATES = ("lane", "kp")
-_EVENTS = {words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
+_EVENTS = {words.FAILURE: Event.FAILURE, words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
 _EPOCH = date(1970, 1, 1)
 
 
@@ -40,6 +41,14 @@ class Source:
     first: date | None
     last: date | None
     fingerprint: str
+
+
+@dataclass(frozen=True)
+class Watch:
+    """The tubes in which every failure is logged, and the day to which their other assets are known to have worked."""
+
+    tubes: int
+    until: date
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +83,8 @@ class Records:
         places = np.searchsorted([asset.id for asset in self.assets], ids).astype(np.int64)
         times = {day: as_time(date.fromisoformat(day)) for day in set(days) if day}
         time: Floats = np.array([times[day] for day in days if day], dtype=float)
-        return Histories.of(places, time, events, np.array(grades, dtype=np.int64))
+        treats = [UNGRADED] * (len(ids) - len(self.works)) + [work.treats or UNGRADED for work in self.works]
+        return Histories.of(places, time, events, np.array(grades, dtype=np.int64), np.array(treats, dtype=np.int64))
 
     @cached_property
     def source(self) -> Source:
@@ -83,10 +93,31 @@ class Records:
         for array in (self.tube_of_asset, histories.asset, histories.time, histories.event, histories.grade):
             digest.update(array.tobytes())
         digest.update(repr([(asset.lane, asset.kp, asset.attributes) for asset in self.assets]).encode())
-        seen = histories.time[histories.event == Event.INSPECTION]
+        seen = histories.time[histories.is_sighting]
         first, last = (as_date(seen.min()), as_date(seen.max())) if len(seen) else (None, None)
         counts = len(self.tubes), len(self.assets), len(self.inspections), len(self.works)
         return Source(*counts, first, last, digest.hexdigest()[:16])
+
+    def watched(self, until: date | None = None, replaced_when_found: bool = False) -> tuple[Histories, Watch | None]:
+        """The histories, with what a log of failures implies. A tube keeps one if it has any, or with `until`."""
+        histories = self.histories
+        if replaced_when_found:
+            histories = histories.replaced_when_found(len(self.kind.grades) - 1)
+        tubes = self.tube_of_asset[histories.asset]
+        logged = np.unique(tubes if until else tubes[histories.event == Event.FAILURE])
+        if not len(logged):
+            return histories, None
+        watched = np.isin(tubes, logged)
+        until = until or as_date(histories.time[watched].max())
+        every = Histories.joined([histories.where(watched).watched(as_time(until)), histories.where(~watched)])
+        return every, Watch(len(logged), until)
+
+    def fit_fingerprint(self, covariates: Sequence[str]) -> str:
+        """Of no more than a fit with these covariates rests on."""
+        digest = hashlib.sha256(repr([self.kind.grades, *map(self.covariate, covariates)]).encode())
+        for array in vars(self.histories).values():
+            digest.update(array.tobytes())
+        return digest.hexdigest()[:16]
 
     @cached_property
     def attribute_names(self) -> list[str]:
@@ -131,10 +162,7 @@ class Records:
             return self
         keep = np.ones(len(self.assets), dtype=bool)
         for name, text in wanted.items():
-            values = self.covariate(name)
-            value = words.attribute(self.covariate_called(name) or name, text)
-            keys = {name_key(str(number_or_text(value))), name_key(value)}
-            keep &= [each is not None and name_key(str(each)) in keys for each in values]
+            keep &= having(self.covariate(name), self.covariate_called(name) or name, text)
         assets = [asset for asset, kept in zip(self.assets, keep, strict=True) if kept]
         ids, tube_ids = {asset.id for asset in assets}, {asset.tube_id for asset in assets}
         return replace(
@@ -168,6 +196,13 @@ def read_records(connection: Connection, selection: Selection) -> Records:
         inventory.works(connection, kind, ids),
     )
     return records.where(selection.where)
+
+
+def having(values: Sequence[float | str | None], name: str, text: str) -> Flags:
+    """Which of a covariate's values are the one typed."""
+    value = words.direction(text) if name == "direction" else words.attribute(name, text)
+    keys = {name_key(str(number_or_text(value))), name_key(value)}
+    return np.array([each is not None and name_key(str(each)) in keys for each in values], dtype=bool)
 
 
 def asset_order(asset: Asset) -> tuple[object, ...]:

@@ -1,6 +1,7 @@
 """Every setting of every analysis, with its limits. Sections and keys are those of a settings file."""
 
 import math
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -55,6 +56,13 @@ def _as_name(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _not_a_number(value: Any) -> Any:
+    if isinstance(value, int | float):
+        raise ValueError(tr("Give a date, written like 2021-04-01."))
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_not_a_number)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
@@ -99,12 +107,13 @@ class ModelSettings(Section):
     grades: tuple[Name, ...] | None = None
     shape: tuple[Number, ...] | None = None
     rate: tuple[Number, ...] | None = None
+    distribution: Literal["weibull", "lognormal"] | None = None
     expected_life: Number | tuple[Number, ...] | None = None
     covariates: dict[str, float | str] = {}
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.name or self.rate is None) and (self.rate or self.shape or self.grades):
+        if (self.name or self.rate is None) and (self.rate or self.shape or self.grades or self.distribution):
             raise ValueError(tr("Give either a name, or a rate for each grade but the worst."))
         return self
 
@@ -232,9 +241,13 @@ class ForecastSettings(Section):
     lasting_years: Annotated[tuple[Annotated[Age, Field(gt=0)], ...], Field(max_length=20)] = (5,)
     matrix_age: Age = 0
     matrix_years: Annotated[Whole, Field(ge=1, le=1000)] = 1
+    next_visit: Day | None = None
 
 
 class FitSettings(Section):
+    """`covariates` act on every grade, and those of `by_grade` on one. With `select`, both are only candidates."""
+
+    family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] = "best"
     table: str | None = None
     grades: tuple[Name, ...] | None = None
     encoding: str | None = None
@@ -243,6 +256,31 @@ class FitSettings(Section):
     covariates: Annotated[tuple[Name, ...], Field(max_length=20)] = ()
     link: Literal["log", "linear"] = "log"
     installation: bool = True
+    by_grade: dict[str, Annotated[tuple[Name, ...], Field(max_length=20)]] = {}
+    categorical: tuple[Name, ...] = ()
+    select: bool = False
+    signs: dict[str, Literal["faster", "slower"]] = {}
+    replaced_when_found: bool = False
+    watched_from: Day | None = None
+    watched_until: Day | None = None
+    time_unit: Literal["years", "months", "days", "hours"] | None = None
+
+    @property
+    def every_covariate(self) -> tuple[str, ...]:
+        return (*self.covariates, *(name for names in self.by_grade.values() for name in names))
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.watched_from and self.watched_until and self.watched_from >= self.watched_until:
+            raise ValueError(tr("watched_from must be before watched_until."))
+        return self
+
+
+class CompareSettings(Section):
+    """`against` is the other side of a Chow test, and `since` the first day that a back-test holds out."""
+
+    against: Selection | None = None
+    since: Day | None = None
 
 
 class Settings(Section):
@@ -259,10 +297,11 @@ class Settings(Section):
     simulation: SimulationSettings = SimulationSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()
+    compare: CompareSettings = CompareSettings()
 
     @model_validator(mode="after")
     def _methods_differ(self) -> Self:
-        keys = ["replacement", "installation"]
+        keys = ["replacement", "installation", "failure"]
         for repair in self.repairs:
             if name_key(repair.name) in keys:
                 raise ValueError(tr("The repair name {name!r} is taken. Choose another.", name=repair.name))

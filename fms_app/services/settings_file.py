@@ -29,6 +29,7 @@ _REMEDIES = {
     "finite": later("Give a number."),
     "string": later("Give a name of 1 to 200 characters."),
     "tuple": later("Give a list in [brackets]."),
+    "date": later("Give a date, written like 2021-04-01."),
     "bool": later("Give true or false."),
 }
 M = TypeVar("M", bound=BaseModel)

@@ -10,6 +10,7 @@ from fms_app.core.simulation.tube import COSTS
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.progress import Progress, part, unwatched
+from fms_app.services.models import model_warnings
 from fms_app.services.optimisation import policy_json
 from fms_app.services.overview import place_json
 from fms_app.services.runs import log_run
@@ -43,9 +44,7 @@ class Simulation:
                 tubes=listed(outdated, most=3),
             )
             warnings.append(message)
-        if any(tube.named.evidence.get("thin") for tube in tubes):
-            warnings.append(tr("The model was fitted to few records, so costs and risks are uncertain."))
-        return warnings
+        return warnings + model_warnings([tube.named for tube in tubes])
 
     def to_json(self) -> dict[str, Any]:
         setup, main = self.setup, self.runs[0]

@@ -16,6 +16,7 @@ class ModelRow(NamedTuple):
     origin: str
     definition: dict[str, Any]
     evidence: dict[str, Any]
+    run_id: int | None
 
 
 def load(connection: Connection) -> list[ModelRow]:

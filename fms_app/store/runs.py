@@ -1,9 +1,10 @@
 """The log of imports, changes and analyses."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, or_, select
 
 from fms_app.store import tables as t
 
@@ -27,6 +28,13 @@ def load(connection: Connection) -> list[Run]:
     """Newest first, without their results."""
     query = select(*(t.runs.c[field] for field in Run._fields)).order_by(t.runs.c.id.desc())
     return [Run(*row) for row in connection.execute(query)]
+
+
+def latest(connection: Connection, actions: Sequence[str]) -> Run | None:
+    """The newest whose action is like one of these patterns."""
+    query = select(*(t.runs.c[field] for field in Run._fields)).where(or_(*map(t.runs.c.action.like, actions)))
+    row = connection.execute(query.order_by(t.runs.c.id.desc()).limit(1)).first()
+    return Run(*row) if row else None
 
 
 def result(connection: Connection, run_id: int) -> dict[str, Any]:

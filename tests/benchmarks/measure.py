@@ -15,8 +15,6 @@ from pathlib import Path
 import numpy as np
 
 from fms_app.core.hazards.forecast import yearly_matrices
-from fms_app.core.hazards.histories import Pairs
-from fms_app.core.hazards.markov import fit_markov
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.luminaires import evaluate
@@ -46,20 +44,6 @@ def curve():
         model, policies = STEEL.corrected(life), candidates(METHODS, intervals, cycles)
         report(f"Curve of {len(policies):,} policies, new model", frontier, model, policies, TUBE)
         report("  the same with a new price", frontier, model, policies, replace(TUBE, replacement=170_000))
-
-
-def markov():
-    for count in (32_902, 329_020):
-        random = np.random.default_rng(1)
-        design, before, interval = (
-            random.normal(size=(count, 2)),
-            random.integers(0, 6, count),
-            random.uniform(1, 4, count),
-        )
-        rates = np.array([0.3074, 0.2605, 0.1653, 0.1048, 0.0866, 0.2067]) * np.exp(design @ [0.2, -0.1])[:, None]
-        entered = np.cumsum(random.exponential(1 / rates) * (np.arange(6) >= before[:, None]), axis=1)
-        pairs = Pairs(before, (entered <= interval[:, None]).sum(axis=1), interval, np.ones(count), np.arange(count))
-        report(f"Markov fit: {count:,} pairs, 7 grades, 2 covariates", fit_markov, "1234567", pairs, design, "xy")
 
 
 def plain_loop(assets, years, paths, budget):
@@ -133,7 +117,7 @@ def importing():
             report("  bare sqlite3 inserts", bare, Path(name) / "bare.db", list(made_up(tubes)))
 
 
-BENCHMARKS = (curve, markov, simulation, importing)
+BENCHMARKS = (curve, simulation, importing)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:

@@ -84,13 +84,14 @@ def test_a_model_is_corrected_or_fitted_then_assigned(start, demo):
     assert user.go(3).result.tubes[0].site.named.model.expected_life == pytest.approx(25)
 
     user.go(2)
-    screen.fitting.covariates.item(0).setCheckState(Qt.CheckState.Checked)
+    screen.fitting.covariates.items["lighting"].setCheckState(0, Qt.CheckState.Checked)
+    user.choose(screen.fitting.family, "Markov")
     user.click(screen.fitting.start)
-    assert screen.fit.terms == ("lighting=entrance",)
+    assert [term.name for term in screen.fit.named.regression.terms] == ["lighting=entrance"]
     assert count_near(pixels(screen.charts.chart), colours.grade_colour(3, 4)) > 300
-    life = screen.fit.life().value
+    life = screen.fit.named.model.expected_life
     user.click(screen.save)
-    assert (screen.model.currentText(), screen.result.named.model.expected_life) == (
+    assert (screen.model.currentText(), screen.shown.named.model.expected_life) == (
         "ours",
         pytest.approx(life, rel=0.01),
     )

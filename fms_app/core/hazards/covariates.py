@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
+from fms_app.core.arrays import Flags, Floats
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
@@ -40,9 +40,26 @@ class Regression:
 
     def rates(self, columns: Mapping[str, Values], rows: int) -> Floats:
         """[row, grade]; NaN where a covariate is unknown, or the linear link would give no positive rate."""
-        design = np.column_stack([np.ones(rows), design_matrix(self.terms, self.levels, columns, rows)])
-        linear = design @ np.array(self.coefficients).T
-        return np.exp(np.minimum(linear, 600)) if self.link == "log" else np.where(linear > 0, linear, np.nan)
+        return rates_of(self.link, np.array(self.coefficients), design_matrix(self.terms, self.levels, columns, rows))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`matrix` is [source, term], and `used` [stay, term] says which terms act on which stay."""
+
+    link: Link
+    terms: tuple[Term, ...]
+    matrix: Floats
+    used: Flags
+
+    @property
+    def in_use(self) -> Floats:
+        return self.matrix[:, self.used.any(axis=0)]
+
+
+def rates_of(link: Link, coefficients: Floats, terms: Floats) -> Floats:
+    linear = coefficients[:, 0] + terms @ coefficients[:, 1:].T
+    return np.exp(np.minimum(linear, 600)) if link == "log" else np.where(linear > 0, linear, np.nan)
 
 
 def levels_of(covariate: str, values: Values) -> tuple[str, ...]:
@@ -64,6 +81,11 @@ def levels_of(covariate: str, values: Values) -> tuple[str, ...]:
     ordered = sorted(counts, key=natural_order)
     reference = max(ordered, key=counts.__getitem__)
     return (reference, *(level for level in ordered if level != reference))
+
+
+def as_levels(values: Values) -> Values:
+    """Numbers as names, for a covariate whose numbers are only codes."""
+    return [None if value is None else _level(value) for value in values]
 
 
 def terms_of(levels: Mapping[str, tuple[str, ...]]) -> tuple[Term, ...]:

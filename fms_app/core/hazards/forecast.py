@@ -1,19 +1,22 @@
 """What a model says of the future: grade shares, transitions and remaining life."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
-from scipy.special import gammaincc, softmax
+from scipy.special import gammaincc, log_ndtr, softmax
 
-from fms_app.core.arrays import Floats
+from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.convolution import Convolution, convolution
+from fms_app.core.hazards.distributions import DISTRIBUTIONS
 from fms_app.core.hazards.model import DeteriorationModel
 
 _AGES_AT_ONCE = 256
+_MOST_MODELS = 24
 
 
 def grade_shares(model: DeteriorationModel, ages: ArrayLike) -> Floats:
@@ -21,6 +24,8 @@ def grade_shares(model: DeteriorationModel, ages: ArrayLike) -> Floats:
     at = np.asarray(ages, dtype=float)
     if model.is_markov:
         return _markov_matrices(model, at)[:, 0]
+    if len(model.grades) == 2:
+        return _lifetime_rows(_lifetime_hazard(model, at))
     return convolution(model, at.max(initial=0)).shares(at)
 
 
@@ -30,9 +35,12 @@ def transitions(model: DeteriorationModel, ages: ArrayLike, years: float = 1) ->
     size = len(model.grades)
     if model.is_markov:
         return np.broadcast_to(_markov_matrices(model, np.array([years])), (len(at), size, size))
-    stays = convolution(model, max(at.max(initial=0), years))
     matrices = np.zeros((len(at), size, size))
     matrices[:, -1, -1] = 1
+    if size == 2:
+        matrices[:, 0] = _lifetime_rows(_lifetime_hazard(model, at + years) - _lifetime_hazard(model, at))
+        return matrices
+    stays = convolution(model, max(at.max(initial=0), years))
     for grade in range(size - 1):
         rows = np.maximum(_given_grade(stays, grade, at, _onward(stays, grade, years)), 0)
         matrices[:, grade, grade:] = rows / rows.sum(axis=1, keepdims=True)
@@ -66,7 +74,10 @@ def years_to_grades(model: DeteriorationModel, ages: ArrayLike) -> Floats:
     years = np.zeros((len(at), size - 1, size))
     for grade in range(size - 1):
         later = np.cumsum([0, *model.mean_stays[grade + 1 :]])
-        if model.shapes[grade] == 1:
+        if model.distribution == "lognormal":
+            wear = _lifetime_wear(model, at)
+            years[:, 0, 1] = model.expected_life * np.exp(log_ndtr(1 / model.shapes[0] - wear) - log_ndtr(-wear)) - at
+        elif model.shapes[grade] == 1:
             years[:, grade, grade + 1 :] = model.mean_stays[grade] + later
         else:
             stays = convolution(model, at.max(initial=0))
@@ -74,11 +85,47 @@ def years_to_grades(model: DeteriorationModel, ages: ArrayLike) -> Floats:
     return years
 
 
+def remaining_lives(model: DeteriorationModel, rates: Floats, ages: Floats, grades: Ints) -> Floats:
+    """Expected years to the worst grade, for assets that each have their own row of `rates`.
+
+    The rest of the present stay needs a model's tables, so where rates take many values, near ones share theirs.
+    """
+    stays = np.array(model.mean_stays) * (np.array(model.rates) / rates) ** (1 / np.array(model.shapes))
+    rank = np.arange(len(model.rates))
+    left = (stays * (rank >= grades[:, None])).sum(axis=1)
+    if model.is_markov:
+        return left
+    step = 1e-9
+    while (
+        group := np.unique(np.round(np.log(rates) / step), axis=0, return_inverse=True)[1].ravel()
+    ).max() >= _MOST_MODELS:
+        step = max(1.5 * step, 0.01)
+    for each in range(group.max() + 1):
+        if (mine := (group == each) & (grades < len(rank))).any():
+            near, grade = replace(model, rates=tuple(rates[mine].mean(axis=0).tolist())), grades[mine]
+            different, place = np.unique(ages[mine].round(3), return_inverse=True)
+            rest = years_to_grades(near, different)[place, grade, grade + 1]
+            left[mine] += stays[mine, grade] * (rest / np.array(near.mean_stays)[grade] - 1)
+    return left
+
+
 def failure_hazard(model: DeteriorationModel, ages: ArrayLike) -> Floats:
     """The chance of reaching the worst grade within a year, for an asset that has not by each age."""
     working = grade_shares(model, ages)[:, :-1]
     failing = (working * transitions(model, ages)[:, :-1, -1]).sum(axis=1)
     return failing / np.maximum(working.sum(axis=1), np.finfo(float).tiny)
+
+
+def _lifetime_wear(model: DeteriorationModel, ages: Floats) -> Floats:
+    return np.log(model.rates[0]) + model.shapes[0] * np.log(np.maximum(ages, 1e-300))
+
+
+def _lifetime_hazard(model: DeteriorationModel, ages: Floats) -> Floats:
+    return np.where(ages > 0, DISTRIBUTIONS[model.distribution].hazards(_lifetime_wear(model, ages))[0], 0)
+
+
+def _lifetime_rows(hazard: Floats) -> Floats:
+    return np.stack([np.exp(-hazard), -np.expm1(-hazard)], axis=-1)
 
 
 def _markov_matrices(model: DeteriorationModel, years: Floats) -> Floats:

@@ -1,11 +1,12 @@
-"""Assets' records in time order: the grade on a date, the pairs that a fit uses, and grades by age."""
+"""Assets' records in time order: the grade on a date, and the pairs of consecutive observations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
-from fms_app.core.arrays import Flags, Floats, Ints
+from fms_app.core.arrays import Flags, Floats, Ints, Rows
 
 UNGRADED = -1
 
@@ -13,6 +14,7 @@ UNGRADED = -1
 class Event(IntEnum):
     """In the order in which they are taken to happen on one day."""
 
+    FAILURE = -1  # the very day on which an asset of two grades went from one to the other
     INSTALLATION = 0
     INSPECTION = 1
     REPAIR = 2
@@ -20,32 +22,75 @@ class Event(IntEnum):
 
 
 @dataclass(frozen=True)
-class Pairs:
-    """Consecutive observations of one asset, `interval` years apart. `source` is the row of its covariates."""
+class Pairs(Rows):
+    """Consecutive observations of one asset, `interval` years apart. `source` is the row of its covariates.
+
+    `age` is at the first of the two, or NaN. An `exact` pair ends on the day of a failure.
+    """
 
     before: Ints
     after: Ints
     interval: Floats
     weight: Floats
     source: Ints
+    age: Floats
+    repaired: Flags
+    exact: Flags
 
-    def where(self, keep: Flags) -> "Pairs":
-        return Pairs(self.before[keep], self.after[keep], self.interval[keep], self.weight[keep], self.source[keep])
+    @classmethod
+    def of(cls, before: Ints, after: Ints, interval: Floats, weight: Floats) -> "Pairs":
+        """Pairs that stand alone, each with its own covariates."""
+        count, no = len(before), np.zeros(len(before), dtype=bool)
+        return cls(before, after, interval, weight, np.arange(count), np.full(count, np.nan), no, no)
 
 
 @dataclass(frozen=True)
-class Histories:
-    """Events sorted by asset and time. `grade` is the one found, or the one that the work left."""
+class Histories(Rows):
+    """Events sorted by asset and time. `grade` is the one found or left, and `treats` the one that a repair is for.
+
+    `source` is the row of an event's covariates: its asset, unless they change from one event to the next.
+    """
 
     asset: Ints
     time: Floats
     event: Ints
     grade: Ints
+    treats: Ints
+    source: Ints
 
     @classmethod
-    def of(cls, asset: Ints, time: Floats, event: Ints, grade: Ints) -> "Histories":
-        order = np.lexsort((-grade, event, time, asset))
-        return cls(asset[order], time[order], event[order], grade[order])
+    def of(cls, asset: Ints, time: Floats, event: Ints, grade: Ints, treats: Ints | None = None) -> "Histories":
+        treats = np.full(len(asset), UNGRADED) if treats is None else treats
+        made = cls(asset, time, event, grade, treats, asset).where(np.lexsort((-grade, event, time, asset)))
+        # Wear found on the day that a successor went in was its forerunner's.
+        early = made._follows(Event.INSTALLATION, Event.INSPECTION) & (made.grade[1:] > 0) & made._continues[:-1]
+        places, order = np.flatnonzero(early & (np.diff(made.time) == 0)), np.arange(len(asset))
+        order[places], order[places + 1] = places + 1, places
+        return made.where(order)
+
+    @property
+    def is_birth(self) -> Flags:
+        return (self.event == Event.INSTALLATION) | (self.event == Event.REPLACEMENT)
+
+    @property
+    def is_sighting(self) -> Flags:
+        return (self.event == Event.INSPECTION) | (self.event == Event.FAILURE)
+
+    @property
+    def life_starts(self) -> Ints:
+        """For each event, the place of the first in the same life."""
+        return np.maximum.accumulate(np.where(self.is_birth | ~self._continues, np.arange(len(self.asset)), 0))
+
+    @property
+    def ages(self) -> Floats:
+        """NaN in a life whose beginning is not recorded."""
+        starts = self.life_starts
+        return np.where(self.is_birth[starts], self.time - self.time[starts], np.nan)
+
+    def earlier_in_life(self, marked: Flags) -> Ints:
+        """For each event, how many before it in the same life are marked."""
+        before: Ints = np.cumsum(marked) - marked
+        return before - before[self.life_starts]
 
     def latest(self, assets: int, among: Flags) -> Ints:
         """For each asset, the place of its last event `among` those marked, or -1."""
@@ -54,37 +99,84 @@ class Histories:
         return places
 
     def pair_starts(self, from_installation: bool) -> Ints:
-        """The event before each inspection. So work, or a new asset in the same place, starts a new run of pairs."""
-        linked = (self.asset[1:] == self.asset[:-1]) & (self.event[1:] == Event.INSPECTION)
-        if not from_installation:
-            linked &= self.event[:-1] != Event.INSTALLATION
-        return np.flatnonzero(linked)
+        """The event before each sighting. So work, or a new asset in the same place, starts a new run of pairs."""
+        installed = self.event[:-1] == Event.INSTALLATION
+        passed_over = installed & (np.diff(self.time) == 0) if from_installation else installed
+        return np.flatnonzero(self._continues[1:] & self.is_sighting[1:] & ~passed_over)
+
+    def pairs_from(self, first: Ints) -> Pairs:
+        repair = self.event == Event.REPAIR
+        return Pairs(
+            before=self.grade[first],
+            after=self.grade[first + 1],
+            interval=self.time[first + 1] - self.time[first],
+            weight=np.ones(len(first)),
+            source=self.source[first],
+            age=self.ages[first],
+            repaired=(repair | (self.earlier_in_life(repair) > 0))[first],
+            exact=self.event[first + 1] == Event.FAILURE,
+        )
 
     def pairs(self, from_installation: bool) -> Pairs:
-        first = self.pair_starts(from_installation)
-        interval = self.time[first + 1] - self.time[first]
-        return Pairs(self.grade[first], self.grade[first + 1], interval, np.ones(len(first)), self.asset[first])
+        return self.pairs_from(self.pair_starts(from_installation))
 
     def unrepaired_by_age(self) -> tuple[Floats, Ints]:
         """The age and grade at each inspection of an asset of known age that had not been repaired."""
-        places = np.arange(len(self.asset))
-        other = np.maximum.accumulate(np.where(self.event != Event.INSPECTION, places, 0))
-        new = np.isin(self.event[other], (Event.INSTALLATION, Event.REPLACEMENT)) & (self.asset[other] == self.asset)
-        seen = new & (self.event == Event.INSPECTION)
-        return (self.time - self.time[other])[seen], self.grade[seen]
+        ages = self.ages
+        seen = (self.event == Event.INSPECTION) & ~np.isnan(ages)
+        seen &= self.earlier_in_life(self.event == Event.REPAIR) == 0
+        return ages[seen], self.grade[seen]
+
+    def as_lifetimes(self, grade_count: int) -> "Histories":
+        """With two grades: the worst, and all the rest."""
+        worst = grade_count - 1
+        return replace(self, grade=(self.grade == worst) * 1, treats=np.where(self.treats == worst, 1, UNGRADED))
+
+    def watched(self, until: float) -> "Histories":
+        """Where every failure is logged, an asset with none was working when it was taken out, and at the end."""
+        kept = self.where(self.time <= until)
+        last = np.append(~kept._continues[1:], True)[: len(kept.asset)]
+        ends = np.where(last, until, np.roll(kept.time, -1))
+        working = (kept.grade == 0) & (last | np.roll(kept.is_birth, -1)) & (ends > kept.time)
+        return kept._with(np.flatnonzero(working), ends[working], Event.INSPECTION)
+
+    def replaced_when_found(self, worst: int) -> "Histories":
+        """An asset found in the worst grade, and next found better, is taken to have been replaced at once."""
+        mended = self._continues[1:] & self.is_sighting[:-1] & (self.grade[:-1] == worst)
+        mended &= (self.event[1:] == Event.FAILURE) | ((self.event[1:] == Event.INSPECTION) & (self.grade[1:] < worst))
+        return self._with(np.flatnonzero(mended), self.time[:-1][mended], Event.REPLACEMENT)
+
+    @property
+    def _continues(self) -> Flags:
+        """Whether each event has an earlier one of the same asset."""
+        return np.append(False, np.diff(self.asset) == 0)[: len(self.asset)]
+
+    def _follows(self, first: Event, second: Event) -> Flags:
+        return self._continues[1:] & (self.event[:-1] == first) & (self.event[1:] == second)
+
+    def _with(self, places: Ints, time: Floats, event: Event) -> "Histories":
+        """With an event of the best grade after each of `places`."""
+        added: dict[str, Any] = {"time": time, "event": event, "grade": 0, "treats": UNGRADED}
+        added |= {"asset": self.asset[places], "source": self.source[places]}
+        return Histories(**{name: np.insert(values, places + 1, added[name]) for name, values in vars(self).items()})
 
 
 def usable_pairs(pairs: Pairs, grade_count: int, has_covariates: Flags) -> tuple[Pairs, dict[str, float]]:
-    """Leave out the pairs that say nothing about wear, and count them by the first reason that applies."""
+    """Leave out the pairs that say nothing about wear."""
     reasons = {
         "improved": pairs.after < pairs.before,
         "from_worst": pairs.before == grade_count - 1,
         "same_day": pairs.interval <= 0,
         "missing_covariate": ~has_covariates[pairs.source],
     }
-    keep = np.ones(len(pairs.weight), dtype=bool)
-    excluded = {}
+    keep, excluded = sift(reasons, pairs.weight)
+    return pairs.where(keep), excluded
+
+
+def sift(reasons: dict[str, Flags], weight: Floats) -> tuple[Flags, dict[str, float]]:
+    """The rows that no reason applies to, and the weight of the others by the first reason that does."""
+    keep, excluded = weight > 0, {}
     for reason, applies in reasons.items():
-        excluded[reason] = float(pairs.weight[keep & applies].sum())
+        excluded[reason] = float(weight[keep & applies].sum())
         keep &= ~applies
-    return pairs.where(keep & (pairs.weight > 0)), excluded
+    return keep, excluded

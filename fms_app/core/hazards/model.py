@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.errors import InputError
 from fms_app.language import tr
 
@@ -16,24 +17,34 @@ STAY_RANGE = (0.001, 100_000.0)
 class DeteriorationModel:
     """An asset stays in grade i for more than y years with probability exp(-rates[i] · y^shapes[i]).
 
-    Two grades make a Weibull lifetime, and shapes of 1 a Markov hazard model.
+    Two grades make a Weibull lifetime, and shapes of 1 a Markov hazard model. A lifetime may be log-normal
+    instead, and then lasts with probability Φ(-log(rate · y^shape)).
     """
 
     grades: tuple[str, ...]
     shapes: tuple[float, ...]
     rates: tuple[float, ...]
+    distribution: DistributionName = "weibull"
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.grades) <= MOST_GRADES or len(set(self.grades)) < len(self.grades):
             raise InputError(tr("grades: give 2 to {most} different names, best first.", most=MOST_GRADES))
         for key, values in (("rate", self.rates), ("shape", self.shapes)):
             _require_one_for_each_stay(key, values, self.grades)
+        if self.distribution == "lognormal" and len(self.grades) > 2:
+            raise InputError(tr("A log-normal model has two grades."))
         for grade, shape, rate in zip(self.grades, self.shapes, self.rates, strict=False):
-            _check_stay(grade, shape, rate)
+            _check_stay(grade, shape, rate, self.distribution)
 
     @property
     def is_markov(self) -> bool:
-        return all(shape == 1 for shape in self.shapes)
+        return self.distribution == "weibull" and all(shape == 1 for shape in self.shapes)
+
+    @property
+    def family(self) -> str:
+        if len(self.grades) > 2:
+            return "markov" if self.is_markov else "multistage"
+        return "exponential" if self.is_markov else self.distribution
 
     @property
     def scales(self) -> tuple[float, ...]:
@@ -42,8 +53,9 @@ class DeteriorationModel:
 
     @property
     def mean_stays(self) -> tuple[float, ...]:
-        """scale · Γ(1 + 1/shape), in years."""
-        return tuple(scale * math.gamma(1 + 1 / shape) for shape, scale in zip(self.shapes, self.scales, strict=True))
+        """In years. A Weibull stay's is scale · Γ(1 + 1/shape)."""
+        means = (DISTRIBUTIONS[self.distribution].log_mean(shape)[0] for shape in self.shapes)
+        return tuple(scale * math.exp(mean) for mean, scale in zip(means, self.scales, strict=True))
 
     @property
     def expected_life(self) -> float:
@@ -52,7 +64,7 @@ class DeteriorationModel:
 
     def from_grade(self, grade: int) -> "DeteriorationModel":
         """The model of an asset that enters `grade` at time 0."""
-        return DeteriorationModel(self.grades[grade:], self.shapes[grade:], self.rates[grade:])
+        return DeteriorationModel(self.grades[grade:], self.shapes[grade:], self.rates[grade:], self.distribution)
 
     def corrected(self, life: float | Sequence[float]) -> "DeteriorationModel":
         """Give each grade a mean stay, or the whole life one length: rate′ = rate · (E/E′)^shape."""
@@ -85,7 +97,7 @@ def _require_one_for_each_stay(key: str, values: Sequence[float], grades: Sequen
         raise InputError(message)
 
 
-def _check_stay(grade: str, shape: float, rate: float) -> None:
+def _check_stay(grade: str, shape: float, rate: float, distribution: DistributionName) -> None:
     low, high = SHAPE_RANGE
     if not low <= shape <= high:
         message = tr(
@@ -98,7 +110,7 @@ def _check_stay(grade: str, shape: float, rate: float) -> None:
         raise InputError(message)
     if not 0 < rate < math.inf:
         raise InputError(tr("rate {value:g} of grade {grade}: give a number above 0.", value=rate, grade=grade))
-    log_stay = math.lgamma(1 + 1 / shape) - math.log(rate) / shape
+    log_stay = DISTRIBUTIONS[distribution].log_mean(shape)[0] - math.log(rate) / shape
     low, high = STAY_RANGE
     if not math.log(low) - 1e-9 <= log_stay <= math.log(high) + 1e-9:
         message = tr(

@@ -1,11 +1,11 @@
 """Where a simulation starts: from new assets, from a policy's steady state, or from the records."""
 
 from collections import defaultdict
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from fms_app.core.arrays import Flags, Floats, Ints
+from fms_app.core.arrays import Flags, Floats, Ints, Rows
 from fms_app.core.hazards.forecast import grade_shares
 from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.hazards.model import DeteriorationModel
@@ -18,7 +18,7 @@ _OLDEST = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class LastKnown:
+class LastKnown(Rows):
     """Each asset at its latest record. Times are NaN where there is none; `inspected` is since its installation."""
 
     time: Floats
@@ -41,12 +41,9 @@ class LastKnown:
             if place > birth[asset := histories.asset[place]]:
                 repeats[asset] = repeats[asset] + 1 if restored[asset] == grades[place] else 1
                 restored[asset] = grades[place]
-        inspected = latest(Event.INSPECTION, Event.REPAIR, Event.REPLACEMENT) >= np.maximum(birth, 0)
+        inspected = latest(Event.INSPECTION, Event.FAILURE, Event.REPAIR, Event.REPLACEMENT) >= np.maximum(birth, 0)
         repaired = np.where(repair > birth, times[repair], np.nan)
         return cls(times[last], grades[last], times[birth], repaired, restored, repeats, inspected)
-
-    def where(self, keep: Flags) -> "LastKnown":
-        return LastKnown(*(getattr(self, field.name)[keep] for field in fields(self)))
 
     @property
     def memories(self) -> set[Memory]:

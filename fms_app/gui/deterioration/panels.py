@@ -1,15 +1,18 @@
-"""The inputs for correcting a model, and for fitting one."""
+"""The inputs for correcting a model, and for asking it about one case or about each asset."""
 
-from typing import Any
+from statistics import median_low
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
 
+from fms_app.core.hazards.covariates import Regression
 from fms_app.core.hazards.model import DeteriorationModel
-from fms_app.gui.widgets.fields import Choice, NumberField
-from fms_app.gui.widgets.labels import button, form, label, tooltip
+from fms_app.gui.widgets.fields import Choice, DayField, NumberField
+from fms_app.gui.widgets.labels import button, form, label
+from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
-from fms_app.presentation import fits, wording
+from fms_app.presentation import wording
+from fms_app.services.records import Records
 
 _LONGEST_LIFE = 1000
 
@@ -60,42 +63,61 @@ class LifePanel(QWidget):
         self.edited.emit()
 
 
-class FitPanel(QWidget):
+class CasePanel(Panel):
+    """A value for each of a model's covariates."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.active = QCheckBox(tr("Show one case"))
+        self.active.toggled.connect(self.edited)
+        self.fields: dict[str, Choice | NumberField] = {}
+        self._hint = label(role="hint")
+        self._regression: Regression | None = None
+        self.form.addRow(self._hint)
+        self.form.addRow(self.active)
+
+    def offer(self, regression: Regression | None, records: Records) -> None:
+        self._hint.setText(
+            tr("The forecast for assets with these values, in place of the mean over the selection.")
+            if regression
+            else tr("This model has no covariates, so it is the same for every asset.")
+        )
+        self.active.setEnabled(regression is not None)
+        if regression == self._regression:
+            return
+        self._regression, self.fields = regression, {}
+        with QSignalBlocker(self.active):
+            self.active.setChecked(False)
+        while self.form.rowCount() > 2:
+            self.form.removeRow(2)
+        for name, levels in regression.levels.items() if regression else ():
+            if levels:
+                self.fields[name] = choice = Choice([(wording.value_name(level), level) for level in levels])
+                self.add_choice(wording.column_name(name), choice)
+                choice.activated.connect(lambda: self.active.setChecked(True))
+            else:
+                self.fields[name] = field = NumberField(wording.column_name(name), -1e8, 1e8)
+                known = records.covariate(name) if records.covariate_called(name) else []
+                field.set_value(median_low([value for value in known if isinstance(value, float)] or [0]))
+                self.add(field)
+                field.textEdited.connect(lambda: self.active.setChecked(True))
+
+    def values(self) -> dict[str, float | str | None]:
+        return {name: field.value() for name, field in self.fields.items()} if self.active.isChecked() else {}
+
+
+class OutlookPanel(QWidget):
     wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.covariates = QListWidget()
-        self.covariates.setFixedHeight(120)
-        self.covariates.setToolTip(tooltip(tr("Tick what may make assets wear faster or slower.")))
-        self.link = Choice(
-            [(tr(text), link) for link, text in fits.LINKS.items()], tr("How covariates act on the rates.")
-        )
-        self.installation = QCheckBox(tr("Count installation as new"))
-        self.installation.setChecked(True)
-        self.installation.setToolTip(
-            tooltip(tr("Treat a known installation date as an observation of the best grade."))
-        )
-        self.start = button(tr("Fit to the records"), self.wanted.emit, main=True)
+        self.visit = DayField(tr("Next visit"), tr("each tube's own"))
+        self.start = button(tr("List the assets"), self.wanted.emit, main=True)
         layout = form(self, margin=8)
-        layout.addRow(label(tr("Fits a Markov hazard model to the selected records."), "hint"))
-        layout.addRow(label(tr("Covariates (optional)")))
-        layout.addRow(self.covariates)
-        layout.addRow(tr("Link"), self.link)
-        layout.addRow(self.installation)
+        hint = tr(
+            "Each asset's remaining life by the model above, and its chance of reaching the worst grade before the "
+            "next visit."
+        )
+        layout.addRow(label(hint, "hint"))
+        self.visit.add_to(layout)
         layout.addRow(self.start)
-
-    def offer(self, names: list[str]) -> None:
-        ticked = self._ticked()
-        self.covariates.clear()
-        for name in names:
-            item = QListWidgetItem(wording.column_name(name), self.covariates)
-            item.setData(Qt.ItemDataRole.UserRole, name)
-            item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
-
-    def values(self) -> dict[str, Any]:
-        return {"covariates": self._ticked(), "link": self.link.value(), "installation": self.installation.isChecked()}
-
-    def _ticked(self) -> list[str]:
-        items = map(self.covariates.item, range(self.covariates.count()))
-        return [item.data(Qt.ItemDataRole.UserRole) for item in items if item.checkState() == Qt.CheckState.Checked]

@@ -1,60 +1,55 @@
-"""The screen: a model's forecast over the office's own records."""
+"""The screen: a model's forecast over the office's own records, and fitting one."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from PySide6.QtWidgets import QTabWidget
 
-from fms_app.errors import InputError
-from fms_app.gui.deterioration.panels import FitPanel, LifePanel
+from fms_app.gui.deterioration.fit_panel import FitPanel
+from fms_app.gui.deterioration.loaded import Loaded, load
+from fms_app.gui.deterioration.panels import CasePanel, LifePanel, OutlookPanel
+from fms_app.gui.deterioration.tasks import RUNNERS, Shown
 from fms_app.gui.screen import Screen
 from fms_app.gui.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
-from fms_app.gui.widgets.filters import AssetFilter, narrowed
+from fms_app.gui.widgets.filters import AssetFilter
 from fms_app.gui.widgets.labels import button, form, label, row
-from fms_app.gui.widgets.results import Item, ResultTabs
+from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import tr, trn
 from fms_app.names import name_key
-from fms_app.presentation import deterioration, fits, wording
+from fms_app.presentation import wording
 from fms_app.presentation.content import Document
+from fms_app.presentation.deterioration import forecasts
+from fms_app.presentation.deterioration.outlook import document as outlook_document
 from fms_app.progress import Progress
 from fms_app.services import models
-from fms_app.services.fitting import Fit, fit_records, store_fit
-from fms_app.services.forecasting import Forecast, forecast, forecast_of, store_forecast
-from fms_app.services.models import Library
-from fms_app.services.records import Records, load_records
-from fms_app.services.settings import Selection
+from fms_app.services.forecasting import forecast_of, store_forecast
+from fms_app.services.models import NamedModel
+from fms_app.services.outlook import outlook, store_outlook
+from fms_app.services.settings import Settings
 from fms_app.services.settings_file import checked
-
-
-@dataclass(frozen=True)
-class _Loaded:
-    selection: Selection
-    library: Library
-    records: Records
-    filters: dict[str, list[str]]
-    covariates: list[str]
-    tubes: list[int]  # all that are selected, whatever the filter
 
 
 class DeteriorationScreen(Screen):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.result: Forecast | None = None
-        self.fit: Fit | None = None
-        self._fit_run: int | None = None
-        self._loaded: _Loaded | None = None
+        self.shown: Shown | None = None
+        self.fit: Shown | None = None  # one that has not been saved
+        self._loaded: Loaded | None = None
         self._wanted: str | None = None  # the model to show after the next load
 
         self.model, self.filter, self.usage = Choice(), AssetFilter(), label(role="hint")
         self.model.activated.connect(self._choose)
         self.filter.currentIndexChanged.connect(self.reload)
-        self.life, self.fitting = LifePanel(), FitPanel()
+        self.life, self.fitting, self.case, self.outlook = LifePanel(), FitPanel(), CasePanel(), OutlookPanel()
         self.life.edited.connect(self._forecast)
-        self.fitting.wanted.connect(self._fit)
+        self.case.edited.connect(self._forecast)
+        self.fitting.wanted.connect(self._run_task)
+        self.outlook.wanted.connect(self._list_assets)
         self.ways = QTabWidget()
-        self.ways.addTab(self.fitting, tr("Fit"))
-        self.ways.addTab(self.life, tr("Correct by life"))
+        titles = (tr("Fit"), tr("Correct"), tr("One case"), tr("List"))
+        for panel, title in zip((self.fitting, self.life, self.case, self.outlook), titles, strict=True):
+            self.ways.addTab(panel, title)
         self.assign = button(tr("Use for the selected tubes"), lambda: self._keep(assign=True), main=True)
         self.save = button(tr("Save as…"), lambda: self._keep(assign=False))
         self.delete = button(tr("Delete…"), self._delete)
@@ -79,120 +74,134 @@ class DeteriorationScreen(Screen):
         if self._loaded and self._loaded.selection == selection:
             self._wanted = self._wanted or self.model.value()
         self._loaded = None
-
-        def work(_: Progress) -> _Loaded:
-            records, library = load_records(database, selection), models.load_library(database, selection.kind)
-            within, filters = narrowed(records, wanted)
-            return _Loaded(
-                selection, library, within, filters, within.varying_covariates, [tube.id for tube in records.tubes]
-            )
-
-        self.compute(tr("Loading"), work, self._show_loaded)
+        self.compute(tr("Loading"), lambda _: load(database, selection, wanted), self._show_loaded)
 
     def document(self) -> Document:
-        assert self.result
-        return fits.document(fit, self.result) if (fit := self._fit_shown()) else deterioration.document(self.result)
+        assert self.shown
+        return self.shown.document
 
     def has_unsaved(self) -> bool:
         return self.fit is not None
 
     def issued(self) -> None:
-        database, result = self.session.database, self.result
-        if result and not self._fit_shown():
-            self.session.write(lambda: store_forecast(database, result), lambda _: "", changes=False)
+        if self.shown and self.shown.store:
+            self.session.write(self.shown.store, lambda _: "", changes=False)
 
-    def _show_loaded(self, loaded: _Loaded) -> None:
+    def _show_loaded(self, loaded: Loaded) -> None:
         self._loaded, library = loaded, loaded.library
         self.filter.offer(loaded.filters)
-        self.fitting.offer(loaded.covariates)
+        self.fitting.offer(loaded)
         offered = sorted(library.models, key=lambda named: not named.suits(library.kind))
         lacking = [] if library.commonest(loaded.records) else [(tr("none yet"), "")]
-        self.model.fill([*lacking, *((wording.model_name(named), named.name) for named in offered)])
+        self.model.fill([*lacking, *((wording.listed_model_name(named), named.name) for named in offered)])
         names = [named.name for named in offered]
         self.model.set_value(self._wanted if self._wanted in names else library.commonest(loaded.records))
         self._wanted = None
-        self.usage.setText(deterioration.usage(library, loaded.tubes))
+        self.usage.setText(forecasts.usage(library, loaded.tubes))
         # A fit that has not been saved stays in view, so that it can be given to other tubes.
-        self.life.reset()
-        self._forecast()
+        self._start_over()
 
     def _choose(self) -> None:
         self.fit = None
-        self.life.reset()
-        self._forecast()
+        self._start_over()
+
+    def _start_over(self) -> None:
+        if loaded := self._loaded:
+            name = self.model.value()
+            named = self.fit.named if self.fit else loaded.library.find(name) if name else None
+            self.life.reset()
+            self.case.offer(named.regression if named else None, loaded.records)
+            self._forecast()
+
+    def _settings(self, loaded: Loaded) -> Settings:
+        model = {
+            "name": self.model.value() or None,
+            "expected_life": self.life.value(),
+            "covariates": self.case.values(),
+        }
+        return checked({"selection": loaded.records.selection, "model": model})
+
+    def _named(self, loaded: Loaded, settings: Settings, fit: Shown | None) -> NamedModel:
+        """The model that the inputs give. A life or a case may be typed over a fit that has not been saved."""
+        if fit and fit.named:
+            return models.corrected(models.one_case(fit.named, settings.model.covariates), settings.model)
+        return models.model_for(loaded.library, settings.model, loaded.records)
 
     def _forecast(self) -> None:
         if (loaded := self._loaded) is None:
             return
-        try:
-            model = {"name": self.model.value() or None, "expected_life": self.life.value()}
-            settings = checked({"selection": loaded.records.selection, "model": model})
-        except InputError as error:
-            self.show_error(error)
-            return
-        fit = self.fit
+        database, fit = self.session.database, self.fit
+        with self.reporting():
+            settings = self._settings(loaded)
 
-        def work(_: Progress) -> Forecast:
-            if fit:  # the life is being typed over a fit that has not been saved
-                return forecast_of(models.corrected(fit.named, settings.model), loaded.records, settings)
-            return forecast(loaded.library, loaded.records, settings)
+            def work(_: Progress) -> Shown:
+                named = self._named(loaded, settings, fit)
+                if fit and named is fit.named:
+                    return fit
+                result = forecast_of(named, loaded.records, settings)
+                # One case is not the saved model that it came from.
+                kept = replace(named, name="", origin="copied") if named.case else named
+                return Shown(forecasts.document(result), kept, store=lambda: store_forecast(database, result))
 
-        self.compute(tr("Forecasting"), work, self._show)
+            self.compute(tr("Forecasting"), work, self._show)
 
-    def _fit(self) -> None:
+    def _list_assets(self) -> None:
         if (loaded := self._loaded) is None:
             return
-        database = self.session.database
-        try:
-            settings = checked({"selection": loaded.records.selection, "fit": self.fitting.values()})
-        except InputError as error:
-            self.show_error(error)
+        database, fit = self.session.database, self.fit
+        with self.reporting():
+            settings = checked({"forecast": {"next_visit": self.outlook.visit.value()}}).over(self._settings(loaded))
+
+            def work(progress: Progress) -> Shown:
+                result = outlook(database, loaded.records, settings, self._named(loaded, settings, fit), progress)
+                return Shown(outlook_document(result), store=lambda: store_outlook(database, result))
+
+            self.compute(tr("Forecasting"), work, self._show)
+
+    def _run_task(self) -> None:
+        if (loaded := self._loaded) is None:
             return
+        database, run = self.session.database, RUNNERS[self.fitting.task.value()]
 
-        def work(progress: Progress) -> tuple[Fit, int, Forecast]:
-            fit = fit_records(loaded.records, settings, progress)
-            return fit, store_fit(database, fit), forecast_of(fit.named, loaded.records, settings)
+        def done(shown: Shown) -> None:
+            if shown.named:
+                self.fit = shown
+                self.life.reset()
+                self.case.offer(shown.named.regression, loaded.records)
+            self._show(shown)
+            for tabs in (self.charts, self.tables):
+                tabs.tabs.setCurrentIndex(0)
 
-        def done(found: tuple[Fit, int, Forecast]) -> None:
-            self.fit, self._fit_run, result = found
-            self.life.reset()
-            self._show(result)
-            self.tables.tabs.setCurrentIndex(0)
+        with self.reporting():
+            settings = checked({"selection": loaded.records.selection, **self.fitting.values()})
+            self.compute(tr("Fitting"), lambda progress: run(database, loaded, settings, progress), done)
 
-        self.compute(tr("Fitting"), work, done)
-
-    def _show(self, result: Forecast) -> None:
-        self.result, named = result, result.named
-        self.life.show_model(named.model)
-        self.model.mark(None if named.name else tr("{name} (not saved)", name=wording.model_name(named)))
-        self.charts.show_items(deterioration.plots(result))
-        subject = result.records.name if result.records else ""
-        items: list[Item]
-        if fit := self._fit_shown():
-            items = [*fits.tables(fit), deterioration.remaining_life_table(result), fits.facts(fit)]
-            self.show_result(subject, fits.headline(fit), fit.warnings)
-        else:
-            items = [*deterioration.tables(result), deterioration.facts(result)]
-            self.show_result(subject, deterioration.headline(result))
-        self.tables.show_items(items)
-
-    def _fit_shown(self) -> Fit | None:
-        return self.fit if self.fit and self.result and self.result.named is self.fit.named else None
+    def _show(self, shown: Shown) -> None:
+        self.shown = shown
+        if named := shown.named:
+            self.life.show_model(named.model)
+            self.model.mark(None if named.name else tr("{name} (not saved)", name=wording.model_name(named)))
+        self.show_document(shown.document, self.charts, self.tables)
 
     def _update_buttons(self) -> None:
-        named = self.result.named if self.result and self.ready else None
+        named = self.shown.named if self.shown and self.ready else None
         tubes = self._loaded.tubes if self._loaded else []
         self.assign.setEnabled(bool(named and tubes and self._loaded and named.suits(self._loaded.library.kind)))
         self.save.setEnabled(bool(named and not named.name))
         self.delete.setEnabled(bool(named and named.name and named.origin != "preset"))
-        self.fitting.start.setEnabled(bool(tubes))
+        for each in (self.fitting.start, self.fitting.more, self.outlook.start):
+            each.setEnabled(bool(tubes))
 
     def _keep(self, assign: bool) -> None:
         """Save the model shown if it is new, and perhaps give it to the selected tubes."""
-        assert self.result and self._loaded
-        database, selection, named = self.session.database, self._loaded.selection, self.result.named
-        run_id = self._fit_run if self._fit_shown() else None
-        if not (name := named.name or self._ask_name(self._loaded)):
+        assert self.shown and self.shown.named and self._loaded
+        database, selection, named, run_id = (
+            self.session.database,
+            self._loaded.selection,
+            self.shown.named,
+            self.shown.run_id,
+        )
+        if not (name := named.name or self._ask_name(self._loaded, named)):
             return
 
         def work() -> tuple[str, int]:
@@ -207,11 +216,8 @@ class DeteriorationScreen(Screen):
 
         self.session.write(work, done)
 
-    def _ask_name(self, loaded: _Loaded) -> str | None:
-        assert self.result
-        suggestion = tr(
-            "{name}, {life:,.0f} years", name=loaded.records.name, life=self.result.named.model.expected_life
-        )
+    def _ask_name(self, loaded: Loaded, named: NamedModel) -> str | None:
+        suggestion = tr("{name}, {life:,.0f} years", name=loaded.records.name, life=named.model.expected_life)
         name = dialogs.ask_name(self, tr("Save the model"), tr("Name for this model:"), suggestion)
         taken = name and any(name_key(m.name) == name_key(name) and m.origin != "preset" for m in loaded.library.models)
         if taken and not dialogs.confirm(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QComboBox, QDateEdit, QFormLayout, QLineEdit
 
 from fms_app.errors import InputError
 from fms_app.gui.widgets.labels import label, row, tooltip
+from fms_app.importing.dates import parse_date
 from fms_app.importing.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import half_width
@@ -107,6 +109,24 @@ class YearsField(Field):
         remedy = tr("Give years from 1 to {most}, written like 1-5, 10.", most=self._most)
         self._judge(sound and (self._may_be_empty or bool(spans)), remedy)
         return sorted({year for first, last in spans for year in range(first, last + 1)})
+
+
+class DayField(Field):
+    """A date in any form that a file may have, or none. `blank` says what none means."""
+
+    def __init__(self, name: str, blank: str) -> None:
+        super().__init__(name, tr("Give a date, written like 2021-04-01."))
+        self.setPlaceholderText(blank)
+
+    def set_value(self, day: date | None) -> None:
+        self._put(day.isoformat() if day else "")
+
+    def value(self) -> date | None:
+        day = None
+        with suppress(InputError):
+            day = parse_date(self.text()) if self.text().strip() else None
+        self._judge(day is not None or not self.text().strip(), tr("Give a date, written like 2021-04-01."))
+        return day
 
 
 class Choice(QComboBox):

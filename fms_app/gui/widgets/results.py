@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QTextBrowser, QToolButton
 
 from fms_app.errors import InputError
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.labels import label, row, tooltip
+from fms_app.gui.widgets.labels import label, row, tooltip, without_flags
 from fms_app.gui.widgets.tables import TableView
 from fms_app.language import tr
 from fms_app.presentation import colours
@@ -86,7 +86,10 @@ class ResultTabs(QWidget):
         elif isinstance(item, Facts):
             self._stack.setCurrentWidget(self.facts)
             cell = f'<td style="color: {colours.MUTED}; white-space: nowrap">'
-            rows = (f"<tr>{cell}{html.escape(name)}</td><td>{html.escape(text)}</td></tr>" for name, text in item.items)
+            rows = (
+                f"<tr>{cell}{html.escape(name)}</td><td>{html.escape(without_flags(text))}</td></tr>"
+                for name, text in item.items
+            )
             self.facts.setHtml(f'<table cellpadding="2" cellspacing="2">{"".join(rows)}</table>')
         else:
             self._stack.setCurrentWidget(self.chart)

@@ -27,7 +27,6 @@ from fms_app.presentation.qt.typesetting import CELL_PADDING, Text, column_width
 PAGE_WIDTH, PAGE_HEIGHT = 793, 1122
 _LEFT, _TOP, _WIDTH, _BOTTOM = 56, 48, 681, 1056
 _GAP = 10
-_ACROSS = 3
 _SHADE = "#eef1f4"
 
 ChartPainter = Callable[[QPainter, Chart, QRect], None]
@@ -152,10 +151,11 @@ class Pages:
 
     def _gallery(self, gallery: Gallery) -> None:
         self._title(gallery.title, gallery.plots[0].height + 20)
-        self._flow(Text(gallery.note, _WIDTH, 9, colour=colours.MUTED))
-        for first in range(0, len(gallery.plots), _ACROSS):
+        if gallery.note:
+            self._flow(Text(gallery.note, _WIDTH, 9, colour=colours.MUTED))
+        for first in range(0, len(gallery.plots), gallery.across):
             self._y += 4
-            self._row_of_charts(gallery.plots[first : first + _ACROSS], _WIDTH // _ACROSS)
+            self._row_of_charts(gallery.plots[first : first + gallery.across], _WIDTH // gallery.across)
 
     def _row_of_charts(self, charts: Sequence[Chart], width: int) -> None:
         self._need(charts[0].height)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fms_app.importing.rows import Figures, Row
 from fms_app.importing.scales import WorkGrades
-from fms_app.importing.words import INSTALLATION, REPLACEMENT
+from fms_app.importing.words import FAILURE, INSTALLATION, REPLACEMENT
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services.imports.draft import AssetDraft, Draft, Objection, TubeDraft
@@ -108,7 +108,9 @@ class Merger:
         earlier, later = sorted((given, known))
         # A yearly ledger shows a replacement as a new date. Only a record in between tells that from a slip.
         seen = [*asset.inspections, *([row.date] if row.grade is not None and row.date else [])]
-        if any(earlier < day <= later for day in seen) or (later, REPLACEMENT) in asset.works:
+        ends = [*asset.works, *((row.work_date or "", name) for name in row.works or ())]
+        seen += [day for day, name in ends if name in (FAILURE, REPLACEMENT)]
+        if any(earlier < day <= later for day in seen):
             return later, earlier
         return (given if self._conflict("installed", given, known) else known), None
 

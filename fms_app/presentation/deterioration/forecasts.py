@@ -6,82 +6,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from fms_app.language import listed, tr, trn
-from fms_app.presentation import colours, wording
-from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
+from fms_app.presentation import wording
+from fms_app.presentation.content import (
+    Block,
+    Column,
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+)
+from fms_app.presentation.deterioration import charts
 from fms_app.services.forecasting import Forecast
-from fms_app.services.models import Library
-
-# A share of a handful of inspections would only be noise on the chart.
-_FEWEST_DRAWN = 5
+from fms_app.services.models import Library, model_warnings
 
 
 def headline(forecast: Forecast) -> str:
-    model = forecast.named.model
+    model, name, case = forecast.named.model, wording.model_name(forecast.named), forecast.named.case
     return tr(
         "{name}: on average {life:,.1f} years from new to grade {worst}, with no repairs.",
-        name=wording.model_name(forecast.named),
+        name=tr("{name} ({detail})", name=name, detail=wording.case_name(case)) if case else name,
         life=model.expected_life,
         worst=wording.grade_names(model.grades)[-1],
     )
-
-
-def shares_plot(forecast: Forecast) -> Plot:
-    grades, observed = wording.grade_names(forecast.named.model.grades), forecast.observed
-    counts = observed.counts.sum(axis=1)
-    drawn = counts >= min(_FEWEST_DRAWN, counts.max(initial=0))
-    lines, points = [], []
-    for rank, grade in enumerate(grades):
-        colour = colours.grade_line_colour(rank, len(grades))
-        line = Style(colour, colours.DASHES[(len(grades) - 1 - rank) % 4], width=2.2)
-        lines.append(Series(grade, forecast.drawn_ages, forecast.drawn_shares[:, rank], line))
-        if drawn.any():
-            marker = Style(
-                colours.INK,
-                marker=colours.MARKERS[rank % 8],
-                width=0.8,
-                size=8,
-                fill=colours.grade_colour(rank, len(grades)),
-            )
-            label = tr("{grade} found", grade=grade)
-            points.append(Series(label, observed.ages[drawn], observed.shares[drawn, rank], marker))
-    return Plot(tr("Grade shares by age"), _age_axis(forecast), Axis(tr("Share"), 0, 1.03, True), lines + points)
-
-
-def survival_plot(forecast: Forecast) -> Plot:
-    worst, observed = wording.grade_names(forecast.named.model.grades)[-1], forecast.observed
-    series = [
-        Series(tr("Model"), forecast.drawn_ages, 1 - forecast.drawn_shares[:, -1], Style(colours.ACCENT, "solid", 2.2))
-    ]
-    if (drawn := observed.counts.sum(axis=1) >= _FEWEST_DRAWN).any():
-        points = Style(colours.INK, marker="o", width=1, fill="#ffffff")
-        series.append(Series(tr("Inspections"), observed.ages[drawn], 1 - observed.shares[drawn, -1], points))
-    return Plot(
-        tr("Survival"), _age_axis(forecast), Axis(tr("Not yet in grade {worst}", worst=worst), 0, 1.03, True), series
-    )
-
-
-def hazard_plot(forecast: Forecast) -> Plot:
-    worst = wording.grade_names(forecast.named.model.grades)[-1]
-    alive = forecast.drawn_shares[:, -1] < 1 - 1e-9
-    hazard = forecast.drawn_hazard[alive]
-    axis = Axis(tr("Reaching {worst} within a year", worst=worst), 0, max(1.1 * hazard.max(), 1e-4), True)
-    series = Series("", forecast.drawn_ages[alive], hazard, Style(colours.ACCENT, "solid", 2.2))
-    return Plot(tr("Hazard"), _age_axis(forecast), axis, [series])
-
-
-def path_plot(forecast: Forecast) -> Plot:
-    model = forecast.named.model
-    ages, levels = np.cumsum([0, *model.mean_stays]), -np.arange(len(model.grades))
-    ticks = list(zip(levels.tolist(), wording.grade_names(model.grades), strict=True))
-    style = Style(colours.ACCENT, "solid", 2.2, "o", fill=colours.ACCENT)
-    axis = Axis(tr("Grade"), levels[-1] - 0.3, 0.3, ticks=ticks)
-    return Plot(
-        tr("Expected path"), Axis(tr("Age (years)"), 0, 1.1 * ages[-1]), axis, [Series("", ages, levels, style)]
-    )
-
-
-def plots(forecast: Forecast) -> list[Plot]:
-    return [shares_plot(forecast), survival_plot(forecast), hazard_plot(forecast), path_plot(forecast)]
 
 
 def life_table(forecast: Forecast) -> Table:
@@ -144,6 +90,7 @@ def library_table(library: Library) -> Table:
         Column(tr("Grades")),
         Column(tr("Life (years)"), ",.1f"),
         Column(tr("Tubes"), "d"),
+        Column(tr("Remark")),
     ]
     assigned = list(library.assigned.values())
     rows = [
@@ -153,6 +100,7 @@ def library_table(library: Library) -> Table:
             " ".join(each.model.grades),
             each.model.expected_life,
             assigned.count(each.name),
+            tr("stale") if each.stale else None,
         ]
         for each in library.models
     ]
@@ -171,14 +119,16 @@ def usage(library: Library, tube_ids: Sequence[int]) -> str:
 
 def facts(forecast: Forecast) -> Facts:
     records, items = forecast.records, [(tr("Model"), wording.model_description(forecast.named))]
-    if forecast.named.own_rates:
+    if forecast.named.case:
+        items.append((tr("Case"), wording.case_name(forecast.named.case)))
+    elif forecast.named.own_rates:
         items.append((tr("Rates"), tr("The mean over the selected assets, each by its own covariates.")))
-    if records and len(forecast.observed.ages):
+    if records and len(forecast.curves.observed.ages):
         items.append((tr("Records"), wording.source_description(records.source, records.kind.name)))
         points = tr(
             "{count:,} inspections of assets of known age that had not been repaired. Where the worst are repaired or "
             "replaced, the older points look better than the model.",
-            count=int(forecast.observed.counts.sum()),
+            count=int(forecast.curves.observed.counts.sum()),
         )
         items.append((tr("Points"), points))
     return Facts(tr("What this rests on"), items)
@@ -187,14 +137,15 @@ def facts(forecast: Forecast) -> Facts:
 def document(forecast: Forecast) -> Document:
     blocks: list[Block] = [
         Paragraph(headline(forecast), "lead"),
-        shares_plot(forecast),
+        *(Paragraph(text, "warning") for text in model_warnings([forecast.named])),
+        charts.shares_plot(curves := forecast.curves),
         *tables(forecast),
+        charts.gallery(
+            tr("The model's other curves"),
+            [charts.survival_plot(curves), charts.hazard_plot(curves), charts.path_plot(curves)],
+        ),
         facts(forecast),
     ]
     records = forecast.records
-    subject = records.name if records and len(forecast.observed.ages) else wording.model_name(forecast.named)
+    subject = records.name if records and len(forecast.curves.observed.ages) else wording.model_name(forecast.named)
     return Document(tr("Deterioration"), subject, blocks)
-
-
-def _age_axis(forecast: Forecast) -> Axis:
-    return Axis(tr("Age (years)"), 0, float(forecast.drawn_ages[-1]))

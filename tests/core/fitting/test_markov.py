@@ -2,17 +2,18 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from fms_app.core.hazards.counting import counted_matrix
+from fms_app.core.hazards.fitting.markov import markov_chances
 from fms_app.core.hazards.histories import Event, Histories, Pairs, usable_pairs
-from fms_app.core.hazards.markov import counted_matrix, expected_matrix, fit_markov
 from fms_app.errors import InputError
+from tests.core.fitting.made_up import GRADES, fitted
 
-GRADES = ("OK", "B", "A", "AA")
 TRUE = np.array([[-1.2, 0.004], [-1.6, -0.003], [-2.0, 0.0]])
 
 
 def pairs_of(before, after, interval, weight=None):
     weight = np.ones(len(before)) if weight is None else np.array(weight, dtype=float)
-    return Pairs(np.array(before), np.array(after), np.array(interval, dtype=float), weight, np.arange(len(before)))
+    return Pairs.of(np.array(before), np.array(after), np.array(interval, dtype=float), weight)
 
 
 def drawn(count, seed, coefficients=TRUE):
@@ -34,9 +35,9 @@ def loglik_by_expm(coefficients, pairs, traffic, link):
 
 
 def test_two_grades_at_one_interval_have_a_closed_form():
-    fit = fit_markov(("lit", "dark"), pairs_of([0, 0], [0, 1], [2, 2], [700, 300]), np.zeros((2, 0)), ())
+    fit = fitted("markov", ("lit", "dark"), pairs_of([0, 0], [0, 1], [2, 2], [700, 300]), np.zeros((2, 0)), ())
     rate = -np.log(0.7) / 2
-    assert fit.rates == pytest.approx([rate])
+    assert fit.coefficients[0] == pytest.approx([np.log(rate)])
     assert fit.standard_errors[0, 0] == pytest.approx(np.sqrt(0.3 / 0.7 / 1000) / 2 / rate)
     assert fit.loglik == pytest.approx(700 * np.log(0.7) + 300 * np.log(0.3))
 
@@ -44,24 +45,24 @@ def test_two_grades_at_one_interval_have_a_closed_form():
 @pytest.mark.parametrize("link", ["log", "linear"])
 def test_the_maximum_and_its_curvature_agree_with_the_matrix_exponential(link):
     pairs, traffic = drawn(400, seed=2)
-    fit = fit_markov(GRADES, pairs, traffic, ["traffic"], link)
+    fit = fitted("markov", GRADES, pairs, traffic, ["traffic"], link)
     assert fit.loglik == pytest.approx(loglik_by_expm(fit.coefficients, pairs, traffic, link))
     # One hundredth of a standard error along any direction must lower it by half of that squared.
     for direction in np.random.default_rng(0).normal(size=(5, 6)):
-        step = 0.01 * (np.linalg.cholesky(fit.covariance) @ direction / np.linalg.norm(direction)).reshape(3, 2)
+        step = 0.01 * (np.linalg.cholesky(fit.covariance[:6, :6]) @ direction / np.linalg.norm(direction)).reshape(3, 2)
         up, down = (loglik_by_expm(fit.coefficients + sign * step, pairs, traffic, link) for sign in (1, -1))
         assert (fit.loglik - up, fit.loglik - down) == pytest.approx((5e-5, 5e-5), rel=0.02)
 
 
 def test_intervals_cover_the_truth_at_about_their_rate():
-    fits = [fit_markov(GRADES, *drawn(800, seed), ["traffic"]) for seed in range(50)]
+    fits = [fitted("markov", GRADES, *drawn(800, seed), ["traffic"]) for seed in range(50)]
     covered = np.mean([np.abs(fit.coefficients - TRUE) < 1.96 * fit.standard_errors for fit in fits])
     assert 0.91 <= covered <= 0.98
 
 
 @pytest.mark.parametrize("rates", [(0.2, 0.2, 0.2), (0.2, 0.2 + 1e-13, 9), (40, 0.01, 3)])
 def test_probabilities_hold_for_equal_and_for_very_unequal_rates(rates):
-    expected = expected_matrix(pairs_of([0, 1, 2], [3, 3, 3], [5, 5, 5]), np.tile(rates, (3, 1)))
+    expected = markov_chances(pairs_of([0, 1, 2], [3, 3, 3], [5, 5, 5]), np.tile(rates, (3, 1)))
     generator = np.diag([*np.negative(rates), 0]) + np.diag(rates, 1)
     values = np.linalg.matrix_power(np.eye(4) + generator * 5 / 2**30, 2**30)
     assert expected[:3] == pytest.approx(values[:3], abs=1e-6)
@@ -72,7 +73,9 @@ def test_weights_count_as_repeated_pairs():
     weight = [9, 4, 7, 3, 8, 2]
     weighted = pairs_of(*moves, weight)
     repeated = pairs_of(*(np.repeat(each, weight) for each in moves))
-    one, other = (fit_markov(GRADES, pairs, np.zeros((len(pairs.weight), 0)), ()) for pairs in (weighted, repeated))
+    one, other = (
+        fitted("markov", GRADES, pairs, np.zeros((len(pairs.weight), 0)), ()) for pairs in (weighted, repeated)
+    )
     assert one.covariance == pytest.approx(other.covariance)
     assert counted_matrix(weighted, 4) == pytest.approx(counted_matrix(repeated, 4))
 
@@ -80,13 +83,13 @@ def test_weights_count_as_repeated_pairs():
 def test_weak_data_is_refused_with_the_parameter_named():
     pairs, traffic = drawn(300, seed=3)
     with pytest.raises(InputError, match="leave grade A"):
-        fit_markov(GRADES, pairs.where(pairs.after < 3), traffic[pairs.after < 3], ["traffic"])
+        fitted("markov", GRADES, pairs.where(pairs.after < 3), traffic, ["traffic"])
     with pytest.raises(InputError, match="lanes has the same value"):
-        fit_markov(GRADES, pairs, np.full((300, 1), 2.0), ["lanes"])
+        fitted("markov", GRADES, pairs, np.full((300, 1), 2.0), ["lanes"])
     with pytest.raises(InputError, match="twice only repeats"):
-        fit_markov(GRADES, pairs, np.hstack([traffic, 2 * traffic]), ["traffic", "twice"])
+        fitted("markov", GRADES, pairs, np.hstack([traffic, 2 * traffic]), ["traffic", "twice"])
     with pytest.raises(InputError, match="do not determine the rate of grade lit"):
-        fit_markov(("lit", "dark"), pairs_of([0], [1], [2], [500]), np.zeros((1, 0)), ())
+        fitted("markov", ("lit", "dark"), pairs_of([0], [1], [2], [500]), np.zeros((1, 0)), ())
 
 
 def test_work_and_a_new_asset_each_start_a_new_run_of_pairs():

@@ -1,0 +1,224 @@
+"""Commands that fit models to records, and test them: fit and compare."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.language import tr
+
+if TYPE_CHECKING:
+    from fms_app.services.settings import Settings
+
+commands = typer.Typer()
+compare = typer.Typer(help="Test whether records differ, or how well models predict.", no_args_is_help=True)
+commands.add_typer(compare, name="compare")
+
+Family = Annotated[
+    Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] | None,
+    typer.Argument(help="The kind of model. best, the default, tries those that suit the records."),
+]
+Covariate = Annotated[
+    list[str] | None, typer.Option(help="Let every grade's rate depend on this. Repeatable.", metavar="NAME")
+]
+GradeCovariate = Annotated[
+    list[str] | None, typer.Option(help="Let one grade's rate depend on this. Repeatable.", metavar="GRADE=NAME")
+]
+Categorical = Annotated[
+    list[str] | None, typer.Option(help="A covariate whose numbers are only codes.", metavar="NAME")
+]
+Link = Annotated[Literal["log", "linear"] | None, typer.Option(help="How covariates act; log unless given.")]
+NoInstallation = Annotated[bool, typer.Option("--no-installation", help="Follow each asset from its first inspection.")]
+ReplacedWhenFound = Annotated[
+    bool, typer.Option("--replaced-when-found", help="A failed part later found working was replaced when found.")
+]
+WatchedFrom = Annotated[str | None, typer.Option(help="The day that records of failures began.", metavar="DATE")]
+WatchedUntil = Annotated[str | None, typer.Option(help="Every failure up to this day is logged.", metavar="DATE")]
+PlainTable = Annotated[Path | None, typer.Option(help="Use a plain table, not the inventory.", metavar="FILE")]
+Grades = Annotated[str | None, typer.Option(help="The table's grades, best first.", metavar="A,B,...")]
+TimeUnit = Annotated[
+    Literal["years", "months", "days", "hours"] | None, typer.Option(help="The table's unit of time, to convert from.")
+]
+_PLACES = ("group", "office", "route", "facility", "direction")
+
+
+@commands.command()
+def fit(
+    context: typer.Context,
+    family: Family = None,
+    covariate: Covariate = None,
+    grade_covariate: GradeCovariate = None,
+    categorical: Categorical = None,
+    select: Annotated[
+        bool, typer.Option("--select", help="Keep only the covariates that matter, grade by grade.")
+    ] = False,
+    sign: Annotated[
+        list[str] | None,
+        typer.Option(help="In selecting, the only way that a covariate may act.", metavar="NAME=faster|slower"),
+    ] = None,
+    link: Link = None,
+    at: opt.At = None,
+    no_installation: NoInstallation = False,
+    replaced_when_found: ReplacedWhenFound = False,
+    watched_from: WatchedFrom = None,
+    watched_until: WatchedUntil = None,
+    save: opt.Save = None,
+    table: PlainTable = None,
+    grades: Grades = None,
+    time_unit: TimeUnit = None,
+    sheet: opt.Sheet = None,
+    encoding: opt.Encoding = None,
+    decimal: opt.Decimal = None,
+    group: opt.Group = None,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    where: opt.Where = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Fit a deterioration model to the records."""
+    from fms_app.presentation.deterioration import fits
+    from fms_app.services import models
+    from fms_app.services.fitting.evidence import load_evidence
+    from fms_app.services.fitting.study import store_study, study
+
+    settings, database = _settings(context, model={"covariates": opt.pairs(at) or None}), opt.database(context)
+    if save is not None:
+        models.check_model_name(save)
+    with output.progress_bar(tr("Fitting")) as progress:
+        result = study(load_evidence(database, settings), progress)
+    run_id = store_study(database, result)
+    if save is not None:
+        output.warn(tr("Saved the model {name!r}.", name=models.save_model(database, save, result.fit.named, run_id)))
+    advice = {"recommendation": fits.recommendation(result.ranking)} if result.ranking else {}
+    output.deliver(context, lambda: result.to_json() | advice, lambda: fits.document(result))
+
+
+@compare.command()
+def chow(
+    context: typer.Context,
+    family: Family = None,
+    against: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="The other side, as facility=X or lighting=basic; otherwise all the rest. Repeatable.",
+            metavar="NAME=VALUE",
+        ),
+    ] = None,
+    covariate: Covariate = None,
+    grade_covariate: GradeCovariate = None,
+    categorical: Categorical = None,
+    link: Link = None,
+    no_installation: NoInstallation = False,
+    table: PlainTable = None,
+    grades: Grades = None,
+    group: opt.Group = None,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    where: opt.Where = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Test whether the selection deteriorates differently from another."""
+    from fms_app.presentation.deterioration.comparisons import chow_document
+    from fms_app.services.fitting.chow import chow_test, store_chow
+
+    wanted = opt.pairs(against)
+    places = {} if table else {name: wanted.pop(name) for name in _PLACES if name in wanted}
+    settings = _settings(context, compare={"against": places | {"where": wanted} if against else None})
+    database = opt.database(context)
+    with output.progress_bar(tr("Fitting")) as progress:
+        result = chow_test(database, settings, progress)
+    store_chow(database, result)
+    output.deliver(context, result.to_json, lambda: chow_document(result))
+
+
+@compare.command()
+def backtest(
+    context: typer.Context,
+    family: Family = None,
+    since: Annotated[
+        str | None, typer.Option(help="Hold out from this day; otherwise the latest round.", metavar="DATE")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(help="A saved model to compare, in place of the preset.", metavar="NAME")
+    ] = None,
+    covariate: Covariate = None,
+    grade_covariate: GradeCovariate = None,
+    categorical: Categorical = None,
+    link: Link = None,
+    no_installation: NoInstallation = False,
+    table: PlainTable = None,
+    grades: Grades = None,
+    time_unit: TimeUnit = None,
+    group: opt.Group = None,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    where: opt.Where = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Fit to the earlier inspections and predict the latest, beside the preset and simple counting."""
+    from fms_app.presentation.deterioration.comparisons import backtest_document
+    from fms_app.services.fitting import backtest as service
+    from fms_app.services.fitting.evidence import load_evidence
+    from fms_app.services.models import load_library
+
+    settings, database = _settings(context, compare={"since": opt.day(since, "--since")}), opt.database(context)
+    with output.progress_bar(tr("Fitting")) as progress:
+        result = service.backtest(
+            load_evidence(database, settings), load_library(database, settings.selection.kind), progress
+        )
+    service.store_backtest(database, result)
+    output.deliver(context, result.to_json, lambda: backtest_document(result))
+
+
+def _settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
+    """[fit] from whichever of its options the command has."""
+    given: dict[str, Any] = {name: value for name, value in context.params.items() if value}
+    by_grade: dict[str, list[str]] = {}
+    for text in given.get("grade_covariate", ()):
+        [(grade, name)] = opt.pairs([text]).items()
+        by_grade.setdefault(grade, []).append(name)
+    plain = (
+        "family",
+        "categorical",
+        "select",
+        "link",
+        "replaced_when_found",
+        "time_unit",
+        "sheet",
+        "encoding",
+        "decimal",
+    )
+    flags = {name: given.get(name) for name in plain} | {
+        "covariates": given.get("covariate"),
+        "by_grade": by_grade or None,
+        "signs": opt.pairs(given.get("sign")) or None,
+        "installation": False if "no_installation" in given else None,
+        "watched_from": opt.day(given.get("watched_from"), "--watched-from"),
+        "watched_until": opt.day(given.get("watched_until"), "--watched-until"),
+        "table": str(given["table"]) if "table" in given else None,
+        "grades": given["grades"].split(",") if "grades" in given else None,
+    }
+    return opt.settings(context, fit=flags, **sections)

@@ -1,0 +1,133 @@
+"""What a fit finds, in the user's units, and the lives that follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fms_app.core.arrays import Flags, Floats
+from fms_app.core.hazards.covariates import Design, Link, rates_of
+from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
+from fms_app.core.hazards.fitting.newton import Maximum
+from fms_app.core.hazards.fitting.objective import Objective
+
+Z_95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Interval:
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, log_value: float, variance: float) -> "Interval":
+        """The 95 % interval of a quantity whose logarithm is normal."""
+        return cls(*np.exp(np.clip(log_value + Z_95 * np.sqrt(variance) * np.array([0, -1, 1]), -700, 700)).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """`coefficients` are [stay, intercept and terms], and 0 where not `used`.
+
+    `covariance` is of all the coefficients in that order, and then of the log shapes.
+    `top` is on the optimiser's scale.
+    """
+
+    link: Link
+    distribution: DistributionName
+    coefficients: Floats
+    used: Flags
+    shapes: Floats
+    free_shapes: bool
+    covariance: Floats
+    departures: Floats
+    top: Maximum
+    owners: list[tuple[int, int | None]]
+
+    @classmethod
+    def of(cls, objective: Objective, top: Maximum) -> "Estimates":
+        design, likelihood = objective.design, objective.likelihood
+        used = np.column_stack([np.ones(objective.stays, dtype=bool), design.used])
+        free = np.flatnonzero(np.append(used, [likelihood.free_shapes] * objective.stays))
+        values, jacobian = objective.in_users_units(top.parameters)
+        every, covariance = np.zeros(used.size + objective.stays), np.zeros((used.size + objective.stays,) * 2)
+        every[free], covariance[np.ix_(free, free)] = (
+            values,
+            jacobian @ top.covariance[: len(free), : len(free)] @ jacobian.T,
+        )
+        return cls(
+            link=design.link,
+            distribution=likelihood.distribution,
+            coefficients=every[: used.size].reshape(used.shape),
+            used=used,
+            shapes=objective.shapes(top.parameters),
+            free_shapes=likelihood.free_shapes,
+            covariance=covariance,
+            departures=likelihood.departures,
+            top=top,
+            owners=objective.owners,
+        )
+
+    @property
+    def loglik(self) -> float:
+        return self.top.value
+
+    @property
+    def size(self) -> int:
+        return len(self.top.parameters)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.size - 2 * self.loglik
+
+    @property
+    def standard_errors(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance)[: self.used.size]).reshape(self.used.shape)
+
+    def effect_score(self, stay: int, term: int) -> float:
+        """A term's t-value against no effect. A linear link's value ÷ error would depend on the unit of time."""
+        place = self.owners.index((stay, term))
+        return float(self.top.parameters[place] / np.sqrt(self.top.covariance[place, place]))
+
+    def shape(self, stay: int) -> Interval:
+        place = self.used.size + stay
+        return Interval.around(np.log(self.shapes[stay]), self.covariance[place, place])
+
+    def rates(self, terms: Floats) -> Floats:
+        """[row, stay] for rows of terms."""
+        return rates_of(self.link, self.coefficients, terms)
+
+    def profile(self, terms: Floats, weight: Floats) -> "Profile":
+        """Of a set of assets, which has the mean of their rates (3.4.34)."""
+        rates, share, stays = self.rates(terms), weight / weight.sum(), len(self.shapes)
+        mean = share @ rates
+        slopes = (
+            (rates if self.link == "log" else np.ones_like(rates)).T
+            * share
+            @ np.column_stack([np.ones(len(terms)), terms])
+        )
+        log_means, by_shape = np.array([DISTRIBUTIONS[self.distribution].log_mean(shape) for shape in self.shapes]).T
+        jacobian = np.zeros((2 * stays, len(self.covariance)))
+        by_rate = np.diag(-1 / mean / self.shapes)[:, :, None] * slopes
+        jacobian[:stays] = np.hstack([by_rate.reshape(stays, -1), np.diag(by_shape + np.log(mean) / self.shapes)])
+        jacobian[stays:, self.used.size :] = np.eye(stays)
+        return Profile(mean, log_means - np.log(mean) / self.shapes, jacobian @ self.covariance @ jacobian.T)
+
+    def over(self, design: Design, source: np.ndarray, weight: Floats) -> "Profile":
+        totals = np.bincount(source, weight, len(design.matrix))
+        return self.profile(design.matrix[totals > 0], totals[totals > 0].astype(float))
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The rates and mean stays of some assets. `covariance` is of the log mean stays, and then the log shapes."""
+
+    rates: Floats
+    log_stays: Floats
+    covariance: Floats
+
+    def life(self, stay: int | None = None) -> Interval:
+        """One mean stay, or the whole life, with its 95 % interval by the delta method."""
+        size = len(self.rates)
+        part = np.exp(np.clip(self.log_stays, -300, 300)) * (1 if stay is None else np.arange(size) == stay)
+        return Interval.around(np.log(part.sum()), part @ self.covariance[:size, :size] @ part / part.sum() ** 2)

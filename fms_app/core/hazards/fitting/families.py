@@ -1,0 +1,71 @@
+"""The families of model, and fitting one by maximum likelihood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.covariates import Design
+from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
+from fms_app.core.hazards.fitting.estimates import Estimates
+from fms_app.core.hazards.fitting.lifetimes import LifetimeLikelihood
+from fms_app.core.hazards.fitting.likelihood import Likelihood
+from fms_app.core.hazards.fitting.markov import MarkovLikelihood, markov_chances
+from fms_app.core.hazards.fitting.multistage import MultistageLikelihood, multistage_chances
+from fms_app.core.hazards.fitting.newton import maximise
+from fms_app.core.hazards.fitting.objective import Objective
+from fms_app.core.hazards.histories import Pairs
+from fms_app.core.hazards.lives import Lives
+from fms_app.progress import Progress, unwatched
+
+Family = Literal["markov", "multistage", "weibull", "exponential", "lognormal"]
+LIFETIMES: tuple[Family, ...] = ("weibull", "exponential", "lognormal")
+AGELESS: tuple[Family, ...] = ("markov", "exponential")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A family and its observations. Only the Markov model can do with pairs, but it takes lives too."""
+
+    family: Family
+    grades: Sequence[str]
+    observations: Pairs | Lives
+    design: Design
+
+    def likelihood(self, keys: Floats) -> Likelihood:
+        """`keys` are what, by source, must be equal for two observations to be merged."""
+        if isinstance(self.observations, Pairs):
+            return MarkovLikelihood(self.grades, self.observations, keys)
+        free = self.family not in AGELESS
+        if len(self.grades) > 2:
+            return MultistageLikelihood(self.grades, self.observations, keys, free)
+        distribution: DistributionName = "lognormal" if self.family == "lognormal" else "weibull"
+        return LifetimeLikelihood(self.grades, self.observations, keys, distribution, free)
+
+    def objective(self) -> Objective:
+        return Objective(self.grades, self.likelihood(self.design.in_use), self.design)
+
+
+def fit(problem: Problem, progress: Progress = unwatched, near: Estimates | None = None) -> Estimates:
+    """`near` is a fit of the same family and observations with other terms, to start from."""
+    objective = problem.objective()
+    start = objective.start
+    if near:
+        known = dict(zip(near.owners, near.top.parameters, strict=False))
+        nearer = np.array([known.get(owner, 0.0) for owner in objective.owners])
+        start = start if objective.wear(nearer) is None else nearer
+    return Estimates.of(objective, maximise(objective, start, progress))
+
+
+def chances(pairs: Pairs, rates: Floats, shapes: Floats, distribution: DistributionName) -> Floats:
+    """[pair, grade]: what a model expects at the end of each pair. Unless it is Markov, each needs an age."""
+    if distribution == "weibull" and (shapes == 1).all():
+        return markov_chances(pairs, rates)
+    if len(shapes) > 1:
+        return multistage_chances(pairs, rates, shapes)
+    ages = np.maximum([pairs.age, pairs.age + pairs.interval], 1e-300)
+    early, late = DISTRIBUTIONS[distribution].hazards(np.log(rates[:, 0]) + shapes[0] * np.log(ages))[0]
+    lasting = np.exp(early - late) * (pairs.before == 0)
+    return np.column_stack([lasting, 1 - lasting])

@@ -1,0 +1,82 @@
+"""What every family's likelihood has in common."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fms_app.core.arrays import Floats, Ints
+from fms_app.core.hazards.distributions import DistributionName
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+
+class Undetermined(InputError):
+    """The records cannot give some parameter. `stay` and `term` say which, if it is a covariate's effect."""
+
+    def __init__(self, message: str, stay: int | None = None, term: int | None = None) -> None:
+        super().__init__(message)
+        self.stay, self.term = stay, term
+
+
+@dataclass(frozen=True)
+class RowTerms:
+    """Each row's log-likelihood, and its derivatives by the wear of each stay and then by each log shape.
+
+    `score` is [parameter, row] and `curvature` [parameter, parameter, row]; either is empty unless it was asked for.
+    """
+
+    value: Floats
+    score: Floats
+    curvature: Floats
+
+
+class Likelihood:
+    """Rows of records, as a function of their shapes and of wear[stay, row] = log(rate · unit^shape).
+
+    `units` are first guesses at the stays, so that wear is near 0 and says little about shape.
+    Equal records are one row. `source` is a row's place in the design, and `departures` count by grade.
+    """
+
+    units: Floats
+    weight: Floats
+    source: Ints
+    departures: Floats
+    free_shapes = False
+    distribution: DistributionName = "weibull"
+    cheap_curvature = True
+
+    def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
+        """With derivatives up to `order`."""
+        raise NotImplementedError
+
+    def sharpen(self, wear: Floats, shapes: Floats) -> None:
+        """Make any approximation accurate near these parameters."""
+
+
+def alike(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
+    """One row of each different kind, and the kind of every row. Far quicker than np.unique by rows."""
+    mixed = np.zeros(len(columns[0]))
+    for place, column in enumerate(columns):
+        mixed += np.where(np.isfinite(column), column, -1) * np.sqrt(np.pi + place)
+    order = np.argsort(mixed, kind="stable")
+    new = np.arange(len(order)) == 0
+    for column in columns:
+        ordered = column[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
+    kind = np.empty(len(order), dtype=np.int64)
+    kind[order] = np.cumsum(new) - 1
+    return order[new], kind
+
+
+def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> Floats:
+    """Time in each grade over departures from it. Refuses a grade that nothing left."""
+    for grade, count in zip(grades, departures, strict=False):
+        if not count:
+            message = tr(
+                "No asset was seen to leave grade {grade}, so its rate cannot be fitted. "
+                "Select more tunnels, or correct a preset by expected life.",
+                grade=grade,
+            )
+            raise Undetermined(message)
+    return exposure / departures

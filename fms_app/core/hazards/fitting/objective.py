@@ -1,0 +1,166 @@
+"""A likelihood as a function of its regression's parameters."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.covariates import Design
+from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined
+from fms_app.core.hazards.model import SHAPE_RANGE
+from fms_app.language import tr
+
+_LOG_SHAPES = np.log(SHAPE_RANGE)
+
+
+class Objective:
+    """The parameters are each stay's intercept and coefficients, for standardised terms, and then any log shapes.
+
+    `owners` gives each one's stay and term. The term of an intercept is -1, and that of a shape None.
+    """
+
+    def __init__(self, grades: Sequence[str], likelihood: Likelihood, design: Design) -> None:
+        self.grades, self.likelihood, self.design = grades, likelihood, design
+        self.cheap_curvature, self.stays = likelihood.cheap_curvature, len(grades) - 1
+        self.transforms: list[Floats] = []
+        self.columns: list[Floats] = []  # [parameter, row], for each of the likelihood's own parameters
+        self.owners: list[tuple[int, int | None]] = []
+        made: dict[bytes, tuple[Floats, Floats]] = {}
+        for stay, used in enumerate(design.used):
+            transform, columns = made[used.tobytes()] = made.get(used.tobytes()) or self._standardised(stay)
+            self.transforms.append(transform)
+            self.columns.append(columns)
+            self.owners += [(stay, term) for term in (-1, *np.flatnonzero(used).tolist())]
+        if likelihood.free_shapes:
+            self.columns += [self.columns[0][:1]] * self.stays
+            self.owners += [(stay, None) for stay in range(self.stays)]
+        ends = np.cumsum([0, *map(len, self.columns)])
+        self.blocks = list(map(slice, ends[:-1], ends[1:]))
+
+    @property
+    def start(self) -> Floats:
+        return np.array([float(term == -1 and self.design.link == "linear") for _, term in self.owners])
+
+    def shapes(self, parameters: Floats) -> Floats:
+        free = self.likelihood.free_shapes
+        return np.exp(parameters[self.blocks[self.stays].start :][: self.stays]) if free else np.ones(self.stays)
+
+    def wear(self, parameters: Floats) -> Floats | None:
+        """[stay, row], or None outside the domain."""
+        linear = np.array([parameters[self.blocks[stay]] @ self.columns[stay] for stay in range(self.stays)])
+        log_shapes = np.log(self.shapes(parameters))
+        if log_shapes.min() < _LOG_SHAPES[0] or log_shapes.max() > _LOG_SHAPES[1]:
+            return None
+        return linear if self.design.link == "log" else np.log(linear) if linear.min() > 0 else None
+
+    def at(self, parameters: Floats, order: int) -> tuple[float, Floats, Floats]:
+        size = len(parameters)
+        if (wear := self.wear(parameters)) is None:
+            return -math.inf, np.zeros(size), -np.eye(size)
+        terms, weight = self.likelihood.terms(wear, self.shapes(parameters), order), self.likelihood.weight
+        if not order:
+            return float(weight @ terms.value), np.zeros(size), -np.eye(size)
+        scores = self.scores(wear, terms)
+        hessian = self.hessian(wear, terms, weight) if order == 2 else -scores * weight @ scores.T
+        return float(weight @ terms.value), scores @ weight, hessian
+
+    def scores(self, wear: Floats, terms: RowTerms) -> Floats:
+        """[parameter, row]."""
+        slopes = self._slopes(wear)
+        return np.vstack([columns * (terms.score[k] * slopes[k]) for k, columns in enumerate(self.columns)])
+
+    def hessian(self, wear: Floats, terms: RowTerms, weight: Floats) -> Floats:
+        slopes, hessian = self._slopes(wear), np.zeros((len(self.owners),) * 2)
+        for k, m in zip(*np.triu_indices(len(self.columns)), strict=True):
+            bend = terms.curvature[k, m]
+            if k == m < self.stays and self.design.link == "linear":
+                bend = bend - terms.score[k]
+            block = self.columns[k] * (bend * (weight * slopes[k] * slopes[m])) @ self.columns[m].T
+            hessian[self.blocks[k], self.blocks[m]], hessian[self.blocks[m], self.blocks[k]] = block, block.T
+        return hessian
+
+    def sharpen(self, parameters: Floats) -> None:
+        if not self.cheap_curvature and (wear := self.wear(parameters)) is not None:
+            self.likelihood.sharpen(wear, self.shapes(parameters))
+
+    def in_users_units(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Coefficients in the records' own units, and log shapes; with their Jacobian."""
+        jacobian = block_diag(*self.transforms, np.eye(len(self.owners) - self.blocks[self.stays - 1].stop))
+        values = jacobian @ parameters[: len(jacobian)]
+        for stay, spread in enumerate(self.shapes(parameters) * np.log(self.likelihood.units)):
+            block = self.blocks[stay]
+            by_shape = np.zeros(block.stop - block.start)
+            if self.design.link == "log":
+                values[block.start] -= spread
+                by_shape[0] = -spread
+            else:
+                values[block] *= math.exp(-spread)
+                jacobian[block] *= math.exp(-spread)
+                by_shape = -spread * values[block]
+            if self.likelihood.free_shapes:
+                jacobian[block, self.blocks[self.stays + stay].start] = by_shape
+        return values, jacobian
+
+    def name(self, place: int) -> str:
+        stay, term = self.owners[place]
+        if term is None:
+            return tr("the shape of grade {grade}", grade=self.grades[stay])
+        if term == -1:
+            return tr("the rate of grade {grade}", grade=self.grades[stay])
+        return tr("the effect of {term} on grade {grade}", term=self.design.terms[term].name, grade=self.grades[stay])
+
+    def fault(self, parameters: Floats, place: int, flat: bool) -> Undetermined:
+        at_edge = np.abs(np.log(self.shapes(parameters))[:, None] - _LOG_SHAPES).min(axis=1) < 0.05
+        place = self.owners.index((int(at_edge.argmax()), None)) if at_edge.any() else place
+        stay, term = self.owners[place]
+        if term is None:
+            text = tr(
+                "The records do not determine {name}: how wear speeds up with age. "
+                "Fit the Markov or exponential model, or add records at other ages.",
+                name=self.name(place),
+            )
+        elif self.design.link == "linear" and not flat:
+            text = tr(
+                "The fit found no best value for {name}. Use the log link, or fewer covariates.", name=self.name(place)
+            )
+        elif term >= 0:
+            text = tr(
+                "The records do not determine {name}. Leave that covariate out of that grade, or use more records.",
+                name=self.name(place),
+            )
+        else:
+            text = tr(
+                "The records do not determine {name}. Use more records or fewer covariates, "
+                "or correct a preset by expected life.",
+                name=self.name(place),
+            )
+        return Undetermined(text, stay, term if term is not None and term >= 0 else None)
+
+    def _slopes(self, wear: Floats) -> list[Floats | float]:
+        """Of each of the likelihood's own parameters, by its linear predictor."""
+        rates = list(np.exp(-wear)) if self.design.link == "linear" else [1.0] * self.stays
+        return [*rates, *[1.0] * (len(self.columns) - self.stays)]
+
+    def _standardised(self, stay: int) -> tuple[Floats, Floats]:
+        """A stay's intercept and terms with mean 0 and variance 1, and the matrix that undoes that in coefficients."""
+        terms, share = np.flatnonzero(self.design.used[stay]), self.likelihood.weight / self.likelihood.weight.sum()
+        values = self.design.matrix.T[terms][:, self.likelihood.source]
+        for term, column in zip(terms.tolist(), values, strict=True):
+            if np.ptp(column) == 0:
+                name = self.design.terms[term].name
+                message = tr("Covariate {name} has the same value in every record. Leave it out.", name=name)
+                raise Undetermined(message, None, term)
+        mean = values @ share
+        spread = np.sqrt((values - mean[:, None]) ** 2 @ share)
+        scaled = (values - mean[:, None]) / spread[:, None]
+        correlation = scaled * share @ scaled.T
+        for count, term in enumerate(terms.tolist(), start=1):
+            if np.linalg.eigvalsh(correlation[:count, :count])[0] < 1e-10:
+                name = self.design.terms[term].name
+                message = tr("Covariate {name} only repeats what the others say. Leave it out.", name=name)
+                raise Undetermined(message, None, term)
+        transform = np.diag([1.0, *(1 / spread)])
+        transform[0, 1:] = -mean / spread
+        return transform, np.vstack([np.ones(len(share)), scaled])

@@ -1,0 +1,108 @@
+"""The inputs for fitting a model, and for testing one."""
+
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from fms_app.gui.deterioration.covariate_grid import CovariateGrid
+from fms_app.gui.deterioration.fit_options import FitOptionsDialog
+from fms_app.gui.deterioration.loaded import Loaded
+from fms_app.gui.widgets.fields import Choice, DayField
+from fms_app.gui.widgets.labels import button, form, label, row, tooltip
+from fms_app.language import later, tr
+from fms_app.presentation import wording
+
+# What each task is called, what its button says, and what it is for.
+TASKS = {
+    "fit": (later("Fit a model"), later("Fit to the records"), later("Finds how fast the selected assets wear.")),
+    "chow": (
+        later("Compare tunnels"),
+        later("Compare"),
+        later("Tests whether the selection wears differently from other records."),
+    ),
+    "backtest": (
+        later("Back-test"),
+        later("Run the back-test"),
+        later("Fits to the earlier inspections, and predicts the latest round."),
+    ),
+}
+
+
+class FitPanel(QWidget):
+    wanted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.options: dict[str, Any] = {}
+        self._loaded: Loaded | None = None
+        self.task = Choice([(tr(texts[0]), task) for task, texts in TASKS.items()])
+        self.family, self.against, self.covariates = Choice(), Choice(), CovariateGrid()
+        self.since = DayField(tr("Hold out from"), tr("latest round"))
+        self.select = QCheckBox(tr("Keep only those that matter"))
+        self.select.setToolTip(
+            tooltip(tr("Try the ticked covariates grade by grade, and keep those with a clear effect."))
+        )
+        self.start, self.more = button("", self.wanted.emit, main=True), button(tr("Options…"), self.edit_options)
+        self._purpose, self._covariates_hint = label(role="hint"), label(role="hint")
+        self.form = form(self, margin=8)
+        self.form.addRow(tr("Task"), self.task)
+        self.form.addRow(self._purpose)
+        self.form.addRow(tr("Against"), self.against)
+        self.form.addRow(self.since.name, self.since)
+        self.form.addRow(tr("Kind of model"), self.family)
+        for widget in (self.covariates, self._covariates_hint, self.select):
+            self.form.addRow(widget)
+        self.form.addRow(row(self.start, self.more))
+        self._rows: dict[QWidget, str] = {self.against: "chow", self.since: "backtest"}
+        for choice in (self.task, self.family):
+            choice.currentIndexChanged.connect(self._arrange)
+        self._arrange()
+
+    def offer(self, loaded: Loaded) -> None:
+        grades = loaded.records.kind.grades
+        if self._loaded and self._loaded.records.kind != loaded.records.kind:
+            self.options = {}
+        self._loaded = loaded
+        families = ("markov", "multistage") if len(grades) > 2 else ("weibull", "lognormal", "exponential", "markov")
+        self.family.fill(
+            [(tr("Choose for me"), "best"), *((wording.capitalised(wording.family_name(f)), f) for f in families)]
+        )
+        self.against.fill([(tr("All the rest"), None), *loaded.others])
+        self.covariates.offer(loaded.covariates, grades[:-1])
+        self._arrange()
+
+    def values(self) -> dict[str, Any]:
+        """Sections of settings."""
+        task, ticked = self.task.value(), self.covariates.ticked()
+        fit = self.options | self.covariates.values() | {"family": self.family.value()}
+        fit["select"] = self.select.isChecked() and self.select.isVisibleTo(self)
+        fit["signs"] = {name: way for name, way in self.options.get("signs", {}).items() if name in ticked}
+        fit["categorical"] = [name for name in self.options.get("categorical", ()) if name in ticked]
+        compare = (
+            {"against": self.against.value()}
+            if task == "chow"
+            else {"since": self.since.value()}
+            if task == "backtest"
+            else {}
+        )
+        return {"fit": fit, "compare": compare}
+
+    def edit_options(self) -> FitOptionsDialog:
+        assert self._loaded
+        dialog = FitOptionsDialog(self, self.options, self.covariates.ticked(), len(self._loaded.records.kind.grades))
+        dialog.accepted.connect(lambda: setattr(self, "options", dialog.options))
+        dialog.open()
+        return dialog
+
+    def _arrange(self) -> None:
+        task, chooses = self.task.value(), self.family.value() == "best"
+        self.start.setText(tr(TASKS[task][1]))
+        self._purpose.setText(tr(TASKS[task][2]))
+        for widget, owner in self._rows.items():
+            self.form.setRowVisible(widget, task == owner)
+        offered = bool(self._loaded and self._loaded.covariates)
+        self._covariates_hint.setText(tr("With none ticked, the likely ones are tried."))
+        self.form.setRowVisible(self.covariates, offered)
+        self.form.setRowVisible(self._covariates_hint, offered and task == "fit" and chooses)
+        self.form.setRowVisible(self.select, offered and task == "fit" and not chooses)

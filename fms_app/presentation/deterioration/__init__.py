@@ -1,0 +1,1 @@
+"""Deterioration models: forecasts, fits and their tests."""

@@ -1,0 +1,184 @@
+"""The Chow test and the back-test."""
+
+import numpy as np
+
+from fms_app.language import tr
+from fms_app.presentation import colours, wording
+from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
+from fms_app.presentation.deterioration import charts, fit_tables, fits
+from fms_app.services.fitting.backtest import Backtest, Forecaster
+from fms_app.services.fitting.chow import Chow
+
+
+def chow_headline(result: Chow) -> str:
+    first, second = result.first, result.second
+    words = {
+        "first": first.evidence.subject,
+        "second": second.evidence.subject,
+        "one": wording.duration(first.life().value, first.evidence.in_years),
+        "other": wording.duration(second.life().value, first.evidence.in_years),
+        "p": "p < 0.001" if result.p_value < 0.001 else f"p = {result.p_value:.3f}",
+    }
+    if result.differ:
+        return tr("They deteriorate differently ({p}). Expected life: {first}, {one}; {second}, {other}.", **words)
+    return tr(
+        "The records show no difference ({p}), so one model will do. Expected life: {first}, {one}; {second}, {other}.",
+        **words,
+    )
+
+
+def chow_document(result: Chow) -> Document:
+    sides, pooled = (result.first, result.second, result.pooled), result.pooled
+    stays = [*wording.grade_names(pooled.grades[:-1]), tr("Whole life")]
+    ranks = [*range(len(stays) - 1), None][-1 if len(stays) == 2 else 0 :]
+    columns = [
+        Column(tr("Grade")),
+        Column(tr("Records")),
+        *fit_tables.life_columns(pooled, tr("Mean stay")),
+        Column(tr("Observations"), ",.0f"),
+    ]
+    rows = [
+        [
+            stays[-1 if stay is None else stay],
+            fit.evidence.subject,
+            *fit_tables.life_cells(fit.life(stay)),
+            fit.sample.count,
+        ]
+        for stay in (ranks[-1], *ranks[:-1])
+        for fit in sides
+    ]
+    paths = []
+    for place, fit in enumerate(sides):
+        colour = (colours.ACCENT, colours.SECOND, colours.MUTED)[place]
+        style = Style(colour, colours.DASHES[place], 2.2 if place < 2 else 1.2, colours.MARKERS[place], fill=colour)
+        paths.append(
+            Series(
+                fit.evidence.subject, np.cumsum([0, *np.exp(fit.profile.log_stays)]), -np.arange(len(fit.grades)), style
+            )
+        )
+    ages = Axis(
+        tr("Age (years)") if pooled.evidence.in_years else tr("Age"), 0, 1.1 * max(fit.life().value for fit in sides)
+    )
+    test = tr(
+        "Likelihood ratio of separate fits to one pooled fit: {statistic:,.2f}, on {degrees} degrees of freedom. "
+        "With many records even a small difference shows, so judge by the years too.",
+        statistic=result.statistic,
+        degrees=pooled.estimates.size,
+    )
+    model = wording.capitalised(wording.family_name(pooled.family))
+    effects = fit_tables.effects_text(pooled.effects, pooled.grades)
+    items = [
+        (tr("Chow test"), test),
+        (tr("Model"), tr("{name} ({detail})", name=model, detail=effects) if effects else model),
+    ]
+    blocks: list[Block] = [
+        Paragraph(chow_headline(result), "lead"),
+        *(Paragraph(f"{fit.evidence.subject}: {text}", "warning") for fit in sides[:2] for text in fit.doubts[:1]),
+        Plot(tr("Expected path"), ages, charts.grade_axis(pooled.grades), paths),
+        Table(tr("Expected life"), columns, rows, marked=frozenset({0, 1})),
+        Facts(
+            tr("What this rests on"),
+            [*items, *fits.evidence_facts(pooled.evidence), fits.left_out(pooled.sample.excluded)],
+        ),
+    ]
+    return Document(tr("Tunnels compared"), result.subject, blocks)
+
+
+def backtest_headline(result: Backtest) -> str:
+    best, *others = result.forecasters
+    assert best.predicted is not None
+    close = [_name(each) for each in others if each.scores is not None and not result.clearly_beaten(each)]
+    first = tr(
+        "Best at predicting the latest round: {method}. It expected {predicted:,.0f} in grade {worst}, and "
+        "{found:,.0f} were found.",
+        method=_name(best),
+        predicted=best.predicted[-1],
+        worst=wording.grade_names(result.evidence.grades)[-1],
+        found=result.found[-1],
+    )
+    return wording.sentences(first, tr("Not clearly worse: {methods}.", methods=tr("; ").join(close)) if close else "")
+
+
+def backtest_document(result: Backtest) -> Document:
+    grades, scored = (
+        wording.grade_names(result.evidence.grades),
+        [each for each in result.forecasters if each.predicted is not None],
+    )
+    counts = [
+        (tr("Found"), result.found),
+        *((wording.capitalised(_name(each)), np.asarray(each.predicted)) for each in scored),
+    ]
+    width, fills = (
+        0.8 / len(counts),
+        (colours.INK, colours.ACCENT, "#f0b27a", "#7fc4ab", "#e6d5ea", "#ffffff", colours.FAINT),
+    )
+    bars = [
+        Series(
+            name,
+            np.arange(len(grades)) - 0.4 + width * (place + 0.5),
+            values,
+            Style(colours.INK, width=0.6, fill=fills[place % 7]),
+            0,
+            width,
+        )
+        for place, (name, values) in enumerate(counts)
+    ]
+    across = Axis(tr("Grade"), -0.5, len(grades) - 0.5, ticks=list(enumerate(grades)))
+    plot = Plot(
+        tr("Found and predicted"),
+        across,
+        Axis(tr("Assets"), 0, 1.08 * max(float(values.max()) for _, values in counts)),
+        bars,
+    )
+    columns = [
+        Column(tr("Forecast")),
+        Column(tr("Error score"), ".4f"),
+        Column(tr("Numbers off by"), ".1%"),
+        *(Column(grade, ",.0f") for grade in grades),
+    ]
+    rows: list[list[object]] = [[counts[0][0], None, None, *result.found.tolist()]]
+    rows += [
+        [name, result.score(each), result.misplaced(each), *values.tolist()]
+        for each, (name, values) in zip(scored, counts[1:], strict=True)
+    ]
+    note = tr("The error score judges each asset's forecast: 0 is perfect, and lower is better.")
+    tested = tr(
+        "{count:,.0f} inspections, each predicted from the asset's record before it, {time} earlier on average.",
+        count=result.found.sum(),
+        time=wording.duration(
+            float(np.average(result.tested.interval, weights=result.tested.weight)), result.evidence.in_years
+        ),
+    )
+    dates = (
+        tr("{text}.", text=tr("{first} to {last}", first=result.dates[0], last=result.dates[1])) if result.dates else ""
+    )
+    items = [
+        (tr("Held out"), wording.sentences(dates, tested)),
+        (
+            tr("Simple counting"),
+            tr("The shares of the moves counted in the earlier records, repeated to cover each interval."),
+        ),
+        (tr("Error score"), tr("The mean ranked probability score.")),
+        *fits.evidence_facts(result.evidence),
+        fits.left_out(result.excluded),
+    ]
+    blocks: list[Block] = [Paragraph(backtest_headline(result), "lead")]
+    blocks += [
+        Paragraph(f"{wording.capitalised(_name(each))}: {each.fault}", "warning")
+        for each in result.forecasters
+        if each.fault
+    ]
+    blocks += [
+        plot,
+        Table(tr("Forecasts"), columns, rows, frozenset({1}), note),
+        Facts(tr("What this rests on"), items),
+    ]
+    return Document(tr("Back-test"), result.evidence.subject, blocks)
+
+
+def _name(each: Forecaster) -> str:
+    if each.method == "counting":
+        return tr("simple counting")
+    return (
+        wording.model_name(each.named) if each.method == "preset" and each.named else wording.family_name(each.method)
+    )

@@ -1,0 +1,161 @@
+"""A fit in words, and as a whole document."""
+
+import numpy as np
+
+from fms_app.language import later, listed, tr
+from fms_app.presentation import wording
+from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
+from fms_app.presentation.deterioration import charts, fit_tables
+from fms_app.services.fitting.choosing import Candidate
+from fms_app.services.fitting.doubts import upper_end
+from fms_app.services.fitting.evidence import Evidence
+from fms_app.services.fitting.fit import Fit
+from fms_app.services.fitting.study import Study
+
+LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = xβ")}
+_REASONS = {
+    "improved": later("improved with no recorded work"),
+    "from_worst": later("started in the worst grade"),
+    "same_day": later("no time had passed"),
+    "missing_covariate": later("a covariate is missing"),
+    "unknown_age": later("no installation date"),
+    "after_repair": later("inspections after a first repair"),
+    "before_entry": later("nothing new since the records began"),
+}
+_MOST_PATHS = 7
+_CLEAR_LEAD = 2  # in AIC
+
+
+def headline(study: Study) -> str:
+    return wording.sentences(recommendation(study.ranking), life_sentence(study.fit))
+
+
+def life_sentence(fit: Fit) -> str:
+    life, form = fit.life(), fit_tables.time_form(fit)
+    words = {
+        "life": wording.duration(life.value, fit.evidence.in_years, form),
+        "low": format(life.low, form),
+        "high": format(life.high, form),
+        "observations": wording.observations(fit.sample.count, fit.sample.noun),
+    }
+    if upper_end(life) is None:
+        return tr("The expected life is at least {low}; {observations} set no upper bound on it.", **words)
+    return tr(
+        "The records give an expected life of {life} (95% interval {low} to {high}), from {observations}.", **words
+    )
+
+
+def recommendation(ranking: list[Candidate]) -> str:
+    if not ranking or (best := ranking[0].fit) is None:
+        return ""
+    rivals, model = [each for each in ranking[1:] if each.fit], wording.family_name(best.family)
+    if best.effects:
+        model = tr(
+            "{model} with {covariates}", model=model, covariates=listed(list(map(wording.column_name, best.effects)))
+        )
+    leads = [each.aic - ranking[0].aic for each in rivals if each.aic is not None and ranking[0].aic is not None]
+    if not rivals:
+        return tr("Use the {model}: it is the only one that these records allow.", model=model)
+    if leads and min(leads) >= _CLEAR_LEAD:
+        return tr("Use the {model}: it fits the records clearly best.", model=model)
+    if not leads or min(leads) < 0:
+        return tr("Use the {model}: these records are too weak for the others.", model=model)
+    return tr("Use the {model}: it fits best, though not by much.", model=model)
+
+
+def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
+    records, asked = evidence.records, evidence.settings.fit
+    items = [
+        (tr("Records"), wording.source_description(records.source, records.kind.name) if records else evidence.subject)
+    ]
+    if not evidence.in_years:
+        items.append(
+            (tr("Time"), tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it)."))
+        )
+    if evidence.table is None or evidence.table.layout == "histories":
+        counted = tr("Counted as an observation of the best grade.")
+        items.append(
+            (
+                tr("Installation"),
+                counted if asked.installation else tr("Not counted: each asset is followed from its first inspection."),
+            )
+        )
+    if watch := evidence.watch:
+        text = tr(
+            "Tubes whose failures are logged: {count:,}. There, a part with no logged failure is taken to have worked "
+            "until it was replaced, or until {date}.",
+            count=watch.tubes,
+            date=watch.until,
+        )
+        items.append((tr("Monitoring"), text))
+    if asked.watched_from:
+        items.append(
+            (
+                tr("Late entry"),
+                tr("Older parts count from {date}, given that they then worked.", date=asked.watched_from),
+            )
+        )
+    if asked.replaced_when_found:
+        items.append(
+            (tr("Replacement"), tr("An asset found in the worst grade and later found better was replaced when found."))
+        )
+    return items
+
+
+def left_out(excluded: dict[str, float]) -> tuple[str, str]:
+    reasons = [f"{tr(_REASONS[reason])}: {count:,.0f}" for reason, count in excluded.items() if count]
+    return tr("Left out"), tr("; ").join(reasons) or tr("none")
+
+
+def model_fact(fit: Fit) -> tuple[str, str]:
+    text = tr(
+        "{family}, by maximum likelihood. {link}. Log-likelihood {loglik:,.2f}; AIC {aic:,.2f}.",
+        family=wording.capitalised(wording.family_name(fit.family)),
+        link=tr(LINKS[fit.estimates.link]),
+        loglik=fit.estimates.loglik,
+        aic=fit.estimates.aic,
+    )
+    return tr("Model"), text
+
+
+def facts(study: Study) -> Facts:
+    fit = study.fit
+    items = [model_fact(fit), *evidence_facts(fit.evidence), left_out(fit.sample.excluded)]
+    if fit.sample.unused:
+        unused = tr(
+            "{count:,} gave nothing usable, as happens with one inspection and no installation date.",
+            count=fit.sample.unused,
+        )
+        overall = tr("An asset with a covariate value that the fit did not see gets the overall rates.")
+        items.append((tr("Assets not used"), wording.sentences(unused, overall if fit.effects else "")))
+    if fit.subsets:
+        tried = listed(list(map(wording.column_name, fit.sample.columns))) or tr("none")
+        items.append(
+            (tr("Candidates"), wording.sentences(tr("{text}.", text=wording.capitalised(tried)), *fit.subsets.refused))
+        )
+    for each in study.ranking[1:]:
+        if remark := each.fault or wording.sentences(
+            *(text for text in each.fit.doubts if text not in fit.doubts) if each.fit else ()
+        ):
+            items.append((wording.capitalised(wording.family_name(each.family)), remark))
+    items.append(
+        (tr("Intervals"), tr("They take assets to be independent, so they are too narrow if whole tunnels differ."))
+    )
+    return Facts(tr("What this rests on"), items)
+
+
+def document(study: Study) -> Document:
+    fit, curves, check, cases = study.fit, study.diagnosis.curves, study.diagnosis.check, study.diagnosis.cases
+    paths = [(wording.case_name(case.values), np.exp(case.profile.log_stays)) for case in cases[:_MOST_PATHS]]
+    plots = [charts.survival_plot(curves), charts.hazard_plot(curves), charts.path_plot(curves, paths)]
+    if len(fit.grades) > 2:
+        plots.insert(0, charts.shares_plot(curves, with_points=False))
+    if check and len(check.found.ages):
+        plots.insert(len(fit.grades) == 2, charts.predicted_plot(curves, check.found, check.predicted))
+    lives: list[Table] = [fit_tables.life_table(fit), *([fit_tables.cases_table(fit, cases)] if cases else [])]
+    lives += [fit_tables.ranking_table(study.ranking)] if study.ranking else []
+    details = [fit_tables.coefficients_table(fit), *([fit_tables.matrix_table(fit, check)] if check else [])]
+    details += [fit_tables.subsets_table(fit)] if fit.subsets and len(fit.subsets.ranked) > 1 else []
+    blocks: list[Block] = [Paragraph(headline(study), "lead"), *(Paragraph(text, "warning") for text in fit.warnings)]
+    blocks += [*lives, plots[0], charts.gallery(tr("The fitted model"), plots[1:]), *details, facts(study)]
+    return Document(tr("Deterioration fitted to the records"), fit.evidence.subject, blocks)

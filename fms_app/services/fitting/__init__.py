@@ -1,0 +1,1 @@
+"""Fitting models to records, choosing among them, and testing them."""

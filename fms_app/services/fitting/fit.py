@@ -1,0 +1,189 @@
+"""One family of models fitted to some evidence."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fms_app.core.hazards.covariates import Regression, terms_of
+from fms_app.core.hazards.fitting import families
+from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, Profile
+from fms_app.core.hazards.fitting.families import Family
+from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES, Subsets, choose_covariates
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.errors import InputError
+from fms_app.language import listed, tr
+from fms_app.names import name_key
+from fms_app.progress import Progress, unwatched
+from fms_app.services.fitting.doubts import doubts, remarks, require_meaning, upper_end
+from fms_app.services.fitting.evidence import Evidence
+from fms_app.services.fitting.sample import Sample, sample_of
+from fms_app.services.models import NamedModel
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`profile` is of all the observations together. `subsets` is there if the covariates were selected."""
+
+    sample: Sample
+    estimates: Estimates
+    profile: Profile
+    subsets: Subsets | None = None
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.sample.evidence
+
+    @property
+    def family(self) -> Family:
+        return self.sample.problem.family
+
+    @property
+    def grades(self) -> tuple[str, ...]:
+        return tuple(self.sample.problem.grades)
+
+    @property
+    def effects(self) -> dict[str, list[str]]:
+        """The grades that each covariate in use acts on."""
+        design, acting = self.sample.problem.design, dict[str, list[str]]()
+        for term, stay in np.argwhere(design.used.T):
+            grades = acting.setdefault(design.terms[term].covariate, [])
+            grades += [self.grades[stay]] * (self.grades[stay] not in grades)
+        return acting
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.evidence.fingerprint(list(self.sample.columns))
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        return doubts(self.sample, self.estimates, self.profile)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return self.doubts + remarks(self.sample, self.profile)
+
+    def life(self, stay: int | None = None) -> Interval:
+        return self.profile.life(stay)
+
+    def model(self, profile: Profile | None = None, unit: float = 1) -> DeteriorationModel:
+        """With time counted in multiples of `unit`."""
+        shapes = self.estimates.shapes
+        rates = (profile or self.profile).rates * unit**shapes
+        return DeteriorationModel(
+            self.grades, tuple(shapes.tolist()), tuple(rates.tolist()), self.estimates.distribution
+        )
+
+    @cached_property
+    def named(self) -> NamedModel:
+        """As it is saved. `covariance` is of its coefficients, stay by stay, and then of its log shapes."""
+        estimates, records = self.estimates, self.evidence.records
+        levels = {name: self.sample.levels[name] for name in self.sample.levels if name in self.effects}
+        kept = np.array([True, *(term.covariate in levels for term in self.sample.problem.design.terms)])
+        coefficients = tuple(map(tuple, estimates.coefficients[:, kept].tolist()))
+        places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
+        proof = {
+            "family": self.family,
+            "subject": self.evidence.subject,
+            "observations": self.sample.count,
+            "noun": self.sample.noun,
+            "fingerprint": self.fingerprint,
+            "selection": records.selection.model_dump() if records else None,
+            "covariates": list(self.sample.columns),
+            "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
+            "thin": bool(self.warnings),
+        }
+        regression = Regression(estimates.link, terms_of(levels), coefficients, levels) if levels else None
+        return NamedModel("", "fitted", self.model(), regression, proof)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "family": self.family,
+            "observations": whole(self.sample.count),
+            "excluded": {reason: whole(count) for reason, count in self.sample.excluded.items()},
+            "unused_assets": self.sample.unused,
+            "loglik": self.estimates.loglik,
+            "aic": self.estimates.aic,
+            "link": self.estimates.link,
+            "stages": [self._stage_json(stay) for stay in range(len(self.grades) - 1)],
+            "life": self.life().value,
+            "life_interval": ends_json(self.life()),
+            "warnings": self.warnings,
+        }
+
+    def _stage_json(self, stay: int) -> dict[str, Any]:
+        estimates, rate = self.estimates, float(self.profile.rates[stay])
+        shape, names = estimates.shape(stay), ["intercept", *(term.name for term in self.sample.problem.design.terms)]
+        log_scale = -float(np.log(rate)) / shape.value
+        relative_error = float(np.log(shape.high / shape.value)) / Z_95
+        form: dict[str, Any] = {"shape": float(estimates.shapes[stay]), "rate": rate, "scale": float(np.exp(log_scale))}
+        if estimates.distribution == "lognormal":
+            form = {"mu": log_scale, "sigma": 1 / shape.value, "sigma_se": relative_error / shape.value}
+        elif estimates.free_shapes:
+            form |= {"shape_se": shape.value * relative_error, "shape_interval": [shape.low, shape.high]}
+        columns = zip(
+            names,
+            estimates.coefficients[stay].tolist(),
+            estimates.standard_errors[stay].tolist(),
+            estimates.used[stay],
+            strict=True,
+        )
+        return {
+            "grade": self.grades[stay],
+            **form,
+            "expected_life": self.life(stay).value,
+            "expected_life_interval": ends_json(self.life(stay)),
+            "departures": whole(float(estimates.departures[stay])),
+            "coefficients": {
+                name: {"value": value, "se": se, "t": value / se, "interval": [value - Z_95 * se, value + Z_95 * se]}
+                for name, value, se, used in columns
+                if used
+            },
+        }
+
+
+def fit_family(evidence: Evidence, family: Family, progress: Progress = unwatched) -> Fit:
+    sample = sample_of(evidence, family)
+    if not evidence.settings.fit.select:
+        return fit_of(sample, families.fit(sample.problem, progress))
+    if len(sample.columns) > MOST_CANDIDATES:
+        raise InputError(tr("Covariates can be selected from at most {most}. Name fewer.", most=MOST_CANDIDATES))
+    subsets = choose_covariates(sample.problem, _signs(sample), progress)
+    best = subsets.ranked[0]
+    return replace(fit_of(replace(sample, problem=best.problem), best.estimates), subsets=subsets)
+
+
+def fit_of(sample: Sample, estimates: Estimates) -> Fit:
+    observations = sample.problem.observations
+    profile = estimates.over(sample.problem.design, observations.source, observations.weight)
+    require_meaning(sample, profile)
+    return Fit(sample, estimates, profile)
+
+
+def ends_json(interval: Interval) -> list[float | None]:
+    return [interval.low, upper_end(interval)]
+
+
+def whole(count: float) -> float | int:
+    return int(count) if count.is_integer() else count
+
+
+def _signs(sample: Sample) -> dict[int, int]:
+    """By term: 1 where it may only speed wear, and -1 where it may only slow it."""
+    terms, signs = sample.problem.design.terms, dict[int, int]()
+    for name, way in sample.evidence.settings.fit.signs.items():
+        covariate, equals, level = name.partition("=")
+        called = sample.evidence.called(covariate)
+        places = [
+            p
+            for p, term in enumerate(terms)
+            if term.covariate == called and (not equals or name_key(term.level or "") == name_key(level))
+        ]
+        if not places:
+            known = listed([term.name for term in terms]) or tr("none")
+            raise InputError(
+                tr("There is a sign for {name!r}, but the terms being tried are: {known}.", name=name, known=known)
+            )
+        signs |= dict.fromkeys(places, 1 if way == "faster" else -1)
+    return signs

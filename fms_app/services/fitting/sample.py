@@ -1,0 +1,147 @@
+"""The observations that one family of models can use, with their covariates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fms_app.core.arrays import Flags
+from fms_app.core.hazards.covariates import Design, Values, as_levels, design_matrix, levels_of, terms_of
+from fms_app.core.hazards.fitting.families import LIFETIMES, Family, Problem
+from fms_app.core.hazards.histories import Histories, Pairs, usable_pairs
+from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
+from fms_app.errors import InputError
+from fms_app.importing.words import grade_rank
+from fms_app.language import listed, tr
+from fms_app.services.fitting.evidence import Evidence
+from fms_app.services.records import as_time
+
+MOST_PARAMETERS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`steps` are the pairs of observations on which a fit can be checked. `excluded` counts by reason."""
+
+    evidence: Evidence
+    problem: Problem
+    columns: dict[str, Values]
+    levels: dict[str, tuple[str, ...]]
+    excluded: dict[str, float]
+    steps: Pairs | None
+
+    @property
+    def count(self) -> float:
+        return float(self.problem.observations.weight.sum())
+
+    @property
+    def noun(self) -> str:
+        if isinstance(self.problem.observations, Pairs):
+            return "pairs"
+        return "lifetimes" if len(self.problem.grades) == 2 else "histories"
+
+    @property
+    def unused(self) -> int:
+        """Assets that gave no observation."""
+        used = len(np.unique(self.problem.observations.source))
+        return int((self.evidence.weights > 0).sum()) - used if self.evidence.records else 0
+
+
+def sample_of(evidence: Evidence, family: Family, as_lives: bool = False) -> Sample:
+    """With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare."""
+    asked, grades, data = evidence.settings.fit, evidence.grades, evidence.data
+    columns = _columns(evidence)
+    known = np.ones(len(evidence.weights), dtype=bool)
+    for values in columns.values():
+        known &= np.array([value is not None for value in values], dtype=bool)
+    if family in LIFETIMES and len(grades) > 2 and isinstance(data, Histories):
+        grades, data = ("/".join(grades[:-1]), grades[-1]), data.as_lifetimes(len(grades))
+    if asked.watched_from and len(grades) > 2:
+        raise InputError(
+            tr("watched_from is for lifetimes. Leave it out, or do not count installation (--no-installation).")
+        )
+
+    steps = None
+    if not isinstance(data, Lives):
+        pairs = data if isinstance(data, Pairs) else data.pairs(asked.installation)
+        steps, excluded = usable_pairs(replace(pairs, weight=evidence.weights[pairs.source]), len(grades), known)
+    observations: Pairs | Lives
+    if steps is not None and family == "markov" and not (as_lives or asked.watched_from):
+        observations = steps
+    else:
+        observations, excluded = _lives(evidence, data, len(grades), known)
+        steps = steps and steps.where(
+            ~np.isnan(steps.age) & ~steps.repaired & np.isin(steps.source, observations.source)
+        )
+    if not len(observations.weight):
+        raise InputError(_nothing_to_fit(isinstance(observations, Pairs), excluded))
+
+    used = np.unique(observations.source).tolist()
+    levels = {name: levels_of(name, [values[row] for row in used]) for name, values in columns.items()}
+    terms = terms_of(levels)
+    acting = _acting(evidence, grades)
+    mask = np.array([[term.covariate in names for term in terms] for names in acting], dtype=bool)
+    if mask.sum() > MOST_PARAMETERS:
+        message = tr(
+            "The fit has {count:,} effects, and the limit is {most}. Use fewer covariates.",
+            count=mask.sum(),
+            most=MOST_PARAMETERS,
+        )
+        raise InputError(message)
+    design = Design(asked.link, terms, design_matrix(terms, levels, columns, len(known)), mask)
+    # A pair that ends on the day of a failure always ends in one, so there would be nothing to check.
+    checkable = steps if steps and len(steps.weight) and not evidence.watch else None
+    return Sample(evidence, Problem(family, grades, observations, design), columns, levels, excluded, checkable)
+
+
+def _columns(evidence: Evidence) -> dict[str, Values]:
+    asked = evidence.settings.fit
+    categorical = set(map(evidence.called, asked.categorical))
+    names = dict.fromkeys(map(evidence.called, asked.every_covariate))
+    return {
+        name: as_levels(evidence.covariate(name)) if name in categorical else evidence.covariate(name) for name in names
+    }
+
+
+def _acting(evidence: Evidence, grades: tuple[str, ...]) -> list[set[str]]:
+    """The covariates of each stay."""
+    asked = evidence.settings.fit
+    acting = [set(map(evidence.called, asked.covariates)) for _ in grades[:-1]]
+    for grade, names in asked.by_grade.items():
+        rank = grade_rank(grade, evidence.grades[:-1])
+        if rank is None:
+            allowed = listed(evidence.grades[:-1])
+            raise InputError(
+                tr("A covariate cannot act on grade {grade!r}. Choose from: {known}.", grade=grade, known=allowed)
+            )
+        acting[min(rank, len(acting) - 1)] |= set(map(evidence.called, names))
+    return acting
+
+
+def _lives(
+    evidence: Evidence, data: Histories | Pairs | Lives, grade_count: int, known: Flags
+) -> tuple[Lives, dict[str, float]]:
+    asked = evidence.settings.fit
+    if isinstance(data, Pairs):
+        raise InputError(tr("A table of pairs has no ages, so only the Markov model can be fitted to it."))
+    if isinstance(data, Lives):
+        lives, notes = replace(data, weight=evidence.weights), {"improved": 0.0}
+    else:
+        lives, notes = lives_of(data, grade_count, evidence.weights, asked.installation)
+    lives, excluded = usable_lives(
+        lives.entered_at(as_time(asked.watched_from)) if asked.watched_from else lives, known
+    )
+    return lives, notes | excluded
+
+
+def _nothing_to_fit(of_pairs: bool, excluded: dict[str, float]) -> str:
+    if excluded["missing_covariate"]:
+        return tr("No usable record has a value for every covariate. Leave some of them out.")
+    if of_pairs:
+        return tr(
+            "There is nothing to fit. An asset needs two inspections, or one and its installation date. "
+            "Import more records, or correct a preset by expected life."
+        )
+    return tr(
+        "There is nothing to fit. This model needs installation dates, and later inspections or failures. "
+        "Import them, or fit the Markov model, which can do with two inspections."
+    )
