@@ -70,7 +70,10 @@ def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
     ]
     if not evidence.in_years:
         items.append(
-            (tr("Time"), tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it)."))
+            (
+                tr("Unit of time"),
+                tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it)."),
+            )
         )
     if evidence.table is None or evidence.table.layout == "histories":
         counted = tr("Counted as an observation of the best grade.")
@@ -104,7 +107,7 @@ def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
 
 def left_out(excluded: dict[str, float]) -> tuple[str, str]:
     reasons = [f"{tr(_REASONS[reason])}: {count:,.0f}" for reason, count in excluded.items() if count]
-    return tr("Left out"), tr("; ").join(reasons) or tr("none")
+    return tr("Records left out"), tr("; ").join(reasons) or tr("none")
 
 
 def model_fact(fit: Fit) -> tuple[str, str]:
@@ -139,7 +142,7 @@ def facts(study: Study) -> Facts:
         ):
             items.append((wording.capitalised(wording.family_name(each.family)), remark))
     items.append(
-        (tr("Intervals"), tr("They take assets to be independent, so they are too narrow if whole tunnels differ."))
+        (tr("95% intervals"), tr("They take assets to be independent, so they are too narrow if whole tunnels differ."))
     )
     return Facts(tr("What this rests on"), items)
 

@@ -22,6 +22,7 @@ class Interval:
     @classmethod
     def around(cls, log_value: float, variance: float) -> "Interval":
         """The 95 % interval of a quantity whose logarithm is normal."""
+        variance = variance if variance >= 0 else 1e6  # rounding error has swamped it
         return cls(*np.exp(np.clip(log_value + Z_95 * np.sqrt(variance) * np.array([0, -1, 1]), -700, 700)).tolist())
 
 

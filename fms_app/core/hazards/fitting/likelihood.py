@@ -59,7 +59,7 @@ def alike(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
     mixed = np.zeros(len(columns[0]))
     for place, column in enumerate(columns):
         mixed += np.where(np.isfinite(column), column, -1) * np.sqrt(np.pi + place)
-    order = np.argsort(mixed, kind="stable")
+    order = np.argsort(mixed)
     new = np.arange(len(order)) == 0
     for column in columns:
         ordered = column[order]

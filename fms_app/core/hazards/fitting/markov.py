@@ -12,6 +12,8 @@ from fms_app.core.hazards.histories import Pairs
 
 _SERIES_REACH = 20.0
 _MOST_WEAR = 30.0
+_PRECISION = 1e-13
+_ROWS_AT_ONCE = 4096
 
 
 class MarkovLikelihood(Likelihood):
@@ -19,15 +21,17 @@ class MarkovLikelihood(Likelihood):
 
     def __init__(self, grades: Sequence[str], pairs: Pairs, keys: Floats) -> None:
         stays = len(grades) - 1
-        moves = (pairs.before * (stays + 1) + pairs.after) * 2 + pairs.exact
-        rows, row_of = alike([moves, pairs.interval, *keys[pairs.source].T])
-        order = np.argsort(moves[rows], kind="stable")
+        # An exact failure is a stay in the grade before it, times that grade's rate.
+        spans = pairs.after - pairs.before + 1 - pairs.exact
+        rows, row_of = alike([pairs.before, pairs.after, pairs.exact, pairs.interval, *keys[pairs.source].T])
+        order = np.argsort(spans[rows], kind="stable")
         self.weight, merged = np.bincount(row_of, pairs.weight)[order].astype(float), pairs.where(rows[order])
-        self.source, self._interval = merged.source, merged.interval
-        ends = [*np.unique(moves[rows[order]], return_index=True)[1], len(rows)]
-        self._moves = [
-            (int(merged.before[first]), int(merged.after[first]), bool(merged.exact[first]), slice(first, last))
-            for first, last in pairwise(ends)
+        self.source, self._pairs = merged.source, merged
+        ends = np.searchsorted(spans[rows[order]], np.arange(1, stays + 3))
+        self._spans = [
+            (span, np.arange(start, min(start + _ROWS_AT_ONCE, last)))
+            for span, (first, last) in enumerate(pairwise(ends), start=1)
+            for start in range(first, last, _ROWS_AT_ONCE)
         ]
         grade = np.arange(stays)[:, None]
         reached = (merged.before <= grade) & (merged.after >= grade)
@@ -36,27 +40,24 @@ class MarkovLikelihood(Likelihood):
         self.units = crude_stays(grades, self.departures, exposure)
 
     def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
-        stays, count = wear.shape
-        value, score = np.zeros(count), np.zeros((stays * (order > 0), count))
-        curvature = np.zeros((stays * (order > 1), stays, count))
-        exposures = np.exp(np.clip(wear, -100, _MOST_WEAR)) * self._interval / self.units[:, None]
-        for before, after, exact, rows in self._moves:
-            exposure = np.vstack([exposures[:, rows], np.zeros(rows.stop - rows.start)]).T
-            # An exact failure is a stay in the last grade before it, times that grade's rate.
-            nodes = list(range(before, after + 1 - exact))
-            passed = range(before, min(after + 1, stays))
-            base = _log_simplex_integral(exposure[:, nodes])
-            value[rows] = np.log(exposure[:, before:after]).sum(axis=1) + base - exact * np.log(self._interval[rows])
-            if not order:
-                continue
-            used = {k: exposure[:, k] * np.exp(_log_simplex_integral(exposure[:, [*nodes, k]]) - base) for k in passed}
-            for k in passed:
-                score[k, rows] = (k < after) - used[k]
-            for k, m in combinations_with_replacement(passed, 2) if order > 1 else ():
-                joint = np.exp(_log_simplex_integral(exposure[:, [*nodes, k, m]]) - base)
-                curve = (1 + (k == m)) * exposure[:, k] * exposure[:, m] * joint - used[k] * (used[m] + (k == m))
-                curvature[k, m, rows] = curvature[m, k, rows] = curve
-        return RowTerms(value, score, curvature)
+        (stays, count), pairs = wear.shape, self._pairs
+        # The worst grade has a place too, with no exposure, so that all moves of one span are alike.
+        exposures = np.zeros((stays + 1, count))
+        exposures[:-1] = np.exp(np.clip(wear, -100, _MOST_WEAR)) * pairs.interval / self.units[:, None]
+        value, score = -np.log(pairs.interval) * pairs.exact, np.zeros(((stays + 1) * (order > 0), count))
+        curvature = np.zeros(((stays + 1) * (order > 1), stays + 1, count))
+        for span, rows in self._spans:
+            grades = pairs.before[rows] + np.arange(span)[:, None]
+            exposure, left = exposures[grades, rows], grades < pairs.after[rows]
+            log_integral, once, twice = _integrals(exposure, order)
+            value[rows] += np.log(np.where(left, exposure, 1)).sum(axis=0) + log_integral
+            if order:
+                score[grades, rows] = left - (used := exposure * once)
+            if order > 1:
+                same = np.eye(span)[..., None]
+                bend = (1 + same) * exposure[:, None] * exposure * twice - used[:, None] * (used + same)
+                curvature[grades[:, None], grades, rows] = bend
+        return RowTerms(value, score[:stays], curvature[:stays, :stays])
 
 
 def markov_chances(pairs: Pairs, rates: Floats) -> Floats:
@@ -68,34 +69,54 @@ def markov_chances(pairs: Pairs, rates: Floats) -> Floats:
         exposure = np.column_stack([np.maximum(rates[mine] * pairs.interval[mine, None], 1e-300), np.zeros(mine.sum())])
         for after in range(before, stays + 1):
             log_chance = np.log(exposure[:, before:after]).sum(axis=1)
-            chances[mine, after] = np.exp(log_chance + _log_simplex_integral(exposure[:, before : after + 1]))
+            chances[mine, after] = np.exp(log_chance + _log_integral(exposure[:, before : after + 1].T))
     return chances
 
 
-def _log_simplex_integral(nodes: Floats) -> Floats:
-    """log I for each row, where I = ∫ exp(-Σ node · t) over all t ≥ 0 that sum to 1.
+def _integrals(nodes: Floats, order: int) -> tuple[Floats, Floats, Floats]:
+    """log I for each column, where I = ∫ exp(-Σ node · t) over all t ≥ 0 that sum to 1; and, as far as `order`,
+    I with each node repeated and with each two repeated, as shares of I.
 
     I is a divided difference of the exponential. Its series has only positive terms, so equal nodes do no harm.
     """
-    if nodes.shape[1] == 1:
-        return -nodes[:, 0]
-    highest = nodes.max(axis=1)
-    spread = highest - nodes.min(axis=1)
-    result = np.empty(len(nodes))
-    near = spread <= _SERIES_REACH
-    if near.any():
-        gaps = (highest[:, None] - nodes)[near].T.copy()
-        reach, order = spread[near].max(), len(gaps) - 1
-        terms, total = np.ones_like(gaps), np.ones(near.sum())
-        for power in range(1, math.ceil(reach + 8 * math.sqrt(reach) + 10)):
-            terms *= gaps
-            for node in range(order):
-                terms[node + 1] += terms[node]
-            terms /= power + order
-            total += terms[-1]
-        result[near] = np.log(total) - highest[near] - math.lgamma(order + 1)
-    if not near.all():
-        ordered = np.sort(nodes[~near], axis=1)
-        lower, upper = _log_simplex_integral(ordered[:, :-1]), _log_simplex_integral(ordered[:, 1:])
-        result[~near] = lower + np.log(-np.expm1(np.minimum(upper - lower, -1e-15)) / spread[~near])
+    size, count = nodes.shape
+    highest, spread = nodes.max(axis=0), np.ptp(nodes, axis=0)
+    far = spread > _SERIES_REACH
+    gaps, reach = (highest - nodes) * ~far, (spread * ~far).max()
+    terms = [
+        np.ones(shape) for shape in ((size, count), (size * (order > 0), count), (size * (order > 1), size, count))
+    ]
+    totals = [np.ones(count), terms[1].copy(), terms[2].copy()]
+    power, bound = 0, 1.0
+    while (bound := bound * reach / (power := power + 1)) > _PRECISION:
+        terms[0] *= gaps
+        for node in range(size - 1):
+            terms[0][node + 1] += terms[0][node]
+        terms[0] /= power + size - 1
+        totals[0] += (fewer := terms[0][-1])
+        for repeats in range(1, order + 1):
+            more = terms[repeats]
+            more *= gaps / (power + size + repeats - 1)
+            more += (size + repeats - 1) / (power + size + repeats - 1) * fewer[..., None, :]
+            totals[repeats] += (fewer := more)
+    log_integral = np.log(totals[0]) - highest - math.lgamma(size)
+    once, twice = totals[1] / (totals[0] * size), totals[2] / (totals[0] * size * (size + 1))
+    if far.any():
+        log_integral[far] = base = _log_integral(wide := nodes[:, far])
+        for k in range(len(once)):
+            once[k, far] = np.exp(_log_integral(np.vstack([wide, wide[k]])) - base)
+        for k, m in combinations_with_replacement(range(len(twice)), 2):
+            twice[k, m, far] = twice[m, k, far] = np.exp(_log_integral(np.vstack([wide, wide[[k, m]]])) - base)
+    return log_integral, once, twice
+
+
+def _log_integral(nodes: Floats) -> Floats:
+    """Nodes too far apart for the series are split by the recurrence of divided differences, which is then stable."""
+    spread, result = np.ptp(nodes, axis=0), np.empty(nodes.shape[1])
+    if not (far := spread > _SERIES_REACH).all():
+        result[~far] = _integrals(nodes[:, ~far], 0)[0]
+    if far.any():
+        ordered = np.sort(nodes[:, far], axis=0)
+        lower, upper = _log_integral(ordered[:-1]), _log_integral(ordered[1:])
+        result[far] = lower + np.log(-np.expm1(np.minimum(upper - lower, -1e-15)) / spread[far])
     return result

@@ -63,7 +63,9 @@ def multistage_chances(pairs: Pairs, rates: Floats, shapes: Floats) -> Floats:
     row, after = np.nonzero(np.arange(stays + 1) >= pairs.before[rows, None])
     each = pairs.where(rows[row])
     age = np.maximum(each.age, 1e-9)
-    lives = Lives.sighted(stays, (age, each.before), (age + np.maximum(each.interval, 1e-9), after))
+    lives = Lives.sighted(
+        stays, (age, each.before), (age + np.maximum(each.interval, 1e-9 * np.maximum(age, 1)), after)
+    )
     integral, log_rates = HistoryIntegral(lives.lower, lives.upper), np.log(rates[rows[row]]).T
     integral.sharpen(log_rates, shapes, 1e-4)
     logs = np.full((len(rows), stays + 1), -np.inf)

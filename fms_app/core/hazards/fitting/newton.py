@@ -56,6 +56,9 @@ def maximise(surface: Surface, start: Floats, progress: Progress) -> Maximum:
         if gain < 1e-10 + 1e-14 * abs(value):
             break
         step *= min(_LONGEST_STEP / np.linalg.norm(step), 1)
+        if surface.cheap_curvature and (trial := surface.at(best + step, 2))[0] > value:
+            best, (value, gradient, hessian), stalls = best + step, trial, 0
+            continue
         if not surface.cheap_curvature and order == 2 and gain < 0.02 and np.abs(step).max() < 0.02:
             trial = surface.at(best + step, 1)  # so near the top, the Hessian has not changed
             if trial[0] >= value:

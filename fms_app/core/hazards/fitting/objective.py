@@ -62,9 +62,12 @@ class Objective:
         terms, weight = self.likelihood.terms(wear, self.shapes(parameters), order), self.likelihood.weight
         if not order:
             return float(weight @ terms.value), np.zeros(size), -np.eye(size)
-        scores = self.scores(wear, terms)
-        hessian = self.hessian(wear, terms, weight) if order == 2 else -scores * weight @ scores.T
-        return float(weight @ terms.value), scores @ weight, hessian
+        if order == 1:
+            scores = self.scores(wear, terms)
+            return float(weight @ terms.value), scores @ weight, -scores * weight @ scores.T
+        slopes = self._slopes(wear)
+        gradient = [columns @ (terms.score[k] * (weight * slopes[k])) for k, columns in enumerate(self.columns)]
+        return float(weight @ terms.value), np.concatenate(gradient), self.hessian(wear, terms, weight)
 
     def scores(self, wear: Floats, terms: RowTerms) -> Floats:
         """[parameter, row]."""
