@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from fms_app.cli import lighting, output
 from fms_app.cli import options as opt
-from fms_app.cli import output
 from fms_app.language import tr
 
 commands = typer.Typer()
 optimise = typer.Typer(help="Find the cheapest policy for a risk.", no_args_is_help=True)
 commands.add_typer(optimise, name="optimise")
+optimise.add_typer(lighting.commands)
 
 
 @optimise.command()

@@ -28,3 +28,18 @@ class Rows:
 def years_between(start: Dates, end: Dates | np.datetime64) -> Floats:
     """NaN where a date is unknown."""
     return np.asarray((end - start) / np.timedelta64(1, "D") / DAYS_A_YEAR, dtype=float)
+
+
+def alike(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
+    """One row of each different kind, and the kind of every row. Far quicker than np.unique by rows."""
+    mixed = np.zeros(len(columns[0]))
+    for place, column in enumerate(columns):
+        mixed += np.where(np.isfinite(column), column, -1) * np.sqrt(np.pi + place)
+    order = np.argsort(mixed)
+    new = np.arange(len(order)) == 0
+    for column in columns:
+        ordered = column[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
+    kind = np.empty(len(order), dtype=np.int64)
+    kind[order] = np.cumsum(new) - 1
+    return order[new], kind

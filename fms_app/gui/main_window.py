@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtCore import QByteArray, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QListWidget,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSplitter,
     QStackedWidget,
+    QTabBar,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -25,6 +26,8 @@ from fms_app.gui import paper
 from fms_app.gui.deterioration.screen import DeteriorationScreen
 from fms_app.gui.grouping.screen import GroupingScreen
 from fms_app.gui.inventory.screen import InventoryScreen
+from fms_app.gui.lighting.lamps import LampsScreen
+from fms_app.gui.lighting.schedule import ScheduleScreen
 from fms_app.gui.optimisation.screen import OptimisationScreen
 from fms_app.gui.overview.screen import OverviewScreen
 from fms_app.gui.preferences import preferences
@@ -42,13 +45,18 @@ from fms_app.services.exports import Part, export_parts
 from fms_app.services.imports.profiles import copy_templates
 from fms_app.services.workspace import Database
 
-SCREENS: dict[str, type[Screen]] = {
-    later("Condition overview"): OverviewScreen,
-    later("Deterioration"): DeteriorationScreen,
-    later("Optimisation"): OptimisationScreen,
-    later("Grouping"): GroupingScreen,
-    later("Simulation"): SimulationScreen,
-    later("Inventory"): InventoryScreen,
+# Each entry of the sidebar, with its tabs.
+SCREENS: dict[str, dict[str, type[Screen]]] = {
+    later("Condition overview"): {"": OverviewScreen},
+    later("Deterioration"): {"": DeteriorationScreen},
+    later("Optimisation"): {
+        later("Inspection and repairs"): OptimisationScreen,
+        later("Lamps"): LampsScreen,
+        later("Whole system"): ScheduleScreen,
+    },
+    later("Grouping"): {"": GroupingScreen},
+    later("Simulation"): {"": SimulationScreen},
+    later("Inventory"): {"": InventoryScreen},
 }
 _EXPORTS: dict[Part | Literal["all"], str] = {
     "all": later("Everything"),
@@ -74,7 +82,11 @@ class MainWindow(QMainWindow):
         self._subject = label(role="lead", wrap=False)
         self._subject.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._leaving = False
-        self.screens: dict[int, Screen] = {}
+        self.screens: dict[tuple[int, int], Screen] = {}
+        self.tabs, self._last_tabs = QTabBar(), dict[int, int]()
+        self.tabs.setDrawBase(False)
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.currentChanged.connect(self._show_tab)
         self.paper_actions: list[QAction] = []
         self._make_menus()
         self._lay_out()
@@ -88,7 +100,7 @@ class MainWindow(QMainWindow):
 
     @property
     def current(self) -> Screen:
-        return self.screens[self.sidebar.currentRow()]
+        return self.screens[self.sidebar.currentRow(), self.tabs.currentIndex()]
 
     def start_import(self, paths: list[Path]) -> ImportWizard:
         dialog = ImportWizard(self, self.session, paths)
@@ -133,6 +145,7 @@ class MainWindow(QMainWindow):
         header = row()
         header.addWidget(self._title)
         header.addSpacing(10)
+        header.addWidget(self.tabs)
         header.addWidget(self._subject, 1)
         for action in (self.paper_actions[0], *self.paper_actions[2:]):
             tool = QToolButton()
@@ -190,12 +203,24 @@ class MainWindow(QMainWindow):
 
     def _show_screen(self, place: int) -> None:
         title = list(SCREENS)[place]
-        if place not in self.screens:
-            self.screens[place] = SCREENS[title](self.session)
-            self.screens[place].settled.connect(self._update_actions)
-            self._stack.addWidget(self.screens[place])
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for name in SCREENS[title]:
+                self.tabs.addTab(tr(name))
+            self.tabs.setCurrentIndex(self._last_tabs.get(place, 0))
+        self.tabs.setVisible(self.tabs.count() > 1)
         self._title.setText(tr(title))
-        self._stack.setCurrentWidget(self.screens[place])
+        self._show_tab(self.tabs.currentIndex())
+
+    def _show_tab(self, tab: int) -> None:
+        place = self.sidebar.currentRow()
+        self._last_tabs[place] = tab
+        if (place, tab) not in self.screens:
+            self.screens[place, tab] = list(list(SCREENS.values())[place].values())[tab](self.session)
+            self.current.settled.connect(self._update_actions)
+            self._stack.addWidget(self.current)
+        self._stack.setCurrentWidget(self.current)
         self._update_actions()
 
     def _update_actions(self) -> None:

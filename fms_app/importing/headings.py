@@ -27,6 +27,8 @@ HEADINGS = {
     "installation_date install_date date_installed",
     "lighting": "照明種類 照明種別",
     "material": "材質",
+    "lamp_type": "ランプ種別 ランプ種類 光源 光源種別",
+    "circuit": "回路 回路区分 点灯回路 点灯区分 調光区分",
     "date": "点検日 検査実施日 点検年月日 点検実施日 点検実施年月日 "
     "検査日 inspection_date 点検年月 点検年 点検年度 日付",
     "work_date": "施工日 施工年月日 補修日 施工年度",
@@ -44,7 +46,7 @@ ATTRIBUTE_MARK = "attribute:"
 PROBLEM = "import_problem"
 # Dates that are events in the life of a lamp or ballast. In a file of any other kind they are attributes.
 EVENT_DATES = {"failed": "failure", "replaced": "replacement"}
-ATTRIBUTES = ("lighting", "material")
+ATTRIBUTES = ("lighting", "material", "lamp_type", "circuit")
 _UNIT = re.compile(r"(.+?)[(\[【]([^)\]】]*)[)\]】]")
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.names import name_key
+from fms_app.names import half_width, name_key
 
 DecimalMark = Literal["point", "comma"]
 
@@ -22,7 +22,7 @@ _WRITTEN = {
 
 
 def has_no_value(text: str) -> bool:
-    return name_key(text) in _NO_VALUE
+    return name_key(text) in _NO_VALUE and half_width(text) != "Na"  # sodium, in a column of lamp types
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> DecimalMark | None:

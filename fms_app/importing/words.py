@@ -35,6 +35,21 @@ _GRADES = _spellings(
 _FACILITY_TYPES = _spellings(tunnel="トンネル")
 _ATTRIBUTES = {
     "lighting": _spellings(basic="基本 基本照明", entrance="緩和 緩和照明 入口照明"),
+    "lamp_type": _spellings(
+        low_pressure="低圧ナトリウム 低圧ナトリウム灯 低圧ナトリウムランプ 低圧 NX low-pressuresodium LPS",
+        high_pressure="高圧ナトリウム 高圧ナトリウム灯 高圧ナトリウムランプ 高圧 NH NHT high-pressuresodium HPS",
+        fluorescent="蛍光灯 蛍光ランプ 蛍光 Hf FHF",
+    ),
+    "circuit": _spellings(
+        day="昼間 昼",
+        night="夜間 夜",
+        late_night="深夜 latenight",
+        emergency="非常 非常用 非常時",
+        sunny_1="晴天-1 晴天1",
+        sunny_2="晴天-2 晴天2",
+        cloudy_1="曇天-1 曇天1",
+        cloudy_2="曇天-2 曇天2",
+    ),
     "material": _spellings(steel="鋼板 鋼板製", stainless="SUS ステンレス ステンレス鋼板 stainlesssteel"),
 }
 _DERUSTING = ("錆除去・防錆剤", "錆除去", "防錆剤", "錆除去防錆剤", "derusting", "derust")

@@ -85,9 +85,7 @@ def prices_description(settings: Settings, tubes: Sequence[TubeCosts], methods: 
         price = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
         repeats = tr("{price} (up to {limit} times)", price=price, limit=repair.limit)
         prices[f"repairs.{repair.name}"] = price if repair.limit == 1 else repeats
-    text = listed([f"{price}{'†' * (key in published)}" for key, price in prices.items()])
-    note = tr("† Still the published default, not the office's own price.") if published & prices.keys() else ""
-    return wording.sentences(tr("{text}.", text=wording.capitalised(text)), note)
+    return wording.prices_sentence([price + "†" * (key in published) for key, price in prices.items()])
 
 
 def ranges(numbers: Sequence[int]) -> str:

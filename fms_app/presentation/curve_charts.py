@@ -6,10 +6,12 @@ import numpy as np
 
 from fms_app.core.policies.curve import Curve
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
+from fms_app.core.policies.tradeoff import Tradeoff
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.services.optimisation import Optimisation
+from fms_app.services.settings import Search
 
 ADOPTED = Style("#00805e", None, 1.5, "d", 30)
 _MOST_SETS_DRAWN = 8
@@ -50,11 +52,18 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
         missed = shown == result.overall.place and not result.overall.within
         series += points(tr("Nearest") if missed else tr("Chosen"), [shown], Style(colours.INK, None, 2.2, "o", 17))
     return Plot(
-        tr("Cost–risk curve"), x, y, series, _limit(result), _tags(curve, shown, x, y), 380, _beyond(curve, x, y)
+        tr("Cost–risk curve"),
+        x,
+        y,
+        series,
+        limit_line(result.settings.search),
+        _tags(curve, shown, x, y),
+        380,
+        _beyond(curve, x, y),
     )
 
 
-def frontier_line(curve: Curve, end: float) -> Series:
+def frontier_line(curve: Tradeoff, end: float) -> Series:
     """In steps, since between two efficient policies nothing is cheaper than the safer one."""
     risk, cost = curve.risk[list(curve.frontier)], curve.cost[list(curve.frontier)]
     steps = np.append(np.repeat(risk, 2)[1:], max(end, risk[-1])), np.repeat(cost, 2)
@@ -113,7 +122,7 @@ def timing_plot(result: Optimisation) -> Plot:
             years = [curve.policies[place].cycle or curve.policies[place].interval for place in best]
             series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), np.repeat(years, 2), style))
             longest = max(longest, *years)
-    limit = _limit(result) if result.settings.search.risk_limit is not None else None
+    limit = limit_line(result.settings.search) if result.settings.search.risk_limit is not None else None
     return Plot(
         tr("Best timing by limit"),
         Axis(tr("Risk limit"), 0, end, True),
@@ -151,8 +160,7 @@ def _risk_title(result: Optimisation) -> str:
     return tr("Risk: share found in grade {worst}", worst=wording.grade_names(result.grades)[-1])
 
 
-def _limit(result: Optimisation) -> Limit | None:
-    search = result.settings.search
+def limit_line(search: Search) -> Limit | None:
     if search.risk_limit is not None:
         return Limit("x", search.risk_limit, tr("Risk limit {limit}", limit=wording.limit_percent(search.risk_limit)))
     if search.cost_limit is not None:

@@ -10,27 +10,34 @@ from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
 from fms_app.services.adoption import Adoption
 from fms_app.services.optimisation import Basis, Optimisation
+from fms_app.services.settings import Search
 
 _ROWS_ON_FIRST_PAGE = 9
 
 
 def headline(result: Optimisation, shown: int | None) -> str:
-    overall, search, kind = result.overall, result.settings.search, result.settings.selection.kind
+    overall, kind = result.overall, result.settings.selection.kind
+    first = opening(result.settings.search, kind, shown, overall.place, overall.within)
+    if shown is None:
+        return first
+    return wording.sentences(
+        first, wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
+    )
+
+
+def opening(search: Search, kind: str, shown: int | None, best: int | None, within: bool) -> str:
+    """Why the policy in view is that one."""
     if shown is None:
         return tr("No limit was given, so no policy is chosen. Give a risk limit or a cost limit.")
+    if shown != best:
+        return tr("The policy picked on the curve:")
     if search.risk_limit is not None:
         limit = tr("a risk limit of {limit}", limit=wording.limit_percent(search.risk_limit))
-        opening = tr("The cheapest policy within {limit}:", limit=limit)
+        found = tr("The cheapest policy within {limit}:", limit=limit)
     else:
         limit = tr("{limit} per {asset} a year", limit=wording.yen(search.cost_limit or 0), asset=wording.noun(kind))
-        opening = tr("The safest policy within {limit}:", limit=limit)
-    if shown != overall.place:
-        opening = tr("The policy picked on the curve:")
-    elif not overall.within:
-        opening = tr("No policy is within {limit}. The nearest:", limit=limit)
-    return wording.sentences(
-        opening, wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
-    )
+        found = tr("The safest policy within {limit}:", limit=limit)
+    return found if within else tr("No policy is within {limit}. The nearest:", limit=limit)
 
 
 def figures(result: Optimisation, shown: int) -> Figures:

@@ -21,6 +21,7 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
+from fms_app.presentation.lighting.report_parts import lighting_parts
 from fms_app.presentation.optimisation import efficient_table
 from fms_app.services.report import CUTS, MARGIN, Report
 
@@ -50,6 +51,7 @@ def document(report: Report) -> Document:
         simulation_view.years_table(result, main.group),
         tunnels_table(report),
         _facts(report),
+        *lighting_parts(report.lighting),
     ]
 
     def extras() -> list[Table]:
@@ -170,7 +172,7 @@ def _basis(report: Report) -> str:
         )
     items = dict(simulation_view.facts(result).items)
     texts += [tr("{name}: {text}", name=name, text=items[name]) for name in (tr("Model"), tr("Prices"))]
-    return wording.sentences(*texts, tr("The last page gives all the assumptions."))
+    return wording.sentences(*texts, tr("All the assumptions follow the simulation."))
 
 
 def _curves_text(report: Report) -> str:

@@ -52,6 +52,8 @@ COLUMN_NAMES = {
     "installed": later("Installed"),
     "lighting": later("Lighting"),
     "material": later("Material"),
+    "lamp_type": later("Lamp type"),
+    "circuit": later("Circuit"),
     "date": later("Date"),
     "work_date": later("Date of work"),
     "failed": later("Date of failure"),
@@ -68,6 +70,17 @@ _VALUES = {
     "entrance": later("entrance"),
     "steel": later("steel"),
     "stainless": later("stainless"),
+    "low-pressure": later("low-pressure sodium"),
+    "high-pressure": later("high-pressure sodium"),
+    "fluorescent": later("fluorescent"),
+    "day": later("day"),
+    "night": later("night"),
+    "late-night": later("late night"),
+    "emergency": later("emergency"),
+    "sunny-1": later("sunny 1"),
+    "sunny-2": later("sunny 2"),
+    "cloudy-1": later("cloudy 1"),
+    "cloudy-2": later("cloudy 2"),
     "up": later("up"),
     "down": later("down"),
     "two-way": later("two-way"),
@@ -178,7 +191,9 @@ def model_description(named: NamedModel) -> str:
     model = named.model
     text = tr(
         "{name}: {family}, expected life {life:,.1f} years.",
-        name=model_name(named),
+        name=tr("{name} ({detail})", name=model_name(named), detail=case_name(named.case))
+        if named.case
+        else model_name(named),
         family=family_name(model.family),
         life=model.expected_life,
     )
@@ -210,6 +225,16 @@ def source_description(source: Source, kind: str) -> str:
 def sentences(*texts: str) -> str:
     """Japanese puts no space after a full stop."""
     return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
+
+
+def prices_sentence(prices: list[str]) -> str:
+    """A price that ends in a dagger is a published one."""
+    note = (
+        tr("† Still the published default, not the office's own price.")
+        if any(each.endswith("†") for each in prices)
+        else ""
+    )
+    return sentences(tr("{text}.", text=capitalised(listed(prices))), note)
 
 
 def yen(amount: float) -> str:

@@ -7,12 +7,15 @@ from pathlib import Path
 from fms_app.errors import InputError
 from fms_app.files import replacing
 from fms_app.language import current_language, tr
-from fms_app.services import demo_office
+from fms_app.services import demo_lamps, demo_office
 from fms_app.services.adoption import adopt
 from fms_app.services.fitting.evidence import records_evidence
 from fms_app.services.fitting.study import Study, store_study, study
 from fms_app.services.groups import divide
 from fms_app.services.imports.importer import ImportOptions, import_files
+from fms_app.services.lighting.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
+from fms_app.services.lighting.schedule import adopt_schedule, optimise_schedule
+from fms_app.services.lighting.schedule_inputs import load_schedule_basis
 from fms_app.services.models import save_model
 from fms_app.services.optimisation import Optimisation, load_basis, optimise
 from fms_app.services.overview import Overview, overview
@@ -49,10 +52,12 @@ def run_demo(folder: Path) -> Demo:
     except OSError as error:
         raise InputError(tr("{file} cannot be made. Choose another folder (--output).", file=folder)) from error
     csv_file = folder / f"made-up-inspections-{current_language()}.csv"
-    with replacing(csv_file) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
-        csv.writer(stream).writerows([demo_office.COLUMNS, *demo_office.demo_rows()])
+    lamps_file = folder / f"made-up-lamps-{current_language()}.csv"
+    for file, source in ((csv_file, demo_office), (lamps_file, demo_lamps)):
+        with replacing(file) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
+            csv.writer(stream).writerows([source.COLUMNS, *source.demo_rows()])
     database = open_database(folder / f"demo-{current_language()}.db")
-    imported = import_files(database, [csv_file], ImportOptions(conflicts="keep", skip_bad_rows=True))
+    imported = import_files(database, [csv_file, lamps_file], ImportOptions(conflicts="keep", skip_bad_rows=True))
 
     limit = {"risk_limit": RISK_LIMIT}
     if imported.changes.tubes:
@@ -64,6 +69,15 @@ def run_demo(folder: Path) -> Demo:
     fit = study(records_evidence(records, settings))
     save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
+    lit = checked(
+        {
+            "selection": {"office": tr(demo_office.OFFICE), "route": tr(demo_office.TUNNELS[-1].route)},
+            "search": {"risk_limit": RISK_LIMIT},
+        }
+    )
+    adopt_lamps(database, optimise_lamps(load_lamp_basis(database, lit), lit))
+    lit = checked({"selection": {"office": tr(demo_office.OFFICE), "facility": tr(demo_office.TUNNELS[7].name)}})
+    adopt_schedule(database, optimise_schedule(load_schedule_basis(database, lit), lit))
     divide(database, "route", settings.selection)
     [group] = divide(database, "office", settings.selection)
     report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))

@@ -19,7 +19,7 @@ OFFICE = later("Demo office (made-up data)")
 _INTERVAL = 3
 LAST_YEAR = 2025
 _METRES_APART = 7
-_ENTRANCE_LUMINAIRES = 40
+ENTRANCE_LUMINAIRES = 40
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,13 @@ class _Tunnel:
     speed: float  # how much faster than the preset it wears
     detour_km: float | None = None  # a two-way tunnel has one
 
+    @property
+    def luminaires(self) -> int:
+        return self.length_m // _METRES_APART + ENTRANCE_LUMINAIRES
+
 
 _COAST, _MOUNTAIN = later("Coast Expressway"), later("Mountain Road")
-_TUNNELS = (
+TUNNELS = (
     _Tunnel(_COAST, later("Aoba Tunnel"), 2480, 2005, 14_000, 0.24, 1.0),
     _Tunnel(_COAST, later("Shiomi Tunnel"), 1260, 2007, 16_500, 0.27, 1.3),
     _Tunnel(_COAST, later("Matsubara Tunnel"), 640, 2012, 18_000, 0.22, 1.05),
@@ -52,15 +56,15 @@ _TUNNELS = (
 def demo_rows(seed: int = 1) -> Iterator[tuple[Any, ...]]:
     """One row for each inspection, under `COLUMNS`."""
     random = np.random.default_rng(seed)
-    for place, tunnel in enumerate(_TUNNELS):
+    for place, tunnel in enumerate(TUNNELS):
         opened = date(tunnel.opened, 3, 20)
         years = range(tunnel.opened + _INTERVAL, LAST_YEAR + 1, _INTERVAL)
         visits = [date(year, 6, 2) + timedelta(days=14 * place) for year in years]
         for direction in ("up", "down") if tunnel.detour_km is None else ("two-way",):
             tube = (tr(OFFICE), tr(tunnel.route), tr(tunnel.name), direction, tunnel.length_m)
             traffic = (tunnel.daily_traffic, tunnel.heavy_share, tunnel.detour_km)
-            for number in range(1, tunnel.length_m // _METRES_APART + _ENTRANCE_LUMINAIRES + 1):
-                lighting = "entrance" if number <= _ENTRANCE_LUMINAIRES else "basic"
+            for number in range(1, tunnel.luminaires + 1):
+                lighting = "entrance" if number <= ENTRANCE_LUMINAIRES else "basic"
                 for record in _history(random, lighting, tunnel.speed, opened, visits):
                     yield (*tube, *traffic, number, lighting, opened, *record)
 

@@ -17,6 +17,7 @@ from fms_app.importing.values import parse_name
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services import published
+from fms_app.services.lamp_types import preset_columns
 from fms_app.services.records import Records, having
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind, cases_by_tube, find_kind, find_tubes, not_found, selection_name
@@ -259,7 +260,8 @@ def _bad_case(levels: Mapping[str, tuple[str, ...]]) -> InputError:
 
 def _columns(named: NamedModel, records: Records) -> dict[str, Values]:
     names = named.regression.levels if named.regression else ()
-    return {name: records.covariate(name) for name in names if records.covariate_called(name)}
+    columns: dict[str, Values] = {name: records.covariate(name) for name in names if records.covariate_called(name)}
+    return columns | preset_columns(records) if named.origin == "preset" else columns
 
 
 def _known_rates(chosen: NamedModel, records: Records) -> Floats | None:

@@ -98,6 +98,8 @@ def outlook(
     """By `named` if given, and otherwise by the model of the settings or each tube's own."""
     if not records.assets:
         raise InputError(tr("The selection has no assets. Import an inspection file first."))
+    if (visit := settings.forecast.next_visit) and records.source.last and visit < records.source.last:
+        raise InputError(tr("The records run to {date}, so the next visit must be later.", date=records.source.last))
     if named:
         require_suitable(named, records.kind)
     with database.read() as connection:
@@ -116,14 +118,14 @@ def outlook(
     recorded, age, years_left, chance = np.full((4, len(records.assets)), np.nan)
     grade, assumed = np.zeros(len(records.assets), dtype=np.int64), np.zeros(len(records.assets), dtype=bool)
     by_model: dict[int, Floats] = {}
-    for tube, (member, each, visit) in enumerate(zip(members, models, visits, strict=True)):
+    for tube, (each, visit) in enumerate(zip(models, visits, strict=True)):
         progress(tube / len(members))
-        assert member.known
-        seen, model = ~np.isnan(member.known.time), each.model
+        every = records.last_known.where(records.tube_of_asset == tube)
+        seen, model = ~np.isnan(every.time), each.model
         if not seen.any():
             continue
-        known, places = member.known.where(seen), np.flatnonzero(records.tube_of_asset == tube)[seen]
-        ages = np.clip(known.time - installations(member.known, model)[0][seen], 0, _OLDEST)
+        known, places = every.where(seen), np.flatnonzero(records.tube_of_asset == tube)[seen]
+        ages = np.clip(known.time - installations(every, model)[0][seen], 0, _OLDEST)
         if each.regression and id(each.regression) not in by_model:
             by_model[id(each.regression)] = asset_rates(each, records)
         rates = by_model[id(each.regression)][places] if each.regression else np.tile(model.rates, (len(places), 1))

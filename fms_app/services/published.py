@@ -32,3 +32,13 @@ def prices(kind: str) -> Settings:
     own = defaults["kinds"].get(kind, {})
     costs = defaults["costs"] | own.get("costs", {})
     return Settings.model_validate({"costs": costs, "repairs": own.get("repairs", [])})
+
+
+def lamps() -> dict[str, dict[Any, float]]:
+    """`prices` by type of lamp, and `hours_lit` a day by circuit."""
+    return dict(_resource("defaults.toml")["lamps"])
+
+
+@cache
+def schedule() -> Settings:
+    return Settings.model_validate(_resource("defaults.toml")["schedule"])

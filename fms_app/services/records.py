@@ -11,12 +11,13 @@ import numpy as np
 
 from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats, Ints
 from fms_app.core.hazards.histories import UNGRADED, Event, Histories
+from fms_app.core.simulation.starts import LastKnown
 from fms_app.importing import words
 from fms_app.importing.headings import column_named
 from fms_app.importing.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
-from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, selection_name
+from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, place_name, selection_name
 from fms_app.services.settings import Selection
 from fms_app.store import inventory
 from fms_app.store.database import Connection, Database
@@ -27,6 +28,7 @@ __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "
 _TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "facility", "route", "office")
 _ASSET_COVARIATES = ("lane", "kp")
 _EVENTS = {words.FAILURE: Event.FAILURE, words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
+_MISSED_FAILURES = 10  # a log that should have had this many more has ended
 _EPOCH = date(1970, 1, 1)
 
 
@@ -49,6 +51,8 @@ class Watch:
 
     tubes: int
     until: date
+    ended: list[str]  # tubes whose log fell silent before that
+    unwatched: int  # tubes with neither a logged failure nor an inspection
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,9 +112,22 @@ class Records:
         if not len(logged):
             return histories, None
         watched = np.isin(tubes, logged)
-        until = until or as_date(histories.time[watched].max())
-        every = Histories.joined([histories.where(watched).watched(as_time(until)), histories.where(~watched)])
-        return every, Watch(len(logged), until)
+        ends = np.full(len(self.tubes), as_time(until) if until else histories.time[watched].max())
+        latest, ended = float(ends[0]), []
+        for tube in () if until else logged.tolist():
+            mine = histories.where(tubes == tube)
+            failures, last = mine.time[mine.event == Event.FAILURE], mine.time.max()
+            if (len(failures) - 1) * (latest - last) > _MISSED_FAILURES * max(np.ptp(failures), 1):
+                ends[tube] = last
+                ended.append(place_name(self.tubes[tube].facility, self.tubes[tube].direction))
+        every = Histories.joined([histories.where(watched).watched(ends[tubes[watched]]), histories.where(~watched)])
+        unwatched = len(self.tubes) - len(np.union1d(logged, tubes[histories.is_sighting]))
+        return every, Watch(len(logged), as_date(latest), ended, unwatched)
+
+    @cached_property
+    def last_known(self) -> LastKnown:
+        """With what is implied for parts of two grades: a log's silence, and that no failed part mends itself."""
+        return LastKnown.of(self.watched(None, len(self.kind.grades) == 2)[0], len(self.assets))
 
     def fit_fingerprint(self, covariates: Sequence[str]) -> str:
         """Of no more than a fit with these covariates rests on."""
@@ -163,11 +180,29 @@ class Records:
         keep = np.ones(len(self.assets), dtype=bool)
         for name, text in wanted.items():
             keep &= having(self.covariate(name), self.covariate_called(name) or name, text)
-        assets = [asset for asset, kept in zip(self.assets, keep, strict=True) if kept]
+        kept = self._keeping([asset for asset, kept in zip(self.assets, keep, strict=True) if kept])
+        return replace(kept, selection=self.selection.model_copy(update={"where": self.selection.where | wanted}))
+
+    def of_tube(self, tube_id: int | None) -> "Records":
+        """Empty for a tube that has none of the assets."""
+        return self._by_tube.get(tube_id) or replace(self, tubes=[], assets=[], inspections=[], works=[])
+
+    @cached_property
+    def _by_tube(self) -> dict[int | None, "Records"]:
+        parts = {tube.id: replace(self, tubes=[tube], assets=[], inspections=[], works=[]) for tube in self.tubes}
+        owner = {asset.id: parts[asset.tube_id] for asset in self.assets}
+        for asset in self.assets:
+            owner[asset.id].assets.append(asset)
+        for inspection in self.inspections:
+            owner[inspection.asset_id].inspections.append(inspection)
+        for work in self.works:
+            owner[work.asset_id].works.append(work)
+        return dict(parts.items())
+
+    def _keeping(self, assets: list[Asset]) -> "Records":
         ids, tube_ids = {asset.id for asset in assets}, {asset.tube_id for asset in assets}
         return replace(
             self,
-            selection=self.selection.model_copy(update={"where": self.selection.where | wanted}),
             tubes=[tube for tube in self.tubes if tube.id in tube_ids],
             assets=assets,
             inspections=[each for each in self.inspections if each.asset_id in ids],

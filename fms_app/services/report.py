@@ -10,6 +10,7 @@ from fms_app.core.simulation.least_budget import round_up, sufficient_budget
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
+from fms_app.services.lighting.adopted import AdoptedLighting, adopted_lighting
 from fms_app.services.optimisation import Optimisation, Total, load_basis, optimise
 from fms_app.services.overview import Overview, overview
 from fms_app.services.settings import Settings
@@ -30,6 +31,7 @@ class Report:
     adopted: list[Outcome]
     simulation: Simulation
     budget_assumed: bool
+    lighting: AdoptedLighting
 
     @property
     def adopted_total(self) -> Total:
@@ -86,7 +88,14 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         )
         for tube, each in zip(setup.tubes, curves.tubes, strict=True)
     ]
-    return Report(overview(setup.records), curves, adopted, replace(main, runs=[*main.runs, *cuts]), assumed)
+    return Report(
+        overview(setup.records),
+        curves,
+        adopted,
+        replace(main, runs=[*main.runs, *cuts]),
+        assumed,
+        adopted_lighting(database, setup.records.tubes),
+    )
 
 
 def _asking(setup: Setup, **changes: Any) -> Setup:

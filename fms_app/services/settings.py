@@ -16,6 +16,8 @@ HIGHEST_PRICE = 1e12
 MOST_YEARS = 200
 MOST_PATHS = 20_000
 MOST_BUDGETS = 8
+MOST_MONTHS = 240
+LONGEST_GAP = 10
 FISCAL_YEARS = range(1990, 2201)
 
 
@@ -45,6 +47,12 @@ def _share(value: float) -> float:
 def _inflation(value: float) -> float:
     if not -0.1 <= value <= 0.2:
         raise ValueError(tr("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))
+    return value
+
+
+def _discount(value: float) -> float:
+    if not 0 <= value <= 0.5:
+        raise ValueError(tr("Give a rate from 0 to 0.5, such as 0.04 for 4%."))
     return value
 
 
@@ -118,6 +126,32 @@ class ModelSettings(Section):
         return self
 
 
+class PartSettings(ModelSettings):
+    """One part of the lighting system: its model, and the price of a new one."""
+
+    replacement: Yen = 0
+
+    def as_model(self) -> ModelSettings:
+        return ModelSettings(**self.model_dump(include=set(ModelSettings.model_fields)))
+
+
+class LampSettings(PartSettings):
+    """`type` and `circuit` choose a preset."""
+
+    type: Literal["low-pressure", "high-pressure", "fluorescent"] | None = None
+    circuit: Literal["day", "night", "late-night", "emergency", "sunny-1", "sunny-2", "cloudy-1", "cloudy-2"] | None = (
+        None
+    )
+
+
+class BodySettings(PartSettings):
+    securing: Yen = 0
+
+
+class ScheduleSettings(Section):
+    renewed: Day | None = None
+
+
 class TubeSettings(Section):
     assets: Annotated[Whole, Field(ge=1, le=MOST_ASSETS)] | None = None
     length_m: Annotated[Number, Field(gt=0, le=100_000)] | None = None
@@ -135,6 +169,7 @@ class Costs(Section):
     inspection_hours: Bands = ()
     replacement_hours: Bands = ()
     block_hours: Bands = ()
+    inspection_per_asset: Yen = 0
 
 
 class Repair(Section):
@@ -152,6 +187,18 @@ class Search(Section):
     cycles: tuple[Years, ...] = tuple(range(5, 31))
     risk_limit: Share | None = None
     cost_limit: Yen | None = None
+    # For lamps.
+    longest_interval_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS // 2)] = 24
+    longest_use_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS)] = 60
+    exceedance: Annotated[Share, Field(gt=0, lt=1)] = 0.05
+    # For the whole lighting system.
+    step: Annotated[Number, Field(ge=0.08, le=LONGEST_GAP)] = 0.5
+    longest_gap: Annotated[Number, Field(ge=0.08, le=LONGEST_GAP)] = 5
+    ballast_cycles: tuple[Years, ...] = ()
+    body_rules: Annotated[tuple[Literal["replace", "secure"], ...], Field(min_length=1)] = ("replace", "secure")
+    discount_rate: Annotated[Number, AfterValidator(_discount)] = 0.04
+    lamp_risk_limit: Share = 0.32
+    body_risk_limit: Share = 0.65
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
@@ -286,6 +333,10 @@ class CompareSettings(Section):
 class Settings(Section):
     selection: Selection = Selection()
     model: ModelSettings = ModelSettings()
+    lamp: LampSettings = LampSettings()
+    ballast: PartSettings = PartSettings()
+    body: BodySettings = BodySettings()
+    schedule: ScheduleSettings = ScheduleSettings()
     tube: TubeSettings = TubeSettings()
     tubes: tuple[TubeCase, ...] = ()
     costs: Costs = Costs()
@@ -318,8 +369,15 @@ class Settings(Section):
         for section, rivals in _RIVAL_KEYS.items():
             if mine.get(section, {}).keys() & rivals:
                 merged[section] = merged.get(section, {}) | dict.fromkeys(rivals)
-        if self.model.name and lower.model.rate:
-            del merged["model"]
+        for section in ("model", "lamp", "ballast", "body"):
+            if getattr(self, section).name and getattr(lower, section).rate:
+                merged[section] = {
+                    key: value for key, value in merged[section].items() if key not in ModelSettings.model_fields
+                }
+        if self.lamp.type or self.lamp.circuit:  # they choose a preset, in place of any model below
+            merged["lamp"] = {
+                key: value for key, value in merged.get("lamp", {}).items() if key not in ModelSettings.model_fields
+            }
         for section, values in mine.items():
             whole = section in ("repairs", "tubes", "practice", "policy")
             merged[section] = values if whole else merged.get(section, {}) | values

@@ -19,6 +19,7 @@ from fms_app.services.settings import Settings
 _REMEDIES = {
     "greater_than": later("Give a number above {gt}."),
     "greater_than_equal": later("Give {ge} or more."),
+    "less_than": later("Give a number below {lt}."),
     "less_than_equal": later("Give {le} or less."),
     "literal_error": later("Give {expected}."),
     "too_short": later("Give at least {min_length}."),
@@ -77,9 +78,10 @@ def validated(model: type[M], values: dict[str, Any], file: str | None = None) -
         raise InputError("\n".join(f"{file}: {line}" if file else line for line in lines)) from None
 
 
-def as_toml(settings: Settings, *sections: str) -> str:
-    """The named sections in full, so that the text does not depend on defaults."""
-    values = settings.model_dump(include=set(sections), exclude_none=True)
+def as_toml(settings: Settings, *sections: str, **keys: tuple[str, ...]) -> str:
+    """The named sections in full, and these keys of others, so that the text does not depend on defaults."""
+    wanted: dict[str, Any] = dict.fromkeys(sections, True) | {name: set(each) for name, each in keys.items()}
+    values = settings.model_dump(include=wanted, exclude_none=True)
     return tomli_w.dumps(_without_empty_tables(values))
 
 

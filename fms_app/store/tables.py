@@ -163,6 +163,8 @@ office_settings = Table(
     Column("value", JSON, nullable=False),
 )
 
+saved_inputs = Table("saved_inputs", metadata, Column("analysis", Text, primary_key=True), *_text("settings"))  # TOML
+
 models = Table(
     "models",
     metadata,

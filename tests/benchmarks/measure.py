@@ -17,8 +17,10 @@ import numpy as np
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
+from fms_app.core.policies.schedules import ScheduleSearch, best_schedules
 from fms_app.core.simulation.budget import Scenario, simulate
 from fms_app.core.simulation.starts import steady_start
 from fms_app.core.simulation.states import States
@@ -44,6 +46,18 @@ def curve():
         model, policies = STEEL.corrected(life), candidates(METHODS, intervals, cycles)
         report(f"Curve of {len(policies):,} policies, new model", frontier, model, policies, TUBE)
         report("  the same with a new price", frontier, model, policies, replace(TUBE, replacement=170_000))
+
+
+def schedule():
+    lamp, ballast = (
+        DeteriorationModel(("a", "b"), (shape,), (rate,)) for shape, rate in ((3.318, 0.0097), (4.82, 2.04e-5))
+    )
+    body = DeteriorationModel(("a", "b", "c"), (1, 1), (0.1785, 0.1005))
+    system = LightingSystem(100, lamp, ballast, body, 13_880, 110_046, 73_630, 362, 3000, 72_704, 0.04)
+    for step, cycles in ((0.5, range(5, 31)), (0.25, range(5, 89))):
+        search = ScheduleSearch(step, 5, tuple(cycles), (), ("replace", "secure"), 0.32, 0.65)
+        count = 2 * sum(len(search.ballast_cycles_of(cycle)) for cycle in cycles)
+        report(f"Schedule search: {count:,} combinations, step {step}", best_schedules, system, search)
 
 
 def plain_loop(assets, years, paths, budget):
@@ -117,7 +131,7 @@ def importing():
             report("  bare sqlite3 inserts", bare, Path(name) / "bare.db", list(made_up(tubes)))
 
 
-BENCHMARKS = (curve, simulation, importing)
+BENCHMARKS = (curve, schedule, simulation, importing)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:

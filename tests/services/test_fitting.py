@@ -213,3 +213,40 @@ def test_the_outlook_has_the_closed_forms_of_a_markov_model(database, load):
     rows = outlook(database, load_records(database, Selection()), settings).to_json()["assets"]
     assert [(row["number"], row["remaining_life"]) for row in rows] == [("2", 2), ("1", 6), ("3", 0), ("4", None)]
     assert [row["chance"] for row in rows[:3]] == pytest.approx([1 - np.exp(-2), stats.gamma(3, scale=2).cdf(4), 1])
+
+
+def test_unlike_parts_show_their_mean_life_and_their_mixed_survival(database, write):
+    lives = np.random.default_rng(1).weibull(2.5, (500, 2)) * [2, 6]
+    table = write("lower,upper,type\n" + "".join(f"{a},{a},Na\n{b},{b},LED\n" for a, b in lives))
+    result = fit(database, family="weibull", table=str(table), covariates=["type"])
+    assert result.fit.life().value == pytest.approx(lives.mean(), rel=0.01)
+    assert result.fit.life().high - result.fit.life().low == pytest.approx(
+        2 * 1.96 * lives.var(axis=0).mean() ** 0.5 / 1000**0.5, rel=0.1
+    )
+    curves = result.diagnosis.curves
+    assert np.interp(4, curves.ages, curves.shares[:, 0]) == pytest.approx((lives > 4).mean(), abs=0.02)
+
+
+def test_a_log_that_falls_silent_has_ended_and_a_logged_lamp_is_known_to_work(database, load):
+    header, *rows = lamp_log(300)
+    old = [row.replace("岬", "古") for row in rows if row.split(",")[3] < "2016"]
+    load(
+        "\n".join(
+            [header, *rows, *(row if "" < row.split(",")[4] < "2016" else row.rpartition(",")[0] + "," for row in old)]
+        )
+    )
+    found = fit(database, LAMPS, family="weibull").fit
+    assert found.evidence.watch.ended == ["古"]
+    whole = fit(
+        database, LAMPS | {"facility": "岬"}, family="weibull"
+    ).fit.life()  # the short log is a copy of its start
+    assert whole.low < found.life().value < whole.high
+    records = load_records(database, Selection(kind="lamp", facility="岬"))
+    soon = outlook(database, records, checked({"forecast": {"next_visit": "2021-01-31"}}), found.named)
+    assert soon.expected == pytest.approx(300 / 2.66 / 12, rel=0.3)  # a month's failures
+
+
+def test_a_case_far_from_the_records_is_refused(demo):
+    asked = {"fit": {"family": "markov", "covariates": ["length_m"]}, "model": {"covariates": {"length_m": 90_000}}}
+    with pytest.raises(InputError, match="from 280 to 4150"):
+        study(load_evidence(demo, checked(asked)))

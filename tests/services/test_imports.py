@@ -117,6 +117,11 @@ def test_a_name_that_could_mean_two_places_is_asked_about(load):
         ""
         ""
         ""
+        ""
+        ""
+        ""
+        ""
+        ""
         "route,facility,direction,lane,number\nR1,Aoba,up,L,1\nR2,Aoba,up,L,1\nR1,Two,up,L,1\nR1,Two,down,L,1\nR1,One,up,L,1\nR1,One,up,R,1\n"
     )
     messages = [each.message for each in load("facility,number\nAoba,1\nTwo,1\nOne,1\n").rejected]

@@ -89,6 +89,11 @@ def test_present_practice_is_read_from_the_records_assumed_or_stated(database, l
         ""
         ""
         ""
+        ""
+        ""
+        ""
+        ""
+        ""
         "facility,length_m,number,date,grade,work\nA,90,1,2015-06-01,A,derust-A\nA,90,1,2017-07-01,B,\nA,90,1,2019-05-01,A,\n"
     )
     assert run(database).practice.policy == Policy("sequential", 2, None, ("derust-A",))

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
 from scipy.special import gammaincc, log_ndtr, softmax
 
-from fms_app.core.arrays import Floats, Ints
+from fms_app.core.arrays import Floats, Ints, alike
 from fms_app.core.hazards.convolution import Convolution, convolution
 from fms_app.core.hazards.distributions import DISTRIBUTIONS
 from fms_app.core.hazards.model import DeteriorationModel
@@ -95,11 +95,7 @@ def remaining_lives(model: DeteriorationModel, rates: Floats, ages: Floats, grad
     left = (stays * (rank >= grades[:, None])).sum(axis=1)
     if model.is_markov:
         return left
-    step = 1e-9
-    while (
-        group := np.unique(np.round(np.log(rates) / step), axis=0, return_inverse=True)[1].ravel()
-    ).max() >= _MOST_MODELS:
-        step = max(1.5 * step, 0.01)
+    group = near_rates(rates)
     for each in range(group.max() + 1):
         if (mine := (group == each) & (grades < len(rank))).any():
             near, grade = replace(model, rates=tuple(rates[mine].mean(axis=0).tolist())), grades[mine]
@@ -107,6 +103,14 @@ def remaining_lives(model: DeteriorationModel, rates: Floats, ages: Floats, grad
             rest = years_to_grades(near, different)[place, grade, grade + 1]
             left[mine] += stays[mine, grade] * (rest / np.array(near.mean_stays)[grade] - 1)
     return left
+
+
+def near_rates(rates: Floats) -> Ints:
+    """For each row, its place among a few groups whose rates are equal, or failing that, near."""
+    logs, step = np.log(rates), 1e-9
+    while (group := alike(list(np.round(logs / step).T))[1]).max() >= _MOST_MODELS:
+        step = max(1.5 * step, 0.01)
+    return group
 
 
 def failure_hazard(model: DeteriorationModel, ages: ArrayLike) -> Floats:

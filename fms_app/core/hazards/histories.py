@@ -25,7 +25,8 @@ class Event(IntEnum):
 class Pairs(Rows):
     """Consecutive observations of one asset, `interval` years apart. `source` is the row of its covariates.
 
-    `age` is at the first of the two, or NaN. An `exact` pair ends on the day of a failure.
+    `age` is at the first of the two, or NaN. It is `repaired` after work, recorded or not.
+    An `exact` pair ends on the day of a failure.
     """
 
     before: Ints
@@ -105,7 +106,8 @@ class Histories(Rows):
         return np.flatnonzero(self._continues[1:] & self.is_sighting[1:] & ~passed_over)
 
     def pairs_from(self, first: Ints) -> Pairs:
-        repair = self.event == Event.REPAIR
+        improved = self._continues & self.is_sighting & (self.grade < np.roll(self.grade, 1))
+        repair = (self.event == Event.REPAIR) | improved
         return Pairs(
             before=self.grade[first],
             after=self.grade[first + 1],
@@ -132,9 +134,10 @@ class Histories(Rows):
         worst = grade_count - 1
         return replace(self, grade=(self.grade == worst) * 1, treats=np.where(self.treats == worst, 1, UNGRADED))
 
-    def watched(self, until: float) -> "Histories":
+    def watched(self, until: Floats | float) -> "Histories":
         """Where every failure is logged, an asset with none was working when it was taken out, and at the end."""
-        kept = self.where(self.time <= until)
+        until = np.broadcast_to(until, self.time.shape)
+        kept, until = self.where(self.time <= until), until[self.time <= until]
         last = np.append(~kept._continues[1:], True)[: len(kept.asset)]
         ends = np.where(last, until, np.roll(kept.time, -1))
         working = (kept.grade == 0) & (last | np.roll(kept.is_birth, -1)) & (ends > kept.time)

@@ -65,12 +65,13 @@ def lives_of(
     starts, life = np.unique(events.life_starts, return_inverse=True)
     seen, repair, age = events.is_sighting, events.event == Event.REPAIR, np.nan_to_num(events.ages)
     worst_yet = np.maximum.accumulate(life * grade_count + events.grade * seen) - life * grade_count
-    improved = seen & (events.grade < worst_yet)
+    failed = events.event == Event.FAILURE
+    again = failed & (events.earlier_in_life(failed) > 0)  # so it must have been working in between
+    improved = (seen & (events.grade < worst_yet)) | again
     running = events.earlier_in_life(improved | repair) == 0
     counted, shown = running & seen & ~improved, running & repair & (events.treats > 0)
 
     last, first = np.zeros((len(starts), grade_count)), np.full((len(starts), grade_count), np.inf)
-    failed = events.event == Event.FAILURE
     exact = counted & failed & (events.earlier_in_life(seen & (events.grade > 0)) == 0)
     np.maximum.at(last, (life[counted], (events.grade - exact)[counted]), age[counted])
     np.minimum.at(first, (life[counted], events.grade[counted]), age[counted])
@@ -89,7 +90,7 @@ def lives_of(
     notes = {
         "improved": float(weight[running & improved].sum()),
         "after_repair": float(weight[seen & (events.earlier_in_life(repair) > 0)].sum()),
-        "unknown_age": float(lives.weight[told & ~dated].sum()),
+        "unknown_age": float(lives.weight[told & ~dated].sum() + weight[again & ~running].sum()),
     }
     return lives.where(told & dated), notes
 
@@ -98,7 +99,7 @@ def usable_lives(lives: Lives, has_covariates: Flags) -> tuple[Lives, dict[str, 
     """Leave out the lives that say nothing about wear."""
     since_entry = np.arange(lives.upper.shape[1]) >= lives.entry_grade[:, None]
     over = ((lives.upper <= lives.entry[:, None]) & since_entry).any(axis=1) | ~since_entry.any(axis=1)
-    silent = over | (lives.last_seen <= lives.entry)
+    silent = over | (lives.upper[:, 0] == 0) | (lives.last_seen <= lives.entry)
     reasons = {
         "same_day": silent & (lives.entry == 0),
         "before_entry": silent,

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
-from fms_app.core.hazards.fitting.likelihood import alike
+from fms_app.core.arrays import Floats, alike
 from fms_app.core.hazards.lives import Lives
 
 _MOST_AGES = 200

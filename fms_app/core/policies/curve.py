@@ -1,4 +1,4 @@
-"""The cost-risk curve: which policies no other beats, and which of them a limit picks."""
+"""The cost-risk curve of sequential and block policies."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fms_app.core.arrays import Flags, Floats
+from fms_app.core.arrays import Floats
 from fms_app.core.policies.policy import Policy
+from fms_app.core.policies.tradeoff import Tradeoff
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Curve(Tradeoff):
     """The figures of `Outcome` for many policies at once."""
 
     policies: tuple[Policy, ...]
@@ -47,42 +48,8 @@ class Curve:
     life: Floats
 
     @cached_property
-    def cost(self) -> Floats:
+    def cost(self) -> Floats:  # type: ignore[override]
         return self.works.sum(axis=1) + self.inspection + self.traffic_control + self.social
-
-    @cached_property
-    def frontier(self) -> tuple[int, ...]:
-        """The efficient policies from safest to cheapest. Of those with equal figures, only the first."""
-        return self.frontier_among(np.ones(len(self.policies), dtype=bool))
-
-    @cached_property
-    def efficient(self) -> Flags:
-        points = self._points[0] + 1j * self._points[1]
-        return np.isin(points, points[list(self.frontier)])
-
-    @cached_property
-    def _points(self) -> tuple[Floats, Floats]:
-        # Rounded, so that rounding error does not choose between policies that are really the same.
-        return self.risk.round(11), self.cost.round(6)
-
-    def frontier_among(self, allowed: Flags) -> tuple[int, ...]:
-        risk, cost = self._points
-        order = np.lexsort((cost, risk))
-        order = order[allowed[order]]
-        cheapest_before = np.minimum.accumulate(np.append(np.inf, cost[order]))[:-1]
-        return tuple(order[cost[order] < cheapest_before].tolist())
-
-    def choose(self, risk_limit: float | None, cost_limit: float | None) -> tuple[int, bool]:
-        """The cheapest policy within a risk limit, or the safest within a cost limit, and whether it is within.
-
-        If none is, the policy is the one that comes nearest.
-        """
-        risk, cost = self._points
-        if risk_limit is not None:
-            within = [place for place in self.frontier if risk[place] <= risk_limit + 1e-11]
-            return (within[-1], True) if within else (self.frontier[0], False)
-        within = [place for place in self.frontier if cost_limit is None or cost[place] <= cost_limit + 1e-6]
-        return (within[0], True) if within else (self.frontier[-1], False)
 
     def outcome(self, place: int) -> Outcome:
         return Outcome(

@@ -23,9 +23,9 @@ STARTING_RISK_LIMIT = 0.1
 
 
 class LimitPanel(Panel):
-    def __init__(self) -> None:
+    def __init__(self, tip: str = "") -> None:
         super().__init__(margin=0)
-        tip = tr(
+        tip = tip or tr(
             "Risk is the share found in the worst grade at an inspection. You can also drag the line on the curve."
         )
         self.risk = NumberField(tr("Risk limit"), 0, 100, tip, scale=0.01)

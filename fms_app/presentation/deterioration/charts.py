@@ -56,15 +56,18 @@ def survival_plot(curves: Curves) -> Plot:
     if seen and len(seen.ages) and seen.ages[-1] < axis.high / 5 and seen.shares[-1] > 0.8:  # few have failed yet
         axis = Axis(axis.title, 0, 1.5 * float(seen.ages[-1]))
         lowest = 1 - 1.2 * max(1 - seen.shares[-1], np.interp(axis.high, curves.ages, curves.shares[:, -1]), 1e-3)
-    title = tr("Not yet in grade {worst}", worst=wording.grade_names(curves.grades)[-1])
+    title = tr("Not yet in grade {worst}", worst=curves.grades[-1]) if len(curves.grades) > 2 else tr("Still working")
     return Plot(tr("Survival"), axis, Axis(title, max(lowest, 0), 1 + 0.03 * (1 - lowest), True), series)
 
 
 def hazard_plot(curves: Curves) -> Plot:
     worst, alive = wording.grade_names(curves.grades)[-1], curves.shares[:, -1] < 1 - 1e-9
-    title = tr("Reaching {worst} within a year", worst=worst)
-    if not curves.in_years:
-        title = tr("Reaching {worst} within {time:,g} more", worst=worst, time=curves.unit)
+    span = tr("a year") if curves.in_years else tr("a time of {time:,g}", time=curves.unit)
+    title = (
+        tr("Reaching {worst} within {span}", worst=worst, span=span)
+        if len(curves.grades) > 2
+        else tr("Failing within {span}", span=span)
+    )
     axis = Axis(title, 0, max(1.1 * curves.hazard[alive].max(), 1e-4), True)
     return Plot(tr("Hazard"), age_axis(curves), axis, [Series("", curves.ages[alive], curves.hazard[alive], _MODEL)])
 
@@ -81,8 +84,8 @@ def path_plot(curves: Curves, cases: Sequence[tuple[str, Floats]] = ()) -> Plot:
     return Plot(tr("Expected path"), Axis(age_axis(curves).title, 0, 1.1 * longest), grade_axis(curves.grades), series)
 
 
-def gallery(title: str, plots: Sequence[Plot]) -> Gallery:
-    return Gallery(title, "", [replace(plot, height=250) for plot in plots], across=2)
+def gallery(title: str, plots: Sequence[Plot], height: int = 250) -> Gallery:
+    return Gallery(title, "", [replace(plot, height=height) for plot in plots], across=2)
 
 
 def age_axis(curves: Curves) -> Axis:

@@ -60,7 +60,21 @@ def recommendation(ranking: list[Candidate]) -> str:
         return tr("Use the {model}: it fits the records clearly best.", model=model)
     if not leads or min(leads) < 0:
         return tr("Use the {model}: these records are too weak for the others.", model=model)
-    return tr("Use the {model}: it fits best, though not by much.", model=model)
+    close = [
+        each.fit
+        for each in rivals
+        if each.fit and each.aic is not None and each.aic < (ranking[0].aic or 0) + _CLEAR_LEAD
+    ]
+    others = [
+        tr(
+            "The {model} fits about as well, and gives {life}.",
+            model=wording.family_name(fit.family),
+            life=wording.duration(fit.life().value, fit.evidence.in_years, fit_tables.time_form(fit)),
+        )
+        for fit in close
+        if abs(np.log(fit.life().value / best.life().value)) > 0.2
+    ]
+    return wording.sentences(tr("Use the {model}: it fits best, though not by much.", model=model), *others[:1])
 
 
 def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
@@ -90,7 +104,11 @@ def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
             count=watch.tubes,
             date=watch.until,
         )
-        items.append((tr("Monitoring"), text))
+        ended = tr(
+            "Logs that fell silent, and are taken to have ended at their last record: {tubes}.",
+            tubes=listed(watch.ended, 3),
+        )
+        items.append((tr("Monitoring"), wording.sentences(text, ended if watch.ended else "")))
     if asked.watched_from:
         items.append(
             (
@@ -124,9 +142,16 @@ def model_fact(fit: Fit) -> tuple[str, str]:
 def facts(study: Study) -> Facts:
     fit = study.fit
     items = [model_fact(fit), *evidence_facts(fit.evidence), left_out(fit.sample.excluded)]
+    if fit.pooled.life().value < 0.98 * fit.life().value:
+        text = tr(
+            "A tube is planned at the mean of its assets' rates, which is cautious: for all of these it gives a life "
+            "of {life}.",
+            life=wording.duration(fit.pooled.life().value, fit.evidence.in_years),
+        )
+        items.append((tr("Mean rates"), text))
     if fit.sample.unused:
         unused = tr(
-            "{count:,} gave nothing usable, as happens with one inspection and no installation date.",
+            "{count:,} gave nothing usable, as happens with no inspection, or with one and no installation date.",
             count=fit.sample.unused,
         )
         overall = tr("An asset with a covariate value that the fit did not see gets the overall rates.")
@@ -150,7 +175,8 @@ def facts(study: Study) -> Facts:
 def document(study: Study) -> Document:
     fit, curves, check, cases = study.fit, study.diagnosis.curves, study.diagnosis.check, study.diagnosis.cases
     paths = [(wording.case_name(case.values), np.exp(case.profile.log_stays)) for case in cases[:_MOST_PATHS]]
-    plots = [charts.survival_plot(curves), charts.hazard_plot(curves), charts.path_plot(curves, paths)]
+    plots = [charts.survival_plot(curves), charts.hazard_plot(curves)]
+    plots += [charts.path_plot(curves, paths)] if paths or len(fit.grades) > 2 else []
     if len(fit.grades) > 2:
         plots.insert(0, charts.shares_plot(curves, with_points=False))
     if check and len(check.found.ages):

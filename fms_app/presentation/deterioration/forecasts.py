@@ -142,7 +142,11 @@ def document(forecast: Forecast) -> Document:
         *tables(forecast),
         charts.gallery(
             tr("The model's other curves"),
-            [charts.survival_plot(curves), charts.hazard_plot(curves), charts.path_plot(curves)],
+            [
+                charts.survival_plot(curves),
+                charts.hazard_plot(curves),
+                *[charts.path_plot(curves)] * (len(curves.grades) > 2),
+            ],
         ),
         facts(forecast),
     ]

@@ -31,6 +31,12 @@ _PRINTED = 60
 
 
 def headline(result: Outlook) -> str:
+    if len(result.records.kind.grades) == 2:
+        return tr(
+            "By the next visit, about {expected:,.0f} more should fail. Failed already: {already:,}.",
+            expected=result.expected,
+            already=int(result.already_worst.sum()),
+        )
     return tr(
         "By the next visit, about {expected:,.0f} more {assets} should reach grade {worst}. "
         "Already there: {already:,}.",

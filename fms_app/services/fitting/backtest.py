@@ -96,6 +96,10 @@ def backtest(evidence: Evidence, library: Library, progress: Progress = unwatche
         raise InputError(
             tr("A back-test needs rounds of inspections. It cannot use pairs, lifetimes or a log of failures.")
         )
+    if size == 2:  # otherwise a successor would be predicted at its forerunner's age
+        evidence = replace(evidence, data=(histories := histories.replaced_when_found(1))).asking(
+            replaced_when_found=True
+        )
     held = _latest_round(evidence, histories)
     starts = histories.pair_starts(True)
     starts = starts[held[starts + 1]]

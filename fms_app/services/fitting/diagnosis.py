@@ -1,6 +1,6 @@
 """A fit beside what was seen, and what it says of particular cases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,9 +9,12 @@ from fms_app.core.hazards.counting import counted_matrix
 from fms_app.core.hazards.covariates import design_matrix
 from fms_app.core.hazards.fitting.estimates import Profile
 from fms_app.core.hazards.fitting.families import chances
+from fms_app.core.hazards.forecast import failure_hazard, grade_shares, near_rates
 from fms_app.core.hazards.histories import Histories
 from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
 from fms_app.core.hazards.turnbull import Survival, turnbull
+from fms_app.errors import InputError
+from fms_app.language import tr
 from fms_app.services.fitting.fit import Fit
 from fms_app.services.forecasting import Curves, Observed, curves_of
 from fms_app.services.models import case_columns
@@ -52,8 +55,23 @@ def diagnose(fit: Fit) -> Diagnosis:
     ordinary = fit.evidence.in_years or _ORDINARY_LIVES[0] <= life <= _ORDINARY_LIVES[1]
     unit = 1.0 if ordinary else 10.0 ** np.floor(np.log10(life) - 0.5)
     observed = check.found if check else Observed.of(np.zeros(0), np.zeros(0, dtype=np.int64), len(fit.grades))
-    curves = curves_of(fit.model(unit=unit), observed, _survival(fit), unit, fit.evidence.in_years)
-    return Diagnosis(curves, check, _cases(fit))
+    curves = curves_of(fit.model(fit.profile.rates, unit), observed, _survival(fit), unit, fit.evidence.in_years)
+    return Diagnosis(_over_assets(fit, curves) if fit.effects else curves, check, _cases(fit))
+
+
+def _over_assets(fit: Fit, curves: Curves) -> Curves:
+    """Unlike assets together do not follow the curve of their mean, so each kind is drawn and the curves averaged."""
+    observations, ages = fit.sample.problem.observations, curves.ages / curves.unit
+    rates = fit.estimates.rates(fit.sample.problem.design.matrix[observations.source])
+    group, shares, failing = near_rates(np.maximum(rates, 1e-300)), np.zeros_like(curves.shares), np.zeros(len(ages))
+    for each, share in enumerate(np.bincount(group, observations.weight) / observations.weight.sum()):
+        try:
+            model = fit.model(rates[group == each].mean(axis=0), curves.unit)
+        except InputError:  # a few extreme assets have stays beyond those that can be drawn
+            return curves
+        shares += (own := share * grade_shares(model, ages))
+        failing += own[:, :-1].sum(axis=1) * failure_hazard(model, ages)
+    return replace(curves, shares=shares, hazard=failing / np.maximum(shares[:, :-1].sum(axis=1), 1e-300))
 
 
 def _check(fit: Fit) -> Check | None:
@@ -114,6 +132,21 @@ def _cases(fit: Fit) -> list[Case]:
     cases = []
     for case in wanted:
         given = design_matrix(design.terms, sample.levels, {name: [value] for name, value in case.items()}, 1)
-        profile = fit.estimates.profile(np.where(np.isnan(given), terms, given), weight)
-        cases += [Case(case, profile)] if np.isfinite(profile.log_stays).all() else []
+        for term, value, column in zip(design.terms, given[0], terms.T, strict=True):
+            if abs(value - (column.min() + column.max()) / 2) > 1.5 * np.ptp(column):
+                message = tr(
+                    "{name} = {value:g} is far outside the records, which run from {least:g} to {most:g}. "
+                    "Give a nearer value.",
+                    name=term.name,
+                    value=value,
+                    least=column.min(),
+                    most=column.max(),
+                )
+                raise InputError(message)
+        if not np.isnan(fit.estimates.rates(rows := np.where(np.isnan(given), terms, given))).any():
+            cases.append(Case(case, fit.estimates.profile(rows, weight)))
+        elif asked and case is wanted[0]:
+            raise InputError(
+                tr("The linear link gives no positive rate for these values. Give ones nearer the records'.")
+            )
     return cases

@@ -15,6 +15,7 @@ _FEW_DEPARTURES = 30
 _WIDE, _OPEN, _MEANINGLESS = 3, 100, 1e5
 _NARROW_AGES = 0.1  # as a standard deviation of log age
 _MANY_IMPROVED = 0.05
+_OLD_AT_ENTRY = 0.8  # of the life
 _FAR_BEYOND = 3  # times the oldest age
 
 
@@ -62,28 +63,54 @@ def doubts(sample: Sample, estimates: Estimates, profile: Profile) -> list[str]:
     return found
 
 
+def hints(sample: Sample) -> list[str]:
+    """How more of the records could be used."""
+    count, evidence = sample.excluded["improved"], sample.evidence
+    if len(evidence.grades) > 2 or count <= _MANY_IMPROVED * sample.count or not isinstance(evidence.data, Histories):
+        return []
+    text = tr(
+        "{count:,.0f} failed parts were later working, with no replacement recorded. To use their "
+        "successors too, choose the option Replaced when found (--replaced-when-found).",
+        count=count,
+    )
+    return [text]
+
+
 def remarks(sample: Sample, profile: Profile) -> list[str]:
     found, lives, evidence = [], sample.problem.observations, sample.evidence
-    if sample.count < STABLE_PAIRS and len(sample.problem.grades) > 2:
+    pairs = max(sample.count, float(sample.steps.weight.sum()) if sample.steps else 0)
+    if pairs < STABLE_PAIRS and len(sample.problem.grades) > 2:
         text = tr(
             "The fit rests on {count:,.0f} observations; stable results need about {stable:,}.",
-            count=sample.count,
+            count=pairs,
             stable=STABLE_PAIRS,
         )
         found.append(text)
-    if sample.excluded["improved"] > _MANY_IMPROVED * sample.count and isinstance(evidence.data, Histories):
+    from_new = isinstance(evidence.data, Histories) and evidence.settings.fit.installation
+    if sample.excluded["improved"] > _MANY_IMPROVED * sample.count and from_new and len(evidence.grades) > 2:
         text = tr(
             "Grades improve {count:,.0f} times with no recorded work, and unrecorded repairs make lives look too long. "
-            "Import the works, or stop counting installation as new (--no-installation).",
+            "Import the works, or turn off the option Count installation as new (--no-installation).",
             count=sample.excluded["improved"],
         )
-        if len(evidence.grades) == 2:
-            text = tr(
-                "{count:,.0f} failed parts were later found working, with no replacement recorded. To use their "
-                "successors too, take them as replaced when found (--replaced-when-found).",
-                count=sample.excluded["improved"],
-            )
-        found += [text] if evidence.settings.fit.installation else []
+        found.append(text)
+    if evidence.watch and evidence.watch.unwatched:
+        text = tr(
+            "Tubes left out for having no logged failure: {count:,}. "
+            "If none has failed there, the life looks too short: "
+            "set the option Failures logged until (--watched-until).",
+            count=evidence.watch.unwatched,
+        )
+        found.append(text)
+    late = (
+        lives.entry[lives.entry > 0] if isinstance(lives, Lives) and evidence.settings.fit.watched_from else np.zeros(0)
+    )
+    if len(late) and np.median(late) > _OLD_AT_ENTRY * profile.life().value:
+        text = tr(
+            "Most parts were already old when the records began, so the ledger may miss earlier replacements. "
+            "If so, turn off the option Count installation as new (--no-installation)."
+        )
+        found.append(text)
     if isinstance(lives, Lives) and profile.life().value > _FAR_BEYOND * lives.last_seen.max():
         found.append(tr("The life is far beyond the oldest age in the records, so it rests on the form of the model."))
     if isinstance(lives, Lives) and evidence.watch and not evidence.settings.fit.watched_from:
@@ -91,7 +118,7 @@ def remarks(sample: Sample, profile: Profile) -> list[str]:
         if len(failures) and failures.min() - lives.born.min() > profile.life().value / 2:
             text = tr(
                 "The first logged failure is {years:,.1f} years after the first installation. "
-                "If the log began late, give its first day (--watched-from).",
+                "If the log began late, set the option Records began (--watched-from).",
                 years=failures.min() - lives.born.min(),
             )
             found.append(text)

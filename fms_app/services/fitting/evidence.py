@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -98,6 +99,16 @@ def records_evidence(records: Records, settings: Settings) -> Evidence:
     asked = settings.fit
     if asked.watched_until and len(records.kind.grades) > 2:
         raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
+    if asked.watched_until and asked.watched_until > date.today():
+        raise InputError(
+            tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
+        )
+    if not records.assets:
+        message = tr(
+            "There is nothing to fit: the selection has no assets of this kind. "
+            "Import them, or choose another kind (--kind)."
+        )
+        raise InputError(message)
     histories, watch = records.watched(asked.watched_until, asked.replaced_when_found)
     settings = settings.model_copy(update={"selection": records.selection})
     return Evidence(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fms_app.core.arrays import Floats
 from fms_app.core.hazards.covariates import Regression, terms_of
 from fms_app.core.hazards.fitting import families
 from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, Profile
@@ -16,7 +17,7 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, unwatched
-from fms_app.services.fitting.doubts import doubts, remarks, require_meaning, upper_end
+from fms_app.services.fitting.doubts import doubts, hints, remarks, require_meaning, upper_end
 from fms_app.services.fitting.evidence import Evidence
 from fms_app.services.fitting.sample import Sample, sample_of
 from fms_app.services.models import NamedModel
@@ -24,11 +25,15 @@ from fms_app.services.models import NamedModel
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`profile` is of all the observations together. `subsets` is there if the covariates were selected."""
+    """`profile` has the mean stays of all the observations, and `pooled` the stays at their mean rates.
+
+    `subsets` is there if the covariates were selected.
+    """
 
     sample: Sample
     estimates: Estimates
     profile: Profile
+    pooled: Profile
     subsets: Subsets | None = None
 
     @property
@@ -62,15 +67,15 @@ class Fit:
 
     @cached_property
     def warnings(self) -> list[str]:
-        return self.doubts + remarks(self.sample, self.profile)
+        return self.doubts + remarks(self.sample, self.profile) + hints(self.sample)
 
     def life(self, stay: int | None = None) -> Interval:
         return self.profile.life(stay)
 
-    def model(self, profile: Profile | None = None, unit: float = 1) -> DeteriorationModel:
-        """With time counted in multiples of `unit`."""
+    def model(self, rates: Floats | None = None, unit: float = 1) -> DeteriorationModel:
+        """At the mean rates unless others are given, with time counted in multiples of `unit`."""
         shapes = self.estimates.shapes
-        rates = (profile or self.profile).rates * unit**shapes
+        rates = (self.pooled.rates if rates is None else rates) * unit**shapes
         return DeteriorationModel(
             self.grades, tuple(shapes.tolist()), tuple(rates.tolist()), self.estimates.distribution
         )
@@ -92,7 +97,7 @@ class Fit:
             "selection": records.selection.model_dump() if records else None,
             "covariates": list(self.sample.columns),
             "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
-            "thin": bool(self.warnings),
+            "thin": len(self.warnings) > len(hints(self.sample)),
         }
         regression = Regression(estimates.link, terms_of(levels), coefficients, levels) if levels else None
         return NamedModel("", "fitted", self.model(), regression, proof)
@@ -107,13 +112,15 @@ class Fit:
             "aic": self.estimates.aic,
             "link": self.estimates.link,
             "stages": [self._stage_json(stay) for stay in range(len(self.grades) - 1)],
-            "life": self.life().value,
-            "life_interval": ends_json(self.life()),
+            "life": self.pooled.life().value,
+            "life_interval": ends_json(self.pooled.life()),
+            "mean_life": self.life().value,
+            "mean_life_interval": ends_json(self.life()),
             "warnings": self.warnings,
         }
 
     def _stage_json(self, stay: int) -> dict[str, Any]:
-        estimates, rate = self.estimates, float(self.profile.rates[stay])
+        estimates, rate = self.estimates, float(self.pooled.rates[stay])
         shape, names = estimates.shape(stay), ["intercept", *(term.name for term in self.sample.problem.design.terms)]
         log_scale = -float(np.log(rate)) / shape.value
         relative_error = float(np.log(shape.high / shape.value)) / Z_95
@@ -132,8 +139,8 @@ class Fit:
         return {
             "grade": self.grades[stay],
             **form,
-            "expected_life": self.life(stay).value,
-            "expected_life_interval": ends_json(self.life(stay)),
+            "expected_life": self.pooled.life(stay).value,
+            "expected_life_interval": ends_json(self.pooled.life(stay)),
             "departures": whole(float(estimates.departures[stay])),
             "coefficients": {
                 name: {"value": value, "se": se, "t": value / se, "interval": [value - Z_95 * se, value + Z_95 * se]}
@@ -156,9 +163,10 @@ def fit_family(evidence: Evidence, family: Family, progress: Progress = unwatche
 
 def fit_of(sample: Sample, estimates: Estimates) -> Fit:
     observations = sample.problem.observations
-    profile = estimates.over(sample.problem.design, observations.source, observations.weight)
-    require_meaning(sample, profile)
-    return Fit(sample, estimates, profile)
+    terms = sample.problem.design.matrix[observations.source]
+    profile, pooled = (estimates.profile(terms, observations.weight, each) for each in (False, True))
+    require_meaning(sample, pooled)
+    return Fit(sample, estimates, profile, pooled)
 
 
 def ends_json(interval: Interval) -> list[float | None]:

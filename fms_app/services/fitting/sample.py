@@ -75,6 +75,10 @@ def sample_of(evidence: Evidence, family: Family, as_lives: bool = False) -> Sam
     if not len(observations.weight):
         raise InputError(_nothing_to_fit(isinstance(observations, Pairs), excluded))
 
+    if len(grades) == 2 and isinstance(observations, Lives) and not observations.lower.any():
+        raise InputError(
+            tr("No part was ever recorded as working, so its life cannot be found. Import the rounds' other parts too.")
+        )
     used = np.unique(observations.source).tolist()
     levels = {name: levels_of(name, [values[row] for row in used]) for name, values in columns.items()}
     terms = terms_of(levels)
@@ -143,5 +147,5 @@ def _nothing_to_fit(of_pairs: bool, excluded: dict[str, float]) -> str:
         )
     return tr(
         "There is nothing to fit. This model needs installation dates, and later inspections or failures. "
-        "Import them, or fit the Markov model, which can do with two inspections."
+        "Import them; a column of the days of failures is `failed`. The Markov model can do with two inspections."
     )

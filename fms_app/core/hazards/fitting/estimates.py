@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
-from fms_app.core.hazards.covariates import Design, Link, rates_of
+from fms_app.core.hazards.covariates import Link, rates_of
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.newton import Maximum
 from fms_app.core.hazards.fitting.objective import Objective
@@ -98,25 +98,22 @@ class Estimates:
         """[row, stay] for rows of terms."""
         return rates_of(self.link, self.coefficients, terms)
 
-    def profile(self, terms: Floats, weight: Floats) -> "Profile":
-        """Of a set of assets, which has the mean of their rates (3.4.34)."""
-        rates, share, stays = self.rates(terms), weight / weight.sum(), len(self.shapes)
-        mean = share @ rates
-        slopes = (
-            (rates if self.link == "log" else np.ones_like(rates)).T
-            * share
-            @ np.column_stack([np.ones(len(terms)), terms])
-        )
+    def profile(self, terms: Floats, weight: Floats, at_mean_rates: bool = False) -> "Profile":
+        """The mean stays of a set of assets; or the stays at the mean of their rates (3.4.34), which are shorter."""
+        rates, share, stays = np.maximum(self.rates(terms), 1e-300), weight / weight.sum(), len(self.shapes)
+        # Either is a power mean of the rates, in which each row has its `part`.
+        power = np.ones(stays) if at_mean_rates else -1 / self.shapes
+        logs = power * np.log(rates)
+        part = share[:, None] * np.exp(logs - logs.max(axis=0))
+        log_rate, part = (logs.max(axis=0) + np.log(part.sum(axis=0))) / power, part / part.sum(axis=0)
+        slopes = (part if self.link == "log" else part / rates).T @ np.column_stack([np.ones(len(terms)), terms])
         log_means, by_shape = np.array([DISTRIBUTIONS[self.distribution].log_mean(shape) for shape in self.shapes]).T
+        by_shape += (log_rate if at_mean_rates else (part * np.log(rates)).sum(axis=0)) / self.shapes
         jacobian = np.zeros((2 * stays, len(self.covariance)))
-        by_rate = np.diag(-1 / mean / self.shapes)[:, :, None] * slopes
-        jacobian[:stays] = np.hstack([by_rate.reshape(stays, -1), np.diag(by_shape + np.log(mean) / self.shapes)])
+        by_rate = np.diag(-1 / self.shapes)[:, :, None] * slopes
+        jacobian[:stays] = np.hstack([by_rate.reshape(stays, -1), np.diag(by_shape)])
         jacobian[stays:, self.used.size :] = np.eye(stays)
-        return Profile(mean, log_means - np.log(mean) / self.shapes, jacobian @ self.covariance @ jacobian.T)
-
-    def over(self, design: Design, source: np.ndarray, weight: Floats) -> "Profile":
-        totals = np.bincount(source, weight, len(design.matrix))
-        return self.profile(design.matrix[totals > 0], totals[totals > 0].astype(float))
+        return Profile(np.exp(log_rate), log_means - log_rate / self.shapes, jacobian @ self.covariance @ jacobian.T)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import betainc, betaln, roots_legendre
 
-from fms_app.core.arrays import Floats, Ints
-from fms_app.core.hazards.fitting.likelihood import alike
+from fms_app.core.arrays import Floats, Ints, alike
 
 NODE_COUNTS = (10, 14, 20, 28, 40, 56, 80, 112, 160)
 _CELLS_AT_ONCE = 1 << 15  # small enough for the processor's cache

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
+from fms_app.core.arrays import Floats, alike
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
-from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined, alike, crude_stays
+from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined, crude_stays
 from fms_app.core.hazards.lives import Lives
 from fms_app.language import tr
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.distributions import DistributionName
 from fms_app.errors import InputError
@@ -52,21 +50,6 @@ class Likelihood:
 
     def sharpen(self, wear: Floats, shapes: Floats) -> None:
         """Make any approximation accurate near these parameters."""
-
-
-def alike(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
-    """One row of each different kind, and the kind of every row. Far quicker than np.unique by rows."""
-    mixed = np.zeros(len(columns[0]))
-    for place, column in enumerate(columns):
-        mixed += np.where(np.isfinite(column), column, -1) * np.sqrt(np.pi + place)
-    order = np.argsort(mixed)
-    new = np.arange(len(order)) == 0
-    for column in columns:
-        ordered = column[order]
-        new[1:] |= ordered[1:] != ordered[:-1]
-    kind = np.empty(len(order), dtype=np.int64)
-    kind[order] = np.cumsum(new) - 1
-    return order[new], kind
 
 
 def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> Floats:

@@ -6,8 +6,8 @@ from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
-from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, alike, crude_stays
+from fms_app.core.arrays import Floats, alike
+from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, crude_stays
 from fms_app.core.hazards.histories import Pairs
 
 _SERIES_REACH = 20.0

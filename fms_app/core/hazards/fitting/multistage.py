@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fms_app.core.arrays import Floats, Ints
+from fms_app.core.arrays import Floats, Ints, alike
 from fms_app.core.hazards.fitting.history_integral import HistoryIntegral
 from fms_app.core.hazards.fitting.lifetimes import require_several_ages
-from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, alike, crude_stays
+from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, crude_stays
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
 

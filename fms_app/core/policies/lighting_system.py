@@ -1,0 +1,151 @@
+"""Lamps, ballasts and bodies together: what one schedule of visits costs and risks."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.forecast import grade_shares
+from fms_app.core.hazards.model import DeteriorationModel
+
+BodyRule = Literal["replace", "secure"]
+_BALLAST_STEPS = 100  # a year
+
+
+@dataclass(frozen=True)
+class LightingSystem:
+    """Prices are for one part, except `traffic_control`, which is for one closure."""
+
+    assets: int
+    lamp: DeteriorationModel
+    ballast: DeteriorationModel
+    body: DeteriorationModel
+    lamp_price: float
+    ballast_price: float
+    body_price: float
+    securing: float
+    inspection: float
+    traffic_control: float
+    discount_rate: float
+
+    @property
+    def visit(self) -> float:
+        """Yen for each asset."""
+        return self.inspection + self.traffic_control / self.assets
+
+    def discount(self, years: ArrayLike) -> Floats:
+        return (1 + self.discount_rate) ** -np.asarray(years, dtype=float)
+
+    def annuity(self, cycle: float) -> float:
+        """The equivalent annual cost of a present value of 1: ρ/(1 - (1 + ρ)^-cycle)."""
+        rate = self.discount_rate
+        return rate / -np.expm1(-cycle * np.log1p(rate)) if rate else 1 / cycle
+
+    def renewal(self, cycle: int) -> float:
+        return float(self.discount(cycle)) * (self.lamp_price + self.ballast_price + self.body_price)
+
+    def ballasts(self, cycle: int, ballast_cycle: int) -> tuple[float, float]:
+        """Present values for one asset: of ballasts replaced as they fail, and of those replaced all together."""
+        starts = np.arange(0, cycle, ballast_cycle)
+        failures = _discounted_failures(self.ballast, self.discount_rate, -(-cycle // 32) * 32)
+        failed = self.discount(starts) @ failures[np.minimum(cycle - starts, ballast_cycle)]
+        together = self.discount(starts[1:]).sum() * (self.ballast_price + self.traffic_control / self.assets)
+        return float(failed) * (self.ballast_price + self.traffic_control), float(together)
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """`visits` are years from new. The last is the renewal."""
+
+    system: LightingSystem
+    visits: Floats
+    ballast_cycle: int
+    body_rule: BodyRule
+
+    @property
+    def cycle(self) -> int:
+        return round(self.visits[-1])
+
+    @property
+    def gaps(self) -> list[float]:
+        return list(np.diff(self.visits, prepend=0).round(9).tolist())
+
+    @cached_property
+    def dark(self) -> Floats:
+        """The expected share found at each visit."""
+        return _found_failed(self.system.lamp, self.visits)
+
+    @cached_property
+    def worn(self) -> Floats:
+        """The share of bodies found in the worst grade at each visit."""
+        body = self.system.body
+        return (
+            _found_failed(body, self.visits) if self.body_rule == "replace" else grade_shares(body, self.visits)[:, -1]
+        )
+
+    @property
+    def lamp_risk(self) -> float:
+        return float(self.dark.max())
+
+    @property
+    def body_risk(self) -> float:
+        return float(self.worn.max())
+
+    @cached_property
+    def components(self) -> dict[str, float]:
+        """Present values for one asset."""
+        system, discount = self.system, self.system.discount(self.visits)
+        failed, together = system.ballasts(self.cycle, self.ballast_cycle)
+        body_job = system.body_price if self.body_rule == "replace" else system.securing
+        return {
+            "inspection": system.inspection * float(discount.sum()),
+            "traffic_control": system.traffic_control / system.assets * float(discount.sum()),
+            "lamps": system.lamp_price * float((discount * self.dark)[:-1].sum()),
+            "failed_ballasts": failed,
+            "ballast_renewals": together,
+            "bodies": body_job * float((discount * self.worn)[:-1].sum()),
+            "renewal": system.renewal(self.cycle),
+        }
+
+    @property
+    def cost(self) -> float:
+        """The paper's measure: present value ÷ (cycle · assets). It flatters long cycles."""
+        return sum(self.components.values()) / self.cycle
+
+    @property
+    def annual_equivalent(self) -> float:
+        return sum(self.components.values()) * self.system.annuity(self.cycle)
+
+    def lit(self, points: int = 12) -> tuple[Floats, Floats]:
+        """Ages, and the expected share of lamps lit, from just after each visit to just before the next."""
+        starts = np.append(0, self.visits[:-1])
+        ages = np.linspace(starts, self.visits, points).T
+        since = np.maximum(ages[..., None] - starts, 0)
+        alive = 1 - grade_shares(self.system.lamp, since.ravel())[:, -1].reshape(since.shape)
+        fitted = np.tril(np.append(1, self.dark[:-1]) * np.ones((len(starts), 1)))
+        return ages.ravel(), np.einsum("vpc,vc->vp", alive, fitted).ravel()
+
+
+def _found_failed(model: DeteriorationModel, visits: Floats) -> Floats:
+    """Those replaced at each visit are a cohort, and after any visit the cohorts' survivors add up to 1."""
+    times = np.append(0, visits)
+    ages, place = np.unique(np.maximum(times[:, None] - times, 0).round(9), return_inverse=True)
+    alive = (1 - grade_shares(model, ages)[:, -1])[place].reshape(len(times), -1)
+    return np.clip(solve_triangular(alive, np.ones(len(times)), lower=True)[1:], 0, 1)
+
+
+@lru_cache(maxsize=128)
+def _discounted_failures(model: DeteriorationModel, discount_rate: float, years: int) -> Floats:
+    """By each whole year, of a part replaced as it fails: the renewal equation, with lives rounded to a fine step."""
+    steps = np.arange(years * _BALLAST_STEPS + 1)
+    ages = np.append(0, steps + 0.5) / _BALLAST_STEPS
+    lives = np.diff(grade_shares(model, ages)[:, -1])
+    backwards, begun = lives[::-1].copy(), np.zeros(len(steps))
+    for step in steps.tolist():
+        begun[step] = ((step == 0) + begun[:step] @ backwards[len(steps) - step - 1 : -1]) / (1 - lives[0])
+    failures = (begun - (steps == 0)) * (1 + discount_rate) ** (-steps / _BALLAST_STEPS)
+    return (np.cumsum(failures) - failures / 2)[::_BALLAST_STEPS]

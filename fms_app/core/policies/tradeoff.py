@@ -1,0 +1,48 @@
+"""Which policies no other beats on both cost and risk, and which of them a limit picks."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fms_app.core.arrays import Flags, Floats
+
+
+class Tradeoff:
+    """For a class that has the cost and risk of many policies."""
+
+    cost: Floats
+    risk: Floats
+
+    @cached_property
+    def frontier(self) -> tuple[int, ...]:
+        """The efficient policies from safest to cheapest. Of those with equal figures, only the first."""
+        return self.frontier_among(np.ones(len(self.risk), dtype=bool))
+
+    @cached_property
+    def efficient(self) -> Flags:
+        points = self._points[0] + 1j * self._points[1]
+        return np.isin(points, points[list(self.frontier)])
+
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        # Rounded, so that rounding error does not choose between policies that are really the same.
+        return self.risk.round(11), self.cost.round(6)
+
+    def frontier_among(self, allowed: Flags) -> tuple[int, ...]:
+        risk, cost = self._points
+        order = np.lexsort((cost, risk))
+        order = order[allowed[order]]
+        cheapest_before = np.minimum.accumulate(np.append(np.inf, cost[order]))[:-1]
+        return tuple(order[cost[order] < cheapest_before].tolist())
+
+    def choose(self, risk_limit: float | None, cost_limit: float | None) -> tuple[int, bool]:
+        """The cheapest policy within a risk limit, or the safest within a cost limit, and whether it is within.
+
+        If none is, the policy is the one that comes nearest.
+        """
+        risk, cost = self._points
+        if risk_limit is not None:
+            within = [place for place in self.frontier if risk[place] <= risk_limit + 1e-11]
+            return (within[-1], True) if within else (self.frontier[0], False)
+        within = [place for place in self.frontier if cost_limit is None or cost[place] <= cost_limit + 1e-6]
+        return (within[0], True) if within else (self.frontier[-1], False)

@@ -1,0 +1,1 @@
+"""Lamp policies and lighting schedules."""

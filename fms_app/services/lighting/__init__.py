@@ -1,0 +1,1 @@
+"""Lamp policies, and schedules for lamps, ballasts and bodies together."""
