@@ -1,5 +1,6 @@
 """Commands that fit models to records, and test them: fit and compare."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -60,6 +61,19 @@ def fit(
     ] = None,
     link: Link = None,
     at: opt.At = None,
+    by: Annotated[
+        str | None, typer.Option(help="Benchmark: a speed for each facility, tube or value of this.", metavar="COLUMN")
+    ] = None,
+    bayes: Annotated[bool, typer.Option("--bayes", help="Update a prior, which is vague unless given.")] = False,
+    prior: Annotated[str | None, typer.Option(help="Update this preset or saved model.", metavar="NAME")] = None,
+    confidence: Annotated[
+        Literal["high", "medium", "low"] | None, typer.Option(help="How far to trust the prior.")
+    ] = None,
+    prior_life: Annotated[float | None, typer.Option(help="Start from this expected life.", metavar="YEARS")] = None,
+    prior_range: Annotated[
+        str | None, typer.Option(help="The life is surely in this range.", metavar="LOW-HIGH")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same update; 1 unless given.")] = None,
     no_installation: NoInstallation = False,
     replaced_when_found: ReplacedWhenFound = False,
     watched_from: WatchedFrom = None,
@@ -84,22 +98,24 @@ def fit(
     chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Fit a deterioration model to the records."""
-    from fms_app.presentation.deterioration import fits
+    """Fit a deterioration model to the records, benchmark groups of them, or update a prior."""
+    from fms_app.presentation.deterioration.fitting import run_fit
     from fms_app.services import models
     from fms_app.services.fitting.evidence import load_evidence
-    from fms_app.services.fitting.study import store_study, study
 
-    settings, database = _settings(context, model={"covariates": opt.pairs(at) or None}), opt.database(context)
+    ends = re.split(r"\s*[-~〜,]\s*", prior_range) if prior_range else None
+    start = {"model": prior, "confidence": confidence, "life": prior_life, "life_range": ends}
+    settings = _settings(context, model={"covariates": opt.pairs(at) or None}, prior=start)
+    database = opt.database(context)
     if save is not None:
         models.check_model_name(save)
     with output.progress_bar(tr("Fitting")) as progress:
-        result = study(load_evidence(database, settings), progress)
-    run_id = store_study(database, result)
+        result = run_fit(database, load_evidence(database, settings), progress)
     if save is not None:
-        output.warn(tr("Saved the model {name!r}.", name=models.save_model(database, save, result.fit.named, run_id)))
-    advice = {"recommendation": fits.recommendation(result.ranking)} if result.ranking else {}
-    output.deliver(context, lambda: result.to_json() | advice, lambda: fits.document(result))
+        output.warn(
+            tr("Saved the model {name!r}.", name=models.save_model(database, save, result.named(), result.run_id))
+        )
+    output.deliver(context, lambda: result.values, lambda: result.document)
 
 
 @compare.command()
@@ -215,10 +231,13 @@ def _settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
         "sheet",
         "encoding",
         "decimal",
+        "by",
+        "bayes",
     )
     flags = {name: given.get(name) for name in plain} | {
         "covariates": given.get("covariate"),
         "by_grade": by_grade or None,
+        "seed": context.params.get("seed"),
         "signs": opt.pairs(given.get("sign")) or None,
         "installation": False if "no_installation" in given else None,
         "watched_from": opt.day(given.get("watched_from"), "--watched-from"),

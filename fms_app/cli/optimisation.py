@@ -24,6 +24,10 @@ def luminaires(
     repair_clock: Annotated[
         Literal["age", "restart"] | None, typer.Option(help="What a repair does to ageing.")
     ] = None,
+    confidence: Annotated[
+        str | None,
+        typer.Option(help="Choose the policy that is this sure to meet the limit, such as 90%.", metavar="SHARE"),
+    ] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Give each selected tube its own best policy.")] = False,
     group: opt.Group = None,
     office: opt.Office = None,
@@ -42,9 +46,11 @@ def luminaires(
     from fms_app.services import adoption, optimisation
 
     search = {"risk_limit": opt.share(risk_limit), "cost_limit": cost_limit, "repair_clock": repair_clock}
+    search |= {"confidence": opt.share(confidence), "cautious": True} if confidence else {}
     settings, database = opt.settings(context, search=search), opt.database(context)
     with output.progress_bar(tr("Optimising")) as progress:
         result = optimisation.optimise(optimisation.load_basis(database, settings), settings, progress)
+        result = optimisation.with_doubt(result, progress)
     done: dict[str, Any] = {}
     if adopt:
         adopted = adoption.adopt(database, result)

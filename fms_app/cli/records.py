@@ -36,7 +36,8 @@ def overview(
     from fms_app.services.records import load_records
 
     dates = opt.day(as_of, "--as-of"), opt.day(compare_with, "--compare-with")
-    result = service.overview(load_records(opt.database(context), opt.settings(context).selection), *dates)
+    selection, database = opt.settings(context).selection, opt.database(context)
+    result = service.flagged(database, service.overview(load_records(database, selection), *dates))
     output.deliver(context, result.to_json, lambda: condition.document(result))
 
 

@@ -30,6 +30,9 @@ Inflation = Annotated[str | None, typer.Option(help="The yearly rise in prices, 
 Level = Annotated[bool, typer.Option("--level", help="Spend what is left on early visits and early replacement.")]
 EarlyVisits = Annotated[bool, typer.Option("--early-visits", help="Only the first kind of levelling.")]
 EarlyReplacement = Annotated[bool, typer.Option("--early-replacement", help="Only the second kind.")]
+Doubt = Annotated[
+    bool | None, typer.Option("--doubt/--no-doubt", help="Let each path draw its own model from the fit.")
+]
 
 
 def _settings(context: typer.Context) -> "Settings":
@@ -43,7 +46,7 @@ def _settings(context: typer.Context) -> "Settings":
                 tr("--budget {value!r}: give one sum. For a sum each year, use --budget-by-year.", value=text)
             )
         sums += amounts
-    values = {name: given[name] for name in ("years", "paths", "seed", "start", "first_year")}
+    values = {name: given[name] for name in ("years", "paths", "seed", "start", "first_year", "doubt")}
     values |= {name: opt.share(given[name]) for name in ("least_budget", "inflation")}
     values |= {name: given[name] or None for name in ("level", "early_visits", "early_replacement")}
     if sums and values["least_budget"] is None:
@@ -66,6 +69,7 @@ def simulate(
     level: Level = False,
     early_visits: EarlyVisits = False,
     early_replacement: EarlyReplacement = False,
+    doubt: Doubt = None,
     model: opt.Model = None,
     group: opt.Group = None,
     office: opt.Office = None,
@@ -111,6 +115,7 @@ def report(
     level: Level = False,
     early_visits: EarlyVisits = False,
     early_replacement: EarlyReplacement = False,
+    doubt: Doubt = None,
     model: opt.Model = None,
     group: opt.Group = None,
     office: opt.Office = None,

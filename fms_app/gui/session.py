@@ -19,6 +19,7 @@ T = TypeVar("T")
 class Session(QObject):
     changed = Signal()  # the selection, or anything in the database
     records_changed = Signal()
+    flagged = Signal()  # a benchmark may have flagged other tubes
     said = Signal(str)
     import_wanted = Signal()
 

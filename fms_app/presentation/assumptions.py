@@ -7,7 +7,7 @@ from fms_app.core.policies.policy import RepairMethod
 from fms_app.language import later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Facts
-from fms_app.services.models import NamedModel
+from fms_app.services.named_model import NamedModel
 from fms_app.services.optimisation import Optimisation
 from fms_app.services.prices import still_published
 from fms_app.services.settings import Settings, VehiclePrices
@@ -55,6 +55,13 @@ def curve_facts(result: Optimisation) -> Facts:
         (tr("Search"), years),
         (tr("Meaning"), meaning),
     ]
+    if result.drawn:
+        items.append(
+            (
+                tr("Doubt"),
+                tr("Bands and chances allow for doubt in the model's parameters, not in its form or the prices."),
+            )
+        )
     return Facts(tr("Assumptions"), items)
 
 

@@ -1,6 +1,6 @@
 """The condition overview."""
 
-from fms_app.language import tr
+from fms_app.language import listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Pies, Strip, Table
 from fms_app.services.overview import Condition, Overview
@@ -33,6 +33,8 @@ def headline(overview: Overview) -> str:
         texts.append(tr("On {date} it was {share}.", date=earlier.as_of, share=wording.percent(before)))
     elif earlier:
         texts.append(tr("Nothing had been graded by {date}.", date=earlier.as_of))
+    if fast := [place_name(tube.facility, tube.direction) for tube in records.tubes if tube.id in overview.flags]:
+        texts.append(tr("Among the fastest 5% to wear: {tubes}.", tubes=listed(fast, 3)))
     if now.ungraded:
         texts.append(tr("Not yet graded: {count:,}.", count=now.ungraded))
     return wording.sentences(*texts)
@@ -87,7 +89,7 @@ def ranking_table(overview: Overview) -> Table:
     rows = [
         [
             rank,
-            place_name(each.tube.facility, each.tube.direction),
+            place_name(each.tube.facility, each.tube.direction) + " ▲" * (each.tube.id in overview.flags),
             *([each.tube.route] if routes else []),
             each.worst_share,
             *([each.earlier_share] if earlier else []),
@@ -97,7 +99,9 @@ def ranking_table(overview: Overview) -> Table:
         ]
         for rank, each in enumerate(overview.ranking, start=1)
     ]
-    return Table(tr("Ranking"), columns, rows, keys=[each.place for each in overview.ranking])
+    found = max((flag.found_on for flag in overview.flags.values()), default=None)
+    note = tr("▲ Among the fastest 5% to wear, by the benchmark of {date}.", date=found) if found else ""
+    return Table(tr("Ranking"), columns, rows, note=note, keys=[each.place for each in overview.ranking])
 
 
 def history_table(kind: Kind, asset: Asset, entries: list[Happening]) -> Table:

@@ -8,7 +8,7 @@ from fms_app.core.policies.curve import Curve
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.core.policies.tradeoff import Tradeoff
 from fms_app.language import tr
-from fms_app.presentation import colours, wording
+from fms_app.presentation import colours, sureness, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.services.optimisation import Optimisation
 from fms_app.services.settings import Search
@@ -33,6 +33,7 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
         return [Series(label, curve.risk[at], curve.cost[at], style, keys=at)] if at else []
 
     series = [
+        *sureness.band(result, x, y),
         *points("", beaten[~block[beaten]].tolist(), Style(colours.FAINT, None, 0, "o", 4, colours.FAINT)),
         *points("", beaten[block[beaten]].tolist(), Style(colours.FAINT, None, 0.7, "s", 4)),
         frontier_line(curve, x.high),
@@ -48,6 +49,7 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
     adopted = {each.site.adopted for each in result.tubes}
     if len(adopted) == 1 and (policy := adopted.pop()) in curve.policies:
         series += points(tr("Adopted"), [curve.policies.index(policy)], ADOPTED)
+    series += sureness.marks(result, shown)
     if shown is not None:
         missed = shown == result.overall.place and not result.overall.within
         series += points(tr("Nearest") if missed else tr("Chosen"), [shown], Style(colours.INK, None, 2.2, "o", 17))
@@ -136,7 +138,8 @@ def timing_plot(result: Optimisation) -> Plot:
 def _axes(result: Optimisation, shown: int | None, also: Sequence[tuple[float, float]]) -> tuple[Axis, Axis]:
     """The ends of the curve, very dear or very risky, would flatten the part where the choice is made."""
     curve, practice, search = result.overall.curve, result.overall.practice, result.settings.search
-    risks, costs = zip((practice.risk, practice.cost), *also, strict=True)
+    sure = [] if (at := result.overall.sure) is None else [(curve.risk[at], curve.cost[at])]
+    risks, costs = zip((practice.risk, practice.cost), *sure, *also, strict=True)
     focus = [curve.frontier[0] if shown is None else shown]
     right = max(*curve.risk[focus], *risks, search.risk_limit or 0, 1e-4)
     within = [place for place in curve.frontier if curve.risk[place] <= max(1.5 * right, _RISKIEST_DRAWN)]

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
 from fms_app.language import listed, tr, trn
-from fms_app.presentation import curve_charts, wording
+from fms_app.presentation import curve_charts, sureness, wording
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
 from fms_app.services.adoption import Adoption
 from fms_app.services.optimisation import Basis, Optimisation
 from fms_app.services.settings import Search
 
-_ROWS_ON_FIRST_PAGE = 9
+_ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_DOUBT = 9, 5
 
 
 def headline(result: Optimisation, shown: int | None) -> str:
@@ -20,9 +20,11 @@ def headline(result: Optimisation, shown: int | None) -> str:
     first = opening(result.settings.search, kind, shown, overall.place, overall.within)
     if shown is None:
         return first
-    return wording.sentences(
-        first, wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
-    )
+    if result.settings.search.cautious and overall.assurance and shown == overall.place:
+        confidence = wording.limit_percent(result.settings.search.confidence)
+        first = wording.sentences(tr("Choosing with {confidence} confidence.", confidence=confidence), first)
+    policy = wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
+    return wording.sentences(first, policy, sureness.policy_sentence(result, shown))
 
 
 def opening(search: Search, kind: str, shown: int | None, best: int | None, within: bool) -> str:
@@ -85,7 +87,11 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
     ]
     marked = frozenset(row for row, place in enumerate(places) if place == shown)
     note = wording.sentences(note, _statutory_note([curve.policies[place] for place in places]))
-    return Table(tr("Efficient policies"), [Column(tr("No."), "d"), *_columns(result)], rows, marked, note, places)
+    columns = [Column(tr("No."), "d"), *_columns(result)]
+    if (known := result.overall.assurance) and known.chance is not None:
+        columns.append(Column(tr("Meets the limit"), ".0%"))
+        rows = [[*row, float(known.chance[place])] for row, place in zip(rows, places, strict=True)]
+    return Table(tr("Efficient policies"), columns, rows, marked, note, places)
 
 
 def all_policies_table(result: Optimisation) -> Table:
@@ -207,13 +213,14 @@ def subject(result: Optimisation) -> str:
 def document(result: Optimisation, shown: int | None) -> Document:
     """The first page stands alone."""
     efficient = efficient_table(result, shown)
-    is_long = len(efficient.rows) > _ROWS_ON_FIRST_PAGE
+    most = _ROWS_BESIDE_DOUBT if result.drawn else _ROWS_ON_FIRST_PAGE
+    is_long = len(efficient.rows) > most
     blocks: list[Block] = [
         Paragraph(headline(result, shown), "lead"),
         *([] if shown is None else [figures(result, shown)]),
         *(Paragraph(text, "warning") for text in cautions(result, shown)),
         curve_charts.curve_plot(result, shown),
-        Excerpt(efficient_table(result, shown, _ROWS_ON_FIRST_PAGE)) if is_long else efficient,
+        Excerpt(efficient_table(result, shown, most)) if is_long else efficient,
         curve_facts(result),
         PageBreak(),
         *([] if shown is None else [costs_table(result, shown)]),

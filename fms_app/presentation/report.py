@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fms_app.language import tr
-from fms_app.presentation import colours, condition, curve_charts, simulation_charts, wording
+from fms_app.presentation import colours, condition, curve_charts, simulation_charts, sureness, wording
 from fms_app.presentation import simulation as simulation_view
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import (
@@ -34,9 +34,10 @@ def document(report: Report) -> Document:
         Paragraph(summary(report), "lead"),
         _figures(report),
         Paragraph(_cuts(report), "lead"),
+        Paragraph(sureness.report_sentence(report)),
         replace(simulation_view.budgets_table(result, names), title=tr("What a cut would do")),
-        simulation_charts.budgets_plot(result, names, after_work=False, height=300),
-        replace(condition.pies(report.overview), title=tr("Condition today"), height=250),
+        simulation_charts.budgets_plot(result, names, after_work=False, height=270),
+        replace(condition.pies(report.overview), title=tr("Condition today"), height=225),
         *(Paragraph(text, "warning") for text in result.warnings),
         Paragraph(_basis(report), "small"),
         PageBreak(),

@@ -174,6 +174,7 @@ def facts(result: Simulation) -> Facts:
     methods = {method.name: method for tube in setup.tubes for method in tube.plan.space.methods}
     prices = assumptions.prices_description(settings, [tube.plan.costs for tube in setup.tubes], list(methods.values()))
     rise = tr("They rise by {rate} a year after the first.", rate=wording.limit_percent(scenario.inflation))
+    drawn = tr("Each path draws its own model, so they show doubt in the model as well as chance among the assets.")
     spending = tr(
         "Each year's budget pays for visits that are due, then replacements, then repairs from the worst grade up, "
         "in the "
@@ -209,7 +210,12 @@ def facts(result: Simulation) -> Facts:
         (tr("Prices"), wording.sentences(prices, rise if scenario.inflation else tr("No inflation."))),
         (tr("Spending"), spending),
         (tr("Levelling"), wording.capitalised(listed(levelling) or tr("none"))),
-        (tr("Bands"), tr("They show chance among the assets only, and take the model and prices to be right.")),
+        (
+            tr("Bands"),
+            drawn
+            if setup.draws_models
+            else tr("They show chance among the assets only, and take the model and prices to be right."),
+        ),
     ]
     return Facts(tr("Assumptions"), items)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
 from fms_app.language import later, listed, tr, trn
 from fms_app.presentation.content import Column
-from fms_app.services.models import NamedModel
+from fms_app.services.named_model import NamedModel
 from fms_app.services.records import Source
 
 _WORKS = {
@@ -202,7 +202,12 @@ def model_description(named: NamedModel) -> str:
             observations(named.evidence["observations"], named.evidence.get("noun", "pairs")),
             named.evidence["subject"],
         )
-        return sentences(text, tr("Fitted to {observations} ({subject}).", observations=count, subject=subject))
+        if named.evidence.get("updated"):
+            return sentences(
+                text, tr("A prior updated with {observations} ({subject}).", observations=count, subject=subject)
+            )
+        own = tr("It uses the benchmark's speeds.") if named.speeds and named.own_rates else ""
+        return sentences(text, tr("Fitted to {observations} ({subject}).", observations=count, subject=subject), own)
     return text
 
 

@@ -9,6 +9,7 @@ from fms_app.files import replacing
 from fms_app.language import current_language, tr
 from fms_app.services import demo_lamps, demo_office
 from fms_app.services.adoption import adopt
+from fms_app.services.fitting.benchmark import benchmark, store_benchmark
 from fms_app.services.fitting.evidence import records_evidence
 from fms_app.services.fitting.study import Study, store_study, study
 from fms_app.services.groups import divide
@@ -68,6 +69,7 @@ def run_demo(folder: Path) -> Demo:
     records = load_records(database, settings.selection)
     fit = study(records_evidence(records, settings))
     save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
+    store_benchmark(database, benchmark(records_evidence(records, settings).asking(family="markov", by="facility")))
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
     lit = checked(
         {

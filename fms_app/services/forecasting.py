@@ -11,7 +11,8 @@ from fms_app.core.hazards import forecast as core
 from fms_app.core.hazards.lives import lives_of, usable_lives
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.hazards.turnbull import Survival, turnbull
-from fms_app.services.models import Library, NamedModel, model_for
+from fms_app.services.models import Library, model_for
+from fms_app.services.named_model import NamedModel
 from fms_app.services.records import Records
 from fms_app.services.runs import log_run
 from fms_app.services.settings import Settings

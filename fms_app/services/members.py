@@ -13,7 +13,8 @@ from fms_app.core.simulation.starts import LastKnown, installations
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.services.fiscal import fiscal_year
-from fms_app.services.models import NamedModel, models_by_tube, read_library
+from fms_app.services.models import models_by_tube, read_library
+from fms_app.services.named_model import NamedModel
 from fms_app.services.optimisation import ANALYSIS, policy_json, policy_of
 from fms_app.services.overview import place_json
 from fms_app.services.prices import read_prices

@@ -1,64 +1,25 @@
 """Saved deterioration models: finding the one in force, saving, and assigning to tubes."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
-from fms_app.core.hazards.covariates import Regression, Values, terms_of
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.errors import InputError
-from fms_app.importing.headings import column_named
-from fms_app.importing.numbers import number_or_text
 from fms_app.importing.values import parse_name
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services import published
-from fms_app.services.lamp_types import preset_columns
-from fms_app.services.records import Records, having
+from fms_app.services.model_rates import AssetRates, corrected, one_case, with_mean_of
+from fms_app.services.named_model import NamedModel
+from fms_app.services.records import Records
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind, cases_by_tube, find_kind, find_tubes, not_found, selection_name
 from fms_app.services.settings import ModelSettings, Selection, Settings
 from fms_app.services.staleness import is_stale
 from fms_app.store import inventory, models
 from fms_app.store.database import Connection, Database
-
-
-@dataclass(frozen=True)
-class NamedModel:
-    """`origin` is preset, copied, fitted, corrected or settings. `model` has the rates for unknown covariates."""
-
-    name: str
-    origin: str
-    model: DeteriorationModel
-    regression: Regression | None = None
-    evidence: dict[str, Any] = field(default_factory=dict)
-    own_rates: bool = False  # whether the rates are the mean over particular assets
-    stale: bool = False  # whether the records that it was fitted to have changed
-    case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
-
-    def suits(self, kind: Kind) -> bool:
-        return self.has_grades(kind.grades)
-
-    def has_grades(self, grades: Sequence[str]) -> bool:
-        return list(map(name_key, self.model.grades)) == list(map(name_key, grades))
-
-    def definition(self) -> dict[str, Any]:
-        values: dict[str, Any] = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
-        if self.model.distribution != "weibull":
-            values["distribution"] = self.model.distribution
-        if self.regression:
-            fitted = self.regression
-            values |= {"link": fitted.link, "levels": dict(fitted.levels), "coefficients": fitted.coefficients}
-        return values
-
-    def written_out(self) -> ModelSettings:
-        model = self.model
-        law = "lognormal" if model.distribution == "lognormal" else None
-        return ModelSettings(grades=model.grades, shape=model.shapes, rate=model.rates, distribution=law)
 
 
 @dataclass(frozen=True)
@@ -109,18 +70,16 @@ def model_for(library: Library, settings: ModelSettings, records: Records) -> Na
 
 def models_by_tube(library: Library, given: Settings, records: Records) -> list[NamedModel]:
     """For each tube, the model that the settings give or else its own, with the mean rates of its assets."""
-    rates: dict[str, Floats | None] = {}
+    rates: dict[str, AssetRates] = {}
     found, cases = [], cases_by_tube(given.tubes, records.tubes)
     for place, tube in enumerate(records.tubes):
         settings = cases[tube.id].model if tube.id in cases and given.model == ModelSettings() else given.model
         chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
         require_suitable(chosen, library.kind)
-        if chosen.name not in rates or chosen.regression is None:
-            rates[chosen.name] = _known_rates(chosen, records)
-        every = rates[chosen.name]
-        found.append(
-            corrected(_with_mean(chosen, None if every is None else every[records.tube_of_asset == place]), settings)
-        )
+        if chosen.name and not chosen.case:
+            rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
+            chosen = rates[chosen.name].mean(records.tube_of_asset == place)
+        found.append(corrected(chosen, settings))
     return found
 
 
@@ -177,13 +136,7 @@ def _row(connection: Connection, name: str) -> models.ModelRow:
 
 
 def _named(row: models.ModelRow) -> NamedModel:
-    values, regression = row.definition, None
-    if "link" in values:
-        levels = {name: tuple(each) for name, each in values["levels"].items()}
-        regression = Regression(values["link"], terms_of(levels), tuple(map(tuple, values["coefficients"])), levels)
-    grades, shapes, rates = (tuple(values[key]) for key in ("grades", "shape", "rate"))
-    model = DeteriorationModel(grades, shapes, rates, values.get("distribution", "weibull"))
-    return NamedModel(row.name, row.origin, model, regression, row.evidence)
+    return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
 
 
 def _unnamed(settings: ModelSettings) -> bool:
@@ -194,7 +147,10 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
     if settings.rate is not None:
         shapes = (1.0,) * len(settings.rate) if settings.shape is None else settings.shape
         grades, distribution = settings.grades or library.kind.grades, settings.distribution or "weibull"
-        chosen = NamedModel("", "settings", DeteriorationModel(grades, shapes, settings.rate, distribution))
+        model = DeteriorationModel(grades, shapes, settings.rate, distribution)
+        chosen = NamedModel(
+            "", "settings", model, spread=settings.spread or (), speed_spread=settings.speed_spread or 0
+        )
     elif settings.name or otherwise:
         chosen = library.find(settings.name or otherwise)
     elif settings.expected_life is not None:  # with nothing else to go on, every grade lasts alike
@@ -203,90 +159,11 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
     else:
         message = tr(
             "There is no preset for {kind}. On the Deterioration screen, fit a model or type an expected life, then "
-            "use "
-            "it for these tubes (--model names one).",
+            "use it for these tubes (--model names one).",
             kind=library.kind.name,
         )
         raise InputError(message)
     return one_case(chosen, settings.covariates)
-
-
-def one_case(chosen: NamedModel, given: Mapping[str, float | str]) -> NamedModel:
-    """The model of assets with these values of all its covariates."""
-    if not given:
-        return chosen
-    levels = chosen.regression.levels if chosen.regression else {}
-    values = case_columns(given, levels)
-    if chosen.regression is None or values.keys() != levels.keys():
-        raise _bad_case(levels)
-    if np.isnan(rates := chosen.regression.rates(values, 1)).any():
-        raise InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
-    return replace(
-        _with_mean(chosen, rates), regression=None, own_rates=False, case={n: v[0] for n, v in values.items()}
-    )
-
-
-def case_columns(
-    given: Mapping[str, float | str], levels: Mapping[str, tuple[str, ...]]
-) -> dict[str, list[float | str]]:
-    """Values as typed, under the model's own names and in its own spelling."""
-    names, columns = {name_key(name): name for name in levels}, {}
-    for typed, value in given.items():
-        name = names.get(name_key(typed)) or names.get(column_named(typed) or "")
-        if name is None:
-            raise _bad_case(levels)
-        text = value if isinstance(value, str) else f"{value:.15g}"
-        matching = [level for level, same in zip(levels[name], having(levels[name], name, text), strict=True) if same]
-        if not matching and (levels[name] or isinstance(number_or_text(text), str)):
-            raise _bad_case(levels)
-        columns[name] = [matching[0] if matching else number_or_text(text)]
-    return columns
-
-
-def rates_by_row(named: NamedModel, columns: Mapping[str, Values], rows: int) -> Floats:
-    """[row, stay]. A row with unknown covariates has the model's overall rates."""
-    rates = named.regression.rates(columns, rows) if named.regression else np.full((rows, 1), np.nan)
-    return np.where(np.isnan(rates), named.model.rates, rates)
-
-
-def asset_rates(named: NamedModel, records: Records) -> Floats:
-    return rates_by_row(named, _columns(named, records), len(records.assets))
-
-
-def _bad_case(levels: Mapping[str, tuple[str, ...]]) -> InputError:
-    wanted = [f"{name} = {' | '.join(each) or tr('a number')}" for name, each in levels.items()]
-    return InputError(tr("Give values for this model's covariates: {wanted}.", wanted=listed(wanted) or tr("none")))
-
-
-def _columns(named: NamedModel, records: Records) -> dict[str, Values]:
-    names = named.regression.levels if named.regression else ()
-    columns: dict[str, Values] = {name: records.covariate(name) for name in names if records.covariate_called(name)}
-    return columns | preset_columns(records) if named.origin == "preset" else columns
-
-
-def _known_rates(chosen: NamedModel, records: Records) -> Floats | None:
-    if chosen.regression is None or not chosen.suits(records.kind):
-        return None
-    return chosen.regression.rates(_columns(chosen, records), len(records.assets))
-
-
-def with_mean_of(named: NamedModel, records: Records) -> NamedModel:
-    return _with_mean(named, _known_rates(named, records))
-
-
-def _with_mean(chosen: NamedModel, rates: Floats | None) -> NamedModel:
-    """The model of a set of assets has the mean of their rates; one with unknown covariates has the overall rates."""
-    if rates is None or np.isnan(rates).all():
-        return chosen
-    mean = np.where(np.isnan(rates), chosen.model.rates, rates).mean(axis=0)
-    # Rounded, so that tubes of like assets share one model and its tables.
-    return replace(chosen, model=replace(chosen.model, rates=tuple(float(f"{r:.10g}") for r in mean)), own_rates=True)
-
-
-def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
-    if settings.expected_life is None:
-        return chosen
-    return NamedModel("", "corrected", chosen.model.corrected(settings.expected_life), evidence={"from": chosen.name})
 
 
 def require_suitable(chosen: NamedModel, kind: Kind) -> None:
@@ -297,13 +174,3 @@ def require_suitable(chosen: NamedModel, kind: Kind) -> None:
             scale=listed(kind.grades),
         )
         raise InputError(message)
-
-
-def model_warnings(used: Sequence[NamedModel]) -> list[str]:
-    """For any result that rests on these models."""
-    warnings = []
-    if any(each.evidence.get("thin") for each in used):
-        warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
-    if stale := list(dict.fromkeys(each.name for each in used if each.stale)):
-        warnings.append(tr("The records have changed since {names} was fitted. Fit it again.", names=listed(stale, 3)))
-    return warnings

@@ -1,19 +1,24 @@
 """The cost-risk curve of one tube or many, and the policy that a limit picks."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from fms_app.core.policies.assurance import Assurance, DrawnCurves, draw_count
 from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.curve import Curve, Outcome, pooled
 from fms_app.core.policies.luminaires import evaluate
-from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod, candidates
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairClock, RepairMethod, candidates
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
-from fms_app.progress import Progress, unwatched
+from fms_app.progress import Progress, part, unwatched
 from fms_app.services import published
 from fms_app.services.forecasting import model_json
-from fms_app.services.models import Library, NamedModel, model_for, model_warnings, models_by_tube, read_library
+from fms_app.services.models import Library, model_for, models_by_tube, read_library
+from fms_app.services.named_model import NamedModel, model_warnings
 from fms_app.services.overview import place_json
 from fms_app.services.practice import Habits, Practice, habits, stated_policy
 from fms_app.services.prices import (
@@ -66,6 +71,8 @@ class Choice:
     place: int | None
     within: bool
     practice: Outcome
+    assurance: Assurance | None = None
+    sure: int | None = None  # the policy that meets the limit with the confidence asked for
 
     @property
     def chosen(self) -> Outcome | None:
@@ -113,6 +120,7 @@ class Optimisation:
     overall: Choice
     tubes: list[TubeResult]
     skipped: list[Site]  # for want of a length
+    drawn: DrawnCurves | None = None  # of `overall`, once the doubt about the models has been allowed for
 
     @property
     def name(self) -> str:
@@ -121,6 +129,10 @@ class Optimisation:
     @property
     def grades(self) -> tuple[str, ...]:
         return self.tubes[0].site.named.model.grades
+
+    @property
+    def has_doubt(self) -> bool:
+        return any(each.site.named.spread for each in self.tubes)
 
     @property
     def own_best(self) -> Total:
@@ -135,6 +147,8 @@ class Optimisation:
             names = listed([site.name for site in self.skipped], most=5)
             warnings.append(tr("Left out, because the length is not known: {tubes}.", tubes=names))
         warnings += model_warnings([each.site.named for each in self.tubes])
+        if self.settings.search.cautious and not all(each.site.named.spread for each in self.tubes):
+            warnings.append(tr("A preset or corrected model states no doubt, so it is taken to be exactly right."))
         if self.settings.selection.kind not in published.scales() and "replacement" in still_published(self.settings):
             warnings.append(tr("The prices are still those of luminaires. Enter this kind's own."))
         if any(each.site.named.origin == "preset" for each in self.tubes) and self._has_stainless():
@@ -154,7 +168,7 @@ class Optimisation:
             for each in self.tubes
         ]
         return {
-            "policies": [outcome_json(curve.outcome(place)) for place in range(len(curve.policies))],
+            "policies": [_assured_json(self.overall, place) for place in range(len(curve.policies))],
             **_choice_json(self.overall),
             "repair_clock": self.settings.search.repair_clock,
             "tubes": tubes,
@@ -216,7 +230,41 @@ def optimise(basis: Basis, given: Settings, progress: Progress = unwatched) -> O
         )
         raise InputError(message)
     overall = _choice(pooled([each.choice.curve for each in tubes]), pooled(present), search)
-    return Optimisation(settings, basis, methods, practice, overall, tubes, skipped)
+    result = Optimisation(settings, basis, methods, practice, overall, tubes, skipped)
+    return with_doubt(result, progress) if search.cautious else result
+
+
+def with_doubt(result: Optimisation, progress: Progress = unwatched) -> Optimisation:
+    """With how sure each policy's figures are. This costs a dozen curves for each fitted model."""
+    if result.drawn or not result.has_doubt:
+        return result
+    search, searched = result.settings.search, result.overall.curve.policies
+    shape = draw_count(len(searched)), len(searched)
+    tubes, total = [], DrawnCurves(np.zeros(shape), np.zeros(shape))
+    for done, each in enumerate(result.tubes):
+        watch = part(progress, done / len(result.tubes), (done + 1) / len(result.tubes))
+        drawn = drawn_curves(each.site.named, search.repair_clock, result.methods, searched, each.costs, watch)
+        share = each.costs.assets / result.overall.curve.assets
+        total = DrawnCurves(total.risk + share * drawn.risk, total.cost + share * drawn.cost)
+        tubes.append(replace(each, choice=_assured(each.choice, drawn, search)) if each.site.named.spread else each)
+    return replace(result, overall=_assured(result.overall, total, search), tubes=tubes, drawn=total)
+
+
+def drawn_curves(
+    named: NamedModel,
+    clock: RepairClock,
+    methods: Sequence[RepairMethod],
+    searched: tuple[Policy, ...],
+    costs: TubeCosts,
+    progress: Progress = unwatched,
+    draws: int | None = None,
+) -> DrawnCurves:
+    """The same draws for every tube, so that tubes which share a fit err together."""
+    doubt, curves, draws = named.doubt, [], draws or draw_count(len(searched))
+    for done, model in enumerate(nodes := doubt.nodes if doubt else (named.model,)):
+        progress(done / len(nodes))
+        curves.append(evaluate(model, clock, methods, searched, costs))
+    return DrawnCurves.of(curves, doubt.weights(draws, 0) if doubt else np.ones((draws, 1)))
 
 
 def policy_of(values: dict[str, Any]) -> Policy:
@@ -246,10 +294,34 @@ def outcome_json(outcome: Outcome) -> dict[str, Any]:
 
 
 def _choice_json(choice: Choice) -> dict[str, Any]:
-    picked = {"chosen": choice.chosen, "nearest": choice.nearest}
+    picked = {
+        "chosen": choice.place if choice.within else None,
+        "nearest": None if choice.within else choice.place,
+        **({"sure": choice.sure} if choice.assurance else {}),
+    }
     practice = outcome_json(choice.practice)
     del practice["efficient"]  # it is costed on its own
-    return {key: outcome and outcome_json(outcome) for key, outcome in picked.items()} | {"practice": practice}
+    return {key: None if at is None else _assured_json(choice, at) for key, at in picked.items()} | {
+        "practice": practice
+    }
+
+
+def _assured_json(choice: Choice, place: int) -> dict[str, Any]:
+    values = outcome_json(choice.curve.outcome(place))
+    if known := choice.assurance:
+        values["chance"] = None if known.chance is None else float(known.chance[place])
+        values |= {"risk_interval": known.risk[place].tolist(), "cost_interval": known.cost[place].tolist()}
+    return values
+
+
+def _assured(choice: Choice, drawn: DrawnCurves, search: Search) -> Choice:
+    """A cautious search picks the sure policy; failing that, the likeliest to meet the limit is the nearest."""
+    assurance, by_risk = drawn.assurance(search.risk_limit, search.cost_limit), search.risk_limit is not None
+    choice = replace(choice, assurance=assurance, sure=assurance.sure_policy(choice.curve, by_risk, search.confidence))
+    if not search.cautious or assurance.chance is None or not assurance.chance.any():
+        return replace(choice, within=choice.within and not search.cautious)
+    place = assurance.sure_policy(choice.curve, by_risk, min(search.confidence, assurance.chance.max()))
+    return replace(choice, place=place, within=choice.sure is not None)
 
 
 def _in_force(basis: Basis, given: Settings) -> Settings:

@@ -17,7 +17,9 @@ from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services.fiscal import mid_year, next_fiscal_year
 from fms_app.services.members import members_of
-from fms_app.services.models import NamedModel, asset_rates, models_by_tube, read_library, require_suitable
+from fms_app.services.model_rates import AssetRates
+from fms_app.services.models import models_by_tube, read_library, require_suitable
+from fms_app.services.named_model import NamedModel
 from fms_app.services.overview import place_json
 from fms_app.services.practice import habits
 from fms_app.services.records import Records, as_date, as_time
@@ -127,7 +129,7 @@ def outlook(
         known, places = every.where(seen), np.flatnonzero(records.tube_of_asset == tube)[seen]
         ages = np.clip(known.time - installations(every, model)[0][seen], 0, _OLDEST)
         if each.regression and id(each.regression) not in by_model:
-            by_model[id(each.regression)] = asset_rates(each, records)
+            by_model[id(each.regression)] = AssetRates(each, records).rates
         rates = by_model[id(each.regression)][places] if each.regression else np.tile(model.rates, (len(places), 1))
         ahead = np.maximum(as_time(visit) - known.time, 0)
         pairs = replace(Pairs.of(known.grade, known.grade, ahead, np.ones(len(places))), age=ages)

@@ -1,6 +1,7 @@
 """The condition of a selection, now or on any date."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -9,8 +10,10 @@ import numpy as np
 
 from fms_app.core.arrays import Ints
 from fms_app.core.hazards.histories import UNGRADED, Event
+from fms_app.services.flags import Flag, fast_tubes
 from fms_app.services.records import Records, as_date, as_time, asset_order
 from fms_app.services.selection import Tube
+from fms_app.store.database import Database
 
 # Inspections this close together belong to one round.
 _ROUND_YEARS = 0.5
@@ -54,6 +57,7 @@ class Overview:
     records: Records
     now: Condition
     earlier: Condition | None
+    flags: Mapping[int, Flag] = field(default_factory=dict)  # by tube's id
 
     @cached_property
     def ranking(self) -> list[TubeStanding]:
@@ -99,6 +103,7 @@ class Overview:
                 "assets": each.assets,
                 "grades": dict(zip(grades, each.counts, strict=True)),
                 "worst_share": each.worst_share,
+                "fastest": each.tube.id in self.flags,
             }
             for each in self.ranking
         ]
@@ -113,6 +118,11 @@ class Overview:
 
 def overview(records: Records, as_of: date | None = None, compare_with: date | None = None) -> Overview:
     return Overview(records, _condition(records, as_of), _condition(records, compare_with) if compare_with else None)
+
+
+def flagged(database: Database, result: Overview) -> Overview:
+    """With the tubes that a benchmark put among the fastest."""
+    return replace(result, flags=fast_tubes(database, result.records))
 
 
 def previous_round(records: Records) -> date | None:

@@ -1,8 +1,11 @@
 """Everything that the budget meeting's report says of a group."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from fms_app.core.policies.assurance import BAND, DRAWS
 from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.simulation.budget import simulate
@@ -11,8 +14,8 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.lighting.adopted import AdoptedLighting, adopted_lighting
-from fms_app.services.optimisation import Optimisation, Total, load_basis, optimise
-from fms_app.services.overview import Overview, overview
+from fms_app.services.optimisation import Optimisation, Total, drawn_curves, load_basis, optimise, with_doubt
+from fms_app.services.overview import Overview, flagged, overview
 from fms_app.services.settings import Settings
 from fms_app.services.simulation import Simulation, budget_json, run_simulation, scenario_of, summary_json
 from fms_app.services.simulation_setup import Setup, load_setup
@@ -20,6 +23,21 @@ from fms_app.store.database import Database
 
 CUTS = (0.1, 0.2)
 MARGIN = 0.01
+
+
+@dataclass(frozen=True)
+class Sureness:
+    """The adopted policies' long-run risk, given doubt about the models.
+
+    Where they were chosen within one risk `limit`, `chance` is that of their mean risk meeting it, and `sure_budget`
+    is what it costs for every tube to meet it with `confidence`.
+    """
+
+    risk: tuple[float, float]
+    confidence: float
+    limit: float | None = None
+    chance: float | None = None
+    sure_budget: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +50,7 @@ class Report:
     simulation: Simulation
     budget_assumed: bool
     lighting: AdoptedLighting
+    sureness: Sureness | None
 
     @property
     def adopted_total(self) -> Total:
@@ -47,13 +66,17 @@ class Report:
                 {"cut": share, "budget": budget_json(run.scenario), "summary": summary_json(run.group)}
                 for share, run in zip(CUTS, cut, strict=True)
             ],
+            "sureness": self.sureness and asdict(self.sureness),
             "warnings": self.simulation.warnings,
         }
 
 
 def make_report(database: Database, given: Settings, progress: Progress = unwatched) -> Report:
     """With no budget given, it asks for one that does within `MARGIN` as well as unlimited money."""
-    setup = _asking(load_setup(database, given), compare=())
+    setup = load_setup(database, given)
+    if given.simulation.doubt is None and any(tube.named.spread for tube in setup.tubes):
+        setup = load_setup(database, Settings.model_validate({"simulation": {"doubt": True}}).over(given))
+    setup = _asking(setup, compare=())
     if not setup.records.tubes:
         raise InputError(tr("A report is for tubes of the inventory. Select a group (--group)."))
     asked = setup.settings.simulation
@@ -79,9 +102,9 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         for n, cut in enumerate(CUTS)
     ]
     clocks = [tube.repair_clock for tube in setup.tubes]
-    search = {"repair_clock": max(clocks, key=clocks.count), "risk_limit": None}
+    search = {"repair_clock": max(clocks, key=clocks.count), "risk_limit": None, "cautious": False}
     searched = Settings.model_validate({"search": search}).over(given)
-    curves = optimise(load_basis(database, searched), searched, part(progress, 0.9, 1))
+    curves = with_doubt(optimise(load_basis(database, searched), searched), part(progress, 0.9, 1))
     adopted = [
         evaluate(tube.named.model, tube.repair_clock, tube.plan.space.methods, (tube.plan.policy,), each.costs).outcome(
             0
@@ -89,13 +112,32 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         for tube, each in zip(setup.tubes, curves.tubes, strict=True)
     ]
     return Report(
-        overview(setup.records),
+        flagged(database, overview(setup.records)),
         curves,
         adopted,
         replace(main, runs=[*main.runs, *cuts]),
         assumed,
         adopted_lighting(database, setup.records.tubes),
+        _sureness(setup, curves) if curves.has_doubt else None,
     )
+
+
+def _sureness(setup: Setup, curves: Optimisation) -> Sureness:
+    risks = np.zeros(DRAWS)
+    for tube, each in zip(setup.tubes, curves.tubes, strict=True):
+        plan = tube.plan
+        drawn = drawn_curves(tube.named, tube.repair_clock, plan.space.methods, (plan.policy,), each.costs)
+        risks += drawn.risk[:, 0] * each.costs.assets / curves.overall.curve.assets
+    band, search = tuple(np.quantile(risks, BAND).tolist()), curves.settings.search
+    limits = {
+        t.member.adopted.settings.search.risk_limit if t.member and t.member.adopted else None for t in setup.tubes
+    }
+    if len(limits) > 1 or (limit := limits.pop()) is None:
+        return Sureness(band, search.confidence)
+    cautious = Settings.model_validate({"search": {"risk_limit": limit, "cautious": True}}).over(curves.settings)
+    sure = optimise(curves.basis, cautious)
+    budget = sure.own_best.yearly_budget if all(each.choice.within for each in sure.tubes) else None
+    return Sureness(band, search.confidence, limit, float((risks <= limit).mean()), budget)
 
 
 def _asking(setup: Setup, **changes: Any) -> Setup:

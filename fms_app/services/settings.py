@@ -81,6 +81,8 @@ Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
 Speed = Annotated[Number, Field(ge=1, le=300)]
 Kilometres = Annotated[Number, Field(ge=0, le=1000)]
 Vehicles = Annotated[Number, Field(ge=0, le=1e6)]
+Seed = Annotated[Whole, Field(ge=0, le=2**63 - 1)]
+Life = Annotated[Number, Field(ge=0.01, le=1e9)]
 _Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
 Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), AfterValidator(_rising)]
 
@@ -118,11 +120,15 @@ class ModelSettings(Section):
     distribution: Literal["weibull", "lognormal"] | None = None
     expected_life: Number | tuple[Number, ...] | None = None
     covariates: dict[str, float | str] = {}
+    spread: tuple[Annotated[tuple[Number, ...], Field(min_length=1)], ...] | None = None
+    speed_spread: Annotated[Number, Field(ge=0, le=5)] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.name or self.rate is None) and (self.rate or self.shape or self.grades or self.distribution):
             raise ValueError(tr("Give either a name, or a rate for each grade but the worst."))
+        if self.spread and (len(self.spread) != 2 * len(self.rate or ()) or len(set(map(len, self.spread))) > 1):
+            raise ValueError(tr("spread needs rows of one length: one for each rate, and then one for each shape."))
         return self
 
 
@@ -187,6 +193,8 @@ class Search(Section):
     cycles: tuple[Years, ...] = tuple(range(5, 31))
     risk_limit: Share | None = None
     cost_limit: Yen | None = None
+    confidence: Annotated[Share, Field(ge=0.5, le=0.99)] = 0.9
+    cautious: bool = False  # whether to choose the policy that meets the limit with that confidence
     # For lamps.
     longest_interval_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS // 2)] = 24
     longest_use_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS)] = 60
@@ -265,7 +273,7 @@ class SimulationSettings(Section):
 
     years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = 30
     paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
-    seed: Annotated[Whole, Field(ge=0, le=2**63 - 1)] = 1
+    seed: Seed = 1
     start: Literal["current", "new", "steady"] | None = None
     first_year: Annotated[Whole, Field(ge=FISCAL_YEARS[0], le=FISCAL_YEARS[-1])] | None = None
     budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
@@ -275,6 +283,7 @@ class SimulationSettings(Section):
     level: bool = False
     early_visits: bool = False
     early_replacement: bool = False
+    doubt: bool | None = None  # a report draws a model for each path unless told not to; a simulation only if asked
 
     @model_validator(mode="after")
     def _one_budget(self) -> Self:
@@ -311,6 +320,9 @@ class FitSettings(Section):
     watched_from: Day | None = None
     watched_until: Day | None = None
     time_unit: Literal["years", "months", "days", "hours"] | None = None
+    by: Name | None = None
+    bayes: bool = False
+    seed: Seed = 1
 
     @property
     def every_covariate(self) -> tuple[str, ...]:
@@ -320,6 +332,25 @@ class FitSettings(Section):
     def _dates_in_order(self) -> Self:
         if self.watched_from and self.watched_until and self.watched_from >= self.watched_until:
             raise ValueError(tr("watched_from must be before watched_until."))
+        return self
+
+
+class PriorSettings(Section):
+    """What an update starts from. With none of it, the prior is vague."""
+
+    model: Name | None = None
+    confidence: Literal["high", "medium", "low"] | None = None
+    life: Life | None = None
+    life_range: Annotated[tuple[Life, ...], Field(min_length=2, max_length=2)] | None = None
+
+    @property
+    def informs(self) -> bool:
+        return bool(self.model or self.confidence or self.life or self.life_range)
+
+    @model_validator(mode="after")
+    def _life_in_range(self) -> Self:
+        if (ends := self.life_range) and not ends[0] < (self.life or sum(ends) / 2) < ends[1]:
+            raise ValueError(tr("Give a range from a shorter to a longer life, with the expected life inside it."))
         return self
 
 
@@ -348,6 +379,7 @@ class Settings(Section):
     simulation: SimulationSettings = SimulationSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()
+    prior: PriorSettings = PriorSettings()
     compare: CompareSettings = CompareSettings()
 
     @model_validator(mode="after")

@@ -10,7 +10,7 @@ from fms_app.core.simulation.tube import COSTS
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.models import model_warnings
+from fms_app.services.named_model import model_warnings
 from fms_app.services.optimisation import policy_json
 from fms_app.services.overview import place_json
 from fms_app.services.runs import log_run
@@ -44,6 +44,8 @@ class Simulation:
                 tubes=listed(outdated, most=3),
             )
             warnings.append(message)
+        if self.setup.settings.simulation.doubt and not self.setup.draws_models:
+            warnings.append(tr("A preset or corrected model states no doubt, so it is taken to be exactly right."))
         return warnings + model_warnings([tube.named for tube in tubes])
 
     def to_json(self) -> dict[str, Any]:
@@ -63,6 +65,7 @@ class Simulation:
             "grades": list(setup.grades),
             "assets": main.group.assets,
             "seed": main.scenario.seed,
+            "doubt": setup.draws_models,
             "budget": budget_json(main.scenario),
             **self._course_json(main.group),
             **({"least_budget": self.least.budget} if self.least else {}),

@@ -14,7 +14,8 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.services.fiscal import fiscal_year, mid_year, next_fiscal_year
 from fms_app.services.members import Member, Members, load_members
-from fms_app.services.models import NamedModel, load_library, model_for
+from fms_app.services.models import load_library, model_for
+from fms_app.services.named_model import NamedModel
 from fms_app.services.practice import stated_policy
 from fms_app.services.prices import load_prices, repair_methods, tube_costs, tube_figures
 from fms_app.services.records import Records, as_time
@@ -64,6 +65,10 @@ class Setup:
     def fiscal_years(self) -> range:
         first = self.settings.simulation.first_year or 0
         return range(first, first + self.settings.simulation.years)
+
+    @property
+    def draws_models(self) -> bool:
+        return bool(self.settings.simulation.doubt) and any(tube.named.spread for tube in self.tubes)
 
     @property
     def assumed(self) -> Assumed:
@@ -144,7 +149,9 @@ def _simulated(member: Member | None, named: NamedModel, settings: Settings) -> 
     figures = tube_figures(member.tube if member else None, member.assets if member else 0, settings.tube)
     costs, asked = tube_costs(settings, figures, has_detour=False), settings.simulation
     known = member.known if member and asked.start == "current" else None
-    space = States(named.model, clock, methods, policy.rule, known.memories if known else ())
+    doubt = named.doubt if asked.doubt else None
+    drawn = (doubt.nodes, doubt.weights(asked.paths, asked.seed)) if doubt else None
+    space = States(named.model, clock, methods, policy.rule, known.memories if known else (), drawn)
     assumed, visit, renewal, first_year = Assumed(), policy.interval, policy.cycle, asked.first_year or 0
     if member and known:
         installed, assumed = starts.installations(known, named.model)
@@ -195,7 +202,7 @@ def _within_memory(setup: Setup) -> Setup:
 
     sizes = list(map(states, setup.plans))
     # Each tube keeps its counts and about a hundred figures of the year; the one being worked on has several copies.
-    a_path = 8 * (sum(sizes) / 2 + 100 * len(sizes) + 4 * max(sizes))
+    a_path = 8 * (sum(sizes) / 2 + 100 * len(sizes) + (4 + 12 * setup.draws_models) * max(sizes))
     if a_path * asked.paths > MOST_BYTES:
         message = tr(
             "This run would need {size:.1f} GB of memory, and the limit is {most:.0f}. Use {paths:,} paths or fewer.",

@@ -39,3 +39,9 @@ def latest(connection: Connection, actions: Sequence[str]) -> Run | None:
 
 def result(connection: Connection, run_id: int) -> dict[str, Any]:
     return dict(connection.execute(select(t.runs.c.result).filter_by(id=run_id)).scalar_one())
+
+
+def results(connection: Connection, action: str, most: int) -> list[tuple[datetime, dict[str, Any]]]:
+    """The times and results of the newest runs of one action."""
+    query = select(t.runs.c.time, t.runs.c.result).filter_by(action=action).order_by(t.runs.c.id.desc()).limit(most)
+    return [(time, dict(values)) for time, values in connection.execute(query)]

@@ -1,8 +1,11 @@
 import pytest
 from PySide6.QtCore import Qt
 
+from fms_app.presentation import colours
 from fms_app.presentation.qt.printing import save_pdf
-from tests.presentation.paper import pages_text
+from tests.gui.looking import pixels
+from tests.made_up_files import rounds
+from tests.presentation.paper import count_near, pages_text
 
 AOBA = ("Demo office (made-up data)", "Coast Expressway", "Aoba Tunnel")
 
@@ -23,7 +26,7 @@ def test_one_click_recommends_a_model_which_can_be_asked_about_a_case_and_each_a
     screen = user.window.current
     user.click(screen.fitting.start)
     assert screen.headline.text().startswith("Use the multi-stage Weibull model with Lighting")
-    assert titles(screen.tables)[:3] == ["Expected life", "Cases", "Ranking"]
+    assert titles(screen.tables)[:3] == ["Expected life", "Cases", "Models ranked"]
     assert titles(screen.charts)[:3] == ["Found and predicted", "Grade shares by age", "Survival"]
     save_pdf(screen.document(), tmp_path / "fit.pdf")
     assert "Counted and fitted" in " ".join(pages_text(tmp_path / "fit.pdf"))
@@ -69,3 +72,38 @@ def test_comparing_tunnels_and_the_back_test(user):
     user.choose(screen.fitting.task, "Back-test")
     user.click(screen.fitting.start)
     assert screen.tables.items[0].rows[-1][0] in ("Simple counting", "Markov hazard model")
+
+
+def test_a_benchmark_flags_the_overview_and_its_speeds_reach_a_cautious_choice(start, load, database):
+    load(rounds([2012, 2020], count=60))
+    user = start(database)
+    screen = user.go(2)
+    user.choose(screen.fitting.task, "Benchmark")
+    user.choose(screen.fitting.family, "Markov")
+    user.click(screen.fitting.start)
+    assert screen.headline.text().startswith("Needing attention, with their lives: Fast")
+    user.click(screen.assign)
+    assert "fastest 5% to wear: Fast" in user.go(1).headline.text()
+    user.select("", "", "Fast")
+    screen = user.go(3)
+    user.type(screen.limit.risk, "21")
+    assert "chance that it really meets the limit" in screen.headline.text()
+    assert count_near(pixels(screen.charts.chart), colours.BAND) > 2000
+    user.click(screen.cautious)
+    assert screen.result.overall.assurance.chance[screen.shown] >= 0.9
+
+
+def test_an_expected_life_is_updated_with_a_few_records(start, load, database):
+    load(rounds([2012], {"LED": 0.3}, 10))
+    user = start(database)
+    screen = user.go(2)
+    user.choose(screen.fitting.task, "Update")
+    user.choose(screen.fitting.family, "Markov")
+    user.type(screen.fitting.prior.life, "50")
+    user.click(screen.fitting.start)
+    assert "inside it" in screen.message.text()
+    user.type(screen.fitting.prior.high, "90")
+    user.click(screen.fitting.start)
+    assert "Before the records it was" in screen.headline.text()
+    user.click(screen.assign)
+    assert user.said == "1 tube now uses ours."

@@ -143,6 +143,12 @@ class Histories(Rows):
         working = (kept.grade == 0) & (last | np.roll(kept.is_birth, -1)) & (ends > kept.time)
         return kept._with(np.flatnonzero(working), ends[working], Event.INSPECTION)
 
+    def sighted_at(self, time: Floats) -> "Histories":
+        """Where every failure is logged: with a sighting of each asset that was working at its own `time`."""
+        time = time[self.source]
+        spans = self._continues[1:] & (self.grade[:-1] == 0) & (self.time[:-1] < time[:-1]) & (self.time[1:] > time[1:])
+        return self._with(np.flatnonzero(spans), time[:-1][spans], Event.INSPECTION)
+
     def replaced_when_found(self, worst: int) -> "Histories":
         """An asset found in the worst grade, and next found better, is taken to have been replaced at once."""
         mended = self._continues[1:] & self.is_sighting[:-1] & (self.grade[:-1] == worst)

@@ -54,12 +54,13 @@ class Lives(Rows):
 
 
 def lives_of(
-    histories: Histories, grade_count: int, weights: Floats, from_installation: bool = True
+    histories: Histories, grade_count: int, weights: Floats, from_installation: bool = True, until: Floats | None = None
 ) -> tuple[Lives, dict[str, float]]:
     """Every life with a sighting or a repair, and counts of what they leave out. `weights` are by source.
 
     A life ends at its first repair, which shows that the grade it treats had been reached, and before an
     unexplained improvement. Without `from_installation`, it is taken as given up to its first inspection.
+    With `until`, a time for each source, it is taken as given up to its last sighting by then.
     """
     events = histories.where(~_superseded(histories))
     starts, life = np.unique(events.life_starts, return_inverse=True)
@@ -70,6 +71,13 @@ def lives_of(
     improved = (seen & (events.grade < worst_yet)) | again
     running = events.earlier_in_life(improved | repair) == 0
     counted, shown = running & seen & ~improved, running & repair & (events.treats > 0)
+
+    old = events.time <= (-np.inf if until is None else until[events.source])
+    latest = np.full(len(starts), -1)
+    np.maximum.at(latest, life[counted & old], np.flatnonzero(counted & old))
+    resumed = np.arange(len(life)) == latest[life]
+    told = np.bincount(life[(counted | shown) & ~old], minlength=len(starts)) > 0
+    counted &= ~old | resumed
 
     last, first = np.zeros((len(starts), grade_count)), np.full((len(starts), grade_count), np.inf)
     exact = counted & failed & (events.earlier_in_life(seen & (events.grade > 0)) == 0)
@@ -83,8 +91,8 @@ def lives_of(
     if not from_installation:
         opening = counted & (events.earlier_in_life(seen) == 0) & (events.event == Event.INSTALLATION)[starts][life]
         entry[life[opening]], entry_grade[life[opening]] = age[opening], events.grade[opening]
+    entry[life[resumed]], entry_grade[life[resumed]] = age[resumed], events.grade[resumed]
     source, dated = events.source[starts], events.is_birth[starts]
-    told = np.bincount(life[counted | shown], minlength=len(starts)) > 0
     lives = Lives(lower, upper, entry, entry_grade, events.time[starts], weights[source], source)
     weight = weights[source][life] * dated[life]
     notes = {
@@ -92,6 +100,8 @@ def lives_of(
         "after_repair": float(weight[seen & (events.earlier_in_life(repair) > 0)].sum()),
         "unknown_age": float(lives.weight[told & ~dated].sum() + weight[again & ~running].sum()),
     }
+    if until is not None:
+        notes["counted_before"] = float(lives.weight[(latest >= 0) & ~told & dated].sum())
     return lives.where(told & dated), notes
 
 

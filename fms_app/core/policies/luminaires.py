@@ -61,7 +61,7 @@ def evaluate(
     )
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=512)
 def _visits(
     model: DeteriorationModel,
     repair_clock: RepairClock,

@@ -112,6 +112,6 @@ def current_start(space: States, known: LastKnown, installed: Floats, interval: 
     ):
         by_gap[int(years)].append((state, assets))
     for years, alike in by_gap.items():
-        later, chances = space.ahead(np.array([state for state, _ in alike]), years)
+        later, chances = space.ahead(np.array([state for state, _ in alike]), years, by_path=True)
         cohorts += [Cohort(int(assets), later[row], chances[row]) for row, (_, assets) in enumerate(alike)]
     return cohorts

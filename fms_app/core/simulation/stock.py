@@ -16,7 +16,7 @@ _helper = ThreadPoolExecutor(max_workers=1)
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """So many assets, each of which is in one of `states` with these `chances`."""
+    """So many assets, each of which is in one of `states` with these `chances`, which may be [path, state]."""
 
     assets: int
     states: Ints
@@ -31,7 +31,9 @@ class Stock:
         self.states: Ints = np.unique(np.concatenate([cohort.states for cohort in cohorts]))
         self.counts: Ints = np.zeros((len(self.states), paths), dtype=np.int64)
         for cohort in cohorts:
-            drawn = random.multinomial(cohort.assets, cohort.chances / cohort.chances.sum(), paths)
+            drawn = random.multinomial(
+                cohort.assets, cohort.chances / cohort.chances.sum(axis=-1, keepdims=True), paths
+            )
             np.add.at(self.counts, np.searchsorted(self.states, cohort.states), drawn.T)
 
     def by_grade(self) -> Ints:
@@ -51,14 +53,12 @@ class Stock:
     def age(self, random: np.random.Generator) -> None:
         """One year: of those that get as far as each grade, a binomial number go further."""
         clock, memory, grade = self.space.decode(self.states)
-        rows = np.arange(len(grade))
-        chances = self.space.matrices(clock, memory)[rows, grade]
-        at_least = np.hstack([np.cumsum(chances[:, ::-1], axis=1)[:, ::-1], np.zeros((len(rows), 1))])
+        rows, chances = np.arange(len(grade)), self.space.onward(clock, memory, grade)
         pieces, moving, steps = [], self.counts, 0
         while len(rows):
-            onward = at_least[rows, grade[rows] + steps + 1] / at_least[rows, grade[rows] + steps]
-            may = np.flatnonzero(onward > _NEVER)
-            further = _binomial(random, moving[may], np.minimum(onward[may], 1))
+            onward = chances[rows, grade[rows] + steps]
+            may = np.flatnonzero(onward.max(axis=1) > _NEVER)
+            further = _binomial(random, moving[may], onward[may])
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
             some = further.any(axis=1)
@@ -110,10 +110,10 @@ class Stock:
 def _binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
     """A draw for each of [state, path]. These are most of a simulation's time, so a second thread takes half."""
     if counts.size < _WORTH_SHARING:
-        return random.binomial(counts, chances[:, None])
+        return random.binomial(counts, chances)
     drawn = np.empty_like(counts)
-    odd = _helper.submit(random.spawn(1)[0].binomial, counts[1::2], chances[1::2, None])
-    drawn[::2] = random.binomial(counts[::2], chances[::2, None])
+    odd = _helper.submit(random.spawn(1)[0].binomial, counts[1::2], chances[1::2])
+    drawn[::2] = random.binomial(counts[::2], chances[::2])
     drawn[1::2] = odd.result()
     return drawn
 

@@ -8,14 +8,27 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from fms_app.gui.deterioration.covariate_grid import CovariateGrid
 from fms_app.gui.deterioration.fit_options import FitOptionsDialog
 from fms_app.gui.deterioration.loaded import Loaded
+from fms_app.gui.deterioration.prior_panel import PriorPanel
 from fms_app.gui.widgets.fields import Choice, DayField
 from fms_app.gui.widgets.labels import button, form, label, row, tooltip
 from fms_app.language import later, tr
 from fms_app.presentation import wording
+from fms_app.presentation.deterioration.benchmark import by_name
+from fms_app.store.inventory import TUBE_FIGURES
 
 # What each task is called, what its button says, and what it is for.
 TASKS = {
     "fit": (later("Fit a model"), later("Fit to the records"), later("Finds how fast the selected assets wear.")),
+    "benchmark": (
+        later("Benchmark"),
+        later("Rank the speeds"),
+        later("Finds which tunnels wear fastest, and gives each its own speed."),
+    ),
+    "update": (
+        later("Update a prior"),
+        later("Update"),
+        later("For few records: joins what you know already with what they show."),
+    ),
     "chow": (
         later("Compare tunnels"),
         later("Compare"),
@@ -38,6 +51,7 @@ class FitPanel(QWidget):
         self._loaded: Loaded | None = None
         self.task = Choice([(tr(texts[0]), task) for task, texts in TASKS.items()])
         self.family, self.against, self.covariates = Choice(), Choice(), CovariateGrid()
+        self.by, self.prior = Choice(), PriorPanel()
         self.since = DayField(tr("Hold out from"), tr("latest round"))
         self.select = QCheckBox(tr("Keep only those that matter"))
         self.select.setToolTip(
@@ -49,12 +63,15 @@ class FitPanel(QWidget):
         self.form.addRow(tr("Task"), self.task)
         self.form.addRow(self._purpose)
         self.form.addRow(tr("Against"), self.against)
+        self.form.addRow(tr("A speed for each"), self.by)
+        self.form.addRow(self.prior)
         self.form.addRow(self.since.name, self.since)
         self.form.addRow(tr("Kind of model"), self.family)
         for widget in (self.covariates, self._covariates_hint, self.select):
             self.form.addRow(widget)
         self.form.addRow(row(self.start, self.more))
         self._rows: dict[QWidget, str] = {self.against: "chow", self.since: "backtest"}
+        self._rows |= {self.by: "benchmark", self.prior: "update"}
         for choice in (self.task, self.family):
             choice.currentIndexChanged.connect(self._arrange)
         self._arrange()
@@ -69,6 +86,9 @@ class FitPanel(QWidget):
             [(tr("Choose for me"), "best"), *((wording.capitalised(wording.family_name(f)), f) for f in families)]
         )
         self.against.fill([(tr("All the rest"), None), *loaded.others])
+        others = [name for name in loaded.covariates if name != "facility" and name not in TUBE_FIGURES]
+        self.by.fill((by_name(name), name) for name in ("facility", "tube", *others))
+        self.prior.offer(loaded.library)
         self.covariates.offer(loaded.covariates, grades[:-1])
         self._arrange()
 
@@ -79,14 +99,13 @@ class FitPanel(QWidget):
         fit["select"] = self.select.isChecked() and self.select.isVisibleTo(self)
         fit["signs"] = {name: way for name, way in self.options.get("signs", {}).items() if name in ticked}
         fit["categorical"] = [name for name in self.options.get("categorical", ()) if name in ticked]
-        compare = (
-            {"against": self.against.value()}
-            if task == "chow"
-            else {"since": self.since.value()}
-            if task == "backtest"
-            else {}
-        )
-        return {"fit": fit, "compare": compare}
+        if task == "update":
+            return {"fit": fit | {"bayes": True, "seed": self.prior.seed.value()}, "prior": self.prior.values()}
+        if task == "backtest":
+            return {"fit": fit, "compare": {"since": self.since.value()}}
+        if task == "chow":
+            return {"fit": fit, "compare": {"against": self.against.value()}}
+        return {"fit": fit | {"by": self.by.value() if task == "benchmark" else None}}
 
     def edit_options(self) -> FitOptionsDialog:
         assert self._loaded
@@ -104,5 +123,5 @@ class FitPanel(QWidget):
         offered = bool(self._loaded and self._loaded.covariates)
         self._covariates_hint.setText(tr("With none ticked, the likely ones are tried."))
         self.form.setRowVisible(self.covariates, offered)
-        self.form.setRowVisible(self._covariates_hint, offered and task == "fit" and chooses)
+        self.form.setRowVisible(self._covariates_hint, offered and task in ("fit", "benchmark") and chooses)
         self.form.setRowVisible(self.select, offered and task == "fit" and not chooses)

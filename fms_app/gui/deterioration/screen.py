@@ -24,7 +24,8 @@ from fms_app.presentation.deterioration.outlook import document as outlook_docum
 from fms_app.progress import Progress
 from fms_app.services import models
 from fms_app.services.forecasting import forecast_of, store_forecast
-from fms_app.services.models import NamedModel
+from fms_app.services.model_rates import corrected, one_case
+from fms_app.services.named_model import NamedModel
 from fms_app.services.outlook import outlook, store_outlook
 from fms_app.services.settings import Settings
 from fms_app.services.settings_file import checked
@@ -124,7 +125,7 @@ class DeteriorationScreen(Screen):
     def _named(self, loaded: Loaded, settings: Settings, fit: Shown | None) -> NamedModel:
         """The model that the inputs give. A life or a case may be typed over a fit that has not been saved."""
         if fit and fit.named:
-            return models.corrected(models.one_case(fit.named, settings.model.covariates), settings.model)
+            return corrected(one_case(fit.named, settings.model.covariates), settings.model)
         return models.model_for(loaded.library, settings.model, loaded.records)
 
     def _forecast(self) -> None:
@@ -169,6 +170,7 @@ class DeteriorationScreen(Screen):
                 self.life.reset()
                 self.case.offer(shown.named.regression, loaded.records)
             self._show(shown)
+            self.session.flagged.emit()
             for tabs in (self.charts, self.tables):
                 tabs.tabs.setCurrentIndex(0)
 

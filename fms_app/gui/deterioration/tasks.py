@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from fms_app.gui.deterioration.loaded import Loaded
 from fms_app.presentation.content import Document
-from fms_app.presentation.deterioration import comparisons, fits
+from fms_app.presentation.deterioration import comparisons
+from fms_app.presentation.deterioration.fitting import run_fit
 from fms_app.progress import Progress
 from fms_app.services.fitting.backtest import backtest, store_backtest
 from fms_app.services.fitting.chow import chow_test, store_chow
 from fms_app.services.fitting.evidence import records_evidence
-from fms_app.services.fitting.study import store_study, study
-from fms_app.services.models import NamedModel
+from fms_app.services.named_model import NamedModel
 from fms_app.services.settings import Settings
 from fms_app.services.workspace import Database
 
@@ -27,8 +27,8 @@ class Shown:
 
 
 def _fit(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
-    result = study(records_evidence(loaded.records, settings), progress)
-    return Shown(fits.document(result), result.fit.named, store_study(database, result))
+    result = run_fit(database, records_evidence(loaded.records, settings), progress)
+    return Shown(result.document, result.named(), result.run_id)
 
 
 def _chow(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
@@ -41,4 +41,4 @@ def _backtest(database: Database, loaded: Loaded, settings: Settings, progress: 
     return Shown(comparisons.backtest_document(result), run_id=store_backtest(database, result))
 
 
-RUNNERS = {"fit": _fit, "chow": _chow, "backtest": _backtest}
+RUNNERS = {"fit": _fit, "benchmark": _fit, "update": _fit, "chow": _chow, "backtest": _backtest}

@@ -1,6 +1,9 @@
 """The screen: the curve, the policy that the limit picks, and Adopt."""
 
-from PySide6.QtWidgets import QTabWidget
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QTabWidget
 
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
@@ -10,7 +13,7 @@ from fms_app.gui.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.figures import FiguresView
-from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.labels import button, label, row, tooltip
 from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.language import tr
 from fms_app.presentation import curve_charts, wording
@@ -18,7 +21,7 @@ from fms_app.presentation import optimisation as view
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Document
 from fms_app.services.adoption import Adoption, adopt, store_optimisation
-from fms_app.services.optimisation import Basis, Optimisation, load_basis, optimise
+from fms_app.services.optimisation import Basis, Optimisation, load_basis, optimise, with_doubt
 from fms_app.services.prices import save_prices, tube_figures
 from fms_app.services.settings import Settings, TubeSettings
 from fms_app.services.settings_file import checked
@@ -38,6 +41,10 @@ class OptimisationScreen(Screen):
         self.model = Choice(tip=tr("Tubes are given their models on the Deterioration screen."))
         self.model.currentIndexChanged.connect(self.reload)
         self.limit.form.addRow(label(tr("Model")), self.model)
+        self.cautious = QCheckBox()
+        self.cautious.setToolTip(tooltip(tr("Allow for doubt in a fitted or updated model. A preset states none.")))
+        self.cautious.toggled.connect(self.limit.edited)
+        self.limit.form.addRow(self.cautious)
         self.limit.edited.connect(lambda: self._pick(None, redraw=False))
         self.panels = QTabWidget()
         titles = (tr("Prices"), tr("Search"), tr("Road"), tr("Practice"))
@@ -112,6 +119,10 @@ class OptimisationScreen(Screen):
 
     def _load_prices(self, basis: Basis) -> None:
         self.prices.load(basis.stored, basis.records.kind.grades)
+        confidence = wording.limit_percent(basis.stored.search.confidence)
+        with QSignalBlocker(self.cautious):
+            self.cautious.setText(tr("Be {confidence} sure to meet the limit", confidence=confidence))
+            self.cautious.setChecked(basis.stored.search.cautious)
         for panel in (self.limit, self.search, self.road, self.practice):
             panel.load(basis.stored)
 
@@ -125,7 +136,8 @@ class OptimisationScreen(Screen):
 
     def _settings(self) -> Settings:
         prices = self.prices.values()
-        values = {"selection": self.session.selection, "search": self.search.values() | self.limit.values()}
+        search = self.search.values() | self.limit.values() | {"cautious": self.cautious.isChecked()}
+        values = {"selection": self.session.selection, "search": search}
         model = {"model": {"name": name}} if (name := self.model.value()) else {}
         return checked(values | model | prices | self.road.values() | self.practice.values(prices["repairs"]))
 
@@ -140,7 +152,15 @@ class OptimisationScreen(Screen):
         except InputError as error:
             self.show_error(error)
             return
-        self.compute(tr("Optimising"), lambda progress: optimise(basis, settings, progress), self._show)
+        self.compute(tr("Optimising"), lambda progress: optimise(basis, settings, progress), self._show_at_once)
+
+    def _show_at_once(self, result: Optimisation) -> None:
+        """The curve is drawn first, and its band when that is ready."""
+        self._show(result)
+        if result.has_doubt and result.drawn is None:
+            self.session.jobs.start(
+                self, tr("Allowing for doubt"), partial(with_doubt, result), self._show, lambda _: None
+            )
 
     def _show(self, result: Optimisation) -> None:
         self.result, policies = result, result.overall.curve.policies

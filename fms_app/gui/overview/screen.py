@@ -15,7 +15,7 @@ from fms_app.language import tr
 from fms_app.presentation import condition, wording
 from fms_app.presentation.content import Document
 from fms_app.progress import Progress
-from fms_app.services.overview import Overview, overview, previous_round
+from fms_app.services.overview import Overview, flagged, overview, previous_round
 from fms_app.services.records import Records, load_records
 
 
@@ -27,6 +27,7 @@ class OverviewScreen(Screen):
         self._tube_id: int | None = None
         self._tube = 0
         self._strip: list[int] = []
+        session.flagged.connect(self.invalidate)
 
         self.use_date, self.compare = QCheckBox(tr("As of")), QCheckBox(tr("Compare with"))
         self.as_of, self.earlier, self.filter = DateField(), DateField(), AssetFilter()
@@ -74,7 +75,7 @@ class OverviewScreen(Screen):
         def work(_: Progress) -> tuple[Records, dict[str, list[str]], Overview]:
             records = loaded or load_records(database, selection)
             within, filters = narrowed(records, wanted)
-            result = overview(within, as_of, earlier)
+            result = flagged(database, overview(within, as_of, earlier))
             result.ranking  # noqa: B018 - worked out here, off the GUI thread
             return records, filters, result
 

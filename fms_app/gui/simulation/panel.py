@@ -50,6 +50,8 @@ class SimulationPanel(Panel):
         self.early_replacement.setToolTip(
             tooltip(tr("Money left over replaces assets in the two worst grades instead of repairing them."))
         )
+        self.doubt = QCheckBox(tr("Include doubt in the model"))
+        self.doubt.setToolTip(tooltip(tr("Each path draws its own model from the fit. The report always does this.")))
         self.start = Choice((tr(text), start) for start, text in STARTS.items())
         self.first_year = NumberField(
             tr("First year"), FISCAL_YEARS[0], FISCAL_YEARS[-1], tr("A fiscal year."), whole=True, grouped=False
@@ -67,7 +69,7 @@ class SimulationPanel(Panel):
         self.add(self.amounts, tr("1,000 yen"))
         self.add(self.limit, "%")
         self.form.addRow(self._hint)
-        for box in (self.early_visits, self.early_replacement):
+        for box in (self.early_visits, self.early_replacement, self.doubt):
             self.form.addRow(box)
             box.toggled.connect(self.edited)
         self.add(self.inflation, "%")
@@ -100,6 +102,7 @@ class SimulationPanel(Panel):
             name: getattr(self, name).value() for name in ("start", "first_year", "years", "paths", "seed")
         }
         values["inflation"] = self.inflation.value() or 0
+        values["doubt"] = self.doubt.isChecked() or None
         if mode == "unlimited":
             return values
         values |= {

@@ -16,7 +16,10 @@ _MOST_SUBSETS = 8
 
 
 def time_form(fit: Fit) -> str:
-    life = fit.life().value
+    return life_form(fit.life().value)
+
+
+def life_form(life: float) -> str:
     return ",.0f" if life >= 1000 else ",.1f" if life >= 10 else ",.2f" if life >= 0.5 else ".3g"
 
 
@@ -145,7 +148,7 @@ def ranking_table(ranking: Sequence[Candidate]) -> Table:
                 ]
             )
     note = tr("AIC is on the records that all the models can use. Lower is better, and a gap under 2 means nothing.")
-    return Table(tr("Ranking"), columns, rows, marked=frozenset({0}), note=note)
+    return Table(tr("Models ranked"), columns, rows, marked=frozenset({0}), note=note)
 
 
 def subsets_table(fit: Fit) -> Table:

@@ -20,6 +20,7 @@ _REASONS = {
     "missing_covariate": later("a covariate is missing"),
     "unknown_age": later("no installation date"),
     "after_repair": later("inspections after a first repair"),
+    "counted_before": later("already counted by the prior"),
     "before_entry": later("nothing new since the records began"),
 }
 _MOST_PATHS = 7

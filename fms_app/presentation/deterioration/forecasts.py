@@ -17,7 +17,8 @@ from fms_app.presentation.content import (
 )
 from fms_app.presentation.deterioration import charts
 from fms_app.services.forecasting import Forecast
-from fms_app.services.models import Library, model_warnings
+from fms_app.services.models import Library
+from fms_app.services.named_model import model_warnings
 
 
 def headline(forecast: Forecast) -> str:

@@ -22,7 +22,7 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.services.models import model_warnings
+from fms_app.services.named_model import model_warnings
 from fms_app.services.outlook import Outlook
 from fms_app.services.records import as_date
 from fms_app.services.selection import place_name

@@ -46,7 +46,7 @@ def text_width(text: str, size: int, bold: bool = False) -> float:
 def column_widths(table: Table, texts: Sequence[Sequence[str]], width: float) -> tuple[list[float], int]:
     """Widths that fill the page, and the type size. Numbers never wrap; headings wrap first, then text."""
     for size in (10, 9, 8, 7, 6):
-        metrics, pad = QFontMetricsF(font(size, bold=True)), 2 * CELL_PADDING + 1
+        metrics, pad = QFontMetricsF(font(size, bold=True)), 2 * CELL_PADDING + 2
         least, cells, whole = [], [], []
         for place, column in enumerate(table.columns):
             longest = sorted({row[place] for row in texts}, key=len)[-20:]

@@ -19,7 +19,9 @@ from fms_app.services import published
 from fms_app.services.fitting.choosing import suited
 from fms_app.services.fitting.evidence import Evidence
 from fms_app.services.fitting.fit import fit_family, whole
-from fms_app.services.models import Library, NamedModel, rates_by_row
+from fms_app.services.model_rates import rates_by_row
+from fms_app.services.models import Library
+from fms_app.services.named_model import NamedModel
 from fms_app.services.records import as_date, as_time
 from fms_app.services.runs import log_run
 from fms_app.services.settings_file import as_toml

@@ -10,6 +10,7 @@ from fms_app.core.hazards.fitting.families import LIFETIMES, Family
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES
 from fms_app.core.hazards.histories import Histories, Pairs
 from fms_app.errors import InputError
+from fms_app.names import name_key
 from fms_app.progress import Progress, part
 from fms_app.services.fitting.evidence import Evidence
 from fms_app.services.fitting.fit import Fit, fit_family
@@ -59,7 +60,7 @@ def likely_covariates(evidence: Evidence) -> tuple[str, ...]:
     """
     likely, live = [], np.flatnonzero(evidence.weights).tolist()
     for name in evidence.records.attribute_names if evidence.records else evidence.covariate_names:
-        if name not in _NAMES:
+        if name not in _NAMES and name_key(name) != name_key(evidence.settings.fit.by or ""):
             column = evidence.covariate(name)
             values = [value for row in live if (value := column[row]) is not None]
             different = set(values)

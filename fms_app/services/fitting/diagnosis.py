@@ -17,7 +17,7 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.services.fitting.fit import Fit
 from fms_app.services.forecasting import Curves, Observed, curves_of
-from fms_app.services.models import case_columns
+from fms_app.services.model_rates import case_columns
 
 _MOST_CHECKED = 20_000
 _ORDINARY_LIVES = (1, 300)

@@ -18,6 +18,7 @@ from fms_app.importing.plain_tables import TIMES, PlainTable, read_plain_table
 from fms_app.importing.profile import Profile
 from fms_app.language import tr
 from fms_app.names import name_key
+from fms_app.services.groupings import Grouping, records_grouping, values_grouping
 from fms_app.services.records import Records, Watch, having, load_records
 from fms_app.services.selection import not_found
 from fms_app.services.settings import Settings
@@ -65,6 +66,11 @@ class Evidence:
         assert self.table
         return self.table.others[self.called(name)]
 
+    def grouping(self, name: str) -> Grouping:
+        if self.records:
+            return records_grouping(self.records, name)
+        return values_grouping(self.called(name), self.covariate(name))
+
     def having(self, wanted: dict[str, str]) -> Flags:
         keep = np.ones(len(self.weights), dtype=bool)
         for name, text in wanted.items():
@@ -103,7 +109,7 @@ def records_evidence(records: Records, settings: Settings) -> Evidence:
         raise InputError(
             tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
         )
-    if not records.assets:
+    if not (records.assets or settings.prior.informs):
         message = tr(
             "There is nothing to fit: the selection has no assets of this kind. "
             "Import them, or choose another kind (--kind)."
@@ -132,7 +138,7 @@ def table_evidence(settings: Settings) -> Evidence:
         Path(asked.table).absolute(),
         Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet),
     )
-    table = read_plain_table(path, asked.grades or (), asked.every_covariate, reading)
+    table = read_plain_table(path, asked.grades or (), (*asked.every_covariate, *filter(None, [asked.by])), reading)
     factor = _YEARS_IN[asked.time_unit or "years"]
     columns = {
         name: np.array(values) * factor if name in TIMES else np.array(values) for name, values in table.columns.items()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fms_app.core.arrays import Floats
+from fms_app.core.hazards.belief import Belief
 from fms_app.core.hazards.covariates import Regression, terms_of
 from fms_app.core.hazards.fitting import families
 from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, Profile
@@ -17,10 +18,11 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, unwatched
+from fms_app.services.fitting.counted import counted_in
 from fms_app.services.fitting.doubts import doubts, hints, remarks, require_meaning, upper_end
 from fms_app.services.fitting.evidence import Evidence
 from fms_app.services.fitting.sample import Sample, sample_of
-from fms_app.services.models import NamedModel
+from fms_app.services.named_model import NamedModel, belief_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +85,14 @@ class Fit:
     @cached_property
     def named(self) -> NamedModel:
         """As it is saved. `covariance` is of its coefficients, stay by stay, and then of its log shapes."""
-        estimates, records = self.estimates, self.evidence.records
-        levels = {name: self.sample.levels[name] for name in self.sample.levels if name in self.effects}
-        kept = np.array([True, *(term.covariate in levels for term in self.sample.problem.design.terms)])
-        coefficients = tuple(map(tuple, estimates.coefficients[:, kept].tolist()))
+        estimates, design = self.estimates, self.sample.problem.design
+        kept = np.append(True, design.used.any(axis=0))
         places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
-        proof = {
-            "family": self.family,
-            "subject": self.evidence.subject,
-            "observations": self.sample.count,
-            "noun": self.sample.noun,
-            "fingerprint": self.fingerprint,
-            "selection": records.selection.model_dump() if records else None,
-            "covariates": list(self.sample.columns),
+        proof = proof_of(self.sample, self.fingerprint, estimates.belief) | {
             "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
             "thin": len(self.warnings) > len(hints(self.sample)),
         }
-        regression = Regression(estimates.link, terms_of(levels), coefficients, levels) if levels else None
-        return NamedModel("", "fitted", self.model(), regression, proof)
+        return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), proof)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -167,6 +159,32 @@ def fit_of(sample: Sample, estimates: Estimates) -> Fit:
     profile, pooled = (estimates.profile(terms, observations.weight, each) for each in (False, True))
     require_meaning(sample, pooled)
     return Fit(sample, estimates, profile, pooled)
+
+
+def proof_of(sample: Sample, fingerprint: str, belief: Belief) -> dict[str, Any]:
+    """What a saved model keeps of its evidence."""
+    evidence = sample.evidence
+    return {
+        "family": sample.problem.family,
+        "subject": evidence.subject,
+        "observations": sample.count,
+        "noun": sample.noun,
+        "fingerprint": fingerprint,
+        "selection": evidence.records.selection.model_dump() if evidence.records else None,
+        "covariates": list(sample.columns),
+        "belief": belief_values(belief),
+        "counted": [counted_in(evidence)],
+    }
+
+
+def regression_of(sample: Sample, coefficients: Floats) -> Regression | None:
+    """Of the covariates that act on some stay."""
+    design = sample.problem.design
+    acting = design.used.any(axis=0)
+    names = {design.terms[term].covariate for term in np.flatnonzero(acting)}
+    levels = {name: each for name, each in sample.levels.items() if name in names}
+    kept = tuple(map(tuple, coefficients[:, np.append(True, acting)].tolist()))
+    return Regression(design.link, terms_of(levels), kept, levels) if levels else None
 
 
 def ends_json(interval: Interval) -> list[float | None]:

@@ -1,10 +1,11 @@
 """The observations that one family of models can use, with their covariates."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fms_app.core.arrays import Flags
+from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.covariates import Design, Values, as_levels, design_matrix, levels_of, terms_of
 from fms_app.core.hazards.fitting.families import LIFETIMES, Family, Problem
 from fms_app.core.hazards.histories import Histories, Pairs, usable_pairs
@@ -13,6 +14,7 @@ from fms_app.errors import InputError
 from fms_app.importing.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.services.fitting.evidence import Evidence
+from fms_app.services.groupings import Grouping
 from fms_app.services.records import as_time
 
 MOST_PARAMETERS = 300
@@ -28,6 +30,7 @@ class Sample:
     levels: dict[str, tuple[str, ...]]
     excluded: dict[str, float]
     steps: Pairs | None
+    grouping: Grouping | None = None
 
     @property
     def count(self) -> float:
@@ -46,11 +49,25 @@ class Sample:
         return int((self.evidence.weights > 0).sum()) - used if self.evidence.records else 0
 
 
-def sample_of(evidence: Evidence, family: Family, as_lives: bool = False) -> Sample:
-    """With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare."""
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What a prior brings: its covariates' levels, and by source the time up to which it has counted the records."""
+
+    levels: Mapping[str, tuple[str, ...]]
+    until: Floats | None
+
+
+def sample_of(evidence: Evidence, family: Family, as_lives: bool = False, prior: Known | None = None) -> Sample:
+    """With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare.
+
+    With a `prior`, there need be no observations at all.
+    """
     asked, grades, data = evidence.settings.fit, evidence.grades, evidence.data
     columns = _columns(evidence)
-    known = np.ones(len(evidence.weights), dtype=bool)
+    grouping, until = evidence.grouping(asked.by) if asked.by else None, prior.until if prior else None
+    given = {evidence.called(name): each for name, each in prior.levels.items()} if prior else {}
+    known = grouping.group >= 0 if grouping else np.ones(len(evidence.weights), dtype=bool)
+    known &= ~np.isnan(design_matrix(terms_of(given), given, columns, len(known))).any(axis=1)
     for values in columns.values():
         known &= np.array([value is not None for value in values], dtype=bool)
     if family in LIFETIMES and len(grades) > 2 and isinstance(data, Histories):
@@ -62,25 +79,27 @@ def sample_of(evidence: Evidence, family: Family, as_lives: bool = False) -> Sam
 
     steps = None
     if not isinstance(data, Lives):
-        pairs = data if isinstance(data, Pairs) else data.pairs(asked.installation)
-        steps, excluded = usable_pairs(replace(pairs, weight=evidence.weights[pairs.source]), len(grades), known)
+        steps, excluded = _pairs(evidence, data, len(grades), known, until)
     observations: Pairs | Lives
     if steps is not None and family == "markov" and not (as_lives or asked.watched_from):
         observations = steps
     else:
-        observations, excluded = _lives(evidence, data, len(grades), known)
+        observations, excluded = _lives(evidence, data, len(grades), known, until)
         steps = steps and steps.where(
             ~np.isnan(steps.age) & ~steps.repaired & np.isin(steps.source, observations.source)
         )
-    if not len(observations.weight):
+    if not (prior or len(observations.weight)):
         raise InputError(_nothing_to_fit(isinstance(observations, Pairs), excluded))
 
-    if len(grades) == 2 and isinstance(observations, Lives) and not observations.lower.any():
+    if not prior and len(grades) == 2 and isinstance(observations, Lives) and not observations.lower.any():
         raise InputError(
             tr("No part was ever recorded as working, so its life cannot be found. Import the rounds' other parts too.")
         )
     used = np.unique(observations.source).tolist()
-    levels = {name: levels_of(name, [values[row] for row in used]) for name, values in columns.items()}
+    levels = {
+        name: levels_of(name, [values[row] for row in used]) for name, values in columns.items() if name not in given
+    }
+    levels = given | levels
     terms = terms_of(levels)
     acting = _acting(evidence, grades)
     mask = np.array([[term.covariate in names for term in terms] for names in acting], dtype=bool)
@@ -94,7 +113,9 @@ def sample_of(evidence: Evidence, family: Family, as_lives: bool = False) -> Sam
     design = Design(asked.link, terms, design_matrix(terms, levels, columns, len(known)), mask)
     # A pair that ends on the day of a failure always ends in one, so there would be nothing to check.
     checkable = steps if steps and len(steps.weight) and not evidence.watch else None
-    return Sample(evidence, Problem(family, grades, observations, design), columns, levels, excluded, checkable)
+    return Sample(
+        evidence, Problem(family, grades, observations, design), columns, levels, excluded, checkable, grouping
+    )
 
 
 def _columns(evidence: Evidence) -> dict[str, Values]:
@@ -121,8 +142,24 @@ def _acting(evidence: Evidence, grades: tuple[str, ...]) -> list[set[str]]:
     return acting
 
 
+def _pairs(
+    evidence: Evidence, data: Histories | Pairs, grade_count: int, known: Flags, until: Floats | None
+) -> tuple[Pairs, dict[str, float]]:
+    def usable(pairs: Pairs) -> tuple[Pairs, dict[str, float]]:
+        return usable_pairs(replace(pairs, weight=evidence.weights[pairs.source]), grade_count, known)
+
+    if isinstance(data, Pairs):
+        return usable(data)
+    first = data.pair_starts(evidence.settings.fit.installation)
+    if until is None:
+        return usable(data.pairs_from(first))
+    old = data.time[first + 1] <= until[data.source[first]]
+    pairs, excluded = usable(data.pairs_from(first[~old]))
+    return pairs, excluded | {"counted_before": float(usable(data.pairs_from(first[old]))[0].weight.sum())}
+
+
 def _lives(
-    evidence: Evidence, data: Histories | Pairs | Lives, grade_count: int, known: Flags
+    evidence: Evidence, data: Histories | Pairs | Lives, grade_count: int, known: Flags, until: Floats | None
 ) -> tuple[Lives, dict[str, float]]:
     asked = evidence.settings.fit
     if isinstance(data, Pairs):
@@ -130,7 +167,7 @@ def _lives(
     if isinstance(data, Lives):
         lives, notes = replace(data, weight=evidence.weights), {"improved": 0.0}
     else:
-        lives, notes = lives_of(data, grade_count, evidence.weights, asked.installation)
+        lives, notes = lives_of(data, grade_count, evidence.weights, asked.installation, until)
     lives, excluded = usable_lives(
         lives.entered_at(as_time(asked.watched_from)) if asked.watched_from else lives, known
     )

@@ -47,18 +47,23 @@ class Study:
 
 
 def study(evidence: Evidence, progress: Progress = unwatched) -> Study:
-    asked, fitting, ranking = evidence.settings.fit, part(progress, 0, 0.9), []
+    fit, ranking = chosen_fit(evidence, part(progress, 0, 0.9))
+    return Study(fit, diagnose(fit), ranking)
+
+
+def chosen_fit(evidence: Evidence, progress: Progress) -> tuple[Fit, list[Candidate]]:
+    asked, ranking = evidence.settings.fit, []
     if asked.select or asked.family == "best":
         evidence = evidence.asking(
             select=True, covariates=asked.covariates if asked.every_covariate else likely_covariates(evidence)
         )
     if asked.family == "best":
-        ranking = rank_families(evidence, fitting)
+        ranking = rank_families(evidence, progress)
         fit = ranking[0].fit
     else:
-        fit = fit_family(evidence, asked.family, fitting)
+        fit = fit_family(evidence, asked.family, progress)
     assert fit
-    return Study(fit, diagnose(fit), ranking)
+    return fit, ranking
 
 
 def store_study(database: Database, result: Study) -> int:

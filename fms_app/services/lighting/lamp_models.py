@@ -4,7 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from fms_app.services import lamp_types, published
-from fms_app.services.models import Library, NamedModel, corrected, model_for, one_case
+from fms_app.services.model_rates import corrected, one_case
+from fms_app.services.models import Library, model_for
+from fms_app.services.named_model import NamedModel
 from fms_app.services.records import Records
 from fms_app.services.settings import LampSettings, ModelSettings
 

@@ -14,7 +14,8 @@ from fms_app.services import published
 from fms_app.services.forecasting import model_json
 from fms_app.services.lighting.lamp_models import commonest_type, lamp_model
 from fms_app.services.lighting.places import Place, places_of
-from fms_app.services.models import Library, NamedModel, model_warnings, read_library
+from fms_app.services.models import Library, read_library
+from fms_app.services.named_model import NamedModel, model_warnings
 from fms_app.services.prices import read_prices
 from fms_app.services.records import Records, read_records
 from fms_app.services.runs import log_run

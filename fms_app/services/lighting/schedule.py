@@ -30,7 +30,7 @@ from fms_app.services.lighting.schedule_inputs import (
     search_of,
     system_of,
 )
-from fms_app.services.models import NamedModel, model_warnings
+from fms_app.services.named_model import NamedModel, model_warnings
 from fms_app.services.runs import log_run
 from fms_app.services.settings import ScheduleSettings, Settings, TubeSettings
 from fms_app.services.settings_file import as_toml

@@ -16,7 +16,8 @@ from fms_app.services import published
 from fms_app.services.lamp_types import WEST_JAPAN
 from fms_app.services.lighting.lamp_models import lamp_model
 from fms_app.services.lighting.places import Place, places_of
-from fms_app.services.models import Library, NamedModel, model_for, read_library
+from fms_app.services.models import Library, model_for, read_library
+from fms_app.services.named_model import NamedModel
 from fms_app.services.records import Records, as_date, read_records
 from fms_app.services.runs import log_run
 from fms_app.services.selection import find_kind

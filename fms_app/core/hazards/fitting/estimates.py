@@ -1,10 +1,12 @@
 """What a fit finds, in the user's units, and the lives that follow from it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
+from fms_app.core.hazards.belief import Belief, Form
 from fms_app.core.hazards.covariates import Link, rates_of
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.newton import Maximum
@@ -44,6 +46,7 @@ class Estimates:
     departures: Floats
     top: Maximum
     owners: list[tuple[int, int | None]]
+    scaling: tuple[Floats, Floats, Floats]  # the optimiser's units of time, and its terms' means and spreads
 
     @classmethod
     def of(cls, objective: Objective, top: Maximum) -> "Estimates":
@@ -67,6 +70,7 @@ class Estimates:
             departures=likelihood.departures,
             top=top,
             owners=objective.owners,
+            scaling=(likelihood.units, objective.centre, objective.spread),
         )
 
     @property
@@ -84,6 +88,23 @@ class Estimates:
     @property
     def standard_errors(self) -> Floats:
         return np.sqrt(np.diag(self.covariance)[: self.used.size]).reshape(self.used.shape)
+
+    @cached_property
+    def belief(self) -> Belief:
+        units, centre, spread = self.scaling
+        form = Form(self.link, self.distribution, self.free_shapes, self.used[:, 1:], centre)
+
+        def vector(parameters: Floats) -> Floats:
+            scaled = np.zeros(self.used.shape)
+            scaled[self.used] = parameters[: (end := self.used.sum())]
+            log_shapes = parameters[end : end + form.stays] if self.free_shapes else np.zeros(form.stays)
+            wear, effects, shapes = scaled[:, 0], scaled[:, 1:] / spread, np.exp(log_shapes)
+            if self.link == "linear":
+                wear, effects = np.log(wear), effects / wear[:, None]
+            return form.joined(np.log(units) + form.log_means(shapes) - wear / shapes, effects, log_shapes)
+
+        best, nudges = self.top.parameters, 1e-4 * np.linalg.cholesky(self.top.covariance).T
+        return Belief(form, vector(best), np.array([vector(best + n) - vector(best - n) for n in nudges]).T / 2e-4)
 
     def effect_score(self, stay: int, term: int) -> float:
         """A term's t-value against no effect. A linear link's value ÷ error would depend on the unit of time."""

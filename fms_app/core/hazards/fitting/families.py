@@ -34,15 +34,15 @@ class Problem:
     observations: Pairs | Lives
     design: Design
 
-    def likelihood(self, keys: Floats) -> Likelihood:
+    def likelihood(self, keys: Floats, units: Floats | None = None) -> Likelihood:
         """`keys` are what, by source, must be equal for two observations to be merged."""
         if isinstance(self.observations, Pairs):
-            return MarkovLikelihood(self.grades, self.observations, keys)
+            return MarkovLikelihood(self.grades, self.observations, keys, units)
         free = self.family not in AGELESS
         if len(self.grades) > 2:
-            return MultistageLikelihood(self.grades, self.observations, keys, free)
+            return MultistageLikelihood(self.grades, self.observations, keys, free, units)
         distribution: DistributionName = "lognormal" if self.family == "lognormal" else "weibull"
-        return LifetimeLikelihood(self.grades, self.observations, keys, distribution, free)
+        return LifetimeLikelihood(self.grades, self.observations, keys, distribution, free, units)
 
     def objective(self) -> Objective:
         return Objective(self.grades, self.likelihood(self.design.in_use), self.design)

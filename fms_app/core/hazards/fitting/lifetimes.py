@@ -15,7 +15,13 @@ class LifetimeLikelihood(Likelihood):
     """f(lower) for an exact failure, and otherwise S(lower) - S(upper); all over S(entry)."""
 
     def __init__(
-        self, grades: Sequence[str], lives: Lives, keys: Floats, distribution: DistributionName, free_shapes: bool
+        self,
+        grades: Sequence[str],
+        lives: Lives,
+        keys: Floats,
+        distribution: DistributionName,
+        free_shapes: bool,
+        units: Floats | None = None,
     ) -> None:
         lower, upper = lives.lower[:, 0], lives.upper[:, 0]
         # Sorted by kind of record, so that each kind is a slice.
@@ -28,8 +34,8 @@ class LifetimeLikelihood(Likelihood):
         failed = np.isfinite(upper)
         self.departures = np.array([lives.weight[failed].sum()])
         exposure = lives.weight @ (np.where(failed, (lower + upper) / 2, lower) - lives.entry)
-        self.units = crude_stays(grades, self.departures, exposure)
-        if free_shapes:
+        self.units = crude_stays(grades, self.departures, exposure) if units is None else units
+        if free_shapes and units is None:
             require_several_ages(lives)
             self.units = np.minimum(self.units, lives.last_seen.max())
         ends = np.searchsorted(kind[rows[order]], range(5))

@@ -32,7 +32,8 @@ class RowTerms:
 class Likelihood:
     """Rows of records, as a function of their shapes and of wear[stay, row] = log(rate · unit^shape).
 
-    `units` are first guesses at the stays, so that wear is near 0 and says little about shape.
+    `units` are first guesses at the stays, so that wear is near 0 and says little about shape. Where a prior gives
+    them, the records need not determine anything.
     Equal records are one row. `source` is a row's place in the design, and `departures` count by grade.
     """
 

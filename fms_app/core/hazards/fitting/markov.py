@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 4096
 class MarkovLikelihood(Likelihood):
     """P(z) = exp(zQ). With x = rate · z, P_ij = x_i ⋯ x_(j-1) · I(x_i, …, x_j), and ∂I/∂x_k = -I with x_k repeated."""
 
-    def __init__(self, grades: Sequence[str], pairs: Pairs, keys: Floats) -> None:
+    def __init__(self, grades: Sequence[str], pairs: Pairs, keys: Floats, units: Floats | None = None) -> None:
         stays = len(grades) - 1
         # An exact failure is a stay in the grade before it, times that grade's rate.
         spans = pairs.after - pairs.before + 1 - pairs.exact
@@ -37,7 +37,7 @@ class MarkovLikelihood(Likelihood):
         reached = (merged.before <= grade) & (merged.after >= grade)
         self.departures = (reached & (merged.after > grade)) @ self.weight
         exposure = reached @ (self.weight * merged.interval / (merged.after - merged.before + 1))
-        self.units = crude_stays(grades, self.departures, exposure)
+        self.units = crude_stays(grades, self.departures, exposure) if units is None else units
 
     def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
         (stays, count), pairs = wear.shape, self._pairs

@@ -22,11 +22,15 @@ class MultistageLikelihood(Likelihood):
 
     cheap_curvature = False
 
-    def __init__(self, grades: Sequence[str], lives: Lives, keys: Floats, free_shapes: bool) -> None:
+    def __init__(
+        self, grades: Sequence[str], lives: Lives, keys: Floats, free_shapes: bool, units: Floats | None = None
+    ) -> None:
         self.free_shapes = free_shapes
         self.departures = lives.weight @ (np.isfinite(lives.upper) & (lives.upper > lives.entry[:, None]))
-        self.units = crude_stays(grades, self.departures, lives.weight @ _rough_stays(lives))
-        if free_shapes:
+        self.units = (
+            crude_stays(grades, self.departures, lives.weight @ _rough_stays(lives)) if units is None else units
+        )
+        if free_shapes and units is None:
             require_several_ages(lives)
         rows, row_of = alike([*lives.lower.T, *lives.upper.T, lives.entry, lives.entry_grade, *keys[lives.source].T])
         lives = _condensed(replace(lives.where(rows), weight=np.bincount(row_of, lives.weight).astype(float)), keys)

@@ -39,7 +39,7 @@ class Maximum:
     value: float
 
 
-def maximise(surface: Surface, start: Floats, progress: Progress) -> Maximum:
+def maximise(surface: Surface, start: Floats, progress: Progress, precision: float = 1e-10) -> Maximum:
     """Damped Newton steps. SciPy's trust regions want an exact Hessian at every trial, which can cost six gradients."""
     order = 2 if surface.cheap_curvature else 1
     surface.sharpen(start)
@@ -53,7 +53,7 @@ def maximise(surface: Surface, start: Floats, progress: Progress) -> Maximum:
             surface.sharpen(sharp := best)
             value, gradient, hessian = surface.at(best, order := 2)
             continue
-        if gain < 1e-10 + 1e-14 * abs(value):
+        if gain < precision + 1e-14 * abs(value):
             break
         step *= min(_LONGEST_STEP / np.linalg.norm(step), 1)
         if surface.cheap_curvature and (trial := surface.at(best + step, 2))[0] > value:

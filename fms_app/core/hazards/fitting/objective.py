@@ -27,6 +27,7 @@ class Objective:
         self.transforms: list[Floats] = []
         self.columns: list[Floats] = []  # [parameter, row], for each of the likelihood's own parameters
         self.owners: list[tuple[int, int | None]] = []
+        self.centre, self.spread = np.zeros(len(design.terms)), np.ones(len(design.terms))
         made: dict[bytes, tuple[Floats, Floats]] = {}
         for stay, used in enumerate(design.used):
             transform, columns = made[used.tobytes()] = made.get(used.tobytes()) or self._standardised(stay)
@@ -157,6 +158,7 @@ class Objective:
                 raise Undetermined(message, None, term)
         mean = values @ share
         spread = np.sqrt((values - mean[:, None]) ** 2 @ share)
+        self.centre[terms], self.spread[terms] = mean, spread
         scaled = (values - mean[:, None]) / spread[:, None]
         correlation = scaled * share @ scaled.T
         for count, term in enumerate(terms.tolist(), start=1):

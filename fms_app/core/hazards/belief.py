@@ -1,0 +1,103 @@
+"""A model's parameters on a scale where doubt about them is near normal, with that doubt."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from fms_app.core.arrays import Flags, Floats
+from fms_app.core.hazards.covariates import Link
+from fms_app.core.hazards.distributions import DistributionName
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """One vector holds the log mean stays at the terms `centre`, the effects `used` [stay, term], and any log shapes.
+
+    A rate is that at the centre times exp(effects · (terms - centre)), or under the linear link 1 + the same product.
+    """
+
+    link: Link
+    distribution: DistributionName
+    free_shapes: bool
+    used: Flags
+    centre: Floats
+
+    @property
+    def stays(self) -> int:
+        return len(self.used)
+
+    @property
+    def size(self) -> int:
+        return self.stays * (1 + self.free_shapes) + int(self.used.sum())
+
+    def split(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
+        """Log stays, effects [stay, term] and log shapes. Here and below, leading axes of `vector` are kept."""
+        effects, end = np.zeros((*vector.shape[:-1], *self.used.shape)), self.stays + int(self.used.sum())
+        effects[..., self.used], log_stays = vector[..., self.stays : end], vector[..., : self.stays]
+        return log_stays, effects, vector[..., end:] if self.free_shapes else np.zeros_like(log_stays)
+
+    def joined(self, log_stays: Floats, effects: Floats, log_shapes: Floats) -> Floats:
+        return np.concatenate([log_stays, effects[self.used], log_shapes[: self.stays * self.free_shapes]])
+
+    def shapes(self, vector: Floats) -> Floats:
+        return np.exp(vector[..., -self.stays :]) if self.free_shapes else np.ones_like(vector[..., : self.stays])
+
+    def log_means(self, shapes: Floats) -> Floats:
+        """log(mean stay ÷ scale)."""
+        return np.asarray(0.5 / shapes**2 if self.distribution == "lognormal" else gammaln(1 + 1 / shapes))
+
+    def log_rates(self, vector: Floats, terms: Floats) -> Floats:
+        """[stay, row]; NaN where the linear link gives no positive rate."""
+        return self._centre_log_rates(vector)[..., None] + self.log_factors(vector, terms)
+
+    def log_factors(self, vector: Floats, terms: Floats) -> Floats:
+        """[stay, row]: of each rate over that at the centre."""
+        product = self.split(vector)[1] @ (terms - self.centre).T
+        return np.minimum(product, 300) if self.link == "log" else np.log1p(np.where(product > -1, product, np.nan))
+
+    def mean_stays(self, vector: Floats, terms: Floats, weight: Floats) -> Floats:
+        """At the mean rates of these rows."""
+        factors = np.nan_to_num(np.exp(self.log_factors(vector, terms)), copy=False) @ weight / weight.sum()
+        return np.exp(vector[..., : self.stays] - np.log(factors) / self.shapes(vector))
+
+    def coefficients(self, vector: Floats) -> Floats:
+        """[stay, intercept and terms], as a regression has them."""
+        effects, base = self.split(vector)[1], self._centre_log_rates(vector)[..., None]
+        offset = effects @ self.centre[:, None]
+        if self.link == "log":
+            return np.concatenate([base - offset, effects], axis=-1)
+        return np.exp(base) * np.concatenate([1 - offset, effects], axis=-1)
+
+    def _centre_log_rates(self, vector: Floats) -> Floats:
+        shapes = self.shapes(vector)
+        return shapes * (self.log_means(shapes) - vector[..., : self.stays])
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """The parameters are `mean` + `root` · z, for independent standard normal z."""
+
+    form: Form
+    mean: Floats
+    root: Floats
+
+    @classmethod
+    def of_draws(cls, form: Form, draws: Floats) -> "Belief":
+        strengths, directions = np.linalg.eigh(np.atleast_2d(np.cov(draws.T)))
+        return cls(form, draws.mean(axis=0), directions * np.sqrt(np.maximum(strengths, 0)))
+
+    def spread(self, terms: Floats, speeds: Floats, speed_shift: Floats | float = 0) -> Floats:
+        """[log mean stays and then log shapes, z], for the mean rates of assets with these terms and speeds.
+
+        `speed_shift` is how their log speed moves with z.
+        """
+        form = self.form
+        by_stay, by_effect, by_shape = (np.moveaxis(each, 0, -1) for each in form.split(self.root.T))
+        shapes, offsets = form.shapes(self.mean), np.nan_to_num(terms - form.centre)
+        factors = np.nan_to_num(np.exp(form.log_factors(self.mean, form.centre + offsets).T), nan=1)
+        total = speeds @ factors
+        slopes = (speeds[:, None] * (factors if form.link == "log" else np.ones_like(factors))).T @ offsets
+        by_rate = np.einsum("st,stz->sz", slopes / total[:, None], by_effect) + speed_shift
+        by_rate -= np.log(total / len(terms))[:, None] * by_shape
+        return np.vstack([by_stay - by_rate / shapes[:, None], by_shape])
