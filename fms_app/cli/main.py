@@ -15,6 +15,7 @@ from fms_app.cli import (
     inventory,
     optimisation,
     output,
+    plans,
     records,
     simulation,
     window,
@@ -29,7 +30,7 @@ app = typer.Typer(
     context_settings={"max_content_width": 120},
     pretty_exceptions_enable=False,
 )
-for module in (window, imports, records, inventory, deterioration, fitting, optimisation, groups, simulation):
+for module in (window, imports, records, inventory, deterioration, fitting, optimisation, groups, simulation, plans):
     app.add_typer(module.commands)
 
 

@@ -1,5 +1,6 @@
 """Commands on policies and their prices."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -61,6 +62,83 @@ def luminaires(
     if as_json and result.overall.nearest:
         output.warn(view.headline(result, result.overall.place))
     output.deliver(context, lambda: result.to_json() | done, lambda: view.document(result, result.overall.place))
+
+
+@optimise.command()
+def network(
+    context: typer.Context,
+    budget: Annotated[
+        str | None,
+        typer.Option(help="Yen a year for all the tubes; otherwise what present practice costs.", metavar="YEN"),
+    ] = None,
+    risk_limit: opt.RiskLimit = None,
+    tube_risk_limit: Annotated[
+        str | None, typer.Option(help="A ceiling on any one tube's risk.", metavar="SHARE")
+    ] = None,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Add the course from today's condition.")] = False,
+    adopt: Annotated[bool, typer.Option("--adopt", help="Give every tube its policy.")] = False,
+    model: opt.Model = None,
+    group: opt.Group = None,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Choose a policy for every tube: the least risk within a budget, or the least cost for a risk."""
+    from fms_app.presentation.network import document
+    from fms_app.presentation.optimisation import adoption_text
+    from fms_app.services import network as service
+    from fms_app.services.optimisation import load_basis
+
+    asked = {"risk_limit": opt.share(risk_limit), "tube_risk_limit": opt.share(tube_risk_limit)}
+    settings = opt.settings(context, network=asked | {"budget": opt.amount(budget), "simulate": simulate or None})
+    database, done = opt.database(context), {}
+    with output.progress_bar(tr("Optimising")) as progress:
+        result = service.share_budget(load_basis(database, settings), settings, progress)
+        result = service.simulated(database, result, progress) if settings.network.simulate else result
+    if adopt:
+        adoption = service.adopt_network(database, result)
+        result, done = replace(result, curves=adoption.result), {"adopted": len(adoption.adopted)}
+        output.warn(adoption_text(adoption))
+    else:
+        service.store_network(database, result)
+    output.deliver(context, lambda: result.to_json() | done, lambda: document(result))
+
+
+@optimise.command()
+def repairs(
+    context: typer.Context,
+    model: opt.Model = None,
+    discount_rate: Annotated[str | None, typer.Option(help="Such as 0.04 or 4%.", metavar="RATE")] = None,
+    group: opt.Group = None,
+    office: opt.Office = None,
+    route: opt.Route = None,
+    facility: opt.Facility = None,
+    direction: opt.Direction = None,
+    kind: opt.Kind = None,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    chart: opt.ChartFile = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Compare the repair rule of least average cost with that of least present value."""
+    from fms_app.presentation.repair_rules import document
+    from fms_app.services.repair_rules import best_rules, load_rules_basis, store_rules
+
+    settings, database = (
+        opt.settings(context, search={"discount_rate": opt.share(discount_rate)}),
+        opt.database(context),
+    )
+    result = best_rules(load_rules_basis(database, settings.selection), settings)
+    store_rules(database, result)
+    output.deliver(context, result.to_json, lambda: document(result))
 
 
 @commands.command()

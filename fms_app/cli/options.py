@@ -79,6 +79,14 @@ def share(text: str | None) -> float | None:
     return None if text is None else parse_number(text, units={"%": 0.01})
 
 
+def amount(text: str | None) -> float | None:
+    from fms_app.importing.values import parse_amounts
+
+    if text is not None and len(parse_amounts(text)) != 1:
+        raise InputError(tr("--budget {value!r}: give one sum. For a sum each year, use --budget-by-year.", value=text))
+    return None if text is None else parse_amounts(text)[0]
+
+
 def day(text: str | None, option: str) -> date | None:
     from fms_app.importing.dates import parse_date
 

@@ -7,7 +7,6 @@ import typer
 
 from fms_app.cli import options as opt
 from fms_app.cli import output
-from fms_app.errors import InputError
 from fms_app.language import tr
 
 if TYPE_CHECKING:
@@ -20,6 +19,10 @@ ByYear = Annotated[str | None, typer.Option(help="A sum for each year; the last 
 Least = Annotated[
     str | None,
     typer.Option(help="Find the least budget that leaves at most this share in the worst grade.", metavar="LIMIT"),
+]
+Reserve = Annotated[
+    list[float] | None,
+    typer.Option(help="Save up over this allocation period. Repeat it to compare several.", metavar="YEARS"),
 ]
 Years = Annotated[int | None, typer.Option(help="30 unless given.")]
 Paths = Annotated[int | None, typer.Option(help="Sample paths; 500 unless given.")]
@@ -40,16 +43,11 @@ def _settings(context: typer.Context) -> "Settings":
 
     given = context.params
     sums: list[Any] = [parse_amounts(given["budget_by_year"])] if given["budget_by_year"] else []
-    for text in given["budget"] or ():
-        if len(amounts := parse_amounts(text)) != 1:
-            raise InputError(
-                tr("--budget {value!r}: give one sum. For a sum each year, use --budget-by-year.", value=text)
-            )
-        sums += amounts
+    sums += map(opt.amount, given["budget"] or ())
     values = {name: given[name] for name in ("years", "paths", "seed", "start", "first_year", "doubt")}
     values |= {name: opt.share(given[name]) for name in ("least_budget", "inflation")}
-    values |= {name: given[name] or None for name in ("level", "early_visits", "early_replacement")}
-    if sums and values["least_budget"] is None:
+    values |= {name: given[name] or None for name in ("reserve", "level", "early_visits", "early_replacement")}
+    if sums and values["least_budget"] is None and not values["reserve"]:
         values["budget"] = sums.pop(0)
     return opt.settings(context, simulation=values | {"compare": sums or None})
 
@@ -60,6 +58,7 @@ def simulate(
     budget: Budget = None,
     budget_by_year: ByYear = None,
     least_budget: Least = None,
+    reserve: Reserve = None,
     years: Years = None,
     paths: Paths = None,
     seed: Seed = None,
@@ -106,6 +105,7 @@ def report(
     ] = None,
     budget_by_year: ByYear = None,
     least_budget: Least = None,
+    reserve: Reserve = None,
     years: Years = None,
     paths: Paths = None,
     seed: Seed = None,

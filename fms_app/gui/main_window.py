@@ -28,8 +28,12 @@ from fms_app.gui.grouping.screen import GroupingScreen
 from fms_app.gui.inventory.screen import InventoryScreen
 from fms_app.gui.lighting.lamps import LampsScreen
 from fms_app.gui.lighting.schedule import ScheduleScreen
+from fms_app.gui.optimisation.network import NetworkScreen
+from fms_app.gui.optimisation.repair_rules import RepairRulesScreen
 from fms_app.gui.optimisation.screen import OptimisationScreen
 from fms_app.gui.overview.screen import OverviewScreen
+from fms_app.gui.plans.five_year import FiveYearScreen
+from fms_app.gui.plans.work import WorkScreen
 from fms_app.gui.preferences import preferences
 from fms_app.gui.screen import Screen
 from fms_app.gui.selection_tree import SelectionTree
@@ -53,9 +57,12 @@ SCREENS: dict[str, dict[str, type[Screen]]] = {
         later("Inspection and repairs"): OptimisationScreen,
         later("Lamps"): LampsScreen,
         later("Whole system"): ScheduleScreen,
+        later("Repair rules"): RepairRulesScreen,
+        later("Network"): NetworkScreen,
     },
     later("Grouping"): {"": GroupingScreen},
     later("Simulation"): {"": SimulationScreen},
+    later("Plans"): {later("Five-year plan"): FiveYearScreen, later("The year's work"): WorkScreen},
     later("Inventory"): {"": InventoryScreen},
 }
 _EXPORTS: dict[Part | Literal["all"], str] = {
@@ -113,7 +120,7 @@ class MainWindow(QMainWindow):
         self._leaving = (
             self._leaving
             or not unsaved
-            or dialogs.confirm(self, tr("Some prices or a model have not been saved. Leave all the same?"))
+            or dialogs.confirm(self, tr("Some prices, a model or a plan have not been saved. Leave all the same?"))
         )
         return self._leaving
 

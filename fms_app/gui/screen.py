@@ -159,6 +159,11 @@ class Screen(QWidget):
             tr("There are no records here yet. Start by importing an inspection file."), offer_import=True
         )
 
+    def enable_when_ready(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            widget.setEnabled(self.ready)
+            self.settled.connect(lambda widget=widget: widget.setEnabled(self.ready))
+
     def set_ready(self, ready: bool) -> None:
         self.ready = ready
         self.settled.emit()

@@ -24,6 +24,7 @@ from fms_app.importing.profile import Profile
 from fms_app.importing.scales import DEFAULT_KIND, SCALE_MARK, GradeReader, Vocabulary
 from fms_app.importing.sheet import Rejection, Sheet, read_sheets
 from fms_app.importing.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
+from fms_app.importing.work_sheets import as_works
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 
@@ -75,6 +76,7 @@ class CheckedFile:
     rejections: list[Rejection]
     warnings: list[str]
     fault: str | None = None
+    is_work_list: bool = False
 
     def column(self, name: str, date: str | None = None) -> Column | None:
         named = [column for column in self.columns if column.name == name]
@@ -102,6 +104,8 @@ def read_inventory(
 
 
 def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, progress: Progress) -> CheckedFile:
+    listed_work = as_works(sheet, profile)
+    profile = listed_work or profile
     # Without a kind column, only this kind's grades say anything about the headings.
     mixed = "kind" in map(column_named, sheet.header) or "kind" in profile.columns or "kind" in profile.constants
     grades = GradeReader(vocabulary.scales if mixed else {kind: vocabulary.scales[kind]}, profile)
@@ -124,7 +128,9 @@ def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, pr
     rows = reader.rows(kind, progress)
     places = {column.heading: column.place for column in columns}
     rejections = sorted(dict.fromkeys(reader.rejections), key=lambda each: (each.row, places.get(each.column, 0)))
-    return CheckedFile(sheet, columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings])
+    return CheckedFile(
+        sheet, columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings], None, listed_work is not None
+    )
 
 
 class _RowReader(CellReader):

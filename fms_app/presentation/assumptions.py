@@ -1,8 +1,7 @@
 """What a cost-risk curve rests on, as it is printed with it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.policy import RepairMethod
 from fms_app.language import later, listed, tr
 from fms_app.presentation import wording
@@ -10,7 +9,7 @@ from fms_app.presentation.content import Facts
 from fms_app.services.named_model import NamedModel
 from fms_app.services.optimisation import Optimisation
 from fms_app.services.prices import still_published
-from fms_app.services.settings import Settings, VehiclePrices
+from fms_app.services.settings import Repair, Settings, VehiclePrices
 
 _PRACTICE_SOURCES = {
     "stated": later("As stated by the office."),
@@ -49,7 +48,10 @@ def curve_facts(result: Optimisation) -> Facts:
             tr("Repair clock"),
             tr("{text}.", text=tr(wording.CLOCKS[search.repair_clock])),
         ),
-        (tr("Prices"), prices_description(settings, [each.costs for each in result.tubes], result.methods)),
+        (
+            tr("Prices"),
+            prices_description(settings, (each.costs.traffic_control for each in result.tubes), result.methods),
+        ),
         (tr("Social cost"), _social_cost(result)),
         (tr("Present practice"), practice),
         (tr("Search"), years),
@@ -77,9 +79,9 @@ def models_description(models: Sequence[NamedModel]) -> str:
     )
 
 
-def prices_description(settings: Settings, tubes: Sequence[TubeCosts], methods: Sequence[RepairMethod]) -> str:
+def prices_description(settings: Settings, controls: Iterable[float], methods: Sequence[RepairMethod | Repair]) -> str:
     published = still_published(settings)
-    controls = sorted({costs.traffic_control for costs in tubes})
+    controls = sorted(set(controls))
     control = wording.yen(controls[-1])
     if len(controls) > 1:
         control = tr("{first} to {last}", first=f"{controls[0]:,.0f}", last=control)

@@ -23,7 +23,8 @@ from fms_app.presentation.content import (
 )
 from fms_app.presentation.lighting.report_parts import lighting_parts
 from fms_app.presentation.optimisation import efficient_table
-from fms_app.services.report import CUTS, MARGIN, Report
+from fms_app.services.report import CUTS, Report
+from fms_app.services.simulation import MARGIN
 
 
 def document(report: Report) -> Document:

@@ -53,7 +53,15 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
         outcome = wording.sentences(
             outcome, tr("The most left is {peak}, in {year}.", peak=wording.percent(course.peak_left), year=peak_year)
         )
-    return wording.sentences(opening, outcome)
+    return wording.sentences(opening, outcome, _periods_sentence(result))
+
+
+def _periods_sentence(result: Simulation) -> str:
+    if not result.compares_periods:
+        return ""
+    if (period := result.longest_holding) is None:
+        return tr("Condition holds under none of these allocation periods.")
+    return tr("The longest of these allocation periods under which condition holds is {period:g} years.", period=period)
 
 
 def figures(result: Simulation, course: Course) -> Figures:
@@ -172,13 +180,18 @@ def facts(result: Simulation) -> Facts:
         seed=scenario.seed,
     )
     methods = {method.name: method for tube in setup.tubes for method in tube.plan.space.methods}
-    prices = assumptions.prices_description(settings, [tube.plan.costs for tube in setup.tubes], list(methods.values()))
+    prices = assumptions.prices_description(
+        settings, (plan.costs.traffic_control for plan in setup.plans), list(methods.values())
+    )
     rise = tr("They rise by {rate} a year after the first.", rate=wording.limit_percent(scenario.inflation))
     drawn = tr("Each path draws its own model, so they show doubt in the model as well as chance among the assets.")
     spending = tr(
         "Each year's budget pays for visits that are due, then replacements, then repairs from the worst grade up, "
-        "in the "
-        "order of the tubes. Unpaid jobs wait for the next year, and unspent money lapses. Social cost is not included."
+        "in the order of the tubes. Unpaid jobs wait for the next year. Social cost is not included."
+    )
+    reserve = tr(
+        "A reserve gets the cost of one life of every asset, divided by the allocation period, each year. It starts "
+        "empty, and unspent money carries over. Condition holds if it is within a point of what unlimited money gives."
     )
     items = (
         [(tr("Records"), wording.source_description(setup.records.source, settings.selection.kind))]
@@ -208,7 +221,7 @@ def facts(result: Simulation) -> Facts:
             ),
         ),
         (tr("Prices"), wording.sentences(prices, rise if scenario.inflation else tr("No inflation."))),
-        (tr("Spending"), spending),
+        (tr("Spending"), wording.sentences(spending, reserve if scenario.reserve else tr("Unspent money lapses."))),
         (tr("Levelling"), wording.capitalised(listed(levelling) or tr("none"))),
         (
             tr("Bands"),
@@ -230,6 +243,7 @@ def document(result: Simulation, run: int = 0, tube: int | None = None) -> Docum
         *(Paragraph(text, "warning") for text in result.warnings),
         *(compared if result.compares else []),
         *simulation_charts.plots(result, course, shown.scenario if tube is None else None),
+        *simulation_charts.reserve_plots(result),
         years_table(result, course),
         *([tubes_table(result, shown)] if len(shown.tubes) > 1 else []),
         facts(result),

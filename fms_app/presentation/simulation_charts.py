@@ -8,7 +8,7 @@ from fms_app.core.simulation.outcome import Band, Course
 from fms_app.language import later, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style
-from fms_app.services.simulation import Simulation
+from fms_app.services.simulation import Simulation, reserve_balance
 
 COST_NAMES = (later("Replacement"), later("Repairs"), later("Inspection"), later("Traffic control"))
 _BAR_FILLS = ("#2f6fb0", "#f0c47a", "#8f9aa5", "#e3e7eb")
@@ -20,6 +20,10 @@ def budget_name(scenario: Scenario) -> str:
     if scenario.budget is None:
         return tr("No budget limit")
     sums = scenario.budget[: scenario.years]
+    if scenario.reserve:
+        return tr(
+            "Reserve over {period:g} years: {budget} a year", period=scenario.reserve, budget=wording.budget(sums[0])
+        )
     if len(set(sums)) == 1:
         return tr("{budget} a year", budget=wording.budget(sums[0]))
     return tr("{budget} a year on average", budget=wording.budget(scenario.mean_budget))
@@ -57,6 +61,35 @@ def budgets_plot(
         Limit("y", least.limit, tr("Limit {limit}", limit=wording.limit_percent(least.limit)), True) if least else None
     )
     return Plot(title, _year_axis(result), Axis(tr("Share"), 0, 1.12 * top, True), series, limit, height=height)
+
+
+def reserve_plots(result: Simulation) -> list[Plot]:
+    """What is in hand under each allocation period, and if there are several, what each leaves in the worst grade."""
+    runs, years = [run for run in result.runs if run.scenario.reserve], list(result.setup.fiscal_years)
+    if not runs:
+        return []
+    balances = np.array([reserve_balance(run) for run in runs]) / 1000
+    series = [
+        Series(
+            tr("{time} years", time=f"{run.scenario.reserve:g}"),
+            years,
+            balance,
+            Style(colours.LINE_COLOURS[n], colours.DASHES[n % 4], 1.8),
+        )
+        for n, (run, balance) in enumerate(zip(runs, balances, strict=True))
+    ]
+    held = Axis(wording.budget_column(tr("In hand")).title, 0, max(1.08 * balances.max(), 1))
+    plots = [Plot(tr("Reserve"), _year_axis(result), held, series, height=240)]
+    if result.compares_periods:
+        periods, left = np.array(sorted((run.scenario.reserve, run.group.worst_left) for run in runs)).T
+        worst, unlimited = wording.grade_names(result.setup.grades)[-1], result.runs[-1].group.worst_left
+        x = Axis(tr("Allocation period (years)"), max(periods[0] - 2, 0), periods[-1] + 2)
+        y = Axis(tr("Left in {worst} after work", worst=worst), 0, max(1.15 * left.max(), 1.15 * unlimited, 0.02), True)
+        line = Series("", periods, left, Style(colours.ACCENT, "solid", 2, "o", 7, colours.ACCENT))
+        plots.append(
+            Plot(tr("By period"), x, y, [line], Limit("y", unlimited, tr("No budget limit"), True), height=240)
+        )
+    return plots
 
 
 def _year_axis(result: Simulation) -> Axis:

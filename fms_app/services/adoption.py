@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 
+from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.language import tr
@@ -23,7 +24,7 @@ from fms_app.services.settings_file import as_toml
 from fms_app.store import inventory, models, policies
 from fms_app.store.database import Connection, Database
 
-_SECTIONS = ("selection", "model", "tube", "tubes", *STORED_SECTIONS)
+SECTIONS = ("selection", "model", "tube", "tubes", *STORED_SECTIONS)
 
 
 @dataclass(frozen=True)
@@ -46,28 +47,36 @@ def adopt(database: Database, result: Optimisation, policy: Policy | None = None
         raise InputError(tr("Only a tube of the inventory can adopt a policy. Select one (--facility)."))
     if policy is None and result.overall.place is None:
         raise InputError(tr("Give a limit to adopt a policy: --risk-limit or --cost-limit."))
-    adopted, unmet, tubes, kind = [], [], [], result.basis.records.kind
+    outcomes = [
+        each.choice.curve.outcome(each.choice.curve.policies.index(policy)) if policy else each.choice.chosen
+        for each in result.tubes
+    ]
     with database.write() as connection:
-        any_met = policy or any(each.choice.within for each in result.tubes)
-        run_id = _log(connection, "adopt luminaires" if any_met else "optimise luminaires", result)
-        before = {row.tube_id: row for row in policies.load(connection, kind, ANALYSIS)}
-        for each in result.tubes:
-            curve = each.choice.curve
-            outcome = curve.outcome(curve.policies.index(policy)) if policy else each.choice.chosen
-            if outcome is None or each.site.tube is None:
-                unmet.append(each.site)
-                tubes.append(each)
-                continue
-            settings = as_toml(_for_tube(result, each), *_SECTIONS)
-            row = policies.PolicyRow(
-                each.site.tube.id, asdict(outcome.policy), settings, outcome.cost, outcome.risk, run_id
-            )
-            if old := before.get(row.tube_id):
-                row = row._replace(next_visit=old.next_visit, next_renewal=old.next_renewal)
-            policies.save(connection, kind, ANALYSIS, row)
-            _keep_model_and_length(connection, result, each, run_id)
-            adopted.append(each.site)
-            tubes.append(replace(each, site=replace(each.site, adopted=outcome.policy)))
+        run_id = _log(connection, "adopt luminaires" if any(outcomes) else "optimise luminaires", result)
+        return write_policies(connection, result, outcomes, run_id)
+
+
+def write_policies(
+    connection: Connection, result: Optimisation, outcomes: list[Outcome | None], run_id: int
+) -> Adoption:
+    """`outcomes` are by tube."""
+    adopted, unmet, tubes, kind = [], [], [], result.basis.records.kind
+    before = {row.tube_id: row for row in policies.load(connection, kind, ANALYSIS)}
+    for each, outcome in zip(result.tubes, outcomes, strict=True):
+        if outcome is None or each.site.tube is None:
+            unmet.append(each.site)
+            tubes.append(each)
+            continue
+        settings = as_toml(_for_tube(result, each), *SECTIONS)
+        row = policies.PolicyRow(
+            each.site.tube.id, asdict(outcome.policy), settings, outcome.cost, outcome.risk, run_id
+        )
+        if old := before.get(row.tube_id):
+            row = row._replace(next_visit=old.next_visit, next_renewal=old.next_renewal)
+        policies.save(connection, kind, ANALYSIS, row)
+        _keep_model_and_length(connection, result, each, run_id)
+        adopted.append(each.site)
+        tubes.append(replace(each, site=replace(each.site, adopted=outcome.policy)))
     return Adoption(adopted, unmet, replace(result, tubes=tubes))
 
 
@@ -113,13 +122,16 @@ def _for_tube(result: Optimisation, each: TubeResult) -> Settings:
     return settings.model_copy(update=update)
 
 
-def _log(connection: Connection, action: str, result: Optimisation) -> int:
+def full_settings(result: Optimisation) -> Settings:
+    """With every tube's model written out."""
     if len(result.basis.sites) == 1:
-        full = _for_tube(result, result.tubes[0])
-    else:
-        full = result.settings.model_copy(update={"practice": policy_settings(result.practice.policy)})
-        sites = [each.site for each in result.tubes]
-        cases = [TubeCase(**tube_place(site.tube), model=site.named.written_out()) for site in sites if site.tube]
-        full = full.model_copy(update={"model": ModelSettings(), "tubes": tuple(cases)})
-    fingerprint = result.basis.records.source.fingerprint
-    return log_run(connection, action, result.name, result.to_json(), as_toml(full, *_SECTIONS), fingerprint)
+        return _for_tube(result, result.tubes[0])
+    sites = [each.site for each in result.tubes]
+    cases = tuple(TubeCase(**tube_place(site.tube), model=site.named.written_out()) for site in sites if site.tube)
+    update = {"practice": policy_settings(result.practice.policy), "model": ModelSettings(), "tubes": cases}
+    return result.settings.model_copy(update=update)
+
+
+def _log(connection: Connection, action: str, result: Optimisation) -> int:
+    settings, fingerprint = as_toml(full_settings(result), *SECTIONS), result.basis.records.source.fingerprint
+    return log_run(connection, action, result.name, result.to_json(), settings, fingerprint)

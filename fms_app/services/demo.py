@@ -20,9 +20,12 @@ from fms_app.services.lighting.schedule_inputs import load_schedule_basis
 from fms_app.services.models import save_model
 from fms_app.services.optimisation import Optimisation, load_basis, optimise
 from fms_app.services.overview import Overview, overview
+from fms_app.services.planning.basis import Terms, load_plan
+from fms_app.services.planning.five_year import draft_plan, save_plan
 from fms_app.services.prices import save_prices
 from fms_app.services.records import load_records
 from fms_app.services.report import Report, make_report
+from fms_app.services.settings import Selection
 from fms_app.services.settings_file import checked
 from fms_app.services.simulation import store_simulation
 from fms_app.services.workspace import Database, open_database
@@ -84,4 +87,6 @@ def run_demo(folder: Path) -> Demo:
     [group] = divide(database, "office", settings.selection)
     report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
     store_simulation(database, report.simulation, "report")
+    if not (plan := load_plan(database, Selection(group=group.name))).versions:
+        save_plan(database, draft_plan(plan, Terms(demo_office.LAST_YEAR + 1, (float(_SIMULATION["budget"]),), {})))
     return Demo(database, csv_file, overview(records), fit, optimisation, report)

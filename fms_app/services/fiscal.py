@@ -23,3 +23,7 @@ def months_after(day: date, months: float) -> date:
     year, month = divmod(12 * day.year + day.month - 1 + whole, 12)
     later = date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
     return later + timedelta(days=round(30.4 * (months - whole)))
+
+
+def first_day(year: int) -> date:
+    return date(year, 4, 1)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fms_app.core.hazards.histories import Event
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.policies.policy import Policy
 from fms_app.core.simulation.starts import LastKnown, installations
 from fms_app.errors import InputError
@@ -21,7 +22,8 @@ from fms_app.services.prices import read_prices
 from fms_app.services.records import Records, as_date, read_records
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Tube, cases_by_tube, find_kind, find_tubes, place_name
-from fms_app.services.settings import FISCAL_YEARS, Settings, TubeCase
+from fms_app.services.setting_types import FISCAL_YEARS
+from fms_app.services.settings import Settings, TubeCase
 from fms_app.store import policies
 from fms_app.store.database import Connection, Database
 
@@ -125,7 +127,7 @@ def members_of(
     """`named` are the models of the records' tubes."""
     rows, histories = {row.tube_id: row for row in policies.load(connection, records.kind, ANALYSIS)}, records.histories
     known = LastKnown.of(histories, len(records.assets))
-    seen = np.append(histories.time, np.nan)[histories.latest(len(records.assets), histories.event == Event.INSPECTION)]
+    seen = last_inspected(histories, len(records.assets))
     places = {tube.id: place for place, tube in enumerate(records.tubes)}
     members, cases = [], cases_by_tube(settings.tubes, tubes)
     for tube in tubes:
@@ -137,12 +139,20 @@ def members_of(
             members.append(Member(tube, 0, None, adopted, None, None))
             continue
         mine = records.tube_of_asset == places[tube.id]
-        # The median, so that a second look at a few luminaires is not taken for a round.
-        last = None if np.isnan(seen[mine]).all() else fiscal_year(as_date(float(np.nanmedian(seen[mine]))))
+        last = last_round(seen[mine])
         members.append(
             Member(tube, int(mine.sum()), named[places[tube.id]], adopted, known.where(mine), last, cases.get(tube.id))
         )
     return members
+
+
+def last_inspected(histories: Histories, assets: int) -> Floats:
+    return np.append(histories.time, np.nan)[histories.latest(assets, histories.event == Event.INSPECTION)]
+
+
+def last_round(seen: Floats) -> int | None:
+    """The fiscal year of the median, so that a second look at a few luminaires is not taken for a round."""
+    return None if np.isnan(seen).all() else fiscal_year(as_date(float(np.nanquantile(seen, 0.5, method="higher"))))
 
 
 def fix_dates(

@@ -12,7 +12,8 @@ from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMetho
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.services.records import Records
-from fms_app.services.settings import LONGEST_CYCLE, PolicySettings
+from fms_app.services.setting_types import LONGEST_CYCLE
+from fms_app.services.settings import PolicySettings
 
 # A second look within this many years is a follow-up, not the next round.
 _FOLLOW_UP = 0.25

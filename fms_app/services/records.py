@@ -215,8 +215,9 @@ def load_records(database: Database, selection: Selection) -> Records:
         return read_records(connection, selection)
 
 
-def read_records(connection: Connection, selection: Selection) -> Records:
-    kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection)
+def read_records(connection: Connection, selection: Selection, tubes: list[Tube] | None = None) -> Records:
+    """Of these `tubes`, or else of those that the selection names."""
+    kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection) if tubes is None else tubes
     ids = [tube.id for tube in tubes]
     assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
     filled = {asset.tube_id for asset in assets}

@@ -17,12 +17,11 @@ from fms_app.services.lighting.adopted import AdoptedLighting, adopted_lighting
 from fms_app.services.optimisation import Optimisation, Total, drawn_curves, load_basis, optimise, with_doubt
 from fms_app.services.overview import Overview, flagged, overview
 from fms_app.services.settings import Settings
-from fms_app.services.simulation import Simulation, budget_json, run_simulation, scenario_of, summary_json
+from fms_app.services.simulation import MARGIN, Simulation, budget_json, run_simulation, scenario_of, summary_json
 from fms_app.services.simulation_setup import Setup, load_setup
 from fms_app.store.database import Database
 
 CUTS = (0.1, 0.2)
-MARGIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -76,11 +75,11 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     setup = load_setup(database, given)
     if given.simulation.doubt is None and any(tube.named.spread for tube in setup.tubes):
         setup = load_setup(database, Settings.model_validate({"simulation": {"doubt": True}}).over(given))
-    setup = _asking(setup, compare=())
+    setup = _asking(setup, compare=(), reserve=given.simulation.reserve and given.simulation.reserve[:1])
     if not setup.records.tubes:
         raise InputError(tr("A report is for tubes of the inventory. Select a group (--group)."))
     asked = setup.settings.simulation
-    assumed = asked.budget is None and asked.least_budget is None
+    assumed = asked.budget is None and asked.least_budget is None and asked.reserve is None
     if assumed:
         needs = sufficient_budget(setup.plans, scenario_of(setup), MARGIN, part(progress, 0, 0.6))
         setup = _asking(setup, budget=round_up(max(needs, *(plan.visit_cost for plan in setup.plans))))

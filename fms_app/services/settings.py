@@ -1,90 +1,45 @@
 """Every setting of every analysis, with its limits. Sections and keys are those of a settings file."""
 
-import math
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from fms_app.language import tr
 from fms_app.names import name_key
-
-MOST_ASSETS = 10_000_000
-LONGEST_CYCLE = 100
-MOST_REPEATS = 100
-HIGHEST_PRICE = 1e12
-MOST_YEARS = 200
-MOST_PATHS = 20_000
-MOST_BUDGETS = 8
-MOST_MONTHS = 240
-LONGEST_GAP = 10
-FISCAL_YEARS = range(1990, 2201)
-
+from fms_app.services.setting_types import (
+    LONGEST_GAP,
+    MOST_ASSETS,
+    MOST_BUDGETS,
+    MOST_MONTHS,
+    MOST_PATHS,
+    MOST_REPEATS,
+    MOST_YEARS,
+    Age,
+    Bands,
+    Day,
+    Discount,
+    FiscalYear,
+    Inflation,
+    Kilometres,
+    Life,
+    Name,
+    Number,
+    Periods,
+    Seed,
+    Share,
+    Speed,
+    Vehicles,
+    Whole,
+    Years,
+    Yen,
+)
 
 # Giving one of these puts aside the other in any lower layer.
-_RIVAL_KEYS = {"search": {"risk_limit", "cost_limit"}, "simulation": {"budget", "least_budget"}}
-
-
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError(tr("Give a number."))
-    return value
-
-
-def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-    bounds = [bound for bound, _ in bands]
-    if bounds != sorted(set(bounds)):
-        raise ValueError(tr("Put the bands in rising order, as [[up to, value], …]."))
-    return bands
-
-
-def _share(value: float) -> float:
-    if not 0 <= value <= 1:
-        raise ValueError(tr("Give a share from 0 to 1, such as 0.15 for 15%."))
-    return value
-
-
-def _inflation(value: float) -> float:
-    if not -0.1 <= value <= 0.2:
-        raise ValueError(tr("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))
-    return value
-
-
-def _discount(value: float) -> float:
-    if not 0 <= value <= 0.5:
-        raise ValueError(tr("Give a rate from 0 to 0.5, such as 0.04 for 4%."))
-    return value
-
-
-def _one_band(value: Any) -> Any:
-    return ((math.inf, value),) if isinstance(value, int | float | str) else value
-
-
-def _as_name(value: Any) -> Any:
-    return str(value) if type(value) is int else value
-
-
-def _not_a_number(value: Any) -> Any:
-    if isinstance(value, int | float):
-        raise ValueError(tr("Give a date, written like 2021-04-01."))
-    return value
-
-
-Day = Annotated[date, BeforeValidator(_not_a_number)]
-Number = Annotated[float, BeforeValidator(_not_a_flag)]
-Whole = Annotated[int, BeforeValidator(_not_a_flag)]
-Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
-Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
-Share = Annotated[Number, AfterValidator(_share)]
-Age = Annotated[Number, Field(ge=0, le=1000)]
-Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
-Speed = Annotated[Number, Field(ge=1, le=300)]
-Kilometres = Annotated[Number, Field(ge=0, le=1000)]
-Vehicles = Annotated[Number, Field(ge=0, le=1e6)]
-Seed = Annotated[Whole, Field(ge=0, le=2**63 - 1)]
-Life = Annotated[Number, Field(ge=0.01, le=1e9)]
-_Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
-Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), AfterValidator(_rising)]
+_RIVAL_KEYS = {
+    "search": {"risk_limit", "cost_limit"},
+    "simulation": {"budget", "least_budget", "reserve"},
+    "network": {"budget", "risk_limit"},
+}
 
 
 class Section(BaseModel):
@@ -195,6 +150,7 @@ class Search(Section):
     cost_limit: Yen | None = None
     confidence: Annotated[Share, Field(ge=0.5, le=0.99)] = 0.9
     cautious: bool = False  # whether to choose the policy that meets the limit with that confidence
+    interval: Years = 1  # for repair rules
     # For lamps.
     longest_interval_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS // 2)] = 24
     longest_use_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS)] = 60
@@ -204,7 +160,7 @@ class Search(Section):
     longest_gap: Annotated[Number, Field(ge=0.08, le=LONGEST_GAP)] = 5
     ballast_cycles: tuple[Years, ...] = ()
     body_rules: Annotated[tuple[Literal["replace", "secure"], ...], Field(min_length=1)] = ("replace", "secure")
-    discount_rate: Annotated[Number, AfterValidator(_discount)] = 0.04
+    discount_rate: Discount = 0.04
     lamp_risk_limit: Share = 0.32
     body_risk_limit: Share = 0.65
 
@@ -275,20 +231,42 @@ class SimulationSettings(Section):
     paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
     seed: Seed = 1
     start: Literal["current", "new", "steady"] | None = None
-    first_year: Annotated[Whole, Field(ge=FISCAL_YEARS[0], le=FISCAL_YEARS[-1])] | None = None
+    first_year: FiscalYear | None = None
     budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
     least_budget: Share | None = None
+    reserve: Periods | None = None
     compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
-    inflation: Annotated[Number, AfterValidator(_inflation)] = 0
+    inflation: Inflation = 0
     level: bool = False
     early_visits: bool = False
     early_replacement: bool = False
     doubt: bool | None = None  # a report draws a model for each path unless told not to; a simulation only if asked
 
+    @property
+    def yearly_sums(self) -> tuple[float, ...] | None:
+        return self.budget if self.budget is None or isinstance(self.budget, tuple) else (self.budget,)
+
     @model_validator(mode="after")
     def _one_budget(self) -> Self:
-        if self.budget is not None and self.least_budget is not None:
-            raise ValueError(tr("Give budget or least_budget, not both."))
+        if sum(each is not None for each in (self.budget, self.least_budget, self.reserve)) > 1:
+            raise ValueError(tr("Give only one of budget, least_budget and reserve."))
+        if len(self.reserve or ()) + len(self.compare) >= MOST_BUDGETS:
+            raise ValueError(tr("Give at most {max_length}.", max_length=MOST_BUDGETS - 1))
+        return self
+
+
+class NetworkSettings(Section):
+    """`budget` and `risk_limit` are for the tubes together, and `tube_risk_limit` for each."""
+
+    budget: Yen | None = None
+    risk_limit: Share | None = None
+    tube_risk_limit: Share | None = None
+    simulate: bool = False
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.budget is not None and self.risk_limit is not None:
+            raise ValueError(tr("Give budget or risk_limit, not both."))
         return self
 
 
@@ -377,6 +355,7 @@ class Settings(Section):
     practice: PolicySettings | None = None
     policy: SimulatedPolicy | None = None
     simulation: SimulationSettings = SimulationSettings()
+    network: NetworkSettings = NetworkSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()
     prior: PriorSettings = PriorSettings()

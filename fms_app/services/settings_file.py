@@ -62,6 +62,11 @@ def read_settings(path: Path) -> Settings:
     return checked(values, path.name)
 
 
+def parse_settings(text: str) -> Settings:
+    """From what `as_toml` wrote."""
+    return checked(tomllib.loads(text))
+
+
 def checked(values: dict[str, Any], file: str | None = None) -> Settings:
     return validated(Settings, values, file)
 

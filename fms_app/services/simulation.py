@@ -1,8 +1,10 @@
 """Simulating a group under one budget, several side by side, or the least that holds a limit."""
 
 from dataclasses import asdict, dataclass, replace
+from itertools import accumulate
 from typing import Any
 
+from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.simulation.budget import Scenario, Simulated, simulate
 from fms_app.core.simulation.least_budget import LeastBudget, least_budget
 from fms_app.core.simulation.outcome import JOBS, Band, Course
@@ -20,6 +22,8 @@ from fms_app.services.settings_file import as_toml
 from fms_app.services.simulation_setup import Setup, SimulatedTube
 from fms_app.store.database import Database
 
+MARGIN = 0.01  # of the assets: doing this near to unlimited money counts as doing as well
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -33,6 +37,19 @@ class Simulation:
     def compares(self) -> bool:
         """Whether its point is the budgets or the limit, more than one budget's course."""
         return len(self.runs) > 1 or self.least is not None
+
+    @property
+    def longest_holding(self) -> float | None:
+        """Of several allocation periods, the longest that does about as well as unlimited money."""
+        allowed = self.runs[-1].group.worst_left + MARGIN
+        return max(
+            (r.scenario.reserve for r in self.runs if r.scenario.reserve and r.group.worst_left <= allowed),
+            default=None,
+        )
+
+    @property
+    def compares_periods(self) -> bool:
+        return len(self.setup.settings.simulation.reserve or ()) > 1
 
     @property
     def warnings(self) -> list[str]:
@@ -60,13 +77,14 @@ class Simulation:
             }
             for tube, course in zip(setup.tubes, main.tubes, strict=True)
         ]
-        compared = [{"budget": budget_json(run.scenario), **self._course_json(run.group)} for run in self.runs[1:]]
+        compared = [{**_budget_keys(run), **self._course_json(run.group)} for run in self.runs[1:]]
         return {
             "grades": list(setup.grades),
             "assets": main.group.assets,
             "seed": main.scenario.seed,
             "doubt": setup.draws_models,
-            "budget": budget_json(main.scenario),
+            **_budget_keys(main),
+            **({"longest_holding": self.longest_holding} if self.compares_periods else {}),
             **self._course_json(main.group),
             **({"least_budget": self.least.budget} if self.least else {}),
             "compared": compared,
@@ -104,7 +122,12 @@ class Simulation:
 
 def run_simulation(setup: Setup, progress: Progress = unwatched) -> Simulation:
     asked, scenario = setup.settings.simulation, scenario_of(setup)
-    others = [replace(scenario, budget=(budget,)) for budget in asked.compare]
+    others = [replace(scenario, budget=(budget,), reserve=None) for budget in asked.compare]
+    if later := (asked.reserve or ())[1:]:  # with unlimited money last, to judge the periods by
+        others += [
+            *(_reserved(setup, scenario, period) for period in later),
+            replace(scenario, budget=None, reserve=None),
+        ]
     if asked.least_budget is None:
         if scenario.budget is None and not others and (scenario.early_visits or scenario.early_replacement):
             raise InputError(tr("Levelling spends what is left of a budget. Give a budget, or turn levelling off."))
@@ -128,14 +151,35 @@ def run_simulation(setup: Setup, progress: Progress = unwatched) -> Simulation:
 
 def scenario_of(setup: Setup) -> Scenario:
     asked = setup.settings.simulation
-    budget = asked.budget if asked.budget is None or isinstance(asked.budget, tuple) else (asked.budget,)
     visits, replacement = asked.level or asked.early_visits, asked.level or asked.early_replacement
-    return Scenario(asked.years, asked.paths, asked.seed, budget, asked.inflation, visits, replacement)
+    scenario = Scenario(asked.years, asked.paths, asked.seed, asked.yearly_sums, asked.inflation, visits, replacement)
+    return _reserved(setup, scenario, asked.reserve[0]) if asked.reserve else scenario
+
+
+def _reserved(setup: Setup, scenario: Scenario, period: float) -> Scenario:
+    """Each year sets aside the cost of one life of every asset, visits included, over the allocation period."""
+    lives = (
+        evaluate(t.named.model, t.repair_clock, t.plan.space.methods, (t.plan.policy,), t.plan.costs).outcome(0)
+        for t in setup.tubes
+    )
+    yearly = sum(each.yearly_budget * each.life for each in lives) / period
+    years = range(scenario.years if scenario.inflation else 1)
+    return replace(scenario, budget=tuple(round(yearly * (1 + scenario.inflation) ** n) for n in years), reserve=period)
+
+
+def reserve_balance(run: Simulated) -> list[float]:
+    """The mean of what is in hand at the end of each year."""
+    spent = run.group.cost.mean[:, -1].tolist()
+    return list(accumulate(run.scenario.budget_in(year) - cost for year, cost in enumerate(spent, start=1)))
 
 
 def check_budget(setup: Setup, scenario: Scenario) -> None:
     cheapest = min(setup.tubes, key=lambda tube: tube.plan.visit_cost)
-    if scenario.budget and (most := max(scenario.budget[: scenario.years])) < cheapest.plan.visit_cost:
+    if (
+        scenario.budget
+        and not scenario.reserve
+        and (most := max(scenario.budget[: scenario.years])) < cheapest.plan.visit_cost
+    ):
         message = tr(
             "A budget of {budget:,.0f} yen a year cannot pay for even one visit: the cheapest, to {tube}, costs "
             "{visit:,.0f} yen. Check the amount and its unit.",
@@ -176,6 +220,11 @@ def _case(tube: SimulatedTube, setup: Setup) -> TubeCase:
         next_visit=visit,
         next_renewal=renewal,
     )
+
+
+def _budget_keys(run: Simulated) -> dict[str, Any]:
+    reserve = {"reserve": run.scenario.reserve, "balance": reserve_balance(run)} if run.scenario.reserve else {}
+    return {"budget": budget_json(run.scenario), **reserve}
 
 
 def budget_json(scenario: Scenario) -> float | list[float] | None:

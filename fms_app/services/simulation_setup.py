@@ -145,7 +145,7 @@ def _settled(given: Settings, stored: Settings, start: str) -> Settings:
 
 
 def _simulated(member: Member | None, named: NamedModel, settings: Settings) -> SimulatedTube:
-    policy, clock, methods = _policy(member, named, settings)
+    policy, clock, methods = policy_in_force(member, named, settings)
     figures = tube_figures(member.tube if member else None, member.assets if member else 0, settings.tube)
     costs, asked = tube_costs(settings, figures, has_detour=False), settings.simulation
     known = member.known if member and asked.start == "current" else None
@@ -167,7 +167,7 @@ def _simulated(member: Member | None, named: NamedModel, settings: Settings) -> 
     return SimulatedTube(member, named, clock, plan, assumed, _outdated(member, named, settings))
 
 
-def _policy(
+def policy_in_force(
     member: Member | None, named: NamedModel, settings: Settings
 ) -> tuple[Policy, RepairClock, list[RepairMethod]]:
     """The policy of the settings, or else the adopted one. A method that is no longer listed stays as adopted."""

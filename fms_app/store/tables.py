@@ -229,3 +229,28 @@ import_profiles = Table(
     Column("header", JSON, nullable=False),
     UniqueConstraint("key"),
 )
+
+plans = Table(
+    "plans", metadata, _id(), _part_of("kind_id", "kinds"), *_text("name", "key"), UniqueConstraint("kind_id", "key")
+)
+
+# A plan's tubes in their order, with what the office has pinned. Years are fiscal.
+plan_tubes = Table(
+    "plan_tubes",
+    metadata,
+    _part_of("plan_id", "plans", primary_key=True),
+    _part_of("tube_id", "tubes", primary_key=True),
+    Column("position", Integer, nullable=False),
+    Column("visits", JSON, nullable=False),
+    Column("renewal", Integer),
+    Column("renewal_begun", Integer),  # of a block renewal that is not finished
+)
+
+# A version's figures are the result of its run.
+plan_versions = Table(
+    "plan_versions",
+    metadata,
+    _part_of("plan_id", "plans", primary_key=True),
+    Column("number", Integer, primary_key=True),
+    _part_of("run_id", "runs"),
+)

@@ -62,7 +62,7 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     user.click(screen.assign)
     assert "length of County is not known" in user.go(3).message.text()
 
-    screen = user.go(6)
+    screen = user.go(7)
     screen.level.setCurrentRow(8)
     user.wait()
     for _ in range(2):
@@ -109,7 +109,7 @@ def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, databa
     fill(screen.start_adding(), number="599", date="2020-01-01", grade="AA")
     assert user.go(1).result.now.counts == [0, 0, 0, 1]
 
-    user.go(6)
+    user.go(7)
     screen.search.clear()
     show(2)
     screen.tables.table.selectRow(0)

@@ -15,7 +15,10 @@ from fms_app.progress import Progress, unwatched
 
 @dataclass(frozen=True)
 class Scenario:
-    """`budget` is by year from the first, and its last sum goes on. None is unlimited."""
+    """`budget` is by year from the first, and its last sum goes on. None is unlimited.
+
+    With a `reserve`, which is the allocation period that the budget came from, unspent money carries over.
+    """
 
     years: int
     paths: int
@@ -24,6 +27,7 @@ class Scenario:
     inflation: float = 0.0
     early_visits: bool = False
     early_replacement: bool = False
+    reserve: float | None = None
 
     @property
     def mean_budget(self) -> float:
@@ -55,11 +59,12 @@ def sample_years(plans: Sequence[TubePlan], scenario: Scenario, progress: Progre
     """For each year, each tube's `year_figures`."""
     levels = scenario.budget is not None  # with no limit, nothing is ever left over
     tubes = [TubeRun(plan, scenario.paths, scenario.seed, levels and scenario.early_visits) for plan in plans]
+    purse = np.zeros(scenario.paths)
     for year in range(1, scenario.years + 1):
         for place, tube in enumerate(tubes):
             progress((year - 1 + place / len(tubes)) / scenario.years)
             tube.begin(year, (1 + scenario.inflation) ** (year - 1))
-        purse = np.full(scenario.paths, float(scenario.budget_in(year)))
+        purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
         for tube in tubes:
             tube.visit(tube.due, purse)
         for tube in tubes:

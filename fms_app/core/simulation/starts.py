@@ -1,6 +1,5 @@
 """Where a simulation starts: from new assets, from a policy's steady state, or from the records."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.chain import one_life
 from fms_app.core.policies.table import Memory
-from fms_app.core.simulation.states import NEW, States
+from fms_app.core.simulation.states import GRADE_STEP, NEW, NOTHING, States
 from fms_app.core.simulation.stock import Cohort
 
 _OLDEST = 1000
@@ -93,25 +92,28 @@ def likeliest_ages(model: DeteriorationModel) -> Floats:
     return np.append(ages[grade_shares(model, ages)[:, :-1].argmax(axis=0)], min(model.expected_life, _OLDEST))
 
 
-def current_start(space: States, known: LastKnown, installed: Floats, interval: int, now: float) -> list[Cohort]:
-    """Each asset as last recorded, aged forward to `now` in whole years."""
+def recorded_states(space: States, known: LastKnown, installed: Floats) -> tuple[Ints, Floats]:
+    """Each asset's state at its last record, and the time of that; NaN for one with no record at all."""
     time = np.where(np.isnan(known.time), installed, known.time)
+    restarted = ~np.isnan(known.repaired) & (space.repair_clock == "restart")
+    clock = np.nan_to_num(np.round(time - np.where(restarted, known.repaired, installed))).clip(0, _OLDEST)
+    place_of = {memory: place for place, memory in enumerate(space.table.memories)}
+    memory = [place_of[each] for each in zip(known.restored.tolist(), known.repeats.tolist(), strict=True)]
+    return space.encode(clock.astype(np.int64), np.array(memory, dtype=np.int64), known.grade), time
+
+
+def current_start(
+    space: States, known: LastKnown, installed: Floats, interval: int, now: float, waiting: Ints | int = NOTHING
+) -> list[Cohort]:
+    """Each asset as last recorded, aged forward to `now` in whole years. `waiting` is what each is waiting for."""
+    states, time = recorded_states(space, known, installed)
     placed = ~np.isnan(time)
     cohorts = [] if placed.all() else steady_start(space, interval, int((~placed).sum()))
-    restarted = ~np.isnan(known.repaired) & (space.repair_clock == "restart")
-    clock = np.round(time - np.where(restarted, known.repaired, installed))[placed].clip(0, _OLDEST).astype(np.int64)
     gap = np.round(now - time[placed]).clip(0, _OLDEST).astype(np.int64)
-    place_of = {memory: place for place, memory in enumerate(space.table.memories)}
-    memory = [
-        place_of[each] for each in zip(known.restored[placed].tolist(), known.repeats[placed].tolist(), strict=True)
-    ]
-    states = space.encode(clock, np.array(memory, dtype=np.int64), known.grade[placed])
-    by_gap = defaultdict(list)
-    for (years, state), assets in zip(
-        *np.unique(np.column_stack([gap, states]), axis=0, return_counts=True), strict=True
-    ):
-        by_gap[int(years)].append((state, assets))
-    for years, alike in by_gap.items():
-        later, chances = space.ahead(np.array([state for state, _ in alike]), years, by_path=True)
-        cohorts += [Cohort(int(assets), later[row], chances[row]) for row, (_, assets) in enumerate(alike)]
+    kinds, counts = np.unique(np.column_stack([gap, (states + waiting)[placed]]), axis=0, return_counts=True)
+    for years in np.unique(gap).tolist():
+        mine = kinds[:, 0] == years
+        later, chances = space.ahead(kinds[mine, 1], years, by_path=True)
+        later += kinds[mine, 1:] % GRADE_STEP
+        cohorts += map(Cohort, counts[mine].tolist(), later, chances)
     return cohorts

@@ -17,7 +17,11 @@ _NOT_PLANNED = 10**6
 
 @dataclass(frozen=True, eq=False)
 class TubePlan:
-    """`first_visit` and `first_renewal` count years from 1. `key` gives the tube random numbers of its own."""
+    """`first_visit` and `first_renewal` count years from 1. `key` gives the tube random numbers of its own.
+
+    The `pinned` years are its next visits, after which the interval resumes. If it is `seen`, its cohorts are what
+    the first year's visit has already found.
+    """
 
     key: int
     space: States
@@ -26,6 +30,8 @@ class TubePlan:
     cohorts: Sequence[Cohort]
     first_visit: int
     first_renewal: int | None
+    pinned: tuple[int, ...] = ()
+    seen: bool = False
 
     @property
     def visit_cost(self) -> float:
@@ -54,7 +60,9 @@ class TubeRun:
         self._level = price_level
         self._prices = _exact(self._base_prices * price_level)
         self._inspection, self._control = _exact(np.array([costs.inspection, costs.traffic_control]) * price_level)
-        self.stock.age(self._random(year))
+        self._interval = next((pin - year for pin in self.plan.pinned if pin > year), self.plan.policy.interval)
+        if year > 1 or not self.plan.seen:
+            self.stock.age(self._random(year))
         self.found = self.stock.by_grade()
         self._all_jobs, self._known_jobs = self.stock.jobs()
         self.to_visit = np.minimum(self.to_visit, self._to_renewal) - 1
@@ -82,9 +90,9 @@ class TubeRun:
         purse -= paths * (self._inspection + self._control)
         self.visited |= paths
         self.opened |= paths
-        self.to_visit[paths] = self.plan.policy.interval
+        self.to_visit[paths] = self._interval
         if (renewing := paths & (self._to_renewal <= early)).any():
-            self._to_renewal[renewing] = self.plan.policy.cycle
+            self._to_renewal[renewing] = self.plan.policy.cycle or _NOT_PLANNED
             self.stock.await_renewal(renewing)
             self._all_jobs, self._known_jobs = self.stock.jobs()
 

@@ -13,7 +13,7 @@ from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.services.members import Adopted
 from fms_app.services.selection import Tube, place_name
-from fms_app.services.settings import FISCAL_YEARS
+from fms_app.services.setting_types import FISCAL_YEARS
 
 
 class TubesDialog(FormDialog):

@@ -4,24 +4,20 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from fms_app.gui.document_screen import DocumentScreen
 from fms_app.gui.lighting.panels import KeyedPanel, Sections, joined
-from fms_app.gui.screen import Screen
 from fms_app.gui.session import Session
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.figures import FiguresView
 from fms_app.gui.widgets.labels import button, row
-from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import tr
-from fms_app.presentation.content import Document, Figures
 from fms_app.services.lighting.places import Place
 
 
-class LightingScreen(Screen):
+class LightingScreen(DocumentScreen):
     def __init__(self, session: Session, top: QWidget, panels: dict[str, KeyedPanel]) -> None:
         super().__init__(session)
         self.panels = [*([top] if isinstance(top, KeyedPanel) else []), *panels.values()]
         self.fields = {key: field for panel in self.panels for key, field in panel.fields.items()}
-        self._document: Document | None = None
         self._places: Sequence[Place] = ()
         self.tabs = QTabWidget()
         for title, panel in panels.items():
@@ -38,11 +34,6 @@ class LightingScreen(Screen):
         self.inputs.addLayout(row(self.save, self.revert))
         self.inputs.addStretch()
         self.inputs.addWidget(self.adopt)
-        self.figures, self.charts, self.tables = FiguresView(), ResultTabs(), ResultTabs()
-        self.results.insertLayout(1, row(self.figures, None))
-        self.body.addWidget(self.charts)
-        self.body.addWidget(self.tables)
-        self.body.setSizes([340, 220])
         self.settled.connect(self._update_buttons)
         self._update_buttons()
 
@@ -57,10 +48,6 @@ class LightingScreen(Screen):
 
     def adopt_shown(self) -> None:
         raise NotImplementedError
-
-    def document(self) -> Document:
-        assert self._document
-        return self._document
 
     def typed(self) -> Sections:
         return joined(*(panel.values() for panel in self.panels))
@@ -80,11 +67,6 @@ class LightingScreen(Screen):
                 if places != self._places:
                     field.set_value(None)  # type: ignore[arg-type]
         self._places = places
-
-    def show_whole(self, document: Document) -> None:
-        self._document = document
-        self.figures.show_figures(next(block for block in document.blocks if isinstance(block, Figures)))
-        self.show_document(document, self.charts, self.tables)
 
     def _update_buttons(self) -> None:
         self.adopt.setText(tr("Adopt the best for each tube") if len(self._places) > 1 else tr("Adopt this policy"))

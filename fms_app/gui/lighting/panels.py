@@ -9,7 +9,8 @@ from fms_app.presentation import wording
 from fms_app.presentation.lighting.schedule_charts import BODY_RULES
 from fms_app.services import published
 from fms_app.services.models import Library
-from fms_app.services.settings import HIGHEST_PRICE, LONGEST_CYCLE, LONGEST_GAP, MOST_ASSETS, MOST_MONTHS, Settings
+from fms_app.services.setting_types import HIGHEST_PRICE, LONGEST_CYCLE, LONGEST_GAP, MOST_ASSETS, MOST_MONTHS
+from fms_app.services.settings import Settings
 
 Sections = dict[str, dict[str, Any]]
 

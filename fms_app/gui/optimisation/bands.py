@@ -9,7 +9,7 @@ from fms_app.errors import InputError
 from fms_app.gui.widgets.fields import NumberField
 from fms_app.gui.widgets.labels import button, label, row
 from fms_app.language import tr
-from fms_app.services.settings import HIGHEST_PRICE
+from fms_app.services.setting_types import HIGHEST_PRICE
 
 
 class BandsEditor(QWidget):

@@ -22,7 +22,8 @@ from fms_app.gui.widgets.labels import button, form, row
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.services.prices import repair_methods
-from fms_app.services.settings import HIGHEST_PRICE, MOST_REPEATS, Repair, Settings
+from fms_app.services.setting_types import HIGHEST_PRICE, MOST_REPEATS
+from fms_app.services.settings import Repair, Settings
 from fms_app.services.settings_file import checked
 
 

@@ -16,7 +16,8 @@ from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.services import published
-from fms_app.services.settings import HIGHEST_PRICE, LONGEST_CYCLE, Settings, TubeSettings
+from fms_app.services.setting_types import HIGHEST_PRICE, LONGEST_CYCLE
+from fms_app.services.settings import Settings, TubeSettings
 from fms_app.services.settings_file import checked
 
 STARTING_RISK_LIMIT = 0.1

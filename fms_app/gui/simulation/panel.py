@@ -5,21 +5,15 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox
 
 from fms_app.errors import InputError
-from fms_app.gui.widgets.fields import Choice, Field, NumberField
+from fms_app.gui.widgets.fields import Choice, Field, NumberField, YearsField
 from fms_app.gui.widgets.labels import label, tooltip
 from fms_app.gui.widgets.panel import Panel
 from fms_app.importing.values import parse_amounts
 from fms_app.language import tr
 from fms_app.presentation.simulation import STARTS
 from fms_app.services.fiscal import next_fiscal_year
-from fms_app.services.settings import (
-    FISCAL_YEARS,
-    HIGHEST_PRICE,
-    MOST_BUDGETS,
-    MOST_PATHS,
-    MOST_YEARS,
-    SimulationSettings,
-)
+from fms_app.services.setting_types import FISCAL_YEARS, HIGHEST_PRICE, MOST_BUDGETS, MOST_PATHS, MOST_YEARS
+from fms_app.services.settings import SimulationSettings
 
 
 class SimulationPanel(Panel):
@@ -31,6 +25,7 @@ class SimulationPanel(Panel):
             "yearly": tr("A sum for each year"),
             "several": tr("Several side by side"),
             "least": tr("Least within a limit"),
+            "reserve": tr("A reserve"),
         }
         self.mode = Choice((text, mode) for mode, text in modes.items())
         self.amount = NumberField(tr("A year"), 0, HIGHEST_PRICE / 1000, scale=1000)
@@ -38,6 +33,8 @@ class SimulationPanel(Panel):
         self.limit = NumberField(
             tr("Limit"), 0, 100, tr("The share left in the worst grade after each year's work."), scale=0.01
         )
+        self.periods = YearsField(tr("Allocation"), MOST_YEARS, tr("One period, or several to compare."), False)
+        self.periods.set_value([10, 15, 20, 25])
         self._hint = label(role="hint")
         self.inflation = NumberField(
             tr("Inflation"), -10, 20, tr("The yearly rise in all prices."), scale=0.01, blank="0"
@@ -68,6 +65,7 @@ class SimulationPanel(Panel):
         self.add(self.amount, tr("1,000 yen"))
         self.add(self.amounts, tr("1,000 yen"))
         self.add(self.limit, "%")
+        self.add(self.periods, tr("years"))
         self.form.addRow(self._hint)
         for box in (self.early_visits, self.early_replacement, self.doubt):
             self.form.addRow(box)
@@ -109,6 +107,8 @@ class SimulationPanel(Panel):
             "early_visits": self.early_visits.isChecked(),
             "early_replacement": self.early_replacement.isChecked(),
         }
+        if mode == "reserve":
+            return values | {"reserve": self.periods.value()}
         if mode in ("constant", "least"):
             return values | (
                 {"budget": self.amount.value()} if mode == "constant" else {"least_budget": self.limit.value()}
@@ -120,13 +120,16 @@ class SimulationPanel(Panel):
 
     def _switch(self) -> None:
         mode = self.mode.value()
-        for place, shown in enumerate((mode == "constant", mode in ("yearly", "several"), mode == "least"), start=1):
+        for place, shown in enumerate(
+            (mode == "constant", mode in ("yearly", "several"), mode == "least", mode == "reserve"), start=1
+        ):
             self.form.setRowVisible(place, shown)
         hints = {
             "unlimited": tr("Shows what the adopted policies need."),
             "yearly": tr("One sum for each year; the last goes on."),
             "several": tr("Each sum is a yearly budget to compare."),
             "least": tr("Finds the least constant budget, to 1%."),
+            "reserve": tr("Sets aside the cost of one life ÷ the period each year, and keeps what is not spent."),
         }
         self._hint.setText(hints.get(mode, tr("What is not spent in a year lapses.")))
         for box in (self.early_visits, self.early_replacement):

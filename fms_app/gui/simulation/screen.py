@@ -150,11 +150,13 @@ class SimulationScreen(Screen):
         course = run.group if tube is None else run.tubes[tube]
         compared = [simulation_charts.budgets_plot(result)] if result.compares else []
         self._years = [*([view.budgets_table(result)] * len(compared)), *view.year_tables(result, course)]
+        reserves = simulation_charts.reserve_plots(result)
+        self._years += [view.budgets_table(result)] * len(reserves)
         self.figures.show_figures(view.figures(result, course))
         subject = result.setup.name if tube is None else result.setup.tubes[tube].name
         self.show_result(subject, view.headline(result, run, course), result.warnings)
         self.charts.show_items(
-            [*compared, *simulation_charts.plots(result, course, run.scenario if tube is None else None)]
+            [*compared, *simulation_charts.plots(result, course, run.scenario if tube is None else None), *reserves]
         )
         self._show_tables()
 

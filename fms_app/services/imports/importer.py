@@ -108,7 +108,7 @@ def _merge(merger: Merger, files: list[_Merged], progress: Progress) -> None:
                     progress(min(done / total, 1))
                 row = rows[place]
                 try:
-                    each.assets[place], state = merger.merge(row, has_lanes)
+                    each.assets[place], state = merger.merge(row, has_lanes, not each.file.is_work_list)
                 except Objection as objection:
                     each.objections[place] = objection.with_traceback(None)
                     continue

@@ -25,11 +25,15 @@ class Merger:
         self.varying: Counter[str] = Counter()  # columns that describe one asset or tube in different ways
         self._last_figures: tuple[TubeDraft, Figures, str] | None = None
 
-    def merge(self, row: Row, has_lanes: bool) -> tuple[AssetDraft, State]:
+    def merge(self, row: Row, has_lanes: bool, may_add: bool = True) -> tuple[AssetDraft, State]:
         """Raises `Objection`, having changed nothing, if the row cannot be taken."""
         tube = self.draft.tube_at(row.place)
         by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
         known = _in_lane(by_number[key], row, has_lanes) if key in by_number else None
+        if not (known or may_add):
+            raise Objection(
+                "number", tr("The inventory has no such asset, and a work list adds none. Check the place and number.")
+            )
         if (
             known
             and row.grade is not None

@@ -1,0 +1,1 @@
+"""The Plans screen: the five-year plan, and the year's work."""

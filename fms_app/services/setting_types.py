@@ -1,0 +1,90 @@
+"""The kinds of value that settings take, with their limits."""
+
+import math
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from fms_app.language import tr
+
+MOST_ASSETS = 10_000_000
+LONGEST_CYCLE = 100
+MOST_REPEATS = 100
+HIGHEST_PRICE = 1e12
+MOST_YEARS = 200
+MOST_PATHS = 20_000
+MOST_BUDGETS = 8
+MOST_MONTHS = 240
+LONGEST_GAP = 10
+FISCAL_YEARS = range(1990, 2201)
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(tr("Give a number."))
+    return value
+
+
+def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    bounds = [bound for bound, _ in bands]
+    if bounds != sorted(set(bounds)):
+        raise ValueError(tr("Put the bands in rising order, as [[up to, value], …]."))
+    return bands
+
+
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(tr("Give a share from 0 to 1, such as 0.15 for 15%."))
+    return value
+
+
+def _inflation(value: float) -> float:
+    if not -0.1 <= value <= 0.2:
+        raise ValueError(tr("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))
+    return value
+
+
+def _discount(value: float) -> float:
+    if not 0 <= value <= 0.5:
+        raise ValueError(tr("Give a rate from 0 to 0.5, such as 0.04 for 4%."))
+    return value
+
+
+def _one_band(value: Any) -> Any:
+    return ((math.inf, value),) if isinstance(value, int | float | str) else value
+
+
+def _as_name(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _not_a_number(value: Any) -> Any:
+    if isinstance(value, int | float):
+        raise ValueError(tr("Give a date, written like 2021-04-01."))
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_not_a_number)]
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
+Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
+Share = Annotated[Number, AfterValidator(_share)]
+Age = Annotated[Number, Field(ge=0, le=1000)]
+Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
+Speed = Annotated[Number, Field(ge=1, le=300)]
+Kilometres = Annotated[Number, Field(ge=0, le=1000)]
+Vehicles = Annotated[Number, Field(ge=0, le=1e6)]
+Seed = Annotated[Whole, Field(ge=0, le=2**63 - 1)]
+Life = Annotated[Number, Field(ge=0.01, le=1e9)]
+_Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
+Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), AfterValidator(_rising)]
+Inflation = Annotated[Number, AfterValidator(_inflation)]
+Discount = Annotated[Number, AfterValidator(_discount)]
+FiscalYear = Annotated[Whole, Field(ge=FISCAL_YEARS[0], le=FISCAL_YEARS[-1])]
+Periods = Annotated[
+    tuple[Annotated[Number, Field(ge=1, le=1000)], ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, int | float) else value),
+    Field(min_length=1),
+]
