@@ -46,6 +46,8 @@ def replacing(path: Path) -> Iterator[Path]:
         _protect_database(path)
         draft.touch()
         yield draft
+        with draft.open("r+b") as stream:  # or a power cut could leave the new name on an empty file
+            os.fsync(stream.fileno())
         draft.replace(path)
     except OSError as error:
         message = tr(

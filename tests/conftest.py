@@ -6,13 +6,16 @@ import shutil
 from dataclasses import dataclass
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
-from fms_app import language
+from fms_app import language, logs
 from fms_app.cli.main import main
+from fms_app.services.backups import copy_database
 from fms_app.services.demo import run_demo
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.workspace import open_database
+from tests import server
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
@@ -24,28 +27,52 @@ def isolated(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FMS_DB", str(tmp_path / "office.db"))
     monkeypatch.setenv("FMS_LANGUAGE", "en")
+    monkeypatch.setattr(logs, "user_log_path", lambda *_, **__: tmp_path / "logs")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    for name in ("FMS_USER", "FMS_PASSWORD", "FMS_NEW_PASSWORD"):
+        monkeypatch.delenv(name, raising=False)
     language.set_language("en")
 
 
 @pytest.fixture(scope="session")
-def blank_file(tmp_path_factory):
-    return open_database(tmp_path_factory.mktemp("blank") / "office.db").path
+def once(tmp_path_factory, worker_id):
+    """Makes a database once for all the workers, and on a server a template of it too."""
+    shared = tmp_path_factory.getbasetemp().parent if worker_id != "master" else tmp_path_factory.getbasetemp()
+
+    def once(name, make):
+        with FileLock(shared / f"{name}.lock"):
+            if not (shared / f"{name}.db").exists():
+                language.set_language("en")
+                made = make(tmp_path_factory.mktemp(name))
+                if server.ADDRESS:
+                    copy_database(made, server.create(name))
+                shutil.copy(made.path, shared / f"{name}.db")
+        return shared / f"{name}.db"
+
+    return once
 
 
 @pytest.fixture
-def database(blank_file, tmp_path):
-    return open_database(shutil.copy(blank_file, tmp_path / "office.db"))
+def fresh(request, monkeypatch, tmp_path, worker_id):
+    """Opens a copy as the office's database: on the server if there is one, unless the test is about files."""
 
+    def fresh(file):
+        if not server.ADDRESS or request.node.get_closest_marker("file_only"):
+            return open_database(shutil.copy(file, tmp_path / "office.db"))
+        monkeypatch.setenv("FMS_DB", server.create(worker_id, template=file.stem))
+        return open_database()
 
-@pytest.fixture(scope="session")
-def demo_file(tmp_path_factory):
-    language.set_language("en")
-    return run_demo(tmp_path_factory.mktemp("demo")).database.path
+    return fresh
 
 
 @pytest.fixture
-def demo(demo_file, tmp_path):
-    return open_database(shutil.copy(demo_file, tmp_path / "office.db"))
+def database(once, fresh):
+    return fresh(once("blank", lambda folder: open_database(folder / "office.db")))
+
+
+@pytest.fixture
+def demo(once, fresh):
+    return fresh(once("demo", lambda folder: run_demo(folder).database))
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""The entry point. Exit 0 is success, and exit 2 is something that the user can put right."""
+"""The entry point. Exit 0 is success, exit 2 something that the user can put right, and exit 1 a fault in FMS."""
 
 import io
 import sys
@@ -8,9 +8,11 @@ import typer
 
 from fms_app import __version__
 from fms_app.cli import (
+    administration,
     deterioration,
     fitting,
     groups,
+    history,
     imports,
     inventory,
     optimisation,
@@ -22,7 +24,8 @@ from fms_app.cli import (
 )
 from fms_app.cli.options import Globals
 from fms_app.errors import InputError
-from fms_app.language import set_language, system_language
+from fms_app.language import set_language, system_language, tr
+from fms_app.logs import log_fault, log_file
 
 app = typer.Typer(
     add_completion=False,
@@ -32,13 +35,20 @@ app = typer.Typer(
 )
 for module in (window, imports, records, inventory, deterioration, fitting, optimisation, groups, simulation, plans):
     app.add_typer(module.commands)
+for module in (history, administration):
+    app.add_typer(module.commands)
 
 
 @app.callback(invoke_without_command=True)
 def start(
     context: typer.Context,
     db: Annotated[
-        str | None, typer.Option(help="The database; otherwise FMS_DB, or one in your data folder.", metavar="FILE")
+        str | None,
+        typer.Option(help="The database; otherwise FMS_DB, or one in your data folder.", metavar="FILE_OR_URL"),
+    ] = None,
+    user: Annotated[
+        str | None,
+        typer.Option(envvar="FMS_USER", help="Sign in as this user; the password is asked for.", metavar="ID"),
     ] = None,
     language: Annotated[
         Literal["en", "ja"] | None, typer.Option(envvar="FMS_LANGUAGE", help="Otherwise the system's language.")
@@ -47,7 +57,7 @@ def start(
 ) -> None:
     """Plan the upkeep of tunnel luminaires. With no command, opens the window."""
     set_language(language or system_language())
-    context.obj = Globals(db)
+    context.obj = Globals(db, user)
     if version:
         print(f"FMS {__version__}")
         raise typer.Exit
@@ -64,3 +74,9 @@ def main(words: list[str] | None = None) -> None:
     except InputError as error:
         output.warn(str(error))
         sys.exit(2)
+    except Exception as error:
+        log_fault(error)
+        output.warn(
+            tr("Something went wrong in FMS. Your records are unharmed. The details are in {file}.", file=log_file())
+        )
+        sys.exit(1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from fms_app.cli import asking
 from fms_app.errors import InputError
 from fms_app.language import tr
 
@@ -47,17 +48,27 @@ Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
 ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as .png or .svg.")]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Globals:
     """What stands before the command."""
 
     db: str | None
+    user: str | None
+    opened: "Database | None" = None
 
 
 def database(context: typer.Context) -> "Database":
+    """Opened once, and signed in to if it has accounts."""
+    from fms_app.services.accounts import needs_sign_in, sign_in
     from fms_app.services.workspace import open_database
 
-    return open_database(context.obj.db)
+    given: Globals = context.obj
+    if given.opened is None:
+        opened = open_database(given.db)
+        if needs_sign_in(opened) and (name := given.user or asking.user_id()):
+            sign_in(opened, name, asking.password())
+        given.opened = opened
+    return given.opened
 
 
 def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":

@@ -18,6 +18,7 @@ from rich.text import Text
 
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.logs import without_passwords
 from fms_app.progress import Progress
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def say(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    print(_CONTROL.sub("?", text), file=sys.stderr)
+    print(_CONTROL.sub("?", without_passwords(text)), file=sys.stderr)
 
 
 def print_json(values: dict[str, Any]) -> None:
@@ -91,6 +92,10 @@ def deliver(
     from fms_app.presentation.content import Chart, Paragraph
 
     asked, document = context.params, make_document()
+    if context.obj.opened and context.obj.opened.newest_run:
+        from fms_app.presentation.archive import keep
+
+        keep(context.obj.opened, document)
     for block in document.blocks:
         if isinstance(block, Paragraph) and block.tone == "warning":
             warn(block.text)

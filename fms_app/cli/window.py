@@ -61,7 +61,11 @@ def demo(
     save_pdf(meeting, report_pdf)
     save_workbook(meeting, report_pdf.with_suffix(".xlsx"))
     if as_json:
-        files = {"database": str(result.database.path), "pdf": str(report_pdf.absolute()), "curve": str(pdf.absolute())}
+        files = {
+            "database": result.database.backend.location,
+            "pdf": str(report_pdf.absolute()),
+            "curve": str(pdf.absolute()),
+        }
         chosen = best.to_json()["chosen"]
         output.print_json(
             files | {"overview": result.overview.to_json(), "chosen": chosen, "report": result.report.to_json()}
@@ -73,11 +77,11 @@ def demo(
     output.say("\n" + tr("Wrote {file}.", file=pdf))
     output.say(tr("Wrote {file} and its workbook.", file=report_pdf))
     if windowed:
-        open_window(str(result.database.path), language_given=True)
+        open_window(result.database.backend.location, language_given=True)
     else:
         if reason and _has_display():
             output.warn(reason)
-        output.say(tr("To open it in the window: fms --db {file}", file=folder / result.database.path.name))
+        output.say(tr("To open it in the window: fms --db {file}", file=folder / result.database.backend.name))
 
 
 def _has_display() -> bool:

@@ -2,7 +2,6 @@
 
 import gc
 import sys
-import traceback
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, QTimer
@@ -10,12 +9,14 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from fms_app.errors import InputError
 from fms_app.gui.main_window import MainWindow
+from fms_app.gui.opening import opened
 from fms_app.gui.preferences import preferences
 from fms_app.gui.theme import dress
 from fms_app.gui.widgets import dialogs
 from fms_app.language import LANGUAGES, current_language, set_language, tr
+from fms_app.logs import log_fault, log_file
 from fms_app.presentation.qt.application import application
-from fms_app.services.workspace import Database, open_database
+from fms_app.services.workspace import Database
 
 
 class Desktop(QObject):
@@ -32,21 +33,21 @@ class Desktop(QObject):
         window.show()
         return window
 
-    def _reopen(self, location: str, language: str) -> None:
+    def _reopen(self, location: Database | str, language: str) -> None:
         old = self.window
         try:
-            database = open_database(location)
+            database = location if isinstance(location, Database) else opened(old, location)
         except InputError as error:
             dialogs.complain(old, str(error))
             return
-        if not old.may_leave():
+        if database is None or not old.may_leave():
             return
         if language != current_language():
             set_language(language)
             preferences().setValue("language", language)
         preferences().setValue("geometry", old.saveGeometry())
         self.window = self._open(database)
-        if database.path == old.session.database.path:
+        if database is old.session.database:
             self.window.session.select(old.session.selection)
             self.window.sidebar.setCurrentRow(old.sidebar.currentRow())
         old.close()
@@ -57,13 +58,14 @@ def run_window(location: str | None, language_given: bool) -> None:
     app = application(with_display=True)
     if not language_given and (remembered := preferences().value("language")) in LANGUAGES:
         set_language(str(remembered))
+    dress(app)
+    sys.excepthook = report_fault
     try:
-        database = open_database(location)
+        if (database := opened(None, location)) is None:
+            return
     except InputError as error:
-        dress(app)
         dialogs.complain(None, str(error)).exec()
         raise
-    sys.excepthook = _report_fault
     # A collection that began on a worker thread would destroy Qt objects there, and crash.
     gc.disable()
     collector = QTimer(app, interval=1000)
@@ -80,11 +82,11 @@ def _collect() -> None:
         gc.collect(2 if gc.get_count()[2] > 30 else 1)
 
 
-def _report_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+def report_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     if isinstance(error, KeyboardInterrupt):
         QApplication.quit()
         return
-    sys.__excepthook__(kind, error, trace)
+    details = log_fault(error)
     if not isinstance(QApplication.activeModalWidget(), QMessageBox):
         message = tr("Something went wrong in FMS. Your records are unharmed, and you can carry on.")
-        dialogs.complain(QApplication.activeWindow(), message, "".join(traceback.format_exception(error)))
+        dialogs.complain(QApplication.activeWindow(), message, f"{log_file()}\n\n{details}")

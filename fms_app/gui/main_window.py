@@ -25,6 +25,7 @@ from fms_app import __version__
 from fms_app.gui import paper
 from fms_app.gui.deterioration.screen import DeteriorationScreen
 from fms_app.gui.grouping.screen import GroupingScreen
+from fms_app.gui.history import HistoryScreen
 from fms_app.gui.inventory.screen import InventoryScreen
 from fms_app.gui.lighting.lamps import LampsScreen
 from fms_app.gui.lighting.schedule import ScheduleScreen
@@ -38,6 +39,10 @@ from fms_app.gui.preferences import preferences
 from fms_app.gui.screen import Screen
 from fms_app.gui.selection_tree import SelectionTree
 from fms_app.gui.session import Session
+from fms_app.gui.settings.accounts import AccountsScreen
+from fms_app.gui.settings.backups import BackupsScreen
+from fms_app.gui.settings.dialogs import ServerDialog, SignInDialog
+from fms_app.gui.settings.prices import KindsScreen, PricesScreen
 from fms_app.gui.simulation.screen import SimulationScreen
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
@@ -64,6 +69,13 @@ SCREENS: dict[str, dict[str, type[Screen]]] = {
     later("Simulation"): {"": SimulationScreen},
     later("Plans"): {later("Five-year plan"): FiveYearScreen, later("The year's work"): WorkScreen},
     later("Inventory"): {"": InventoryScreen},
+    later("History"): {"": HistoryScreen},
+    later("Settings"): {
+        later("Prices"): PricesScreen,
+        later("Kinds of asset"): KindsScreen,
+        later("Accounts"): AccountsScreen,
+        later("Backups"): BackupsScreen,
+    },
 }
 _EXPORTS: dict[Part | Literal["all"], str] = {
     "all": later("Everything"),
@@ -74,13 +86,14 @@ _EXPORTS: dict[Part | Literal["all"], str] = {
 
 
 class MainWindow(QMainWindow):
-    reopen_wanted = Signal(str, str)  # a database and a language
+    reopen_wanted = Signal(object, str)  # a database or its location, and a language
 
     def __init__(self, database: Database) -> None:
         super().__init__()
         self.session = Session(database, self)
         self.session.import_wanted.connect(self._choose_import)
-        self.setWindowTitle(f"{database.path.name} – FMS")
+        self.session.records_changed.connect(self._name_window)
+        self._name_window()
         self.setAcceptDrops(True)
         self.setStatusBar(StatusBar(self.session))
         self.sidebar, self.tree = QListWidget(), SelectionTree(self.session)
@@ -115,6 +128,19 @@ class MainWindow(QMainWindow):
         dialog.open()
         return dialog
 
+    def start_connecting(self) -> ServerDialog:
+        dialog = ServerDialog(
+            self, tr("Connect to a server…"), lambda url: self.reopen_wanted.emit(url, current_language())
+        )
+        dialog.open()
+        return dialog
+
+    def start_signing_in(self) -> SignInDialog:
+        dialog = SignInDialog(self, self.session.database)
+        dialog.accepted.connect(lambda: self.reopen_wanted.emit(self.session.database, current_language()))
+        dialog.open()
+        return dialog
+
     def may_leave(self) -> bool:
         unsaved = any(screen.has_unsaved() for screen in self.screens.values())
         self._leaving = (
@@ -138,6 +164,12 @@ class MainWindow(QMainWindow):
         preferences().setValue("geometry", self.saveGeometry())
         self.session.jobs.close()
         super().closeEvent(event)
+
+    def _name_window(self) -> None:
+        database = self.session.database
+        self.setWindowTitle(
+            " – ".join([database.backend.name, *([database.account.name] if database.account else []), "FMS"])
+        )
 
     def _lay_out(self) -> None:
         self.sidebar.addItems([f"{number}  {tr(title)}" for number, title in enumerate(SCREENS, start=1)])
@@ -180,6 +212,8 @@ class MainWindow(QMainWindow):
         file = self.menuBar().addMenu(tr("&File"))
         add(file, tr("New database…"), self._new_database, "Ctrl+N")
         add(file, tr("Open a database…"), self._open_database, "Ctrl+O")
+        add(file, tr("Connect to a server…"), self.start_connecting)
+        add(file, tr("Sign in as another user…"), self.start_signing_in)
         file.addSeparator()
         add(file, tr("Import inspections…"), self._choose_import, "Ctrl+I")
         add(file, tr("Save blank templates…"), self._templates)
@@ -203,7 +237,7 @@ class MainWindow(QMainWindow):
         add(view, tr("Refresh"), self._refresh, "F5")
         view.addSeparator()
         for code, name in LANGUAGES.items():
-            choice = add(view, name, partial(self.reopen_wanted.emit, str(self.session.database.path), code))
+            choice = add(view, name, partial(self.reopen_wanted.emit, self.session.database, code))
             choice.setCheckable(True)
             choice.setChecked(code == current_language())
         add(self.menuBar().addMenu(tr("&Help")), tr("About FMS"), self._about)
@@ -277,7 +311,7 @@ class MainWindow(QMainWindow):
         text = tr("Condition, deterioration and cost–risk planning for tunnel luminaires.")
         box = QMessageBox(QMessageBox.Icon.NoIcon, tr("About FMS"), "", parent=self)
         box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(f"FMS {__version__}\n{text}\n\n{self.session.database.path}")
+        box.setText(f"FMS {__version__}\n{text}\n\n{self.session.database.backend.location}")
         box.open()
 
 

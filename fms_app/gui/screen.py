@@ -17,7 +17,7 @@ from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Para
 from fms_app.progress import Progress
 
 T = TypeVar("T")
-_INPUTS_WIDTH = 300
+_INPUTS_WIDTH, _ANY_WIDTH = 300, 100_000
 
 
 class Screen(QWidget):
@@ -36,7 +36,7 @@ class Screen(QWidget):
         self.inputs = QVBoxLayout()
         self.inputs.setContentsMargins(0, 0, 8, 0)
         self.inputs.setSpacing(4)
-        panel = QScrollArea()
+        self._panel = panel = QScrollArea()
         panel.setWidget(_holding(self.inputs))
         panel.setWidgetResizable(True)
         panel.setFrameShape(QFrame.Shape.NoFrame)
@@ -68,10 +68,15 @@ class Screen(QWidget):
         for page in (notice, self.results):
             self._pages.addWidget(_holding(page))
 
-        layout = QHBoxLayout(self)
+        self._layout = layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(panel)
         layout.addWidget(self._pages, 1)
+
+    def put_inputs_above(self, height: int) -> None:
+        self._layout.setDirection(QHBoxLayout.Direction.TopToBottom)
+        self._panel.setMaximumWidth(_ANY_WIDTH)
+        self._panel.setFixedHeight(height)
 
     def reload(self) -> None:
         raise NotImplementedError
@@ -82,6 +87,10 @@ class Screen(QWidget):
 
     def issued(self) -> None:
         """The result has been printed or saved, and so is worth keeping as a run."""
+
+    def store(self, work: Callable[[], object]) -> None:
+        """Put the result in the history, with its printed form."""
+        self.session.write(work, lambda _: "", changes=False, pages=self.document())
 
     def has_unsaved(self) -> bool:
         return False

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetIt
 
 from fms_app.gui.session import Session
 from fms_app.gui.widgets.fields import Choice
-from fms_app.gui.widgets.labels import tooltip
+from fms_app.gui.widgets.labels import tooltip, without_flags
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.presentation import colours, wording
@@ -59,7 +59,7 @@ class SelectionTree(QWidget):
 
     def reload(self) -> None:
         session = self._session
-        failed = lambda error: session.said.emit(str(error))  # noqa: E731
+        failed = lambda error: session.said.emit(without_flags(str(error)))  # noqa: E731
         session.jobs.start(self, tr("Loading"), lambda _: contents(session.database), self._loaded, failed)
 
     def _loaded(self, found: Contents) -> None:

@@ -10,6 +10,9 @@ from fms_app.errors import InputError
 from fms_app.gui.jobs import Jobs
 from fms_app.gui.widgets.dialogs import complain
 from fms_app.language import tr
+from fms_app.presentation.archive import keep
+from fms_app.presentation.content import Document
+from fms_app.progress import Progress
 from fms_app.services.settings import Selection
 from fms_app.services.workspace import Database
 
@@ -35,8 +38,24 @@ class Session(QObject):
             self.selection = selection
             self.changed.emit()
 
-    def write(self, work: Callable[[], T], done: Callable[[T], str], changes: bool = True) -> None:
-        """Change the database or write a file in the background. `done` returns what to tell the user."""
+    def write(
+        self, work: Callable[[], T], done: Callable[[T], str], changes: bool = True, pages: Document | None = None
+    ) -> None:
+        """Change the database or write a file in the background. `done` returns what to tell the user.
+
+        If the work stores a run, `pages` are kept with it.
+        """
+
+        def working(_: Progress) -> T:
+            result = work()
+            if pages:
+                keep(self.database, pages)
+            return result
+
+        self.run(tr("Saving"), working, done, changes)
+
+    def run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], str], changes: bool = True) -> None:
+        """Like `write`, for work that shows its progress and can be cancelled."""
 
         def landed(result: T) -> None:
             self.said.emit(done(result))
@@ -47,4 +66,4 @@ class Session(QObject):
             if isinstance(error, InputError):
                 complain(self._window, str(error))
 
-        self.jobs.start(object(), tr("Saving"), lambda _: work(), landed, failed)
+        self.jobs.start(object(), label, work, landed, failed)

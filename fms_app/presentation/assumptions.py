@@ -1,11 +1,12 @@
 """What a cost-risk curve rests on, as it is printed with it."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from fms_app.core.policies.policy import RepairMethod
 from fms_app.language import later, listed, tr
 from fms_app.presentation import wording
-from fms_app.presentation.content import Facts
+from fms_app.presentation.content import Column, Document, Facts, Paragraph, Table
 from fms_app.services.named_model import NamedModel
 from fms_app.services.optimisation import Optimisation
 from fms_app.services.prices import still_published
@@ -95,6 +96,38 @@ def prices_description(settings: Settings, controls: Iterable[float], methods: S
         repeats = tr("{price} (up to {limit} times)", price=price, limit=repair.limit)
         prices[f"repairs.{repair.name}"] = price if repair.limit == 1 else repeats
     return wording.prices_sentence([price + "†" * (key in published) for key, price in prices.items()])
+
+
+def prices_document(stored: Settings) -> Document:
+    costs, published, grades = stored.costs, still_published(stored), wording.grade_names
+    rows: list[tuple[str, str, float, str]] = [
+        (tr("Replacement"), "", costs.replacement, "replacement"),
+        *(
+            (
+                wording.capitalised(wording.work_name(r.name)),
+                " → ".join(grades([r.grade, r.restores])),
+                r.cost,
+                f"repairs.{r.name}",
+            )
+            for r in stored.repairs
+        ),
+        (tr("Inspection"), tr("yen/km"), costs.inspection_per_km, "inspection_per_km"),
+        *(
+            (
+                tr("Traffic control"),
+                tr("Up to {high:,.0f} m", high=bound) if math.isfinite(bound) else "",
+                price,
+                "traffic_control",
+            )
+            for bound, price in costs.traffic_control
+        ),
+    ]
+    columns = [Column(tr("Item")), Column(tr("Details")), Column(tr("Price (yen)"), ",.0f"), Column(tr("Basis"))]
+    cells = [[*row, tr("published default") if key in published else tr("the office's own")] for *row, key in rows]
+    text = tr("Every analysis and plan uses these prices, unless others are typed over them.")
+    return Document(
+        tr("Prices"), wording.kind_name(stored.selection.kind), [Paragraph(text), Table(tr("Prices"), columns, cells)]
+    )
 
 
 def ranges(numbers: Sequence[int]) -> str:

@@ -172,10 +172,10 @@ def counted(count: int, kind: str) -> str:
 
 
 def model_name(named: NamedModel) -> str:
-    if named.origin == "preset":
-        return tr("{name} (preset)", name=_translated(named.name, _PRESETS))
-    if named.name:
-        return named.name
+    if named.origin == "preset" or named.label in _PRESETS:
+        return tr("{name} (preset)", name=_translated(named.name or named.label, _PRESETS))
+    if named.name or named.label:
+        return named.name or named.label
     if named.case:
         return tr("One case")
     if named.origin == "corrected":

@@ -14,10 +14,11 @@ from fms_app.services.optimisation import (
     TubeResult,
     load_basis,
     optimise,
+    policy_of,
     policy_settings,
 )
 from fms_app.services.prices import STORED_SECTIONS
-from fms_app.services.runs import log_run
+from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import tube_place, tube_selection
 from fms_app.services.settings import ModelSettings, Settings, TubeCase
 from fms_app.services.settings_file import as_toml
@@ -37,7 +38,7 @@ class Adoption:
 
 
 def store_optimisation(database: Database, result: Optimisation) -> int:
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return _log(connection, "optimise luminaires", result)
 
 
@@ -67,11 +68,14 @@ def write_policies(
             unmet.append(each.site)
             tubes.append(each)
             continue
+        old = before.get(each.site.tube.id)
+        if (old and policy_of(old.policy)) not in (each.site.adopted, outcome.policy):
+            raise stale_edit()
         settings = as_toml(_for_tube(result, each), *SECTIONS)
         row = policies.PolicyRow(
             each.site.tube.id, asdict(outcome.policy), settings, outcome.cost, outcome.risk, run_id
         )
-        if old := before.get(row.tube_id):
+        if old:
             row = row._replace(next_visit=old.next_visit, next_renewal=old.next_renewal)
         policies.save(connection, kind, ANALYSIS, row)
         _keep_model_and_length(connection, result, each, run_id)

@@ -18,10 +18,11 @@ from fms_app.language import listed, tr
 from fms_app.names import half_width, name_key
 from fms_app.services.browsing import FIELDS, Entry, Level, Query
 from fms_app.services.recording import work_grades
-from fms_app.services.runs import log_run
+from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import Kind, find_kind, find_tubes
 from fms_app.services.settings import Selection
 from fms_app.store import additions, entries, inventory
+from fms_app.store.access import require_every_office
 from fms_app.store.database import Connection, Database
 from fms_app.store.inventory import TUBE_FIGURES, Asset, Work
 
@@ -80,9 +81,7 @@ def add_entry(database: Database, level: Level, kind_name: str, typed: Mapping[s
 def edit_entry(database: Database, entry: Entry, kind_name: str, typed: Mapping[str, str]) -> None:
     """Change the fields given. A blank clears one, and any other name is an attribute of an asset."""
     with database.write() as connection:
-        kind, old = find_kind(connection, kind_name), entries.values_of(connection, entry)
-        if old is None:
-            raise InputError(tr("This entry has been changed or deleted meanwhile. Press F5, and try again."))
+        kind, old = find_kind(connection, kind_name), _as_seen(connection, entry)
         values, attributes = _read(connection, kind, entry.level, typed, EDITABLE[entry.level])
         new, level = old | values, entry.level
         run_id = log_run(
@@ -128,11 +127,21 @@ def consequences(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
 
 def delete_entries(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
     with database.write() as connection:
-        counts, old = entries.held(connection, chosen), [entries.values_of(connection, entry) for entry in chosen]
-        names = dict.fromkeys(each.get("facility") or each[chosen[0].level] for each in old if each)
+        counts, old = entries.held(connection, chosen), [_as_seen(connection, entry) for entry in chosen]
+        names = dict.fromkeys(each.get("facility") or each[chosen[0].level] for each in old)
         entries.remove(connection, chosen)
         log_run(connection, f"delete {chosen[0].level}", listed(list(names), 3), {"old": old, **counts})
     return counts
+
+
+def _as_seen(connection: Connection, entry: Entry) -> dict[str, Any]:
+    """The values of an entry that is about to be changed."""
+    if entry.level == "office":
+        require_every_office(connection)
+    now = entries.values_of(connection, entry)
+    if now is None or not entries.is_as_seen(entry, now):
+        raise stale_edit()
+    return now
 
 
 def _read(

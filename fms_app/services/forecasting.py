@@ -142,14 +142,14 @@ def store_forecast(database: Database, result: Forecast) -> int:
     full = result.settings.model_copy(update={"model": result.named.written_out()})
     settings, records = as_toml(full, "selection", "model", "forecast"), result.records
     subject, fingerprint = (records.name, records.source.fingerprint) if records else ("", "")
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return log_run(connection, "forecast", subject, result.to_json(), settings, fingerprint)
 
 
 def model_json(named: NamedModel) -> dict[str, Any]:
     model = named.model
     form = {"shape": [*model.shapes], "rate": [*model.rates], "distribution": model.distribution}
-    return {"name": named.name or None, "grades": [*model.grades], **form, "stale": named.stale}
+    return {"name": named.name or named.label or None, "grades": [*model.grades], **form, "stale": named.stale}
 
 
 def _round_ages(model: DeteriorationModel) -> list[float]:

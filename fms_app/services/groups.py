@@ -46,7 +46,7 @@ def tubes_in(
 
 def create_group(database: Database, name: str, tube_ids: Sequence[int]) -> Group:
     with database.write() as connection:
-        name = _free_name(connection, name)
+        name = parse_name(name)
         return _fill(connection, "create group", Group(groups.add(connection, name), name, ()), tube_ids)
 
 
@@ -74,7 +74,7 @@ def divide(
 def rename_group(database: Database, name: str, new_name: str) -> Group:
     with database.write() as connection:
         group = find_group(connection, name)
-        new_name = _free_name(connection, new_name, group.id)
+        new_name = parse_name(new_name)
         groups.rename(connection, group.id, new_name)
         log_run(connection, "rename group", new_name, {"from": group.name})
         return Group(group.id, new_name, group.tube_ids)
@@ -92,6 +92,7 @@ def move_group(database: Database, name: str, position: int) -> Group:
     with database.write() as connection:
         group, order = find_group(connection, name), [each.id for each in groups.load(connection)]
         groups.put_in_order(connection, _moved(order, [group.id], position))
+        log_run(connection, "move group", group.name, {"position": position})
         return group
 
 
@@ -125,13 +126,6 @@ def _fill(connection: Connection, action: str, group: Group, tube_ids: Sequence[
 def _moved(order: Sequence[T], moving: Sequence[T], position: int) -> list[T]:
     rest, place = [each for each in order if each not in moving], max(position - 1, 0)
     return [*rest[:place], *(each for each in order if each in moving), *rest[place:]]
-
-
-def _free_name(connection: Connection, name: str, own_id: int | None = None) -> str:
-    name = parse_name(name)
-    if not name or any(name_key(g.name) == name_key(name) and g.id != own_id for g in groups.load(connection)):
-        raise InputError(tr("The group name {name!r} is blank or taken. Choose another.", name=name))
-    return name
 
 
 def _band(tube: Tube, bounds: Sequence[float]) -> int:

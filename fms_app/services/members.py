@@ -1,6 +1,5 @@
 """The tubes of a selection or group, each with its model, adopted policy and next dates."""
 
-import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,6 +23,7 @@ from fms_app.services.runs import log_run
 from fms_app.services.selection import Tube, cases_by_tube, find_kind, find_tubes, place_name
 from fms_app.services.setting_types import FISCAL_YEARS
 from fms_app.services.settings import Settings, TubeCase
+from fms_app.services.settings_file import parse_settings
 from fms_app.store import policies
 from fms_app.store.database import Connection, Database
 
@@ -42,7 +42,7 @@ class Adopted:
     @cached_property
     def settings(self) -> Settings:
         """Those that it was chosen on."""
-        return Settings.model_validate(tomllib.loads(self.toml))
+        return parse_settings(self.toml)
 
 
 @dataclass(frozen=True, eq=False)

@@ -149,7 +149,12 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
         grades, distribution = settings.grades or library.kind.grades, settings.distribution or "weibull"
         model = DeteriorationModel(grades, shapes, settings.rate, distribution)
         chosen = NamedModel(
-            "", "settings", model, spread=settings.spread or (), speed_spread=settings.speed_spread or 0
+            "",
+            "settings",
+            model,
+            label=settings.label or "",
+            spread=settings.spread or (),
+            speed_spread=settings.speed_spread or 0,
         )
     elif settings.name or otherwise:
         chosen = library.find(settings.name or otherwise)

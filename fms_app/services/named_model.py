@@ -37,6 +37,7 @@ class NamedModel:
     own_rates: bool = False  # whether the rates are the mean over particular assets
     stale: bool = False  # whether the records that it was fitted to have changed
     case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
+    label: str = ""  # of a written-out model: the saved one that it came from
     speeds: GroupSpeeds | None = None
     unknown_speed: bool = False  # whether some of those assets are in a group that `speeds` lacks
     spread: Spread = ()  # with `speed_spread`, the doubt about `model`
@@ -87,7 +88,14 @@ class NamedModel:
         model = self.model
         law = "lognormal" if model.distribution == "lognormal" else None
         doubt: dict[str, Any] = {"spread": self.spread or None, "speed_spread": self.speed_spread or None}
-        return ModelSettings(grades=model.grades, shape=model.shapes, rate=model.rates, distribution=law, **doubt)
+        return ModelSettings(
+            grades=model.grades,
+            shape=model.shapes,
+            rate=model.rates,
+            distribution=law,
+            label=self.name or self.label or None,
+            **doubt,
+        )
 
 
 def belief_values(belief: Belief) -> dict[str, Any]:

@@ -137,7 +137,7 @@ def simulated(database: Database, network: Network, progress: Progress = unwatch
 
 
 def store_network(database: Database, network: Network) -> int:
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return _log(connection, "optimise network", network)
 
 

@@ -128,9 +128,10 @@ def outlook(
             continue
         known, places = every.where(seen), np.flatnonzero(records.tube_of_asset == tube)[seen]
         ages = np.clip(known.time - installations(every, model)[0][seen], 0, _OLDEST)
-        if each.regression and id(each.regression) not in by_model:
-            by_model[id(each.regression)] = AssetRates(each, records).rates
-        rates = by_model[id(each.regression)][places] if each.regression else np.tile(model.rates, (len(places), 1))
+        varying = each.regression or each.speeds
+        if varying and id(varying) not in by_model:
+            by_model[id(varying)] = AssetRates(each, records).rates
+        rates = by_model[id(varying)][places] if varying else np.tile(model.rates, (len(places), 1))
         ahead = np.maximum(as_time(visit) - known.time, 0)
         pairs = replace(Pairs.of(known.grade, known.grade, ahead, np.ones(len(places))), age=ages)
         recorded[places], grade[places], age[places], assumed[places] = (
@@ -147,5 +148,5 @@ def outlook(
 
 def store_outlook(database: Database, result: Outlook) -> int:
     settings, records = as_toml(result.settings, "selection", "model", "forecast"), result.records
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return log_run(connection, "outlook", records.name, result.summary(), settings, records.source.fingerprint)

@@ -9,7 +9,7 @@ from fms_app.errors import InputError
 from fms_app.importing.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.services import published
-from fms_app.services.runs import log_run
+from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import Kind, Tube, find_kind
 from fms_app.services.settings import Repair, Settings, TrafficSettings, TubeSettings
 from fms_app.services.settings_file import as_toml
@@ -28,11 +28,19 @@ def read_prices(connection: Connection, kind: Kind) -> Settings:
     return Settings.model_validate(prices.load(connection, kind)).over(published.prices(kind.name))
 
 
-def save_prices(database: Database, settings: Settings, tube: Tube | None = None) -> Settings:
-    """Store what `settings` gives as the office's own, and its [tube] figures as those of `tube`."""
+def save_prices(
+    database: Database, settings: Settings, tube: Tube | None = None, seen: Settings | None = None
+) -> Settings:
+    """Store what `settings` gives as the office's own, and its [tube] figures as those of `tube`.
+
+    `seen` are the stored ones that the user has been changing.
+    """
     with database.write() as connection:
         kind = find_kind(connection, settings.selection.kind)
-        merged = settings.over(read_prices(connection, kind))
+        stored = read_prices(connection, kind)
+        if (seen and seen != stored) or (tube and tube not in inventory.tubes(connection)):
+            raise stale_edit()
+        merged = settings.over(stored)
         check_traffic(merged.traffic)
         methods = repair_methods(merged.repairs, kind.grades)
         if merged.practice and not {method.name for method in methods} >= set(merged.practice.repairs):

@@ -20,6 +20,7 @@ from fms_app.names import name_key, natural_order
 from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, place_name, selection_name
 from fms_app.services.settings import Selection
 from fms_app.store import inventory
+from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.inventory import Asset, Inspection, Kind, Tube, Work
 
@@ -221,6 +222,10 @@ def read_records(connection: Connection, selection: Selection, tubes: list[Tube]
     ids = [tube.id for tube in tubes]
     assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
     filled = {asset.tube_id for asset in assets}
+    if office := account_of(connection).office:  # so that what is saved with the selection means the same to anyone
+        selection = (
+            selection.model_copy(update={"office": selection.office or office}) if not selection.group else selection
+        )
     records = Records(
         kind,
         selection.model_copy(

@@ -95,6 +95,6 @@ def store_rules(database: Database, result: RepairRules) -> int:
     full = result.settings.model_copy(update={"model": result.named.written_out()})
     text = as_toml(full, "selection", "model", "repairs", costs=("replacement",), search=("interval", "discount_rate"))
     records = result.records
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         subject, fingerprint = (records.name, records.source.fingerprint) if records.assets else ("", "")
         return log_run(connection, "optimise repairs", subject, result.to_json(), text, fingerprint)

@@ -1,6 +1,5 @@
 """Stored runs: who did what and when, with which settings, on which records."""
 
-import getpass
 from datetime import UTC, datetime
 from typing import Any
 
@@ -8,10 +7,10 @@ from fms_app import __version__
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.store import runs
-from fms_app.store.database import Connection, Database
+from fms_app.store.database import Connection
 from fms_app.store.runs import Run
 
-__all__ = ["Run", "find_run", "list_runs", "log_run"]
+__all__ = ["Run", "log_run", "stale_edit"]
 
 
 def log_run(
@@ -26,7 +25,6 @@ def log_run(
     return runs.add(
         connection,
         time=datetime.now(UTC).replace(tzinfo=None),
-        user_name=_user_name(),
         action=action,
         subject=subject,
         version=__version__,
@@ -37,21 +35,5 @@ def log_run(
     )
 
 
-def list_runs(database: Database) -> list[Run]:
-    with database.read() as connection:
-        return runs.load(connection)
-
-
-def find_run(database: Database, run_id: int) -> tuple[Run, dict[str, Any]]:
-    with database.read() as connection:
-        for run in runs.load(connection):
-            if run.id == run_id:
-                return run, runs.result(connection, run_id)
-    raise InputError(tr("There is no run {run}. `fms history` lists them.", run=run_id))
-
-
-def _user_name() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):  # an account with no name, as in some containers
-        return ""
+def stale_edit() -> InputError:
+    return InputError(tr("Someone else has changed this since you loaded it. Refresh (F5), and try again."))

@@ -69,6 +69,7 @@ class ModelSettings(Section):
     """A saved model's name, or a model written out. `covariates` picks one case of a saved model."""
 
     name: Name | None = None
+    label: Name | None = None  # the saved model that a written-out one came from
     grades: tuple[Name, ...] | None = None
     shape: tuple[Number, ...] | None = None
     rate: tuple[Number, ...] | None = None

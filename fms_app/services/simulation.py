@@ -198,7 +198,7 @@ def store_simulation(database: Database, result: Simulation, action: str = "simu
     else:
         settings = settings.model_copy(update={"model": cases[0].model, "policy": cases[0].policy})
     text = as_toml(settings, "selection", "model", "tube", "tubes", "costs", "repairs", "policy", "simulation")
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         fingerprint, seed = setup.records.source.fingerprint, settings.simulation.seed
         return log_run(connection, action, setup.name, result.to_json(), text, fingerprint, seed)
 

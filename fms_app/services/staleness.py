@@ -7,9 +7,12 @@ from fms_app.errors import InputError
 from fms_app.services.records import read_records
 from fms_app.services.settings import Selection
 from fms_app.store import runs
+from fms_app.store.access import every_office
 from fms_app.store.database import Connection
 
-_CHANGES = ("import", "undo import", "add %", "edit %", "delete %", "%group%", "rename kind", "save prices")
+_LEVELS = ("office", "route", "facility", "tube", "asset", "inspection", "work")
+RECORD_CHANGES = ("%import", "restore", "% kind", *(f"% {level}" for level in _LEVELS))
+_CHANGES = (*RECORD_CHANGES, "%group%", "save prices")
 # Reading a large selection takes seconds, so its fingerprint is kept until the records next change.
 _fingerprints: dict[tuple[object, ...], str] = {}
 _MOST_KEPT = 256
@@ -24,7 +27,8 @@ def is_stale(connection: Connection, evidence: dict[str, Any], run_id: int | Non
     key = change, json.dumps([evidence["selection"], evidence.get("covariates", [])])
     if (now := _fingerprints.get(key)) is None:
         try:
-            records = read_records(connection, Selection(**evidence["selection"]))
+            with every_office(connection):
+                records = read_records(connection, Selection(**evidence["selection"]))
             now = records.fit_fingerprint(evidence.get("covariates", []))
         except InputError:  # its place, or one of its covariates, is gone
             now = ""

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Table, bindparam, delete, exists, insert, sel
 
 from fms_app.names import name_key
 from fms_app.store import tables as t
+from fms_app.store.access import account_of, beyond_office
 from fms_app.store.database import insert_rows
 from fms_app.store.inventory import Asset, Inspection, Kind, Work
 
@@ -27,7 +28,13 @@ def number_key(number: str) -> str:
 
 
 def place_office(connection: Connection, office: str) -> int:
-    return _named(connection, t.offices, office)
+    """An account for one office can place things in no other, and need not name its own."""
+    account = account_of(connection)
+    if account.office_id is None:
+        return _named(connection, t.offices, office)
+    if account.office_id < 0 or name_key(office) not in ("", name_key(account.office)):
+        raise beyond_office(connection)
+    return account.office_id
 
 
 def place_route(connection: Connection, office: str, route: str) -> int:

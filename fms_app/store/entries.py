@@ -1,7 +1,7 @@
 """Single entries of the inventory, at any of its levels: listing, changing and deleting them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
 
@@ -24,6 +24,7 @@ from sqlalchemy.exc import IntegrityError
 
 from fms_app.names import name_key
 from fms_app.store import tables as t
+from fms_app.store.access import in_own_office, require_every_office
 from fms_app.store.additions import remove_nameless
 from fms_app.store.inventory import TUBE_FIGURES, Kind
 from fms_app.store.undoing import remove_empty_facilities
@@ -61,12 +62,13 @@ class Taken(Exception):
 
 @dataclass(frozen=True)
 class Entry:
-    """`id` is the asset's, for an inspection or a work."""
+    """`id` is the asset's, for an inspection or a work. `seen` are its values when it was listed."""
 
     level: Level
     id: int
     date: str | None = None
     work: str | None = None
+    seen: dict[str, Any] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -96,20 +98,28 @@ def page(
     """Some entries with their values and those of the places above them, and how many there are in all."""
     table, columns = TABLES[level], _columns(level)
     found = select(*(column.label(name) for name, column in columns.items())).select_from(_joined(level))
-    found = found.where(*_conditions(level, kind, tube_ids, query))
+    found = found.where(in_own_office(connection), *_conditions(level, kind, tube_ids, query))
     total = connection.execute(select(func.count()).select_from(found.subquery())).scalar_one()
     # Places go by name, and within a tube shorter numbers come first, so that 2 is before 10.
     order: list[Any] = [TABLES[each].c.key for each in path_to(level)[:4]]
     if "asset" in path_to(level):
         order += [t.assets.c.lane, func.length(t.assets.c.key), t.assets.c.key, *table.primary_key]
     rows = connection.execute(found.order_by(*order).offset(first).limit(size)).mappings()
-    return [(Entry(level, row["id"], row.get("date"), row.get("work")), dict(row)) for row in rows], total
+    return [(Entry(level, row["id"], row.get("date"), row.get("work"), dict(row)), dict(row)) for row in rows], total
 
 
 def values_of(connection: Connection, entry: Entry) -> dict[str, Any] | None:
     columns = (column.label(name) for name, column in _columns(entry.level).items())
-    row = connection.execute(select(*columns).select_from(_joined(entry.level)).where(_is(entry))).mappings().first()
+    query = select(*columns).select_from(_joined(entry.level)).where(_is(entry), in_own_office(connection))
+    row = connection.execute(query).mappings().first()
     return dict(row) if row else None
+
+
+def is_as_seen(entry: Entry, now: dict[str, Any]) -> bool:
+    """A new name above it does not count. Its tube does, since SQLite gives a deleted row's id to the next."""
+    return entry.seen is None or all(
+        entry.seen.get(name) == now.get(name) for name in (*_COLUMNS[entry.level], "tube_id")
+    )
 
 
 def change(connection: Connection, entry: Entry, values: dict[str, Any]) -> None:
@@ -130,7 +140,9 @@ def held(connection: Connection, entries: Sequence[Entry]) -> dict[str, int]:
     if level != "asset":
         sources["policies"] = _joined("tube").join(t.adopted_policies)
     for name, source in sources.items():
-        counts[name] = connection.execute(select(func.count()).select_from(source).where(chosen)).scalar_one()
+        counts[name] = connection.execute(
+            select(func.count()).select_from(source).where(chosen, in_own_office(connection))
+        ).scalar_one()
     return counts
 
 
@@ -142,10 +154,12 @@ def remove(connection: Connection, entries: Sequence[Entry]) -> None:
 
 
 def rename_kind(connection: Connection, kind: Kind, name: str) -> None:
+    require_every_office(connection)
     connection.execute(update(t.kinds).filter_by(id=kind.id).values(name=name, key=name_key(name)))
 
 
 def remove_kind(connection: Connection, kind: Kind) -> None:
+    require_every_office(connection)
     connection.execute(delete(t.assets).filter_by(kind_id=kind.id))
     connection.execute(delete(t.kinds).filter_by(id=kind.id))
 

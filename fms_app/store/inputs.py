@@ -3,6 +3,7 @@
 from sqlalchemy import Connection, delete, insert, select
 
 from fms_app.store import tables as t
+from fms_app.store.access import require_every_office
 
 
 def load(connection: Connection, analysis: str) -> str:
@@ -11,5 +12,6 @@ def load(connection: Connection, analysis: str) -> str:
 
 
 def save(connection: Connection, analysis: str, settings: str) -> None:
+    require_every_office(connection)
     connection.execute(delete(t.saved_inputs).filter_by(analysis=analysis))
     connection.execute(insert(t.saved_inputs).values(analysis=analysis, settings=settings))

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Select, Text, cast, func, insert, select, upd
 
 from fms_app.names import name_key, natural_order
 from fms_app.store import tables as t
+from fms_app.store.access import in_own_office, require_every_office, require_tube
 
 TUBE_FIGURES = ("length_m", "daily_traffic", "heavy_share", "detour_extra_km")
 _IDS_AT_ONCE = 500
@@ -79,6 +80,7 @@ def kinds(connection: Connection) -> list[Kind]:
 
 
 def add_kind(connection: Connection, name: str, grades: Sequence[str]) -> Kind:
+    require_every_office(connection)
     kind_id = connection.execute(insert(t.kinds).values(name=name, key=name_key(name)).returning(t.kinds.c.id))
     kind = Kind(kind_id.scalar_one(), name, tuple(grades))
     connection.execute(insert(t.grades), [{"kind_id": kind.id, "rank": r, "name": g} for r, g in enumerate(grades)])
@@ -86,7 +88,7 @@ def add_kind(connection: Connection, name: str, grades: Sequence[str]) -> Kind:
 
 
 def tubes(connection: Connection) -> list[Tube]:
-    """Every tube, in the order of office, route, facility and direction."""
+    """Every tube that the account may see, in the order of office, route, facility and direction."""
     query = select(
         t.tubes.c.id,
         t.tubes.c.facility_id,
@@ -97,6 +99,7 @@ def tubes(connection: Connection) -> list[Tube]:
         t.tubes.c.direction,
         *(t.tubes.c[figure] for figure in TUBE_FIGURES),
     ).select_from(t.tubes.join(t.facilities).join(t.routes).join(t.offices))
+    query = query.where(in_own_office(connection))
 
     def order(tube: Tube) -> tuple[Any, ...]:
         place = map(natural_order, (tube.office, tube.route, tube.facility))
@@ -106,6 +109,7 @@ def tubes(connection: Connection) -> list[Tube]:
 
 
 def set_tube_figures(connection: Connection, tube_id: int, figures: dict[str, float | None]) -> None:
+    require_tube(connection, [tube_id])
     connection.execute(update(t.tubes).where(t.tubes.c.id == tube_id).values(figures))
 
 

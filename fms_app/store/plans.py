@@ -8,6 +8,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from fms_app.names import name_key
 from fms_app.store import tables as t
+from fms_app.store.access import own_tubes, require_tube
 from fms_app.store.inventory import Kind
 
 
@@ -38,13 +39,16 @@ def load(connection: Connection, kind: Kind) -> list[PlanRow]:
     for row in connection.execute(select(t.plan_versions).order_by(t.plan_versions.c.number)):
         if row.plan_id in plans:
             plans[row.plan_id].runs.append(row.run_id)
-    return list(plans.values())
+    own = own_tubes(connection)
+    return [plan for plan in plans.values() if own.issuperset(plan.tubes)]
 
 
 def add_version(
     connection: Connection, kind: Kind, name: str, tubes: Mapping[int, Pins], number: int, run_id: int
 ) -> None:
     plan_id = connection.execute(select(t.plans.c.id).filter_by(kind_id=kind.id, key=name_key(name))).scalar()
+    held = connection.execute(select(t.plan_tubes.c.tube_id).filter_by(plan_id=plan_id)).scalars().all()
+    require_tube(connection, [*held, *tubes])
     if plan_id is None:
         added = insert(t.plans).values(kind_id=kind.id, name=name, key=name_key(name))
         plan_id = connection.execute(added.returning(t.plans.c.id)).scalar_one()

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, select
 
 from fms_app.store import tables as t
+from fms_app.store.access import require_every_office
 from fms_app.store.inventory import Kind
 
 
@@ -31,6 +32,7 @@ def load(connection: Connection, kind: Kind) -> dict[str, Any]:
 
 def save(connection: Connection, kind: Kind, settings: dict[str, Any]) -> None:
     """Replace everything that is stored for `kind`."""
+    require_every_office(connection)
     for table in (t.repair_methods, t.office_settings):
         connection.execute(delete(table).filter_by(kind_id=kind.id))
     for position, method in enumerate(settings.get("repairs", ())):

@@ -8,12 +8,14 @@ from typing import Any
 
 from sqlalchemy import (
     JSON,
+    Boolean,
     Column,
     Date,
     DateTime,
     Float,
     ForeignKey,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
@@ -56,6 +58,32 @@ runs = Table(
     *_text("user_name", "action", "subject", "version", "fingerprint", "settings"),  # settings is TOML
     Column("seed", Text),  # seeds can exceed 64 bits
     Column("result", JSON, nullable=False),
+    Column("office_id", Integer, ForeignKey("offices.id", ondelete="SET NULL")),  # if its user works for only one
+)
+
+# A run's printed form as it was, in compressed JSON.
+run_pages = Table(
+    "run_pages", metadata, _part_of("run_id", "runs", primary_key=True), Column("pages", LargeBinary, nullable=False)
+)
+
+users = Table(
+    "users",
+    metadata,
+    _id(),
+    *_text("name", "key", "role", "password_hash"),
+    Column(
+        "one_office", Boolean, nullable=False
+    ),  # so that deleting its office does not give an account all the others
+    Column("office_id", Integer, ForeignKey("offices.id", ondelete="SET NULL")),
+    UniqueConstraint("key"),
+)
+
+failed_sign_ins = Table(
+    "failed_sign_ins",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("attempts", Integer, nullable=False),
+    Column("time", DateTime, nullable=False),
 )
 
 kinds = Table("kinds", metadata, _id(), *_text("name", "key"), UniqueConstraint("key"))

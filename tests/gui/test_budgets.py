@@ -2,7 +2,7 @@ import pytest
 
 from fms_app.presentation import colours
 from fms_app.services.groups import list_groups
-from fms_app.services.runs import list_runs
+from fms_app.services.history import list_runs
 from tests.gui.looking import pixels
 from tests.presentation.paper import count_near, pages_text
 

@@ -19,6 +19,7 @@ def rows(database, part, *columns):
     return [tuple(row[name] for name in columns) for row in found] if columns else found
 
 
+@pytest.mark.file_only
 def test_a_second_import_changes_not_a_byte(database, load):
     assert load(TWO).changes == Changes(tubes=1, assets=2, inspections=2)
     before = database.path.read_bytes()

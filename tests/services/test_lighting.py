@@ -8,11 +8,11 @@ from fms_app.errors import InputError
 from fms_app.services.fiscal import months_after
 from fms_app.services.fitting.evidence import load_evidence
 from fms_app.services.fitting.study import study
+from fms_app.services.history import list_runs
 from fms_app.services.lighting.due import lamps_due
 from fms_app.services.lighting.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
 from fms_app.services.lighting.schedule import adopt_schedule, optimise_schedule
 from fms_app.services.lighting.schedule_inputs import load_schedule_basis, save_schedule_inputs
-from fms_app.services.runs import list_runs
 from fms_app.services.settings_file import checked
 
 TUBE = {"assets": 100, "length_m": 800}

@@ -3,10 +3,10 @@ import pytest
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.services.adoption import adopt, store_optimisation
+from fms_app.services.history import find_run
 from fms_app.services.models import assign_model
 from fms_app.services.optimisation import load_basis, optimise
 from fms_app.services.prices import load_prices, save_prices, still_published
-from fms_app.services.runs import find_run
 from fms_app.services.settings import Selection
 from fms_app.services.settings_file import checked, read_settings
 
@@ -124,7 +124,8 @@ def test_each_tube_adopts_what_it_would_have_chosen_alone(demo):
 @pytest.mark.parametrize("selection", [{"facility": "Momiji Tunnel"}, {"route": "Coast Expressway"}])
 def test_a_stored_run_gives_the_same_result_after_prices_and_models_have_changed(demo, write, selection):
     first = run(demo, selection=selection, search={"cost_limit": 14_000})
-    stored, result = find_run(demo, store_optimisation(demo, first))
+    found = find_run(demo, store_optimisation(demo, first))
+    stored, result = found.run, found.result
     save_prices(demo, checked({"costs": {"replacement": 1}, "repairs": [], "search": {"risk_limit": 0.9}}))
     assign_model(demo, "Demo fit", Selection())
     settings = read_settings(write(stored.settings, "run.toml"))

@@ -6,13 +6,13 @@ from fms_app.core.simulation.starts import Assumed
 from fms_app.errors import Cancelled, InputError
 from fms_app.services import groups
 from fms_app.services.adoption import adopt, adopt_where_lacking
+from fms_app.services.history import find_run
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.members import fix_dates, load_members
 from fms_app.services.models import assign_model
 from fms_app.services.optimisation import load_basis, optimise
 from fms_app.services.prices import save_prices
 from fms_app.services.report import make_report
-from fms_app.services.runs import find_run
 from fms_app.services.settings import Selection
 from fms_app.services.settings_file import checked, read_settings
 from fms_app.services.simulation import run_simulation, store_simulation
@@ -168,7 +168,8 @@ def test_a_stored_run_is_repeated_after_models_policies_and_prices_have_changed(
     first = run_simulation(
         setup(demo, QUICK | {"budget": [2e7, 9e6], "level": True}, selection={"group": "Mountain Road"})
     )
-    stored, result = find_run(demo, store_simulation(demo, first))
+    found = find_run(demo, store_simulation(demo, first))
+    stored, result = found.run, found.result
     assign_model(demo, "Demo fit", Selection())
     save_prices(demo, checked({"repairs": [], "costs": {"replacement": 1}}))
     settings = checked({"search": {"risk_limit": 0.6}})

@@ -1,4 +1,8 @@
+import getpass
+import platform
+import re
 import sqlite3
+import traceback
 from contextlib import closing
 
 import pytest
@@ -7,9 +11,9 @@ from alembic.migration import MigrationContext
 
 from fms_app.errors import InputError
 from fms_app.services.workspace import open_database
-from fms_app.store import database as module
-from fms_app.store import inventory
+from fms_app.store import backend, inventory
 from fms_app.store.database import Database
+from fms_app.store.sqlite import FileBackend
 from fms_app.store.tables import metadata
 
 
@@ -31,12 +35,14 @@ def test_the_migrations_make_exactly_the_schema_of_the_tables(database):
         assert compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), metadata) == []
 
 
+@pytest.mark.file_only
 def test_opening_a_current_database_writes_nothing(database):
     before = database.path.read_bytes()
     open_database(database.path)
     assert database.path.read_bytes() == before
 
 
+@pytest.mark.file_only
 def test_a_newer_database_is_left_alone(database):
     run_sql(database.path, "UPDATE alembic_version SET version_num = '9999'")
     assert_refused_untouched(database.path, "newer FMS")
@@ -51,6 +57,7 @@ def test_a_file_that_is_no_database_is_left_alone(write):
     assert_refused_untouched(write("facility,number\n"), "not an FMS database")
 
 
+@pytest.mark.file_only
 @pytest.mark.parametrize("harm", ["cut short", "overwritten", "table dropped"])
 def test_a_damaged_database_is_left_alone(demo, harm):
     content = demo.path.read_bytes()
@@ -69,15 +76,26 @@ def test_a_missing_folder_is_explained(tmp_path):
         open_database(tmp_path / "missing" / "office.db")
 
 
-def test_a_url_is_refused_without_its_password():
+@pytest.mark.parametrize(
+    "address",
+    [
+        "mysql://someone:secret@127.0.0.1/fms",
+        "postgresql:/someone:secret@127.0.0.1/fms",
+        "postgresql://someone:p@secret@127.0.0.1/fms",
+        "postgresql://someone:secret@127.0.0.1:port/fms",
+        "postgresql+psycopg://someone:secret@/fms?host={folder}",
+        "postgresql+psycopg://someone@/fms?host={folder}&password=secret",
+    ],
+)
+def test_a_url_that_cannot_be_used_is_refused_without_its_password(address, tmp_path):
     with pytest.raises(InputError) as refused:
-        open_database("mysql://someone:secret@localhost/fms")
-    assert "secret" not in str(refused.value)
+        open_database(address.format(folder=tmp_path))
+    assert "secret" not in "".join(traceback.format_exception(refused.value))
 
 
 def test_a_creation_that_fails_leaves_a_file_that_can_be_created_again(tmp_path):
     with pytest.raises(ZeroDivisionError):
-        Database(tmp_path / "new.db", lambda connection: 1 / 0)
+        Database(FileBackend(tmp_path / "new.db"), lambda connection: 1 / 0)
     with open_database(tmp_path / "new.db").read() as connection:
         assert [kind.name for kind in inventory.kinds(connection)] == ["luminaire", "lamp", "ballast"]
 
@@ -90,7 +108,11 @@ def test_a_failed_write_is_rolled_back(database):
         assert len(inventory.kinds(connection)) == 3
 
 
-def test_a_second_writer_is_told_that_the_file_is_busy(database, monkeypatch):
-    monkeypatch.setattr(module, "BUSY_WAIT_S", 0)
-    with database.write(), pytest.raises(InputError, match="in use"), database.write():
+def test_a_second_writer_is_told_who_is_busy(database, monkeypatch):
+    monkeypatch.setattr(backend, "BUSY_WAIT_S", 0)
+    with (
+        database.write(),
+        pytest.raises(InputError, match=re.escape(f"in use by {getpass.getuser()} ({platform.node()})")),
+        database.write(),
+    ):
         pass

@@ -18,6 +18,7 @@ from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import tr, trn
 from fms_app.names import name_key
 from fms_app.presentation import wording
+from fms_app.presentation.archive import keep
 from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import forecasts
 from fms_app.presentation.deterioration.outlook import document as outlook_document
@@ -86,7 +87,7 @@ class DeteriorationScreen(Screen):
 
     def issued(self) -> None:
         if self.shown and self.shown.store:
-            self.session.write(self.shown.store, lambda _: "", changes=False)
+            self.store(self.shown.store)
 
     def _show_loaded(self, loaded: Loaded) -> None:
         self._loaded, library = loaded, loaded.library
@@ -164,6 +165,11 @@ class DeteriorationScreen(Screen):
             return
         database, run = self.session.database, RUNNERS[self.fitting.task.value()]
 
+        def work(progress: Progress) -> Shown:
+            shown = run(database, loaded, settings, progress)
+            keep(database, shown.document)
+            return shown
+
         def done(shown: Shown) -> None:
             if shown.named:
                 self.fit = shown
@@ -176,7 +182,7 @@ class DeteriorationScreen(Screen):
 
         with self.reporting():
             settings = checked({"selection": loaded.records.selection, **self.fitting.values()})
-            self.compute(tr("Fitting"), lambda progress: run(database, loaded, settings, progress), done)
+            self.compute(tr("Fitting"), work, done)
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown

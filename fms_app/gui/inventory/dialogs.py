@@ -98,7 +98,8 @@ class EntryDialog(FormDialog):
 
     def _failed(self, error: Exception) -> None:
         self.ok.setEnabled(True)
-        self.show_problem(error)
+        if isinstance(error, InputError):
+            self.show_problem(error)
 
 
 class KindDialog(FormDialog):

@@ -29,7 +29,7 @@ from fms_app.services.imports.undo import standing_imports, undo_import
 from fms_app.services.recording import job_prices
 from fms_app.services.selection import Contents, Tube, contents, selected_tubes, selection_name
 
-_KINDS, _IMPORTS = len(LEVELS), len(LEVELS) + 1
+KINDS_ROW, _IMPORTS = len(LEVELS), len(LEVELS) + 1
 
 
 class InventoryScreen(Screen):
@@ -81,8 +81,8 @@ class InventoryScreen(Screen):
             self.level.currentRow(),
             self._first,
         )
-        dated = LEVELS.index("asset") <= place < _KINDS
-        for number, wanted in enumerate((place < _KINDS, dated, dated, place == LEVELS.index("inspection"))):
+        dated = LEVELS.index("asset") <= place < KINDS_ROW
+        for number, wanted in enumerate((place < KINDS_ROW, dated, dated, place == LEVELS.index("inspection"))):
             self._filters.setRowVisible(number, wanted)
         try:
             since, until = (
@@ -98,7 +98,7 @@ class InventoryScreen(Screen):
             found = contents(database)
             kind = next((kind for kind in found.kinds if kind.name == selection.kind), found.kinds[0])
             known = found, selected_tubes(database, selection), list(job_prices(database, kind))
-            if place < _KINDS:
+            if place < KINDS_ROW:
                 return *known, browse(
                     database,
                     LEVELS[place],
@@ -106,7 +106,7 @@ class InventoryScreen(Screen):
                     query if query.grade in kind.grades else replace(query, grade=None),
                     first,
                 )
-            return *known, view.kinds_table(found) if place == _KINDS else imports_table(standing_imports(database))
+            return *known, view.kinds_table(found) if place == KINDS_ROW else imports_table(standing_imports(database))
 
         self.compute(tr("Loading"), work, lambda found: self._show(*found))
 
@@ -204,7 +204,7 @@ class InventoryScreen(Screen):
             self.show_result(
                 selection_name(self.session.selection, tubes), view.page_text(page) if found.tubes else empty
             )
-        elif self.level.currentRow() == _KINDS:
+        elif self.level.currentRow() == KINDS_ROW:
             self.show_result("", tr("Add a kind for jet fans, hydrants, bridge decks or anything else that is graded."))
         else:
             self.show_result("", tr("An import can be undone as a whole, unless later records rest on it."))

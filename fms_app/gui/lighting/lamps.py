@@ -57,7 +57,7 @@ class LampsScreen(LightingScreen):
 
     def issued(self) -> None:
         if result := self.result:
-            self.session.write(lambda: store_lamps(self.session.database, result), lambda _: "", changes=False)
+            self.store(lambda: store_lamps(self.session.database, result))
 
     def optimise(self) -> None:
         if (basis := self._basis) is None:
@@ -84,7 +84,8 @@ class LampsScreen(LightingScreen):
         costs = {"replacement": usual.replacement} | settings.given()["costs"]
         kept = checked(settings.given() | {"costs": costs, "tube": {"length_m": settings.tube.length_m}})
         tube = self._basis.places[0].tube if len(self._basis.places) == 1 else None
-        self.session.write(lambda: save_prices(database, kept, tube), lambda _: tr("The prices were saved."))
+        seen = self._basis.stored
+        self.session.write(lambda: save_prices(database, kept, tube, seen), lambda _: tr("The prices were saved."))
 
     def revert_inputs(self) -> None:
         if self._basis:
@@ -98,7 +99,9 @@ class LampsScreen(LightingScreen):
         missed = policy is not None and self.shown == overall.best and not overall.within
         if self.may_adopt(missed, sum(each.adopted is not None for each in result.tubes)):
             self.session.write(
-                lambda: adopt_lamps(database, result, policy)[1], lambda count: adoption_text(count, len(result.tubes))
+                lambda: adopt_lamps(database, result, policy)[1],
+                lambda count: adoption_text(count, len(result.tubes)),
+                pages=self.document(),
             )
 
     def _settings(self, basis: LampBasis) -> Settings:

@@ -43,7 +43,7 @@ class ScheduleScreen(LightingScreen):
 
     def issued(self) -> None:
         if result := self.result:
-            self.session.write(lambda: store_schedule(self.session.database, result), lambda _: "", changes=False)
+            self.store(lambda: store_schedule(self.session.database, result))
 
     def optimise(self) -> None:
         if (basis := self._basis) is None:
@@ -62,8 +62,10 @@ class ScheduleScreen(LightingScreen):
 
     def save_inputs(self) -> None:
         assert self.result
-        database, settings = self.session.database, self.result.settings
-        self.session.write(lambda: save_schedule_inputs(database, settings), lambda _: tr("The prices were saved."))
+        database, settings, seen = self.session.database, self.result.settings, self.result.basis.stored
+        self.session.write(
+            lambda: save_schedule_inputs(database, settings, seen), lambda _: tr("The prices were saved.")
+        )
 
     def revert_inputs(self) -> None:
         if self._basis:
@@ -78,6 +80,7 @@ class ScheduleScreen(LightingScreen):
             self.session.write(
                 lambda: adopt_schedule(database, result, nearest)[1],
                 lambda count: view.adoption_text(count, len(result.tubes)),
+                pages=self.document(),
             )
 
     def _show_basis(self, basis: ScheduleBasis) -> None:

@@ -59,7 +59,7 @@ class NetworkScreen(DocumentScreen):
 
     def issued(self) -> None:
         if result := self.result:
-            self.session.write(lambda: store_network(self.session.database, result), lambda _: "", changes=False)
+            self.store(lambda: store_network(self.session.database, result))
 
     def _optimise(self) -> None:
         by_budget = self.by.value() == "budget"
@@ -103,4 +103,4 @@ class NetworkScreen(DocumentScreen):
         if not held or dialogs.confirm(
             self, tr("{count} of these tubes already have a policy. Replace it?", count=held)
         ):
-            self.session.write(lambda: adopt_network(database, result), adoption_text)
+            self.session.write(lambda: adopt_network(database, result), adoption_text, pages=self.document())

@@ -42,7 +42,7 @@ class RepairRulesScreen(DocumentScreen):
 
     def issued(self) -> None:
         if result := self.result:
-            self.session.write(lambda: store_rules(self.session.database, result), lambda _: "", changes=False)
+            self.store(lambda: store_rules(self.session.database, result))
 
     def _show_basis(self, basis: RulesBasis) -> None:
         before, self._basis, kind = self._basis, basis, basis.records.kind

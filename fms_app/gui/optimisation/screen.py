@@ -102,7 +102,7 @@ class OptimisationScreen(Screen):
     def issued(self) -> None:
         database, result = self.session.database, self.result
         if result:
-            self.session.write(lambda: store_optimisation(database, result), lambda _: "", changes=False)
+            self.store(lambda: store_optimisation(database, result))
 
     def _show_basis(self, basis: Basis) -> None:
         self._basis, kind = basis, basis.records.kind
@@ -223,10 +223,11 @@ class OptimisationScreen(Screen):
 
         def work() -> Adoption:
             if prices:
-                save_prices(database, prices, result.tubes[0].site.tube if len(result.basis.sites) == 1 else None)
+                tube = result.tubes[0].site.tube if len(result.basis.sites) == 1 else None
+                save_prices(database, prices, tube, result.basis.stored)
             return adopt(database, result, policy)
 
-        self.session.write(work, view.adoption_text)
+        self.session.write(work, view.adoption_text, pages=self.document())
 
     def _save(self) -> None:
         assert self._basis
@@ -236,7 +237,8 @@ class OptimisationScreen(Screen):
             self.show_error(error)
             return
         database, tube = self.session.database, self._basis.sites[0].tube if len(self._basis.sites) == 1 else None
-        self.session.write(lambda: save_prices(database, settings, tube), lambda _: tr("The prices were saved."))
+        seen = self._basis.stored
+        self.session.write(lambda: save_prices(database, settings, tube, seen), lambda _: tr("The prices were saved."))
 
     def _revert(self) -> None:
         assert self._basis

@@ -15,6 +15,7 @@ from fms_app.language import tr
 from fms_app.presentation import report as report_view
 from fms_app.presentation import simulation as view
 from fms_app.presentation import simulation_charts
+from fms_app.presentation.archive import keep
 from fms_app.presentation.content import Document, Table
 from fms_app.presentation.qt.printing import save_pdf
 from fms_app.presentation.workbook import save_workbook
@@ -97,6 +98,7 @@ class SimulationScreen(Screen):
         def work(progress: Progress) -> Simulation:
             result = run_simulation(load_setup(database, settings), progress)
             store_simulation(database, result)
+            keep(database, view.document(result))
             return result
 
         self.show_message(tr("Simulating"))
@@ -118,6 +120,7 @@ class SimulationScreen(Screen):
             document = report_view.document(report)
             save_workbook(document, workbook)
             store_simulation(database, report.simulation, "report")
+            keep(database, document)
             return report, document
 
         self.show_message(tr("Simulating"))

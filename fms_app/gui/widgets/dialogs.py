@@ -20,7 +20,7 @@ def complain(parent: QWidget | None, message: str, details: str = "") -> QMessag
     return box
 
 
-def confirm(parent: QWidget, question: str) -> bool:
+def confirm(parent: QWidget | None, question: str) -> bool:
     box = _box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
     box.setDefaultButton(QMessageBox.StandardButton.No)
@@ -36,9 +36,9 @@ def ask_name(parent: QWidget, title: str, prompt: str, suggestion: str) -> str |
     return dialog.textValue() if dialog.exec() else None
 
 
-def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, _folder(), kinds)[0]))
-    if paths:
+def ask_files(parent: QWidget | None, title: str, kinds: str, folder: Path | None = None) -> list[Path]:
+    paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder or _folder()), kinds)[0]))
+    if paths and not folder:
         preferences().setValue("folder", str(paths[0].parent))
     return paths
 
@@ -80,7 +80,7 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
 class FormDialog(QDialog):
     """A form that stays open, showing the fault, while `check` raises `InputError`."""
 
-    def __init__(self, parent: QWidget, title: str) -> None:
+    def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

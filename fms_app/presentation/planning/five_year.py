@@ -123,10 +123,7 @@ def calendar_table(version: Version) -> Table:
     columns = [Column(tr("Tunnel")), *(Column(wording.fiscal_year(each.fiscal_year), ",.0f") for each in version.years)]
     rows: list[list[object]] = [[tube.name, *(cell(tube, year) for year in tube.years)] for tube in version.tubes]
     rows.append([tr("Total"), *(each.cost / 1000 for each in version.years)])
-    note = tr(
-        "Expected cost, in 1,000 yen. ● visit; ◆ block renewal; * pinned. "
-        "A cost with no mark is for jobs left from before."
-    )
+    note = tr("Expected cost, in 1,000 yen. ● visit; ◆ block renewal; ○ only jobs left from before; * pinned.")
     return Table(tr("Visits and cost"), columns, rows, frozenset({len(rows) - 1}), note)
 
 

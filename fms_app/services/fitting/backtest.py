@@ -142,8 +142,11 @@ def backtest(evidence: Evidence, library: Library, progress: Progress = unwatche
 
 def store_backtest(database: Database, result: Backtest) -> int:
     evidence = result.evidence
-    settings, fingerprint = as_toml(evidence.settings, "selection", "model", "fit", "compare"), evidence.fingerprint([])
-    with database.write() as connection:
+    settings, fingerprint = (
+        as_toml(evidence.settings, "selection", "model", "fit", "compare"),
+        evidence.source_fingerprint,
+    )
+    with database.write("viewer") as connection:
         return log_run(connection, "compare backtest", evidence.subject, result.to_json(), settings, fingerprint)
 
 

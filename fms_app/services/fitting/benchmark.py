@@ -140,5 +140,5 @@ def store_benchmark(database: Database, result: Benchmark) -> int:
     evidence = result.fit.evidence
     settings = as_toml(evidence.settings, "fit", "selection")
     values = result.to_json() | {"kind": evidence.records and evidence.records.kind.name}
-    with database.write() as connection:
-        return log_run(connection, BENCHMARK, evidence.subject, values, settings, result.fit.fingerprint)
+    with database.write("viewer") as connection:
+        return log_run(connection, BENCHMARK, evidence.subject, values, settings, evidence.source_fingerprint)

@@ -106,7 +106,7 @@ def _test(settings: Settings, first: Evidence, second: Evidence, both: Sample, p
 
 def store_chow(database: Database, result: Chow) -> int:
     settings = as_toml(result.settings, "selection", "fit", "compare")
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return log_run(
             connection, "compare chow", result.subject, result.to_json(), settings, result.pooled.fingerprint
         )

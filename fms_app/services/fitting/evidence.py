@@ -86,6 +86,11 @@ class Evidence:
             self, settings=self.settings.model_copy(update={"fit": self.settings.fit.model_copy(update=values)})
         )
 
+    @property
+    def source_fingerprint(self) -> str:
+        """Of all that was selected, for the history."""
+        return self.records.source.fingerprint if self.records else self.fingerprint([])
+
     def fingerprint(self, covariates: list[str]) -> str:
         if self.records:
             return self.records.fit_fingerprint(covariates)

@@ -69,12 +69,12 @@ def chosen_fit(evidence: Evidence, progress: Progress) -> tuple[Fit, list[Candid
 def store_study(database: Database, result: Study) -> int:
     fit = result.fit
     settings = as_toml(fit.evidence.settings, "fit", "selection", "model")
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return log_run(
             connection,
-            f"fit {fit.evidence.settings.fit.family}",
+            "fit",
             fit.evidence.subject,
             result.to_json(),
             settings,
-            fit.fingerprint,
+            fit.evidence.source_fingerprint,
         )

@@ -214,9 +214,11 @@ def update(evidence: Evidence, library: Library, progress: Progress = unwatched)
 def store_update(database: Database, result: Update) -> int:
     settings = result.evidence.settings
     text = as_toml(settings, "fit", "prior", "selection")
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         subject, values = result.evidence.subject, result.to_json()
-        return log_run(connection, "update", subject, values, text, result.fingerprint, settings.fit.seed)
+        return log_run(
+            connection, "update", subject, values, text, result.evidence.source_fingerprint, settings.fit.seed
+        )
 
 
 def _sample(evidence: Evidence, start: Start) -> Sample:

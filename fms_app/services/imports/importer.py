@@ -62,7 +62,7 @@ def _uncollected() -> Iterator[None]:
 def import_files(
     database: Database, paths: Sequence[Path], options: ImportOptions, progress: Progress = unwatched
 ) -> ImportResult:
-    with database.read() as connection:
+    with database.read("viewer" if options.dry_run or options.preview else "editor") as connection:
         kinds = inventory.kinds(connection)
         vocabulary = Vocabulary({k.name: k.grades for k in kinds}, {k.name: work_grades(connection, k) for k in kinds})
     files = []

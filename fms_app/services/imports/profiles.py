@@ -16,6 +16,7 @@ from fms_app.importing.sheet import open_grids
 from fms_app.importing.values import parse_name
 from fms_app.language import current_language, tr
 from fms_app.names import name_key
+from fms_app.services.runs import log_run
 from fms_app.services.selection import not_found
 from fms_app.services.settings_file import read_toml, validated
 from fms_app.store import profiles
@@ -70,6 +71,7 @@ def save_profile(database: Database, name: str, profile: Profile, example: Path)
             connection,
             profiles.ProfileRow(name, profile_text(profile), _keys([*grid.top, []][min(row - 1, len(grid.top))])),
         )
+        log_run(connection, "save profile", name, {"profile": profile_text(profile)})
     return name
 
 
@@ -78,6 +80,7 @@ def delete_profile(database: Database, name: str) -> None:
         raise not_found(tr("Profile"), name, list(known))
     with database.write() as connection:
         profiles.remove(connection, name)
+        log_run(connection, "delete profile", name, {})
 
 
 def profile_text(profile: Profile) -> str:

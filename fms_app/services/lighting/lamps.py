@@ -144,7 +144,7 @@ def optimise_lamps(basis: LampBasis, given: Settings, progress: Progress = unwat
 
 
 def store_lamps(database: Database, result: LampOptimisation) -> int:
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return _log(connection, "optimise lamps", result)
 
 

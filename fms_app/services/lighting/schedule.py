@@ -177,7 +177,7 @@ def schedule_json(schedule: Schedule) -> dict[str, Any]:
 
 
 def store_schedule(database: Database, result: ScheduleOptimisation) -> int:
-    with database.write() as connection:
+    with database.write("viewer") as connection:
         return _log(connection, "optimise schedule", result)
 
 

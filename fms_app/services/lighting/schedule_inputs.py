@@ -1,6 +1,5 @@
 """What a search for schedules takes from the database and the settings."""
 
-import tomllib
 from dataclasses import dataclass
 from datetime import date
 
@@ -19,12 +18,12 @@ from fms_app.services.lighting.places import Place, places_of
 from fms_app.services.models import Library, model_for, read_library
 from fms_app.services.named_model import NamedModel
 from fms_app.services.records import Records, as_date, read_records
-from fms_app.services.runs import log_run
+from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import find_kind
 from fms_app.services.settings import Search, Settings
-from fms_app.services.settings_file import as_toml
+from fms_app.services.settings_file import as_toml, parse_settings
 from fms_app.store import inputs, policies
-from fms_app.store.database import Database
+from fms_app.store.database import Connection, Database
 
 ANALYSIS = "schedule"
 PARTS = {"lamp": "lamp", "ballast": "ballast", "body": "luminaire"}  # and the kind that holds each one's records
@@ -68,18 +67,24 @@ def load_schedule_basis(database: Database, settings: Settings) -> ScheduleBasis
                 else Records(kind, selection, [], [], [], [])
             )
             libraries[part] = read_library(connection, kind)
-        stored = Settings.model_validate(tomllib.loads(inputs.load(connection, ANALYSIS))).over(published.schedule())
+        stored = _stored(connection)
         adopted = {row.tube_id: row for row in policies.load(connection, records["body"].kind, ANALYSIS)}
     return ScheduleBasis(records, libraries, stored, places, adopted)
 
 
-def save_schedule_inputs(database: Database, settings: Settings) -> None:
+def save_schedule_inputs(database: Database, settings: Settings, seen: Settings | None = None) -> None:
     """The prices and the search become the office's own. Models stay with the tubes."""
     search_of(settings.search)
     text = as_toml(settings, lamp=("replacement",), ballast=("replacement",), body=("replacement", "securing"), **KEYS)
     with database.write() as connection:
+        if seen and seen != _stored(connection):
+            raise stale_edit()
         inputs.save(connection, ANALYSIS, text)
         log_run(connection, "save prices", ANALYSIS, {}, text)
+
+
+def _stored(connection: Connection) -> Settings:
+    return parse_settings(inputs.load(connection, ANALYSIS)).over(published.schedule())
 
 
 def search_of(search: Search) -> ScheduleSearch:

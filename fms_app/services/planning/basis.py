@@ -18,6 +18,7 @@ from fms_app.services.selection import Tube, find_kind, find_tubes, not_found, s
 from fms_app.services.settings import Selection, Settings
 from fms_app.services.simulation_setup import check_members
 from fms_app.store import inventory, plans, runs
+from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.plans import Pins, PlanRow
 
@@ -121,6 +122,7 @@ def _find(connection: Connection, selection: Selection) -> tuple[str, list[Tube]
     filled, known = inventory.asset_counts(connection, kind), plans.load(connection, kind)
     tubes = [tube for tube in find_tubes(connection, selection) if tube.id in filled]
     name, ids = selection_name(selection, tubes), {tube.id for tube in tubes}
+    name = name if selection.places else account_of(connection).office or name
     namesake = next((plan for plan in known if name_key(plan.name) == name_key(name)), None)
     if namesake and ids & namesake.tubes.keys():
         return namesake.name, tubes, ids, namesake

@@ -10,7 +10,6 @@ from fms_app.core.simulation.budget import Scenario, simulate
 from fms_app.core.simulation.outcome import Course
 from fms_app.core.simulation.starts import current_start
 from fms_app.core.simulation.tube import TubePlan
-from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part, unwatched
@@ -20,7 +19,7 @@ from fms_app.services.planning.basis import Pins, PlanBasis, Terms
 from fms_app.services.planning.tube_year import TubeYear, tube_year
 from fms_app.services.planning.versions import PLAN_YEARS, Grounds, PlannedTube, PlannedYear, Version
 from fms_app.services.records import as_time
-from fms_app.services.runs import log_run
+from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.settings_file import as_toml
 from fms_app.store import plans
 from fms_app.store.database import Database
@@ -83,7 +82,7 @@ def save_plan(database: Database, draft: Draft) -> Version:
     with database.write() as connection:
         known = {name_key(plan.name): len(plan.runs) for plan in plans.load(connection, basis.records.kind)}
         if known.get(name_key(basis.name), 0) != len(basis.versions):
-            raise InputError(tr("Someone else has changed this since you loaded it. Refresh (F5), and try again."))
+            raise stale_edit()
         action, values = "close year" if version.closed else "save plan", version.model_dump(mode="json")
         run_id = log_run(
             connection, action, basis.name, values, version.grounds.prices, basis.records.source.fingerprint

@@ -1,0 +1,1 @@
+"""The Settings screen: prices, grade scales, accounts, and the database itself."""

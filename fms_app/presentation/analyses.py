@@ -1,0 +1,135 @@
+"""Running a stored analysis again from its settings. It is stored as a new run, and adopts and saves nothing."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fms_app.errors import InputError
+from fms_app.language import tr
+from fms_app.presentation import archive
+from fms_app.presentation import network as network_view
+from fms_app.presentation import optimisation as optimisation_view
+from fms_app.presentation import repair_rules as rules_view
+from fms_app.presentation import report as report_view
+from fms_app.presentation import simulation as simulation_view
+from fms_app.presentation.content import Document
+from fms_app.presentation.deterioration import comparisons, forecasts
+from fms_app.presentation.deterioration import outlook as outlook_view
+from fms_app.presentation.deterioration.fitting import run_fit
+from fms_app.presentation.lighting import lamps as lamps_view
+from fms_app.presentation.lighting import schedule as schedule_view
+from fms_app.progress import Progress
+from fms_app.services import adoption, forecasting, network, optimisation, outlook, repair_rules, simulation
+from fms_app.services.fitting import backtest, chow
+from fms_app.services.fitting.evidence import load_evidence
+from fms_app.services.history import Run
+from fms_app.services.lighting import lamps, schedule
+from fms_app.services.lighting.due import lamps_due
+from fms_app.services.lighting.schedule_inputs import load_schedule_basis
+from fms_app.services.models import load_library
+from fms_app.services.records import load_records
+from fms_app.services.report import make_report
+from fms_app.services.settings import Settings
+from fms_app.services.settings_file import parse_settings
+from fms_app.services.simulation_setup import load_setup
+from fms_app.services.workspace import Database
+
+Made = tuple[Document, dict[str, Any]]
+
+
+def _forecast(database: Database, settings: Settings, _: Progress) -> Made:
+    library, records = load_library(database, settings.selection.kind), load_records(database, settings.selection)
+    forecasting.store_forecast(database, result := forecasting.forecast(library, records, settings))
+    return forecasts.document(result), result.to_json()
+
+
+def _outlook(database: Database, settings: Settings, progress: Progress) -> Made:
+    result = outlook.outlook(database, load_records(database, settings.selection), settings, progress=progress)
+    outlook.store_outlook(database, result)
+    return outlook_view.document(result), result.to_json()
+
+
+def _fit(database: Database, settings: Settings, progress: Progress) -> Made:
+    result = run_fit(database, load_evidence(database, settings), progress)
+    return result.document, result.values
+
+
+def _chow(database: Database, settings: Settings, progress: Progress) -> Made:
+    chow.store_chow(database, result := chow.chow_test(database, settings, progress))
+    return comparisons.chow_document(result), result.to_json()
+
+
+def _backtest(database: Database, settings: Settings, progress: Progress) -> Made:
+    evidence, library = load_evidence(database, settings), load_library(database, settings.selection.kind)
+    backtest.store_backtest(database, result := backtest.backtest(evidence, library, progress))
+    return comparisons.backtest_document(result), result.to_json()
+
+
+def _luminaires(database: Database, settings: Settings, progress: Progress) -> Made:
+    result = optimisation.optimise(optimisation.load_basis(database, settings), settings, progress)
+    adoption.store_optimisation(database, result := optimisation.with_doubt(result, progress))
+    return optimisation_view.document(result, result.overall.place), result.to_json()
+
+
+def _lamps(database: Database, settings: Settings, progress: Progress) -> Made:
+    lamps.store_lamps(
+        database, result := lamps.optimise_lamps(lamps.load_lamp_basis(database, settings), settings, progress)
+    )
+    return lamps_view.document(result, result.overall.best, lamps_due(result)), result.to_json()
+
+
+def _schedule(database: Database, settings: Settings, progress: Progress) -> Made:
+    result = schedule.optimise_schedule(load_schedule_basis(database, settings), settings, progress)
+    schedule.store_schedule(database, result)
+    return schedule_view.document(result), result.to_json()
+
+
+def _repairs(database: Database, settings: Settings, _: Progress) -> Made:
+    result = repair_rules.best_rules(repair_rules.load_rules_basis(database, settings.selection), settings)
+    repair_rules.store_rules(database, result)
+    return rules_view.document(result), result.to_json()
+
+
+def _network(database: Database, settings: Settings, progress: Progress) -> Made:
+    result = network.share_budget(optimisation.load_basis(database, settings), settings, progress)
+    network.store_network(
+        database, result := network.simulated(database, result, progress) if settings.network.simulate else result
+    )
+    return network_view.document(result), result.to_json()
+
+
+def _simulate(database: Database, settings: Settings, progress: Progress) -> Made:
+    simulation.store_simulation(database, result := simulation.run_simulation(load_setup(database, settings), progress))
+    return simulation_view.document(result), result.to_json()
+
+
+def _report(database: Database, settings: Settings, progress: Progress) -> Made:
+    simulation.store_simulation(database, (result := make_report(database, settings, progress)).simulation, "report")
+    return report_view.document(result), result.to_json()
+
+
+_OPTIMISERS = {
+    "luminaires": _luminaires,
+    "lamps": _lamps,
+    "schedule": _schedule,
+    "repairs": _repairs,
+    "network": _network,
+}
+# By the action of a run.
+ANALYSES: dict[str, Callable[[Database, Settings, Progress], Made]] = {
+    **{f"{verb} {name}": run for name, run in _OPTIMISERS.items() for verb in ("optimise", "adopt")},
+    **dict.fromkeys(("fit", "benchmark", "update"), _fit),
+    "forecast": _forecast,
+    "outlook": _outlook,
+    "compare chow": _chow,
+    "compare backtest": _backtest,
+    "simulate": _simulate,
+    "report": _report,
+}
+
+
+def run_again(database: Database, run: Run, progress: Progress) -> Made:
+    if run.action not in ANALYSES:
+        raise InputError(tr("Run {run} is a change, not an analysis, so it cannot be run again.", run=run.id))
+    made = ANALYSES[run.action](database, parse_settings(run.settings), progress)
+    archive.keep(database, made[0])
+    return made

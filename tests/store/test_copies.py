@@ -1,0 +1,143 @@
+"""Backups, restoring, moving between engines, and upgrading."""
+
+import gzip
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from sqlalchemy import select
+
+from fms_app.errors import Cancelled, InputError
+from fms_app.services import accounts, backups
+from fms_app.services.workspace import backend_at, open_database
+from fms_app.store import schema, tables, transactions
+from tests import server
+from tests.contents import contents
+from tests.made_up_files import rounds
+
+FORMATS = sorted((Path(__file__).parent / "formats").glob("*.db.gz"))
+
+
+def kept(file, tmp_path):
+    (tmp_path / "old.db").write_bytes(gzip.decompress(file.read_bytes()))
+    return tmp_path / "old.db"
+
+
+def test_a_restore_brings_everything_back_and_keeps_what_it_replaced(database, load, fms):
+    load(rounds([2012], count=5))
+    before = contents(database, "runs")
+    assert fms("backup", "copy.db", "--json").json["assets"] == 30
+    assert "already exists" in fms("backup", "copy.db").err
+    load(rounds([2020], count=9))
+    later = contents(database)
+    replaced = fms("restore", "copy.db", "--json").json["kept"]
+    assert contents(database, "runs") == before
+    assert contents(open_database(replaced)) == later
+    assert load(rounds([2020], count=9)).changes.assets == 24  # new rows get ids of their own
+
+
+def test_a_bad_backup_or_a_cancelled_restore_changes_nothing(database, load, tmp_path, write):
+    load(rounds([2012]))
+    good = Path(backups.back_up(database, tmp_path / "good.db").location)
+    (tmp_path / "cut.db").write_bytes(good.read_bytes()[:-5000])
+    load(rounds([2020]))
+    before = contents(database)
+    for bad in (tmp_path / "cut.db", write(""), write("a,b", "text.db"), tmp_path / "missing.db"):
+        with pytest.raises(InputError):
+            backups.restore(database, bad)
+
+    def cancel(done):
+        if done > 0.3:
+            raise Cancelled
+
+    for work in (
+        lambda: backups.restore(database, good, cancel),
+        lambda: backups.back_up(database, tmp_path / "new.db", cancel),
+    ):
+        with pytest.raises(Cancelled):
+            work()
+    assert contents(database) == before
+    assert not [*tmp_path.glob("new.db"), *tmp_path.glob(".fms-*")]
+
+
+@pytest.mark.file_only
+def test_a_damaged_file_is_set_aside_for_its_backup(database, load, fms, tmp_path):
+    load(rounds([2012]))
+    fms("backup", "copy.db")
+    database.path.write_bytes(damaged := database.path.read_bytes()[:20_000])
+    assert "Restore a backup" in fms("overview").err
+    assert Path(fms("restore", "copy.db", "--json").json["kept"]).read_bytes() == damaged
+    assert fms("overview", "--json").json["assets"] == 900
+
+
+@pytest.mark.file_only
+def test_the_days_first_change_makes_a_copy_and_seven_are_kept(database, load):
+    load(rounds([2012], count=5))
+    folder, before = database.backend.backups, contents(database)
+    folder.mkdir()
+    for name in (*(f"daily-2020-01-0{day}.db" for day in range(1, 10)), "before-restore-2019.db"):
+        (folder / name).touch()
+    load(rounds([2016], count=5))
+    load(rounds([2020], count=5))
+    *_, today = daily = sorted(folder.glob("daily-*"))
+    assert (len(daily), daily[0].name, (folder / "before-restore-2019.db").exists()) == (7, "daily-2020-01-04.db", True)
+    assert contents(open_database(today)) == before
+
+
+@server.needed
+@pytest.mark.file_only
+def test_one_command_copies_a_file_to_a_server_and_back(demo, fms, worker_id, monkeypatch, tmp_path):
+    accounts.add_account(demo, "chief", "correct horse", "administrator")
+    monkeypatch.setenv("FMS_USER", "chief")
+    monkeypatch.setenv("FMS_PASSWORD", "correct horse")
+    url = server.create(worker_id)
+    there = fms("copy", url, "--json")
+    assert "already in use" in fms("copy", url).err
+    assert fms("--db", url, "copy", "back.db", "--json").json["inspections"] == there.json["inspections"] > 10_000
+    assert contents(open_database(url)) == contents(open_database(tmp_path / "back.db")) == contents(demo)
+    if secret := backend_at(url).engine.url.password:
+        assert secret not in there.out + there.err + fms("--db", f"{url}_missing", "overview").err
+
+
+def test_an_old_database_is_backed_up_and_then_upgraded(tmp_path, worker_id):
+    backend = backend_at(location := server.create(worker_id) if server.ADDRESS else tmp_path / "old.db")
+    with transactions.writing(backend, "", migrating=True) as connection:
+        schema.migrate(backend, connection, "0005")
+        connection.exec_driver_sql(
+            "INSERT INTO runs VALUES (7, '2020-01-01 00:00:00', 'u', 'import', '', '', '', '', NULL, '{}')"
+        )
+        connection.exec_driver_sql("INSERT INTO import_trails VALUES (7, '{}')")  # a child of the table that is rebuilt
+    with open_database(location).read() as connection:
+        assert connection.execute(select(tables.import_trails.c.run_id)).scalars().all() == [7]
+    [copy] = backend.backups.glob("before-upgrade-*")
+    with closing(sqlite3.connect(copy)) as connection:
+        assert connection.execute("SELECT version_num, id FROM alembic_version, runs").fetchall() == [("0005", 7)]
+    before = copy.read_bytes()
+    assert backups.check_backup(copy).counts["assets"] == 0
+    assert copy.read_bytes() == before
+
+
+def test_the_current_format_has_a_filled_database_kept():
+    assert FORMATS[-1].name == f"{schema.formats()[-1]}.db.gz"
+
+
+@pytest.mark.parametrize("file", FORMATS, ids=lambda file: file.name)
+def test_every_kept_format_opens_whole(file, tmp_path, fms, monkeypatch):
+    path = kept(file, tmp_path)
+
+    def counts():
+        with closing(sqlite3.connect(path)) as connection:
+            names = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+            return {name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in names}
+
+    before = counts()
+    assert all(before.values())
+    for name, value in {"FMS_DB": str(path), "FMS_USER": "chief", "FMS_PASSWORD": "made-up password"}.items():
+        monkeypatch.setenv(name, value)
+    assert fms("overview", "--json").json["assets"] == 80
+    assert counts().items() >= before.items()
+    for run in fms("history", "--json").json["runs"]:
+        assert fms("history", run["id"], "--show").code == 0
+    for words in ("plan work", "plan show --version 1", "fit --prior speeds", "simulate --years 2 --doubt", "profiles"):
+        assert fms(*words.split()).code == 0
