@@ -5,6 +5,7 @@ python run.py            open the window
 python run.py demo       run the whole job on a made-up office
 python run.py test       run the tests; further words go to pytest
 python run.py lint       run ruff, mypy and the import-layer check
+python run.py benchmark  measure the speed; further words name the cases
 python run.py WORDS...   run `fms WORDS...`
 """
 
@@ -54,7 +55,14 @@ def main(words: list[str]) -> int:
         sys.exit("FMS needs Python 3.11 or newer.")
     if words[:1] == ["test"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *words[1:]], cwd=ROOT)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `fms` does
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *words[1:]],
+            cwd=ROOT,
+        )
+    if words[:1] == ["benchmark"]:
+        install("test")
+        return subprocess.call([PYTHON, "-m", "tests.benchmarks", *words[1:]], cwd=ROOT)
     if words == ["lint"]:
         install("lint")
         return max(subprocess.call(linter, cwd=ROOT) for linter in LINTERS)

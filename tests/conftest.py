@@ -28,7 +28,8 @@ def isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("FMS_DB", str(tmp_path / "office.db"))
     monkeypatch.setenv("FMS_LANGUAGE", "en")
     monkeypatch.setattr(logs, "user_log_path", lambda *_, **__: tmp_path / "logs")
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
     for name in ("FMS_USER", "FMS_PASSWORD", "FMS_NEW_PASSWORD"):
         monkeypatch.delenv(name, raising=False)
     language.set_language("en")

@@ -1,6 +1,7 @@
 """The entry point. Exit 0 is success, exit 2 something that the user can put right, and exit 1 a fault in FMS."""
 
 import io
+import os
 import sys
 from typing import Annotated, Literal
 
@@ -57,7 +58,7 @@ def start(
 ) -> None:
     """Plan the upkeep of tunnel luminaires. With no command, opens the window."""
     set_language(language or system_language())
-    context.obj = Globals(db, user)
+    context.obj = Globals(db, user, context.obj and context.obj.password)
     if version:
         print(f"FMS {__version__}")
         raise typer.Exit
@@ -66,6 +67,8 @@ def start(
 
 
 def main(words: list[str] | None = None) -> None:
+    # The matrices are small, so more threads only wait for one another.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe would get the system's code page, which lacks many names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,7 +1,7 @@
 """The options that commands share, and turning them into settings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -52,8 +52,9 @@ ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as
 class Globals:
     """What stands before the command."""
 
-    db: str | None
-    user: str | None
+    db: str | None = None
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)  # only a Python caller gives it here
     opened: "Database | None" = None
 
 
@@ -66,7 +67,7 @@ def database(context: typer.Context) -> "Database":
     if given.opened is None:
         opened = open_database(given.db)
         if needs_sign_in(opened) and (name := given.user or asking.user_id()):
-            sign_in(opened, name, asking.password())
+            sign_in(opened, name, given.password or asking.password())
         given.opened = opened
     return given.opened
 

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PIPED_WIDTH = 160
+_collected = ContextVar[list[dict[str, Any]] | None]("collected", default=None)
 
 
 def say(text: str) -> None:
@@ -37,7 +39,22 @@ def warn(text: str) -> None:
 
 
 def print_json(values: dict[str, Any]) -> None:
-    print(json.dumps(values, ensure_ascii=False, allow_nan=False))
+    text = json.dumps(values, ensure_ascii=False, allow_nan=False)
+    if (collected := _collected.get()) is None:
+        print(text)
+    else:
+        collected.append(json.loads(text))
+
+
+@contextmanager
+def collecting() -> Iterator[list[dict[str, Any]]]:
+    """Gathers the JSON in place of printing it."""
+    collected: list[dict[str, Any]] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def conclude(as_json: bool, values: dict[str, Any], text: str) -> None:

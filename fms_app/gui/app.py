@@ -1,7 +1,10 @@
 """Running the window."""
 
+import ctypes
 import gc
+import os
 import sys
+from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, QTimer
@@ -10,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from fms_app.errors import InputError
 from fms_app.gui.main_window import MainWindow
 from fms_app.gui.opening import opened
-from fms_app.gui.preferences import preferences
+from fms_app.gui.preferences import add_recent, preferences, text
 from fms_app.gui.theme import dress
 from fms_app.gui.widgets import dialogs
 from fms_app.language import LANGUAGES, current_language, set_language, tr
@@ -28,6 +31,7 @@ class Desktop(QObject):
 
     def _open(self, database: Database) -> MainWindow:
         dress(application())
+        add_recent(database.backend.location)
         window = MainWindow(database)
         window.reopen_wanted.connect(self._reopen, Qt.ConnectionType.QueuedConnection)
         window.show()
@@ -45,23 +49,24 @@ class Desktop(QObject):
         if language != current_language():
             set_language(language)
             preferences().setValue("language", language)
-        preferences().setValue("geometry", old.saveGeometry())
+        if database is not old.session.database:
+            preferences().setValue("database", database.backend.location)
+        old.remember()
         self.window = self._open(database)
-        if database is old.session.database:
-            self.window.session.select(old.session.selection)
-            self.window.sidebar.setCurrentRow(old.sidebar.currentRow())
         old.close()
         old.deleteLater()
 
 
 def run_window(location: str | None, language_given: bool) -> None:
+    if sys.platform == "win32":  # or the taskbar would show Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("FMS")
     app = application(with_display=True)
     if not language_given and (remembered := preferences().value("language")) in LANGUAGES:
         set_language(str(remembered))
     dress(app)
     sys.excepthook = report_fault
     try:
-        if (database := opened(None, location)) is None:
+        if (database := _first_database(location)) is None:
             return
     except InputError as error:
         dialogs.complain(None, str(error)).exec()
@@ -71,10 +76,22 @@ def run_window(location: str | None, language_given: bool) -> None:
     collector = QTimer(app, interval=1000)
     collector.timeout.connect(_collect)
     collector.start()
+    sys.setswitchinterval(0.001)  # each call into Qt hands the lock to a busy worker, and must win it back
     desktop = Desktop(database)
     gc.freeze()
     app.exec()
     desktop.window.close()
+
+
+def _first_database(location: str | None) -> Database | None:
+    """With none named, the one last chosen in the menu, if it can still be opened."""
+    last = "" if location or os.environ.get("FMS_DB") else text("database")
+    if last and ("://" in last or Path(last).exists()):
+        try:
+            return opened(None, last)
+        except InputError as error:
+            dialogs.complain(None, str(error)).exec()
+    return opened(None, location)
 
 
 def _collect() -> None:

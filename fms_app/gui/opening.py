@@ -2,7 +2,6 @@
 
 from PySide6.QtWidgets import QWidget
 
-from fms_app.gui.settings.dialogs import SignInDialog
 from fms_app.gui.widgets import dialogs
 from fms_app.language import tr
 from fms_app.presentation import wording
@@ -28,4 +27,8 @@ def opened(parent: QWidget | None, location: str | None) -> Database | None:
             return None
         replace_damaged(location, paths[0])
         database = open_database(location)
-    return database if not needs_sign_in(database) or SignInDialog(parent, database).exec() else None
+    if not needs_sign_in(database):
+        return database
+    from fms_app.gui.settings.dialogs import SignInDialog
+
+    return database if SignInDialog(parent, database).exec() else None

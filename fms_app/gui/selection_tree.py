@@ -7,11 +7,12 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from fms_app.gui.session import Session
+from fms_app.gui.theme import shade
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import tooltip, without_flags
 from fms_app.language import tr
 from fms_app.names import name_key
-from fms_app.presentation import colours, wording
+from fms_app.presentation import wording
 from fms_app.services.selection import Contents, contents, direction_name
 from fms_app.services.settings import Selection
 
@@ -67,7 +68,8 @@ class SelectionTree(QWidget):
         filled = [kind.name for kind in found.kinds if found.assets[kind.name]]
         kinds = list(dict.fromkeys([*filled, *(kind.name for kind in found.kinds)]))
         # The first records of a new database choose the kind.
-        wanted = filled[0] if filled and not had_assets else self._session.selection.kind
+        wanted = self._session.selection.kind
+        wanted = filled[0] if filled and not had_assets and wanted not in filled else wanted
         self.kind.fill((wording.kind_name(kind), kind) for kind in kinds)
         self.kind.set_value(wanted)
         before = self._session.selection
@@ -132,7 +134,7 @@ class SelectionTree(QWidget):
         item.setToolTip(0, tooltip(name))
         item.setToolTip(1, tooltip(wording.counted(total, self.kind.value())))
         item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        item.setForeground(1, QColor(colours.MUTED))
+        item.setForeground(1, QColor(shade("muted")))
         return item
 
     def _narrow(self) -> None:

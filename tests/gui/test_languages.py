@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QLi
 
 from fms_app import language
 from fms_app.gui.app import Desktop
-from fms_app.gui.main_window import SCREENS
+from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets.results import ResultTabs
 from fms_app.presentation.content import Facts, Table
 from fms_app.presentation.qt.printing import save_pdf

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.covariates import Link
@@ -45,7 +45,9 @@ class Form:
 
     def log_means(self, shapes: Floats) -> Floats:
         """log(mean stay ÷ scale)."""
-        return np.asarray(0.5 / shapes**2 if self.distribution == "lognormal" else gammaln(1 + 1 / shapes))
+        return np.asarray(
+            0.5 / shapes**2 if self.distribution == "lognormal" else scipy.special.gammaln(1 + 1 / shapes)
+        )
 
     def log_rates(self, vector: Floats, terms: Floats) -> Floats:
         """[stay, row]; NaN where the linear link gives no positive rate."""

@@ -9,8 +9,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import log_expit, logsumexp
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.model import DeteriorationModel
@@ -34,7 +33,7 @@ class Convolution:
         count = math.ceil(math.asinh(depth / math.pi) / step)
         nodes = step * np.arange(-count, count + 1)
         # The integral over (0, t) is split into a head and a tail, given as logarithms of shares of t.
-        self.log_head: Floats = log_expit(math.pi * np.sinh(nodes))
+        self.log_head: Floats = scipy.special.log_expit(math.pi * np.sinh(nodes))
         self.log_tail: Floats = self.log_head[::-1]
         self.log_weight: Floats = np.log(step * math.pi * np.cosh(nodes)) + self.log_head + self.log_tail
 
@@ -83,10 +82,10 @@ class Convolution:
         log_age = self.log_times[:, None]
         terms = self._log_entry[grade - 1](log_age + self.log_head) + log_age + self.log_weight
         terms += self.log_density(grade - 1, log_age + self.log_tail)
-        table = logsumexp(terms, axis=1)
+        table = scipy.special.logsumexp(terms, axis=1)
         # arcsinh tames the far tail, whose logarithm itself falls exponentially and would make a spline ring.
         top = table.max() + 10
-        spline = CubicSpline(self.log_times, np.arcsinh(table - top))
+        spline = scipy.interpolate.CubicSpline(self.log_times, np.arcsinh(table - top))
         first, slope = self.log_times[0], sum(self.model.shapes[:grade]) - 1
         return lambda at: top + np.sinh(spline(np.maximum(at, first))) + slope * np.minimum(at - first, 0)
 

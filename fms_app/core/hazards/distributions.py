@@ -4,7 +4,7 @@ import math
 from typing import Literal, Protocol
 
 import numpy as np
-from scipy.special import digamma, erfcx, log_ndtr
+import scipy
 
 from fms_app.core.arrays import Floats
 
@@ -35,14 +35,16 @@ class _Weibull:
         return wear - hazard, 1 - hazard, -hazard
 
     def log_mean(self, shape: float) -> tuple[float, float]:
-        return math.lgamma(1 + 1 / shape), -float(digamma(1 + 1 / shape)) / shape
+        return math.lgamma(1 + 1 / shape), -float(scipy.special.digamma(1 + 1 / shape)) / shape
 
 
 class _LogNormal:
     """S = Φ(-wear), so that sigma = 1/shape and mu = -log(rate)/shape."""
 
     def hazards(self, wear: Floats) -> tuple[Floats, Floats]:
-        return -log_ndtr(-wear), math.sqrt(2 / math.pi) / erfcx(np.maximum(wear, -30) / math.sqrt(2))
+        return -scipy.special.log_ndtr(-wear), math.sqrt(2 / math.pi) / scipy.special.erfcx(
+            np.maximum(wear, -30) / math.sqrt(2)
+        )
 
     def log_density(self, wear: Floats) -> tuple[Floats, Floats, Floats]:
         return -(wear**2 + math.log(2 * math.pi)) / 2, -wear, np.full_like(wear, -1)

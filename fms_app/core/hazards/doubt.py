@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.distributions import DISTRIBUTIONS
@@ -83,7 +83,7 @@ class Doubt:
         """A Latin hypercube, whose columns do not depend on how many there are."""
         keys = (zlib.crc32(repr(self.model.rates).encode()), *range(len(self.spread[0])))
         ranks = np.column_stack([np.random.default_rng([seed, key, _STREAM]).permutation(draws) for key in keys])
-        return np.asarray(ndtri((ranks + 0.5) / draws))
+        return np.asarray(scipy.special.ndtri((ranks + 0.5) / draws))
 
 
 def mixed_shares(weights: Floats, shares: Floats) -> Floats:

@@ -5,10 +5,8 @@ from dataclasses import replace
 from functools import lru_cache, reduce
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
-from scipy.linalg import expm
-from scipy.special import gammaincc, log_ndtr, softmax
 
 from fms_app.core.arrays import Floats, Ints, alike
 from fms_app.core.hazards.convolution import Convolution, convolution
@@ -76,7 +74,11 @@ def years_to_grades(model: DeteriorationModel, ages: ArrayLike) -> Floats:
         later = np.cumsum([0, *model.mean_stays[grade + 1 :]])
         if model.distribution == "lognormal":
             wear = _lifetime_wear(model, at)
-            years[:, 0, 1] = model.expected_life * np.exp(log_ndtr(1 / model.shapes[0] - wear) - log_ndtr(-wear)) - at
+            years[:, 0, 1] = (
+                model.expected_life
+                * np.exp(scipy.special.log_ndtr(1 / model.shapes[0] - wear) - scipy.special.log_ndtr(-wear))
+                - at
+            )
         elif model.shapes[grade] == 1:
             years[:, grade, grade + 1 :] = model.mean_stays[grade] + later
         else:
@@ -137,7 +139,7 @@ def _markov_matrices(model: DeteriorationModel, years: Floats) -> Floats:
     # SciPy's shortcut for triangular matrices loses digits when rates nearly agree; another order avoids it.
     order = np.roll(np.arange(len(generator)), 1)
     back = np.argsort(order)
-    matrices = expm(years[:, None, None] * generator[np.ix_(order, order)])[:, back][:, :, back]
+    matrices = scipy.linalg.expm(years[:, None, None] * generator[np.ix_(order, order)])[:, back][:, :, back]
     return np.triu(np.clip(matrices, 0, 1))
 
 
@@ -148,7 +150,7 @@ def _given_grade(stays: Convolution, grade: int, ages: Floats, outcome: Callable
     for first in range(0, len(aged), _AGES_AT_ONCE):
         rows = aged[first : first + _AGES_AT_ONCE]
         log_stay, log_chance = stays.time_in_grade(grade, ages[rows])
-        means[rows] = np.einsum("an,anj->aj", softmax(log_chance, axis=1), outcome(log_stay))
+        means[rows] = np.einsum("an,anj->aj", scipy.special.softmax(log_chance, axis=1), outcome(log_stay))
     return means
 
 
@@ -165,9 +167,9 @@ def _onward(stays: Convolution, grade: int, years: float) -> Callable[[Floats], 
         after = np.ones_like(staying)
     else:
         log_stay, hazard = hazard_until(np.log(years) + stays.log_head)
-        leaving = softmax(stays.log_hazard(grade, log_stay) - hazard + stays.log_weight, axis=1)
+        leaving = scipy.special.softmax(stays.log_hazard(grade, log_stay) - hazard + stays.log_weight, axis=1)
         after = leaving @ grade_shares(stays.model.from_grade(grade + 1), years * np.exp(stays.log_tail))
-    spline = CubicSpline(stays.log_times, np.hstack([staying, (1 - staying) * after]))
+    spline = scipy.interpolate.CubicSpline(stays.log_times, np.hstack([staying, (1 - staying) * after]))
     return lambda log_stay: spline(np.maximum(log_stay, stays.log_times[0]))
 
 
@@ -178,7 +180,7 @@ def _mean_rest(stays: Convolution, grade: int) -> Callable[[Floats], Floats]:
     def rest(log_stay: Floats) -> Floats:
         hazard = stays.cumulative_hazard(grade, log_stay)
         near, far = np.minimum(hazard, 500), np.maximum(hazard, 500)
-        exact = mean * gammaincc(power, near) * np.exp(near)
+        exact = mean * scipy.special.gammaincc(power, near) * np.exp(near)
         asymptote = power * np.exp(log_stay) / far * (1 + (power - 1) / far * (1 + (power - 2) / far))
         return np.where(hazard < 500, exact, asymptote)[..., None]
 

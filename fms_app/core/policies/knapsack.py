@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from fms_app.core.arrays import Floats, Ints
 
@@ -73,25 +73,23 @@ def _greedy(sets: Sequence[Options], room: float) -> tuple[list[int], float]:
 
 def _exact(sets: Sequence[Options], room: float, greedy: list[int], price: float) -> list[int]:
     """Leaves out each option whose reduced cost is more than the greedy choice could be off by."""
-    from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import
-
     counts = [len(weights) for weights, _ in sets]
     owner, firsts = np.repeat(np.arange(len(sets)), counts), np.cumsum([0, *counts[:-1]])
     weight, value = np.concatenate([w - w[0] for w, _ in sets]), np.concatenate([v for _, v in sets])
     least, total = np.minimum.reduceat(priced := value + price * weight, firsts), value[firsts + greedy].sum()
     margin = total - (least.sum() - price * room)
     open_ = np.flatnonzero((priced - least[owner] <= margin + 1e-9 * total) & (weight <= room))
-    one_each = csr_array((np.ones(len(open_)), (owner[open_], np.arange(len(open_)))))
+    one_each = scipy.sparse.csr_array((np.ones(len(open_)), (owner[open_], np.arange(len(open_)))))
     # The solver lets a bound be passed by about a millionth of its scale, so it may need a second, tighter try.
     for scale in (1, 1 - 2e-6):
-        found = milp(
+        found = scipy.optimize.milp(
             value[open_] * 1e6 / max(total, 1e-300),
             constraints=[
-                LinearConstraint(one_each, 1, 1),
-                LinearConstraint(weight[open_] * 1e4 / room, ub=1e4 * scale),
+                scipy.optimize.LinearConstraint(one_each, 1, 1),
+                scipy.optimize.LinearConstraint(weight[open_] * 1e4 / room, ub=1e4 * scale),
             ],
             integrality=np.ones(len(open_)),
-            bounds=Bounds(0, 1),
+            bounds=scipy.optimize.Bounds(0, 1),
             options={"presolve": False, **(_EXACT if len(open_) <= _FEW_OPTIONS else _NEARLY)},
         )
         if found.x is not None and weight[(chosen := open_[found.x > 0.5])].sum() <= room:

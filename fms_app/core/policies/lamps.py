@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import bdtrc
 
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.forecast import grade_shares
@@ -96,7 +96,7 @@ def value_at_risk(mean_dark: ArrayLike, lamps: int, exceedance: float) -> Floats
     below, enough = np.full(chance.shape, -1), np.full(chance.shape, lamps)
     while (open_ := enough - below > 1).any():
         middle = (below + enough) // 2
-        holds = bdtrc(np.maximum(middle, 0), lamps, chance) <= exceedance
+        holds = scipy.special.bdtrc(np.maximum(middle, 0), lamps, chance) <= exceedance
         below, enough = np.where(open_ & ~holds, middle, below), np.where(open_ & holds, middle, enough)
     return enough / lamps
 
@@ -107,7 +107,7 @@ def dark_distribution(mean_dark: float, lamps: int, most_bars: int = 60) -> tupl
     width = -(-(high - low + 1) // most_bars)
     firsts = np.arange(low, high + 1, width)
     edges = np.append(firsts, firsts[-1] + width) - 1
-    beyond = np.where(edges < 0, 1, bdtrc(np.clip(edges, 0, lamps), lamps, mean_dark))
+    beyond = np.where(edges < 0, 1, scipy.special.bdtrc(np.clip(edges, 0, lamps), lamps, mean_dark))
     return (firsts + (width - 1) / 2) / lamps, -np.diff(beyond), width / lamps
 
 

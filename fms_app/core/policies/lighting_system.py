@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.forecast import grade_shares
@@ -135,7 +135,7 @@ def _found_failed(model: DeteriorationModel, visits: Floats) -> Floats:
     times = np.append(0, visits)
     ages, place = np.unique(np.maximum(times[:, None] - times, 0).round(9), return_inverse=True)
     alive = (1 - grade_shares(model, ages)[:, -1])[place].reshape(len(times), -1)
-    return np.clip(solve_triangular(alive, np.ones(len(times)), lower=True)[1:], 0, 1)
+    return np.clip(scipy.linalg.solve_triangular(alive, np.ones(len(times)), lower=True)[1:], 0, 1)
 
 
 @lru_cache(maxsize=128)

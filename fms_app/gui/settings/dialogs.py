@@ -1,6 +1,7 @@
 """The forms for signing in, for an account, and for a server."""
 
 from collections.abc import Callable
+from urllib.parse import unquote, urlsplit
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -85,16 +86,23 @@ class AccountDialog(FormDialog):
 class ServerDialog(FormDialog):
     """`use` is given the server's URL. The password is never remembered."""
 
-    def __init__(self, parent: QWidget, title: str, use: Callable[[str], object]) -> None:
+    def __init__(self, parent: QWidget, title: str, use: Callable[[str], object], location: str = "") -> None:
         super().__init__(parent, title)
         self.host, self.database, self.user, self.password = (
             QLineEdit(),
-            QLineEdit("fms"),
+            QLineEdit(),
             QLineEdit(),
             _password_field(),
         )
         self.port, self.url = NumberField(tr("Port"), 1, 65535, whole=True, grouped=False), ""
-        self.port.set_value(5432)
+        known = urlsplit(location)
+        self.port.set_value(known.port or 5432)
+        for field, text in (
+            (self.host, known.hostname),
+            (self.database, known.path[1:] or "fms"),
+            (self.user, known.username),
+        ):
+            field.setText(unquote(text or ""))
         names = (tr("Server"), self.port.name, tr("Database"), tr("Server's user"), tr("Password"))
         for name, field in zip(names, (self.host, self.port, self.database, self.user, self.password), strict=True):
             self.form.addRow(name, field)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fms_app.errors import InputError
+from fms_app.gui.paper import write_pdf
 from fms_app.gui.screen import Screen
 from fms_app.gui.session import Session
 from fms_app.gui.simulation.panel import SimulationPanel
@@ -17,7 +18,6 @@ from fms_app.presentation import simulation as view
 from fms_app.presentation import simulation_charts
 from fms_app.presentation.archive import keep
 from fms_app.presentation.content import Document, Table
-from fms_app.presentation.qt.printing import save_pdf
 from fms_app.presentation.workbook import save_workbook
 from fms_app.progress import Progress
 from fms_app.services.members import Members, load_members
@@ -129,7 +129,7 @@ class SimulationScreen(Screen):
     def _finish_report(self, report: Report, document: Document, path: Path) -> None:
         self._show(report.simulation)
         try:
-            save_pdf(document, path)
+            write_pdf(document, path)
         except InputError as error:
             dialogs.complain(self, str(error))
         else:

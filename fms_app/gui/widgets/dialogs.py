@@ -20,6 +20,13 @@ def complain(parent: QWidget | None, message: str, details: str = "") -> QMessag
     return box
 
 
+def inform(parent: QWidget, title: str, message: str) -> None:
+    box = _box(parent, QMessageBox.Icon.NoIcon, message)
+    box.setWindowTitle(title)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
 def confirm(parent: QWidget | None, question: str) -> bool:
     box = _box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)

@@ -17,6 +17,7 @@ from fms_app.importing.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import half_width
 from fms_app.presentation.assumptions import ranges
+from fms_app.presentation.glossary import meaning
 
 
 class Field(QLineEdit):
@@ -24,7 +25,7 @@ class Field(QLineEdit):
         super().__init__()
         self.name = name
         self.setAccessibleName(name)
-        self.setToolTip(tooltip(tip))
+        self.setToolTip(tooltip(tip or meaning(name)))
         self.setMinimumWidth(60)
 
     def add_to(self, layout: QFormLayout, unit: str = "") -> None:

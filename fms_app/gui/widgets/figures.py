@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from fms_app.gui.widgets.labels import label
+from fms_app.gui.widgets.labels import label, tooltip
 from fms_app.presentation.content import Figures
+from fms_app.presentation.glossary import meaning
 
 
 class FiguresView(QWidget):
@@ -26,3 +27,5 @@ class FiguresView(QWidget):
             texts = figures.items[place] if place < len(figures.items) else ("", "")
             name.setText(texts[0])
             value.setText(texts[1])
+            for each in (name, value):
+                each.setToolTip(tooltip(meaning(texts[0])))

@@ -4,7 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from fms_app.gui.widgets.fields import Choice, Field
-from fms_app.gui.widgets.labels import form, label
+from fms_app.gui.widgets.labels import form, label, tooltip
+from fms_app.presentation.glossary import meaning
 
 
 class Panel(QWidget):
@@ -20,4 +21,6 @@ class Panel(QWidget):
 
     def add_choice(self, name: str, choice: Choice) -> None:
         self.form.addRow(label(name), choice)
+        choice.setAccessibleName(name)
+        choice.setToolTip(choice.toolTip() or tooltip(meaning(name)))
         choice.currentIndexChanged.connect(self.edited)

@@ -8,11 +8,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QTextBrowser, QToolButton, QVBoxLayout, QWidget
 
 from fms_app.errors import InputError
+from fms_app.gui.theme import shade
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import label, row, tooltip, without_flags
 from fms_app.gui.widgets.tables import TableView
 from fms_app.language import tr
-from fms_app.presentation import colours
 from fms_app.presentation.content import Chart, Column, Facts, Table
 from fms_app.presentation.inventory import save_tables
 from fms_app.presentation.qt.charts import ChartView, chart_image, save_chart
@@ -85,7 +85,7 @@ class ResultTabs(QWidget):
             self.table.show_table(item, self.faults.get(self.tabs.currentIndex()))
         elif isinstance(item, Facts):
             self._stack.setCurrentWidget(self.facts)
-            cell = f'<td style="color: {colours.MUTED}; white-space: nowrap">'
+            cell = f'<td style="color: {shade("muted")}; white-space: nowrap">'
             rows = (
                 f"<tr>{cell}{html.escape(name)}</td><td>{html.escape(without_flags(text))}</td></tr>"
                 for name, text in item.items

@@ -9,9 +9,11 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from fms_app.gui.theme import shade
 from fms_app.gui.widgets.labels import tooltip, without_flags
 from fms_app.names import natural_order
 from fms_app.presentation.content import Table, guarded
+from fms_app.presentation.glossary import meaning
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -43,6 +45,8 @@ class _Model(QAbstractTableModel):
             if role == Role.DisplayRole:
                 column = self.table.columns[section]
                 return column.folded_title if self.folded else column.title
+            if role == Role.ToolTipRole:
+                return tooltip(meaning(self.table.columns[section].title))
             if role == Role.TextAlignmentRole:
                 return self._alignment(section) | Qt.TextFlag.TextWordWrap
         return None
@@ -56,7 +60,7 @@ class _Model(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return self._alignment(column)
         if role == Role.BackgroundRole and ((row, column) in self.faults or row in self.table.marked):
-            return QColor("#ffc9c9" if (row, column) in self.faults else "#e1edf9")
+            return QColor(shade("fault" if (row, column) in self.faults else "marked"))
         if role == Role.FontRole and row in self.table.marked:
             font = QFont()
             font.setBold(True)

@@ -16,6 +16,7 @@ from fms_app.presentation.content import Chart, Document
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.qt.charts import chart_image, paint_chart
 from fms_app.presentation.qt.pages import PAGE_HEIGHT, PAGE_WIDTH, Pages
+from fms_app.progress import Progress, unwatched
 
 _PRINTED_CHART_SCALE = 4  # 384 dpi
 # Characters that share their glyph with a commoner one, and that NFKC does not map to it.
@@ -23,7 +24,7 @@ _TWINS = dict(zip("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長
 _TWINS |= {"\t": " ", "\u2012": "–", "\u2011": "-", "\u2027": "・", "\u22ef": "…"}
 
 
-def save_pdf(document: Document, path: Path) -> None:
+def save_pdf(document: Document, path: Path, progress: Progress = unwatched) -> None:
     application()
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -35,7 +36,7 @@ def save_pdf(document: Document, path: Path) -> None:
     writer.setCreator(f"FMS {__version__}")
     pages = Pages(document, paint_chart)
     with QPainter(writer) as painter:
-        _paint_pages(painter, writer, pages, range(len(pages)))
+        _paint_pages(painter, writer, pages, range(len(pages)), progress)
     write_bytes(path, _searchable(bytes(content.data().data())))
 
 
@@ -62,8 +63,15 @@ def print_document(document: Document, printer: QPrinter) -> None:
         painter.end()
 
 
-def _paint_pages(painter: QPainter, device: QPagedPaintDevice, pages: Pages, numbers: list[int] | range) -> None:
+def _paint_pages(
+    painter: QPainter,
+    device: QPagedPaintDevice,
+    pages: Pages,
+    numbers: list[int] | range,
+    progress: Progress = unwatched,
+) -> None:
     for page in numbers:
+        progress(page / len(pages))
         if page != numbers[0]:
             device.newPage()
         pages.paint(painter, page)

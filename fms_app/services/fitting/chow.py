@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from fms_app.core.hazards.fitting import families
 from fms_app.errors import InputError
@@ -41,7 +41,7 @@ class Chow:
     @property
     def p_value(self) -> float:
         """The degrees of freedom are the parameters of one fit."""
-        return float(chdtrc(self.pooled.estimates.size, self.statistic))
+        return float(scipy.special.chdtrc(self.pooled.estimates.size, self.statistic))
 
     @property
     def differ(self) -> bool:

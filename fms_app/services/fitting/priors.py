@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.belief import Belief, Form
@@ -133,7 +133,10 @@ def _carried_over(earlier: Belief, fresh: Belief, speed_variance: float) -> Beli
     places = [stays, effects[:, : len(old.centre)][old.used], shapes[: new.stays * same_shapes]]
     shared = np.concatenate(places).astype(np.int64)
     others = np.setdiff1d(np.arange(new.size), shared)
-    mean, root = fresh.mean.copy(), block_diag(earlier.root[: len(shared)], fresh.root[np.ix_(others, others)])
+    mean, root = (
+        fresh.mean.copy(),
+        scipy.linalg.block_diag(earlier.root[: len(shared)], fresh.root[np.ix_(others, others)]),
+    )
     mean[shared], root = earlier.mean[: len(shared)], root[np.argsort(np.append(shared, others))]
     if speed_variance:  # the new records' own speed is not known
         speed = np.zeros((new.size, 1))

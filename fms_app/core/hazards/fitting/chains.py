@@ -1,7 +1,7 @@
 """Whether Markov chains have settled. Each function takes one quantity's draws as [chain, draw]."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from fms_app.core.arrays import Floats
 
@@ -32,7 +32,7 @@ def _halves(draws: Floats) -> Floats:
 def _normal_scores(draws: Floats) -> Floats:
     ordered = np.sort(draws, axis=None)
     ranks = (np.searchsorted(ordered, draws) + np.searchsorted(ordered, draws, side="right") + 1) / 2
-    return np.asarray(ndtri((ranks - 3 / 8) / (draws.size + 1 / 4)))
+    return np.asarray(scipy.special.ndtri((ranks - 3 / 8) / (draws.size + 1 / 4)))
 
 
 def _variances(draws: Floats) -> tuple[float, float]:

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
-from scipy.special import betainc, betaln, roots_legendre
+import scipy
 
 from fms_app.core.arrays import Floats, Ints, alike
 
@@ -172,17 +171,17 @@ def _summed(logs: Floats) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=64)
 def _rule(nodes: int, crowding: int) -> _Rule:
-    points, weights = roots_legendre(nodes)
+    points, weights = scipy.special.roots_legendre(nodes)
     even = (points + 1) / 2
-    head = betainc(crowding, crowding, even)
+    head = scipy.special.betainc(crowding, crowding, even)
     tail = head[::-1]
-    log_slope = (crowding - 1) * np.log(even * (1 - even)) - betaln(crowding, crowding)
+    log_slope = (crowding - 1) * np.log(even * (1 - even)) - scipy.special.betaln(crowding, crowding)
 
     def place(head: Floats, tail: Floats) -> Floats:
         return np.arcsinh(np.log(head / tail) / 3)
 
     # Towards time 0 the tamed entry is a straight line in `place`, so it is carried on as one.
     known, wanted = place(head, tail), place(np.outer(head, head), tail[:, None] + np.outer(head, tail)).ravel()
-    nested = make_interp_spline(known, np.eye(nodes), k=5)(np.maximum(wanted, known[0]))
+    nested = scipy.interpolate.make_interp_spline(known, np.eye(nodes), k=5)(np.maximum(wanted, known[0]))
     nested[:, :2] += np.outer(np.minimum(wanted - known[0], 0) / (known[1] - known[0]), [-1, 1])
     return _Rule(head, tail, np.log(weights / 2) + log_slope - np.log(head), nested.T.copy())

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import digamma, gammainccinv, gammaincinv, gammaln, ndtr, polygamma, roots_hermitenorm
+import scipy
 
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.fitting.estimates import Estimates
@@ -41,7 +40,7 @@ class Speeds:
     @property
     def p_value(self) -> float:
         """Of no difference. A variance of 0 is at the edge, so the ratio is half χ²(1) and half nothing."""
-        return float(ndtr(-math.sqrt(2 * self.gain))) if self.gain > 0 else 1.0
+        return float(scipy.special.ndtr(-math.sqrt(2 * self.gain))) if self.gain > 0 else 1.0
 
 
 class _Alike(InputError):
@@ -65,7 +64,7 @@ def fit_mixture(
     logs, shares, scores = surface.posterior(top.parameters)
     speed = (shares * np.exp(logs)).sum(axis=0)
     shape = speed**2 / (shares * (np.exp(logs) - speed) ** 2).sum(axis=0)
-    low, high = (gammaincinv(shape, end) * speed / shape for end in (0.025, 0.975))
+    low, high = (scipy.special.gammaincinv(shape, end) * speed / shape for end in (0.025, 0.975))
     offsets = logs - (shares * logs).sum(axis=0)
     shifts = np.einsum("ng,ngp->gp", shares * offsets, scores) @ np.linalg.cholesky(top.covariance)
     # Of the log-normal with the posterior's mean and variance: a gamma's own logarithm has a far tail towards 0.
@@ -84,7 +83,9 @@ class _Mixture:
     def __init__(self, objective: Objective, group: Ints, count: int) -> None:
         self.cheap_curvature = objective.cheap_curvature
         self._objective, self._likelihood, self._group = objective, objective.likelihood, group
-        self._totals = csr_array((self._likelihood.weight, (group, np.arange(len(group)))), (count, len(group)))
+        self._totals = scipy.sparse.csr_array(
+            (self._likelihood.weight, (group, np.arange(len(group)))), (count, len(group))
+        )
         self._modes = np.zeros(count)
 
     def at(self, parameters: Floats, order: int) -> tuple[float, Floats, Floats]:
@@ -125,13 +126,17 @@ class _Mixture:
     def _integrate(self, wear: Floats, shapes: Floats, tightness: float) -> tuple[float, Floats, Floats]:
         """`tightness` is 1 ÷ variance."""
         matched = self._find_modes(wear, shapes, tightness)
-        points, weights = roots_hermitenorm(5 if matched.min() > 30 else 9 if matched.min() > 3 else 21)
-        tails = ndtr(-np.abs(points))[:, None]
-        gammas = np.where(points[:, None] < 0, gammaincinv(matched, tails), gammainccinv(matched, tails))
+        points, weights = scipy.special.roots_hermitenorm(5 if matched.min() > 30 else 9 if matched.min() > 3 else 21)
+        tails = scipy.special.ndtr(-np.abs(points))[:, None]
+        gammas = np.where(
+            points[:, None] < 0, scipy.special.gammaincinv(matched, tails), scipy.special.gammainccinv(matched, tails)
+        )
         logs = self._modes + np.log(gammas / matched)
         parts = np.array([self._totals @ self._likelihood.terms(wear + u[self._group], shapes, 0).value for u in logs])
         parts += tightness * (math.log(tightness) + logs - np.exp(logs)) - math.lgamma(tightness)
-        parts += np.log(weights / weights.sum())[:, None] - (matched * np.log(gammas) - gammas - gammaln(matched))
+        parts += np.log(weights / weights.sum())[:, None] - (
+            matched * np.log(gammas) - gammas - scipy.special.gammaln(matched)
+        )
         totals = np.logaddexp.reduce(parts, axis=0)
         return float(totals.sum()), logs, np.exp(parts - totals)
 
@@ -165,8 +170,12 @@ class _Mixture:
             scores[node, :, :-1] = self._totals @ self._objective.scores(wear, terms).T
             if order > 1:
                 hessian[:-1, :-1] += self._objective.hessian(wear, terms, self._likelihood.weight * share[self._group])
-        scores[..., -1] = -tightness * (math.log(tightness) + 1 - digamma(tightness) + logs - np.exp(logs))
-        hessian[-1, -1] = (shares * (tightness - tightness**2 * polygamma(1, tightness) - scores[..., -1])).sum()
+        scores[..., -1] = -tightness * (
+            math.log(tightness) + 1 - scipy.special.digamma(tightness) + logs - np.exp(logs)
+        )
+        hessian[-1, -1] = (
+            shares * (tightness - tightness**2 * scipy.special.polygamma(1, tightness) - scores[..., -1])
+        ).sum()
         return scores, hessian
 
     def _rough_hessian(self, wear: Floats, shapes: Floats, tightness: float) -> Floats:

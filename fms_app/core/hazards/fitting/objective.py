@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.covariates import Design
@@ -91,7 +91,9 @@ class Objective:
 
     def in_users_units(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Coefficients in the records' own units, and log shapes; with their Jacobian."""
-        jacobian = block_diag(*self.transforms, np.eye(len(self.owners) - self.blocks[self.stays - 1].stop))
+        jacobian = scipy.linalg.block_diag(
+            *self.transforms, np.eye(len(self.owners) - self.blocks[self.stays - 1].stop)
+        )
         values = jacobian @ parameters[: len(jacobian)]
         for stay, spread in enumerate(self.shapes(parameters) * np.log(self.likelihood.units)):
             block = self.blocks[stay]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.fitting.chains import effective_size, split_rhat
@@ -99,7 +99,7 @@ def _tuned(
         if np.isinf(logs).all():
             proposal = replace(proposal, root=proposal.root / 3)
             continue
-        weights = softmax(logs)
+        weights = scipy.special.softmax(logs)
         counting = 1 / (weights**2).sum()
         if counting >= _GOOD_FIT * count or trial == _MOST_TRIALS - 1:
             return proposal, counting / count

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy.special import chdtri
+import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.fitting.estimates import Estimates
@@ -98,7 +98,7 @@ class _Wald:
             places = self._places[effect]
             statistic = values[places] @ np.linalg.solve(covariance[np.ix_(places, places)], values[places])
             allowed = (values[places] * self._signs[places] >= 0).all()
-            strength[effect] = allowed * statistic / chdtri(len(places), 0.05)
+            strength[effect] = allowed * statistic / scipy.special.chdtri(len(places), 0.05)
         return loss - 2 * len(out), sorted((e for e in subset if strength[e] < 1), key=lambda e: (strength[e], e))
 
     def best(self) -> list[Subset]:

@@ -1,0 +1,37 @@
+"""The supported Python interface. Everything else in this package is internal, and may change in any release."""
+
+import os
+from typing import Any
+
+from fms_app.cli import main, output
+from fms_app.cli.options import Globals
+from fms_app.errors import InputError
+
+__all__ = ["InputError", "run"]
+
+
+def run(
+    command: str,
+    /,
+    *words: str | float | os.PathLike[str],
+    db: str | os.PathLike[str] | None = None,
+    user: str | None = None,
+    password: str | None = None,
+    language: str | None = None,
+) -> dict[str, Any]:
+    """Run one `fms` command, and return what `--json` would print.
+
+    Raises `InputError` where the command would exit with 2. Warnings still go to standard error.
+    """
+    options = {"--db": db, "--user": user, "--language": language}
+    line = [*(each for pair in options.items() if pair[1] is not None for each in pair), command, *words, "--json"]
+    with output.collecting() as printed:
+        try:
+            code = main.app([str(each) for each in line], "fms", standalone_mode=False, obj=Globals(password=password))
+        except Exception as error:
+            if hasattr(error, "format_message"):  # the parser's, for an unknown command or option
+                raise InputError(error.format_message()) from None
+            raise
+    if code or not printed:
+        raise InputError("\n".join(each["message"] for values in printed for each in values.get("rejected", ())))
+    return printed[-1]

@@ -1,0 +1,46 @@
+"""What the product's terms mean, for tooltips and for Help."""
+
+from fms_app.language import later, tr
+from fms_app.presentation.content import Facts
+
+_TERMS = {
+    later("Tube"): later("One bore of a tunnel: one direction, or a two-way road."),
+    later("Grade"): later(
+        "For luminaires: OK is undamaged, B is damaged but works, A needs repair, and AA needs it at once."
+    ),
+    later("Expected life"): later("The mean time from new to the worst grade, with no repairs."),
+    later("Mean stay"): later("The mean time that an asset spends in one grade."),
+    later("Speed"): later("How fast a tunnel wears, where 1 is the average."),
+    later("Covariates"): later(
+        "Attributes, such as the kind of lighting, that may make an asset wear faster or slower."
+    ),
+    later("Policy"): later("How often to inspect, which repairs to make, and how to replace."),
+    later("Rule"): later(
+        "Sequential replaces each asset when it needs it. Block replaces them all together, once a cycle."
+    ),
+    later("Repair clock"): later(
+        "Whether a repaired asset goes on ageing as before, or starts afresh in its new grade."
+    ),
+    later("Risk"): later("The share of assets found in the worst grade at an inspection, before any work."),
+    later("Meets the limit"): later("The chance that a policy really meets the limit, given doubt about the model."),
+    later("Present practice"): later("What the office does now, costed in the same way, with its risk."),
+    later("Budget a year"): later("The long-run average that the office pays. Any one year may need more or less."),
+    later("Traffic control"): later("The cost of closing a lane for one visit."),
+    later("Social cost"): later(
+        "What road users lose to closures. It counts in choosing a policy, but is paid from no budget."
+    ),
+    later("Discount rate"): later("How much less a yen counts for each year that it is put off."),
+    later("Jobs deferred"): later("Jobs that the year's budget could not pay for. They wait for the next year."),
+    later("Levelling"): later("Spending what is left of a year's budget on early visits or early replacement."),
+    later("Sample paths"): later("Possible futures, each with its own luck. Bands hold the middle 90% of them."),
+}
+
+
+def glossary() -> Facts:
+    return Facts(tr("Terms"), [(tr(term), tr(text)) for term, text in _TERMS.items()])
+
+
+def meaning(title: str) -> str:
+    """Of a heading or label that is one of the terms, with or without a unit; otherwise nothing."""
+    bare = title.partition("(")[0].partition("（")[0].strip()
+    return next((text for term, text in glossary().items if term == bare), "")

@@ -1,0 +1,58 @@
+"""Measure everything on made-up data: python -m tests.benchmarks [NAME...]
+
+Each figure has a process of its own, so that its peak memory is its own. A peer that is not installed is left out:
+R's msm is run by Rscript, and lifelines by the Python that PEER_PYTHON names, or this one.
+"""
+
+import os
+import subprocess
+import sys
+from importlib import import_module
+
+# By name: the function, its baseline if it has one, and the sizes as multiples of the usual.
+CASES = {
+    "markov": ("fits.markov", "fits.msm", (0.1, 1, 10)),
+    "weibull": ("fits.weibull", "fits.lifelines", (1, 10)),
+    "multistage-1": ("fits.one_inspection", None, (1, 10)),
+    "multistage-3": ("fits.three_inspections", None, (1, 10)),
+    "curve": ("policies.curve", None, (1, 10)),
+    "curve-new-price": ("policies.new_price", None, (1, 10)),
+    "schedule": ("policies.schedule", None, (1, 10)),
+    "network": ("policies.network", None, (1, 10)),
+    "simulation": ("policies.simulation", "policies.plain_loop", (1, 10)),
+    "simulation-50": ("policies.fifty_tubes", None, (1,)),
+    "import": ("records.importing", "records.bare_inserts", (0.1, 1)),
+    "window-usable": ("records.window_usable", None, (0.1, 1)),
+    "window-frozen": ("records.window_frozen", None, (0.1, 1)),
+}
+
+
+def measured(function, size):
+    command = [sys.executable, "-m", "tests.benchmarks", "--one", function, str(size)]
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1", "QT_QPA_PLATFORM": "offscreen"}  # as `fms` sets the first
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables)
+    return [float(each) for each in done.stdout.split()[-2:]]
+
+
+def measure_here(function, size):
+    import resource
+
+    module, name = function.split(".")
+    took = getattr(import_module(f"tests.benchmarks.{module}"), name)(float(size))
+    print(took or 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+
+
+def main(names):
+    print("| Work | Size | Seconds | Peak MB | Baseline's seconds | Baseline ÷ ours |\n|---|---|---|---|---|---|")
+    for name in names or CASES:
+        function, baseline, sizes = CASES[name]
+        for size in sizes:
+            (took, megabytes), other = measured(function, size), baseline and measured(baseline, size)[0]
+            beside = f"{other:.3g} | {other / took:,.2f}" if other else "|"
+            print(f"| {name} | × {size} | {took:.3g} | {megabytes:,.0f} | {beside} |", flush=True)
+
+
+if sys.argv[1:2] == ["--one"]:
+    measure_here(*sys.argv[2:])
+else:
+    main(sys.argv[1:])

@@ -1,0 +1,109 @@
+"""The habits of a desktop program, and every screen on next to nothing."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QAction, QColor, QKeySequence
+
+from fms_app.gui import preferences, theme
+from fms_app.gui.app import Desktop
+from fms_app.gui.screens import SCREENS
+from fms_app.presentation.qt.printing import save_pdf
+from tests.gui.looking import pixels
+from tests.made_up_files import rounds
+
+FIRST_WINDOW = """
+import sys
+from fms_app.presentation.qt.application import application
+from fms_app.gui.app import Desktop
+from fms_app.services.workspace import open_database
+
+app = application()
+window = Desktop(open_database()).window
+while window.session.jobs.busy:
+    app.processEvents()
+print(window.current.headline.text(), sorted(sys.modules.keys() & {"scipy.special", "scipy.linalg", "scipy.sparse"}))
+window.close()
+"""
+
+
+def action(window, text):
+    return next(each for each in window.findChildren(QAction) if each.text() == text)
+
+
+@pytest.mark.parametrize(
+    "records", ["", "facility,length_m,number,date,grade\nMisaki,100,1,2020,B"], ids=["empty", "one"]
+)
+def test_every_screen_says_something_prints_and_fits_a_small_display(start, load, database, tmp_path, records):
+    if records:
+        load(records)
+    user = start(database)
+    for number, tabs in enumerate(SCREENS.values(), start=1):
+        for tab in range(len(tabs)):
+            screen = user.go(number, tab)
+            assert (screen.headline if screen.ready else screen.message).text()
+            if screen.ready:
+                save_pdf(screen.document(), tmp_path / "page.pdf")
+            assert user.window.minimumSizeHint().width() <= 1280  # a full-HD display at 150 %
+
+
+def test_the_first_window_does_not_wait_for_scipy(load):
+    load(rounds([2020], {"Usual": 1}, 5))
+    done = subprocess.run([sys.executable, "-c", FIRST_WINDOW], capture_output=True, text=True)
+    assert re.search(r"of 5 luminaires .* \[\]$", done.stdout), done
+
+
+def test_the_window_returns_to_its_screen_and_selection_if_that_is_still_there(start, load, database, fms):
+    load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 5))
+    first = start(database)
+    first.select("", "", "Misaki")
+    first.click(first.window.next_step)
+    first.window.close()
+    second = start(database)
+    assert (second.window.sidebar.currentRow(), second.window.current.subject) == (1, "Misaki")
+    second.window.close()
+    fms("inventory", "delete", "facility", "--facility", "Misaki", "--yes")
+    assert start(database).window.current.subject == "Aoba"
+
+
+def test_a_recent_database_is_one_click_away(start, database, qtbot, tmp_path):
+    desktop = Desktop(database)
+    for wanted in ("other.db", "office.db"):
+        old = desktop.window
+        if wanted == "other.db":
+            old.reopen_wanted.emit(str(tmp_path / wanted), "en")
+        else:
+            old.menus.recent.actions()[0].trigger()
+        qtbot.waitUntil(lambda old=old: desktop.window is not old, timeout=30_000)
+        assert desktop.window.windowTitle().startswith(wanted)
+    qtbot.addWidget(desktop.window)
+    assert preferences.recent() == [str(database.path), str(tmp_path / "other.db")]
+
+
+def test_no_two_items_share_a_shortcut(start, database):
+    keys = [
+        each.shortcut().toString()
+        for each in start(database).window.findChildren(QAction)
+        if each.shortcut() != QKeySequence()
+    ]
+    assert len(keys) == len(set(keys)) > 15
+
+
+def test_both_themes_have_legible_text(start, database):
+    def light(name):
+        parts = [
+            each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4
+            for each in QColor(theme.shade(name)).getRgbF()[:3]
+        ]
+        return 0.2126 * parts[0] + 0.7152 * parts[1] + 0.0722 * parts[2] + 0.05
+
+    user = start(database)
+    for name, is_dark in (("Dark theme", True), ("Light theme", False)):
+        action(user.window, name).trigger()
+        user.wait()
+        assert (pixels(user.window).mean() < 128) == is_dark
+        for ink in ("text", "muted"):
+            for ground in ("window", "base", "control", "marked", "warning"):
+                assert max(light(ink) / light(ground), light(ground) / light(ink)) > 4.5  # WCAG's ratio
