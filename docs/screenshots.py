@@ -3,14 +3,22 @@
 import tempfile
 from pathlib import Path
 
+from PySide6.QtCore import QSettings
+
 from fms_app.gui.main_window import MainWindow
 from fms_app.gui.simulation.screen import SimulationScreen
 from fms_app.gui.theme import dress
+from fms_app.language import set_language, tr
 from fms_app.presentation.qt.application import application
 from fms_app.services.demo import run_demo
 
 IMAGES = Path(__file__).parent / "images"
 TUBE = ("Demo office (made-up data)", "Mountain Road", "Takamine Tunnel")
+# By language, each picture's name and its screen's place in the sidebar.
+PICTURES = {
+    "en": {"overview": 0, "deterioration": 1, "optimisation": 2, "simulation": 4, "plan": 5},
+    "ja": {"optimisation-ja": 2},
+}
 
 
 def settle(window: MainWindow) -> None:
@@ -21,25 +29,31 @@ def settle(window: MainWindow) -> None:
         application().processEvents()
 
 
-def main() -> None:
-    dress(application())
-    with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(run_demo(Path(folder)).database)
-        window.resize(1366, 768)
-        window.show()
+def take(window: MainWindow, name: str, place: int) -> None:
+    window.tree.tree.setCurrentItem(window.tree.items[tuple(map(tr, TUBE)) if place == 2 else ()])
+    window.sidebar.setCurrentRow(place)
+    settle(window)
+    if isinstance(screen := window.current, SimulationScreen):
+        screen.panel.mode.setCurrentIndex(3)
+        screen.panel.amounts.setText("50,000 45,000 40,000")
+        screen.run.click()
         settle(window)
-        for place, name in enumerate(("overview", "deterioration", "optimisation", "", "simulation")):
-            window.tree.tree.setCurrentItem(window.tree.items[TUBE if name == "optimisation" else ()])
-            window.sidebar.setCurrentRow(place)
+    window.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        for language, pictures in PICTURES.items():
+            set_language(language)
+            dress(application())
+            window = MainWindow(run_demo(Path(folder)).database)
+            window.resize(1366, 768)
+            window.show()
             settle(window)
-            if isinstance(screen := window.current, SimulationScreen):
-                screen.panel.mode.setCurrentIndex(3)
-                screen.panel.amounts.setText("50,000 45,000 40,000")
-                screen.run.click()
-                settle(window)
-            if name:
-                window.grab().save(str(IMAGES / f"{name}.png"))
-        window.session.jobs.close()
+            for name, place in pictures.items():
+                take(window, name, place)
+            window.close()
 
 
 if __name__ == "__main__":

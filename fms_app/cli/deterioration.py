@@ -16,6 +16,7 @@ ModelName = Annotated[str, typer.Argument(help="As `fms model list` shows it.", 
 
 
 @commands.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def forecast(
     context: typer.Context,
     model: opt.Model = None,
@@ -24,18 +25,7 @@ def forecast(
     ] = None,
     at: opt.At = None,
     save: opt.Save = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Show a model's grade shares by age, and expected and remaining life."""
     from fms_app.presentation.deterioration import forecasts
@@ -55,22 +45,12 @@ def forecast(
 
 
 @commands.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def outlook(
     context: typer.Context,
     model: opt.Model = None,
     next_visit: Annotated[str | None, typer.Option(help="Otherwise each tube's own.", metavar="DATE")] = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """List each asset's remaining life, and its chance of reaching the worst grade before the next visit."""
     from fms_app.presentation.deterioration.outlook import document
@@ -104,15 +84,10 @@ def list_models(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json
 
 
 @model_commands.command()
+@opt.also(opt.PLACE)
 def assign(
     context: typer.Context,
     name: ModelName,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     as_json: opt.Json = False,
 ) -> None:
     """Make a model the one that the selected tubes use."""

@@ -43,15 +43,24 @@ TimeUnit = Annotated[
     Literal["years", "months", "days", "hours"] | None, typer.Option(help="The table's unit of time, to convert from.")
 ]
 _PLACES = ("group", "office", "route", "facility", "direction")
+_FITTING: opt.Options = {
+    "covariate": (Covariate, None),
+    "grade_covariate": (GradeCovariate, None),
+    "categorical": (Categorical, None),
+    "link": (Link, None),
+    "no_installation": (NoInstallation, False),
+    "replaced_when_found": (ReplacedWhenFound, False),
+    "table": (PlainTable, None),
+    "grades": (Grades, None),
+    "time_unit": (TimeUnit, None),
+}
 
 
 @commands.command()
+@opt.also(_FITTING, opt.PLACE, opt.OUTPUT)
 def fit(
     context: typer.Context,
     family: Family = None,
-    covariate: Covariate = None,
-    grade_covariate: GradeCovariate = None,
-    categorical: Categorical = None,
     select: Annotated[
         bool, typer.Option("--select", help="Keep only the covariates that matter, grade by grade.")
     ] = False,
@@ -59,7 +68,6 @@ def fit(
         list[str] | None,
         typer.Option(help="In selecting, the only way that a covariate may act.", metavar="NAME=faster|slower"),
     ] = None,
-    link: Link = None,
     at: opt.At = None,
     by: Annotated[
         str | None, typer.Option(help="Benchmark: a speed for each facility, tube or value of this.", metavar="COLUMN")
@@ -74,29 +82,13 @@ def fit(
         str | None, typer.Option(help="The life is surely in this range.", metavar="LOW-HIGH")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same update; 1 unless given.")] = None,
-    no_installation: NoInstallation = False,
-    replaced_when_found: ReplacedWhenFound = False,
     watched_from: WatchedFrom = None,
     watched_until: WatchedUntil = None,
     save: opt.Save = None,
-    table: PlainTable = None,
-    grades: Grades = None,
-    time_unit: TimeUnit = None,
     sheet: opt.Sheet = None,
     encoding: opt.Encoding = None,
     decimal: opt.Decimal = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Fit a deterioration model to the records, benchmark groups of them, or update a prior."""
     from fms_app.presentation.deterioration.fitting import run_fit
@@ -119,6 +111,7 @@ def fit(
 
 
 @compare.command()
+@opt.also(_FITTING, opt.PLACE, opt.OUTPUT)
 def chow(
     context: typer.Context,
     family: Family = None,
@@ -129,29 +122,10 @@ def chow(
             metavar="NAME=VALUE",
         ),
     ] = None,
-    covariate: Covariate = None,
-    grade_covariate: GradeCovariate = None,
-    categorical: Categorical = None,
-    link: Link = None,
-    no_installation: NoInstallation = False,
-    replaced_when_found: ReplacedWhenFound = False,
     watched_from: WatchedFrom = None,
     watched_until: WatchedUntil = None,
     table: PlainTable = None,
-    grades: Grades = None,
-    time_unit: TimeUnit = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Test whether the selection deteriorates differently from another."""
     from fms_app.presentation.deterioration.comparisons import chow_document
@@ -168,6 +142,7 @@ def chow(
 
 
 @compare.command()
+@opt.also(_FITTING, opt.PLACE, opt.OUTPUT)
 def backtest(
     context: typer.Context,
     family: Family = None,
@@ -177,27 +152,7 @@ def backtest(
     model: Annotated[
         str | None, typer.Option(help="A saved model to compare, in place of the preset.", metavar="NAME")
     ] = None,
-    covariate: Covariate = None,
-    grade_covariate: GradeCovariate = None,
-    categorical: Categorical = None,
-    link: Link = None,
-    no_installation: NoInstallation = False,
-    replaced_when_found: ReplacedWhenFound = False,
-    table: PlainTable = None,
-    grades: Grades = None,
-    time_unit: TimeUnit = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Fit to the earlier inspections and predict the latest, beside the preset and simple counting."""
     from fms_app.presentation.deterioration.comparisons import backtest_document

@@ -134,17 +134,12 @@ def templates(
 
 
 @commands.command()
+@opt.also(opt.PLACE)
 def export(
     context: typer.Context,
     part: Annotated[
         Literal["ledger", "inspections", "works", "all"], typer.Argument(help="`all` is all three, of every kind.")
     ],
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
     path: Annotated[Path | None, typer.Option("--output", help="A .csv or .xlsx file.", metavar="FILE")] = None,
     as_json: opt.Json = False,

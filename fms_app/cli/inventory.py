@@ -47,6 +47,7 @@ def _require_yes(yes: bool, numbers: dict[str, int]) -> None:
 
 
 @inventory.command("list")
+@opt.also(opt.PLACE)
 def list_(
     context: typer.Context,
     level: Level,
@@ -55,12 +56,6 @@ def list_(
     since: Annotated[str | None, typer.Option(help="The earliest date.", metavar="DATE")] = None,
     until: Annotated[str | None, typer.Option(help="The latest date.", metavar="DATE")] = None,
     page: Annotated[int, typer.Option(help="Pages have 500 entries.", min=1, max=10**9)] = 1,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     as_json: opt.Json = False,
 ) -> None:
     """List entries, a page at a time."""

@@ -26,6 +26,7 @@ def _share(help_text: str) -> Any:
 
 
 @commands.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def lamps(
     context: typer.Context,
     model: opt.Model = None,
@@ -38,16 +39,7 @@ def lamps(
     ] = None,
     adopt: Adopt = False,
     next_visit: Annotated[str | None, typer.Option(help="For the list of lamps due.", metavar="DATE")] = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
     kind: Annotated[str | None, typer.Option(help="A kind of two grades; lamp unless given.", metavar="NAME")] = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
     """Find the interval and the longest use for lamps, and list those due under an adopted policy."""
@@ -78,6 +70,7 @@ def lamps(
 
 
 @commands.command()
+@opt.also(opt.OUTPUT)
 def schedule(
     context: typer.Context,
     lamp_risk_limit: Annotated[str | None, _share("The highest share of lamps dark; 32% unless given.")] = None,
@@ -102,10 +95,6 @@ def schedule(
     route: opt.Route = None,
     facility: opt.Facility = None,
     direction: opt.Direction = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
     """Find the visit dates and renewal cycles for lamps, ballasts and bodies together."""

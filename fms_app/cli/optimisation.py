@@ -17,6 +17,7 @@ optimise.add_typer(lighting.commands)
 
 
 @optimise.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def luminaires(
     context: typer.Context,
     model: opt.Model = None,
@@ -30,16 +31,6 @@ def luminaires(
         typer.Option(help="Choose the policy that is this sure to meet the limit, such as 90%.", metavar="SHARE"),
     ] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Give each selected tube its own best policy.")] = False,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
     """Draw the cost-risk curve of sequential and block policies, and choose on it."""
@@ -65,6 +56,7 @@ def luminaires(
 
 
 @optimise.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def network(
     context: typer.Context,
     budget: Annotated[
@@ -78,17 +70,6 @@ def network(
     simulate: Annotated[bool, typer.Option("--simulate", help="Add the course from today's condition.")] = False,
     adopt: Annotated[bool, typer.Option("--adopt", help="Give every tube its policy.")] = False,
     model: opt.Model = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Choose a policy for every tube: the least risk within a budget, or the least cost for a risk."""
     from fms_app.presentation.network import document
@@ -112,21 +93,11 @@ def network(
 
 
 @optimise.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def repairs(
     context: typer.Context,
     model: opt.Model = None,
     discount_rate: Annotated[str | None, typer.Option(help="Such as 0.04 or 4%.", metavar="RATE")] = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Compare the repair rule of least average cost with that of least present value."""
     from fms_app.presentation.repair_rules import document

@@ -1,8 +1,10 @@
 """The options that commands share, and turning them into settings."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -46,6 +48,51 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", ric
 Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
 Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
 ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as .png or .svg.")]
+
+
+# By name, each with its annotation and default.
+Options = dict[str, tuple[Any, Any]]
+PLACE: Options = {
+    name: (annotation, None)
+    for name, annotation in {
+        "group": Group,
+        "office": Office,
+        "route": Route,
+        "facility": Facility,
+        "direction": Direction,
+        "kind": Kind,
+    }.items()
+}
+OUTPUT: Options = {
+    "settings_file": (SettingsFile, None),
+    "pdf": (Pdf, None),
+    "xlsx": (Xlsx, None),
+    "chart": (ChartFile, None),
+    "as_json": (Json, False),
+}
+
+
+def also(*sets: Options) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these options too. It need not name them, since they are read from its context."""
+
+    def extended(command: Callable[..., None]) -> Callable[..., None]:
+        own = inspect.signature(command).parameters
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+            for each in sets
+            for name, (annotation, default) in each.items()
+            if name not in own
+        ]
+
+        @wraps(command)
+        def called(**given: Any) -> None:
+            command(**{name: given[name] for name in own})
+
+        called.__signature__ = inspect.Signature([*own.values(), *added])  # type: ignore[attr-defined]
+        called.__annotations__ = command.__annotations__ | {each.name: each.annotation for each in added}
+        return called
+
+    return extended
 
 
 @dataclass

@@ -45,6 +45,7 @@ def _revise(context: typer.Context, basis: "PlanBasis", terms: "Terms", dry_run:
 
 
 @plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def make(
     context: typer.Context,
     budget: Annotated[
@@ -54,17 +55,6 @@ def make(
     unlimited: Annotated[bool, typer.Option("--unlimited", help="Take the budget away.")] = False,
     first_year: Annotated[int | None, typer.Option(help="As before, or this fiscal year.", metavar="YEAR")] = None,
     dry_run: DryRun = False,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Make a plan from today's records and the adopted policies, or a new version of one."""
     from fms_app.importing.values import parse_amounts
@@ -79,6 +69,7 @@ def make(
 
 
 @plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def pin(
     context: typer.Context,
     visit: Annotated[
@@ -88,17 +79,6 @@ def pin(
         int | None, typer.Option(help="The fiscal year of the next block renewal.", metavar="YEAR")
     ] = None,
     dry_run: DryRun = False,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Fix the selected tubes' next visits or block renewal. With neither, unpin them."""
     basis = _basis(context)
@@ -107,20 +87,10 @@ def pin(
 
 
 @plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def show(
     context: typer.Context,
     version: Annotated[int | None, typer.Option(help="An earlier version.", metavar="NUMBER")] = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Show a plan as it was saved."""
     basis = _basis(context)
@@ -143,18 +113,13 @@ def list_(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = Fal
 
 
 @plan.command()
+@opt.also(opt.PLACE)
 def work(
     context: typer.Context,
     sheet: Annotated[
         Path | None, typer.Option(help="Write the crew's sheet, which `fms import` reads back.", metavar="FILE")
     ] = None,
     deferred: Annotated[bool, typer.Option("--deferred", help="Put the deferred jobs on the sheet too.")] = False,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     settings_file: opt.SettingsFile = None,
     pdf: opt.Pdf = None,
     xlsx: opt.Xlsx = None,
@@ -172,21 +137,11 @@ def work(
 
 
 @plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def close(
     context: typer.Context,
     year: Annotated[int, typer.Argument(help="The fiscal year, which must be the plan's first.")],
     dry_run: DryRun = False,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Close the year: keep its account, carry unfinished jobs forward, and revise the plan."""
     from fms_app.presentation.planning.work_list import closing_text

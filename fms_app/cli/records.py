@@ -11,22 +11,12 @@ commands = typer.Typer()
 
 
 @commands.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
 def overview(
     context: typer.Context,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     where: opt.Where = None,
     as_of: Annotated[str | None, typer.Option(help="The condition on this date.", metavar="DATE")] = None,
     compare_with: Annotated[str | None, typer.Option(help="Another date to show beside it.", metavar="DATE")] = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
-    as_json: opt.Json = False,
 ) -> None:
     """Show the share of each grade, and rank the tunnels."""
     from fms_app.presentation import condition

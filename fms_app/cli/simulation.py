@@ -36,6 +36,21 @@ EarlyReplacement = Annotated[bool, typer.Option("--early-replacement", help="Onl
 Doubt = Annotated[
     bool | None, typer.Option("--doubt/--no-doubt", help="Let each path draw its own model from the fit.")
 ]
+_SIMULATING: opt.Options = {
+    "budget_by_year": (ByYear, None),
+    "least_budget": (Least, None),
+    "reserve": (Reserve, None),
+    "years": (Years, None),
+    "paths": (Paths, None),
+    "seed": (Seed, None),
+    "start": (Start, None),
+    "first_year": (FirstYear, None),
+    "inflation": (Inflation, None),
+    "level": (Level, False),
+    "early_visits": (EarlyVisits, False),
+    "early_replacement": (EarlyReplacement, False),
+    "doubt": (Doubt, None),
+}
 
 
 def _settings(context: typer.Context) -> "Settings":
@@ -53,33 +68,11 @@ def _settings(context: typer.Context) -> "Settings":
 
 
 @commands.command()
+@opt.also(_SIMULATING, opt.PLACE, opt.OUTPUT)
 def simulate(
     context: typer.Context,
     budget: Budget = None,
-    budget_by_year: ByYear = None,
-    least_budget: Least = None,
-    reserve: Reserve = None,
-    years: Years = None,
-    paths: Paths = None,
-    seed: Seed = None,
-    start: Start = None,
-    first_year: FirstYear = None,
-    inflation: Inflation = None,
-    level: Level = False,
-    early_visits: EarlyVisits = False,
-    early_replacement: EarlyReplacement = False,
-    doubt: Doubt = None,
     model: opt.Model = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    pdf: opt.Pdf = None,
-    xlsx: opt.Xlsx = None,
-    chart: opt.ChartFile = None,
     as_json: opt.Json = False,
 ) -> None:
     """Simulate condition and cost under a budget."""
@@ -97,32 +90,14 @@ def simulate(
 
 
 @commands.command()
+@opt.also(_SIMULATING, opt.PLACE)
 def report(
     context: typer.Context,
     budget: Annotated[
         list[str] | None,
         typer.Option(help="Yen a year to ask for; otherwise one that does nearly as well as any.", metavar="YEN"),
     ] = None,
-    budget_by_year: ByYear = None,
-    least_budget: Least = None,
-    reserve: Reserve = None,
-    years: Years = None,
-    paths: Paths = None,
-    seed: Seed = None,
-    start: Start = None,
-    first_year: FirstYear = None,
-    inflation: Inflation = None,
-    level: Level = False,
-    early_visits: EarlyVisits = False,
-    early_replacement: EarlyReplacement = False,
-    doubt: Doubt = None,
     model: opt.Model = None,
-    group: opt.Group = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
     settings_file: opt.SettingsFile = None,
     pdf: opt.Pdf = None,
     xlsx: opt.Xlsx = None,

@@ -67,7 +67,8 @@ def english(texts):
     return set(re.findall(r"(?<![0-9A-Za-z])[A-Za-z][a-z]{2,}(?![0-9A-Za-z])", " ".join(texts))) - NOT_TRANSLATED
 
 
-def test_nothing_is_left_in_english(start, tmp_path):
+def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("LOGNAME", "担当")  # the history shows who is logged in
     language.set_language("ja")
     user = start(run_demo(tmp_path).database)
     texts = []

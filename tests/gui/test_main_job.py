@@ -24,7 +24,7 @@ def at(view, x, y):
 def test_empty_screens_say_what_to_do(start, database):
     user = start(database)
     assert "Start by importing" in user.go(1).message.text()
-    assert not any(action.isEnabled() for action in user.window.paper_actions)
+    assert not any(action.isEnabled() for action in user.window.menus.paper)
     assert "12.5 years" in user.go(2).headline.text()
     assert all("Start by importing" in user.go(number).message.text() for number in (3, 4, 5))
 
@@ -133,7 +133,7 @@ def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, 
     adopted = {site.name: site.adopted for site in load_basis(demo, Settings()).sites}
     assert adopted["Momiji Tunnel (two-way)"] == curve.policies[wanted]
 
-    for action in user.window.paper_actions[2:]:
+    for action in user.window.menus.paper[2:]:
         action.trigger()
         user.wait()
     assert "The policy picked on the curve: Inspect every year" in pages_text(tmp_path / "saved.pdf")[0]

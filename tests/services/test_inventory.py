@@ -186,7 +186,9 @@ def test_entries_are_added_edited_and_deleted(database):
         "works": 1,
         "policies": 0,
     }
-    editing.delete_entries(database, [office])
+    with pytest.raises(InputError, match="changed this since you loaded it"):  # it has been renamed
+        editing.delete_entries(database, [office])
+    editing.delete_entries(database, entries(database, "office"))
     assert all(entries(database, level) == [] for level in LEVELS)
 
 
