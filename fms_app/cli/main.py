@@ -1,5 +1,6 @@
 """The entry point. Exit 0 is success, exit 2 something that the user can put right, and exit 1 a fault in FMS."""
 
+import gc
 import io
 import os
 import sys
@@ -69,6 +70,7 @@ def start(
 def main(words: list[str] | None = None) -> None:
     # The matrices are small, so more threads only wait for one another.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # modules and records are many objects that stay, and the usual 700 keeps sweeping them
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe would get the system's code page, which lacks many names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

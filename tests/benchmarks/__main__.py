@@ -4,6 +4,7 @@ Each figure has a process of its own, so that its peak memory is its own. A peer
 R's msm is run by Rscript, and lifelines by the Python that PEER_PYTHON names, or this one.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -37,6 +38,7 @@ def measured(function, size):
 def measure_here(function, size):
     import resource
 
+    gc.set_threshold(100_000)  # as `fms` does
     module, name = function.split(".")
     took = getattr(import_module(f"tests.benchmarks.{module}"), name)(float(size))
     print(took or 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)

@@ -122,6 +122,7 @@ def test_the_current_format_has_a_filled_database_kept():
     assert FORMATS[-1].name == f"{schema.formats()[-1]}.db.gz"
 
 
+@pytest.mark.file_only
 @pytest.mark.parametrize("file", FORMATS, ids=lambda file: file.name)
 def test_every_kept_format_opens_whole(file, tmp_path, fms, monkeypatch):
     path = kept(file, tmp_path)
