@@ -10,7 +10,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QListWidget,
     QMainWindow,
-    QSizePolicy,
     QSplitter,
     QStackedWidget,
     QTabBar,
@@ -27,7 +26,7 @@ from fms_app.gui.selection_tree import SelectionTree
 from fms_app.gui.session import Session
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.labels import ElidedLabel, button, label, row
 from fms_app.language import tr
 from fms_app.services.settings import Selection
 from fms_app.services.workspace import Database
@@ -49,8 +48,7 @@ class MainWindow(QMainWindow):
         self.sidebar, self.tree = QListWidget(), SelectionTree(self.session)
         self.sidebar.setObjectName("screens")
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
-        self._subject = label(role="lead", wrap=False)
-        self._subject.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._subject = ElidedLabel("lead")
         self._leaving = False
         self.screens: dict[tuple[int, int], Screen] = {}
         self.tabs, self._last_tabs = QTabBar(), dict[int, int]()
@@ -186,6 +184,6 @@ class MainWindow(QMainWindow):
         self._update_actions()
 
     def _update_actions(self) -> None:
-        self._subject.setText(self.current.subject)
+        self._subject.set_whole(self.current.subject)
         for action in self.menus.paper:
             action.setEnabled(self.current.ready)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QColor, QKeySequence
 from fms_app.gui import preferences, theme
 from fms_app.gui.app import Desktop
 from fms_app.gui.screens import SCREENS
+from fms_app.gui.widgets.labels import ElidedLabel
 from fms_app.presentation.qt.printing import save_pdf
 from tests.gui.looking import pixels
 from tests.made_up_files import rounds
@@ -107,3 +108,15 @@ def test_both_themes_have_legible_text(start, database):
         for ink in ("text", "muted"):
             for ground in ("window", "base", "control", "marked", "warning"):
                 assert max(light(ink) / light(ground), light(ground) / light(ink)) > 4.5  # WCAG's ratio
+
+
+def test_a_name_too_long_for_the_header_is_elided_and_kept_in_its_tooltip(qtbot):
+    name, shown = "A <long> tunnel " * 5, ElidedLabel("lead")
+    qtbot.addWidget(shown)
+    shown.resize(120, 30)
+    shown.show()
+    shown.set_whole(name)
+    assert shown.text().endswith("…")
+    assert "&lt;long&gt;" in shown.toolTip()
+    shown.resize(1200, 30)
+    qtbot.waitUntil(lambda: shown.text() == name)
