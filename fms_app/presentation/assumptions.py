@@ -115,7 +115,7 @@ def prices_document(stored: Settings) -> Document:
         *(
             (
                 tr("Traffic control"),
-                tr("Up to {high:,.0f} m", high=bound) if math.isfinite(bound) else "",
+                tr("Up to {high:,.0f} m", high=bound) if math.isfinite(bound) else tr("Any other length"),
                 price,
                 "traffic_control",
             )
