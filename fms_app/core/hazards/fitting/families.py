@@ -11,18 +11,19 @@ from fms_app.core.hazards.covariates import Design
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.estimates import Estimates
 from fms_app.core.hazards.fitting.lifetimes import LifetimeLikelihood
-from fms_app.core.hazards.fitting.likelihood import Likelihood
+from fms_app.core.hazards.fitting.likelihood import Likelihood, Undetermined
 from fms_app.core.hazards.fitting.markov import MarkovLikelihood, markov_chances
 from fms_app.core.hazards.fitting.multistage import MultistageLikelihood, multistage_chances
 from fms_app.core.hazards.fitting.newton import maximise
 from fms_app.core.hazards.fitting.objective import Objective
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
-from fms_app.progress import Progress, unwatched
+from fms_app.progress import Progress, part, unwatched
 
 Family = Literal["markov", "multistage", "weibull", "exponential", "lognormal"]
 LIFETIMES: tuple[Family, ...] = ("weibull", "exponential", "lognormal")
 AGELESS: tuple[Family, ...] = ("markov", "exponential")
+_PILOT_ROWS = 700
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,21 @@ def fit(problem: Problem, progress: Progress = unwatched, near: Estimates | None
         known = dict(zip(near.owners, near.top.parameters, strict=False))
         nearer = np.array([known.get(owner, 0.0) for owner in objective.owners])
         start = start if objective.wear(nearer) is None else nearer
+    else:
+        start = _pilot(objective, part(progress, 0, 0.2))
+        progress = part(progress, 0.2, 1)
     return Estimates.of(objective, maximise(objective, start, progress))
+
+
+def _pilot(objective: Objective, progress: Progress) -> Floats:
+    """Where to start. Steps far from the top are as good on a part of the rows, and far cheaper."""
+    step = len(objective.likelihood.weight) // _PILOT_ROWS
+    if objective.cheap_curvature or step < 3:
+        return objective.start
+    try:
+        return maximise(objective.thinned(step), objective.start, progress).parameters
+    except Undetermined:
+        return objective.start
 
 
 def chances(pairs: Pairs, rates: Floats, shapes: Floats, distribution: DistributionName) -> Floats:

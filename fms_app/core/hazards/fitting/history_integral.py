@@ -5,6 +5,7 @@ window, gives that of the next by a one-dimensional integral, so the work grows 
 power. Everything is a logarithm, so that rare histories lose no accuracy.
 """
 
+from fms_app.core.cores import on_two_cores
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,6 +16,7 @@ from fms_app.core.arrays import Floats, Ints, alike
 
 NODE_COUNTS = (10, 14, 20, 28, 40, 56, 80, 112, 160)
 _CELLS_AT_ONCE = 1 << 15  # small enough for the processor's cache
+_ROWS_WORTH_SHARING = 500
 _MOST_WEAR = 200.0
 _CEILING = 6.0  # above any log(density · time since the window opened)
 
@@ -83,13 +85,17 @@ class HistoryIntegral:
         self, batches: list[tuple[Ints, int]], log_rates: Floats, shapes: Floats, scored: bool
     ) -> tuple[Floats, Floats]:
         value, score = np.zeros(log_rates.shape[1]), np.zeros((2, *log_rates.shape))
-        for rows, nodes in batches:
+
+        def integrate(batch: tuple[Ints, int]) -> None:
+            rows, nodes = batch
             depth = self._depth[rows[0]] + 1
             bounds = self._lower[:depth, rows], self._upper[:depth, rows]
             sweep = _Sweep(*bounds, log_rates[:, rows], shapes, _rule(nodes, self._crowding))
             value[rows] = sweep.value
             if scored:
                 score[:, :depth, rows] = sweep.score()
+
+        on_two_cores(integrate, batches, len(value) >= _ROWS_WORTH_SHARING)
         return value, score.reshape(-1, len(value))
 
 

@@ -1,5 +1,6 @@
 """What every family's likelihood has in common."""
 
+from typing import Self
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -51,6 +52,10 @@ class Likelihood:
 
     def sharpen(self, wear: Floats, shapes: Floats) -> None:
         """Make any approximation accurate near these parameters."""
+
+    def thinned(self, rows: Ints) -> Self:
+        """The same on some of the rows. Only a likelihood without cheap curvature is asked."""
+        raise NotImplementedError
 
 
 def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The likelihood of the multi-stage Weibull model, on whole histories."""
 
+from copy import copy
+from typing import Self
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -33,8 +35,10 @@ class MultistageLikelihood(Likelihood):
         if free_shapes and units is None:
             require_several_ages(lives)
         rows, row_of = alike([*lives.lower.T, *lives.upper.T, lives.entry, lives.entry_grade, *keys[lives.source].T])
-        lives = _condensed(replace(lives.where(rows), weight=np.bincount(row_of, lives.weight).astype(float)), keys)
-        self.weight, self.source = lives.weight, lives.source
+        self._hold(_condensed(replace(lives.where(rows), weight=np.bincount(row_of, lives.weight).astype(float)), keys))
+
+    def _hold(self, lives: Lives) -> None:
+        self._lives, self.weight, self.source = lives, lives.weight, lives.source
         self._late = np.flatnonzero(lives.entry > 0)
         given = Lives.sighted(len(self.units), (lives.entry[self._late], lives.entry_grade[self._late]))
         self._integral = HistoryIntegral(np.vstack([lives.lower, given.lower]), np.vstack([lives.upper, given.upper]))
@@ -55,6 +59,11 @@ class MultistageLikelihood(Likelihood):
 
     def sharpen(self, wear: Floats, shapes: Floats) -> None:
         self._integral.sharpen(self._log_rates(wear, shapes), shapes, self._tolerance)
+
+    def thinned(self, rows: Ints) -> Self:
+        part = copy(self)
+        part._hold(self._lives.where(rows))
+        return part
 
     def _log_rates(self, wear: Floats, shapes: Floats) -> Floats:
         return np.hstack([wear, wear[:, self._late]]) - (shapes * np.log(self.units))[:, None]

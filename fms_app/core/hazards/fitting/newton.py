@@ -15,6 +15,8 @@ _LONGEST_STEP = 2.0
 _MOST_STEPS = 80
 _MOST_ROUGH_STEPS = 12
 _MOST_STALLS = 4
+# How far from where a surface was sharpened it is still good for the answer, and for a step towards it.
+_NEARBY, _FAR = 0.15, 0.5
 
 
 class Surface(Protocol):
@@ -50,13 +52,16 @@ def maximise(surface: Surface, start: Floats, progress: Progress, precision: flo
         step = _ascent(gradient, hessian)
         gain = gradient @ step
         if order == 1 and (gain < 0.01 or count >= _MOST_ROUGH_STEPS):
-            surface.sharpen(sharp := best)
+            if np.abs(best - sharp).max() > _NEARBY:
+                surface.sharpen(sharp := best)
             value, gradient, hessian = surface.at(best, order := 2)
             continue
         if gain < precision + 1e-14 * abs(value):
             break
         step *= min(_LONGEST_STEP / np.linalg.norm(step), 1)
-        if surface.cheap_curvature and (trial := surface.at(best + step, 2))[0] > value:
+        # The whole step usually gains, so it is tried with its derivatives, where those cost little more.
+        hopeful = surface.cheap_curvature or (order == 1 and np.abs(best + step - sharp).max() <= _FAR)
+        if hopeful and (trial := surface.at(best + step, order))[0] > value:
             best, (value, gradient, hessian), stalls = best + step, trial, 0
             continue
         if not surface.cheap_curvature and order == 2 and gain < 0.02 and np.abs(step).max() < 0.02:
@@ -72,7 +77,7 @@ def maximise(surface: Surface, start: Floats, progress: Progress, precision: flo
             if order == 2:
                 break
             order, stalls = 2, _MOST_STALLS - 2
-        if np.abs(best - sharp).max() > 0.5:
+        if np.abs(best - sharp).max() > _FAR:
             surface.sharpen(sharp := best)
         value, gradient, hessian = surface.at(best, order)
     return _checked(surface, best, value, gradient, hessian)

@@ -1,5 +1,7 @@
 """A likelihood as a function of its regression's parameters."""
 
+from copy import copy
+from typing import Self
 import math
 from collections.abc import Sequence
 
@@ -88,6 +90,12 @@ class Objective:
     def sharpen(self, parameters: Floats) -> None:
         if not self.cheap_curvature and (wear := self.wear(parameters)) is not None:
             self.likelihood.sharpen(wear, self.shapes(parameters))
+
+    def thinned(self, step: int) -> Self:
+        """A function of the same parameters, on one row in every `step`."""
+        part, rows = copy(self), np.arange(0, len(self.likelihood.weight), step)
+        part.likelihood, part.columns = self.likelihood.thinned(rows), [each[:, rows] for each in self.columns]
+        return part
 
     def in_users_units(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Coefficients in the records' own units, and log shapes; with their Jacobian."""
