@@ -120,11 +120,15 @@ class Menus:
             "Ctrl+T",
         )
         _add(view, tr("Find a tunnel"), window.tree.search.setFocus, "Ctrl+F")
-        _add(view, tr("Refresh"), self._session.records_changed.emit, "F5")
+        _add(view, tr("Refresh"), self._refresh, "F5")
         _choices(view, LANGUAGES, current_language(), partial(window.reopen_wanted.emit, self._session.database))
         _choices(
             view, {key: tr(name) for key, name in THEMES.items()}, preferences.text("theme", "system"), self._set_theme
         )
+
+    def _refresh(self) -> None:
+        self._session.database.memory.forget()
+        self._session.records_changed.emit()
 
     def _set_theme(self, theme: str) -> None:
         preferences.preferences().setValue("theme", theme)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
 from fms_app.errors import InputError
 from fms_app.files import write_bytes
@@ -42,6 +41,8 @@ def save_workbook(document: Document, path: Path) -> None:
 
 class _Book:
     def __init__(self) -> None:
+        import xlsxwriter  # slow to import
+
         self._content = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._content, {"in_memory": True, "nan_inf_to_errors": True})
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}

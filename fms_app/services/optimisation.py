@@ -134,7 +134,7 @@ class Optimisation:
     def has_doubt(self) -> bool:
         return any(each.site.named.spread for each in self.tubes)
 
-    @property
+    @cached_property
     def own_best(self) -> Total:
         """Each tube following what the limit picks for it, or the nearest."""
         choices = [each.choice for each in self.tubes]

@@ -23,6 +23,7 @@ from fms_app.store import inventory
 from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.inventory import Asset, Inspection, Kind, Tube, Work
+from fms_app.store.memory import remembered
 
 __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "read_records"]
 
@@ -219,24 +220,24 @@ def load_records(database: Database, selection: Selection) -> Records:
 def read_records(connection: Connection, selection: Selection, tubes: list[Tube] | None = None) -> Records:
     """Of these `tubes`, or else of those that the selection names."""
     kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection) if tubes is None else tubes
-    ids = [tube.id for tube in tubes]
-    assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
-    filled = {asset.tube_id for asset in assets}
     if office := account_of(connection).office:  # so that what is saved with the selection means the same to anyone
         selection = (
             selection.model_copy(update={"office": selection.office or office}) if not selection.group else selection
         )
-    records = Records(
-        kind,
-        selection.model_copy(
-            update={"where": {}, "group": selection.group and find_group(connection, selection.group).name}
-        ),
-        [tube for tube in tubes if tube.id in filled],
-        assets,
-        inventory.inspections(connection, kind, ids),
-        inventory.works(connection, kind, ids),
+    whole = selection.model_copy(
+        update={"where": {}, "group": selection.group and find_group(connection, selection.group).name}
     )
-    return records.where(selection.where)
+    return remembered(connection, (kind, whole, tubes), lambda: _read(connection, kind, whole, tubes)).where(
+        selection.where
+    )
+
+
+def _read(connection: Connection, kind: Kind, selection: Selection, tubes: list[Tube]) -> Records:
+    ids = [tube.id for tube in tubes]
+    assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
+    filled = {asset.tube_id for asset in assets}
+    held = inventory.inspections(connection, kind, ids), inventory.works(connection, kind, ids)
+    return Records(kind, selection, [tube for tube in tubes if tube.id in filled], assets, *held)
 
 
 def having(values: Sequence[float | str | None], name: str, text: str) -> Flags:

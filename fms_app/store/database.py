@@ -13,6 +13,7 @@ from fms_app.store import access, copies, schema, transactions
 from fms_app.store import tables as t
 from fms_app.store.access import Account, Role
 from fms_app.store.backend import Backend
+from fms_app.store.memory import Memory
 
 __all__ = ["Connection", "Database", "insert_rows"]
 
@@ -24,6 +25,7 @@ class Database:
         """Open it, upgrading it after a backup if it is old; or create it and `fill` it."""
         self.backend = backend
         self.account: Account | None = None
+        self.memory = Memory()
         self._thread = threading.local()
         with transactions.reading(backend) as connection:
             found = schema.format_of(backend, connection)
@@ -47,7 +49,11 @@ class Database:
     def read(self, needs: Role = "viewer") -> Iterator[Connection]:
         with transactions.reading(self.backend) as connection:
             access.admit(connection, self.account, needs)
-            yield connection
+            connection.info["memory"] = self.memory
+            try:
+                yield connection
+            finally:
+                del connection.info["memory"]
 
     @contextmanager
     def write(self, needs: Role = "editor") -> Iterator[Connection]:

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, Text, cast, func, insert, select, update
@@ -123,13 +123,13 @@ def assets(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[
     a = t.assets.c
     query = select(a.id, a.tube_id, a.lane, a.number, a.kp, cast(a.installed, Text), a.attributes)
     rows = _of_tubes(connection, query, kind, tube_ids)
-    return [Asset._make((*row[:-1], _attributes(row[-1]))) for row in rows]
+    return [tuple.__new__(Asset, (*row[:-1], _attributes(row[-1]))) for row in rows]
 
 
 def inspections(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[Inspection]:
     i = t.inspections.c
     query = select(i.asset_id, cast(i.date, Text), i.grade, i.note).join(t.assets)
-    return list(map(Inspection._make, _of_tubes(connection, query, kind, tube_ids)))
+    return list(map(partial(tuple.__new__, Inspection), _of_tubes(connection, query, kind, tube_ids)))
 
 
 def works(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[Work]:
@@ -141,11 +141,12 @@ def works(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[W
 def _of_tubes(
     connection: Connection, query: Select[*tuple[Any, ...]], kind: Kind, tube_ids: Sequence[int]
 ) -> Iterator[Any]:
+    """The driver's own tuples, which take half the time of SQLAlchemy's rows. No column may need converting."""
     for first in range(0, len(tube_ids), _IDS_AT_ONCE):
         chosen = t.assets.c.tube_id.in_(tube_ids[first : first + _IDS_AT_ONCE])
-        # In batches, so that the window's thread gets its turn during a long read.
-        for rows in connection.execute(query.where(chosen, t.assets.c.kind_id == kind.id)).partitions(5000):
-            yield from rows
+        with connection.execute(query.where(chosen, t.assets.c.kind_id == kind.id)) as result:
+            while rows := result.cursor.fetchmany(5000):  # so that the window's thread gets its turn
+                yield from rows
 
 
 @lru_cache(maxsize=4096)

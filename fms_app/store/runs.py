@@ -64,6 +64,12 @@ def latest(connection: Connection, actions: Sequence[str]) -> Run | None:
     return Run(*row) if row else None
 
 
+def last_change(connection: Connection) -> tuple[Any, ...]:
+    """What tells the newest run that was no analysis from any other, even from one in a restored backup."""
+    query = select(t.runs.c.id, t.runs.c.time, t.runs.c.action).filter_by(settings="")
+    return tuple(connection.execute(query.order_by(t.runs.c.id.desc()).limit(1)).first() or ())
+
+
 def result(connection: Connection, run_id: int) -> dict[str, Any]:
     return dict(connection.execute(select(t.runs.c.result).filter_by(id=run_id)).scalar_one())
 

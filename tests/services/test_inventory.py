@@ -11,13 +11,14 @@ from fms_app.errors import InputError
 from fms_app.importing.profile import Profile
 from fms_app.presentation.imports import save_rejected
 from fms_app.presentation.inventory import export_table, save_tables
-from fms_app.services import browsing, editing, kinds
+from fms_app.services import backups, browsing, editing, kinds
 from fms_app.services.adoption import adopt_where_lacking
 from fms_app.services.browsing import LEVELS, Query, browse
 from fms_app.services.exports import export_parts
 from fms_app.services.imports import profiles
 from fms_app.services.imports.importer import ImportOptions, import_files
 from fms_app.services.imports.undo import undo_import
+from fms_app.services.records import load_records
 from fms_app.services.report import make_report
 from fms_app.services.selection import contents
 from fms_app.services.settings import Selection
@@ -242,3 +243,20 @@ def test_every_analysis_works_for_a_kind_of_the_offices_own(database, load):
     with pytest.raises(InputError, match="built in"):
         kinds.delete_kind(database, "lamp")
     assert len(contents(database).kinds) == 3
+
+
+def test_records_are_read_again_after_anyone_changes_them(database, load, tmp_path):
+    def grades():
+        return sorted(each.grade for each in load_records(database, Selection()).inspections)
+
+    load(FIRST)
+    assert load_records(database, Selection()) is load_records(database, Selection())
+    assert grades() == [1, 2]
+    colleague = open_database()
+    backups.back_up(colleague, tmp_path / "copy.db")
+    editing.edit_entry(colleague, entries(colleague, "inspection", grade="B")[0], "luminaire", {"grade": "AA"})
+    assert grades() == [2, 3]
+    backups.restore(colleague, tmp_path / "copy.db")
+    assert grades() == [1, 2]
+    undo_import(colleague)
+    assert grades() == []

@@ -1,17 +1,17 @@
 """One tube's assets on every sample path."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints
+from fms_app.core.cores import on_two_cores
 from fms_app.core.simulation.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, RENEWAL, States
 
 _NEVER = 1e-12
 _WORTH_SHARING = 8000
-_helper = ThreadPoolExecutor(max_workers=1)
+_COUNT: type = np.int32  # half the memory to go through
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Stock:
     def __init__(self, space: States, cohorts: Sequence[Cohort], paths: int, random: np.random.Generator) -> None:
         self.space, self.paths = space, paths
         self.states: Ints = np.unique(np.concatenate([cohort.states for cohort in cohorts]))
-        self.counts: Ints = np.zeros((len(self.states), paths), dtype=np.int64)
+        self.counts: Ints = np.zeros((len(self.states), paths), dtype=_COUNT)
         for cohort in cohorts:
             drawn = random.multinomial(
                 cohort.assets, cohort.chances / cohort.chances.sum(axis=-1, keepdims=True), paths
@@ -61,7 +61,7 @@ class Stock:
             further = _binomial(random, moving[may], onward[may])
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
-            some = further.any(axis=1)
+            some = further.max(axis=1, initial=0) > 0
             rows, moving, steps = rows[may][some], further[some], steps + 1
         self._gather(pieces)
 
@@ -88,7 +88,7 @@ class Stock:
                 pieces.append((states[rows] + DEFERRED * ~waiting[rows], known - done))
             if upgraded[kind].any():
                 done = done - _first(done, upgraded[kind])
-                pieces.append((np.array([NEW]), upgraded[kind][None]))
+                pieces.append((np.array([NEW]), upgraded[kind][None].astype(_COUNT)))
             pieces.append((after[rows], done))
         # A deferred asset that has worn past its repair waits for nothing.
         self._gather([(states - (job == NO_JOB) * (states % GRADE_STEP), counts), *pieces])
@@ -98,9 +98,9 @@ class Stock:
         return self.states % GRADE_STEP > 0
 
     def _gather(self, pieces: list[tuple[Ints, Ints]]) -> None:
-        held = [(states, counts, np.flatnonzero(counts.any(axis=1))) for states, counts in pieces]
+        held = [(states, counts, np.flatnonzero(counts.max(axis=1))) for states, counts in pieces]
         self.states = np.unique(np.concatenate([states[rows] for states, _, rows in held]))
-        self.counts = np.zeros((len(self.states), self.paths), dtype=np.int64)
+        self.counts = np.zeros((len(self.states), self.paths), dtype=_COUNT)
         for states, counts, rows in held:
             # Row by row, since several may go to one state; this is quicker than np.add.at.
             for target, row in zip(np.searchsorted(self.states, states[rows]).tolist(), rows.tolist(), strict=True):
@@ -108,22 +108,28 @@ class Stock:
 
 
 def _binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
-    """A draw for each of [state, path]. These are most of a simulation's time, so a second thread takes half."""
+    """A draw for each of [state, path]. These are half of a simulation's time, so a second core shares them."""
     if counts.size < _WORTH_SHARING:
-        return random.binomial(counts, chances)
-    drawn = np.empty_like(counts)
-    odd = _helper.submit(random.spawn(1)[0].binomial, counts[1::2], chances[1::2])
-    drawn[::2] = random.binomial(counts[::2], chances[::2])
-    drawn[1::2] = odd.result()
+        return random.binomial(counts, chances).astype(_COUNT)
+    drawn, streams = np.empty_like(counts), (random, *random.spawn(1))
+
+    def draw(half: int) -> None:
+        drawn[half::2] = streams[half].binomial(counts[half::2], chances[half::2])
+
+    on_two_cores(draw, (0, 1))
     return drawn
 
 
 def _totals(counts: Ints, labels: Ints, size: int) -> Ints:
-    return np.array([counts[labels == label].sum(axis=0) for label in range(size)])
+    return np.array([counts[labels == label].sum(axis=0, dtype=_COUNT) for label in range(size)], dtype=np.int64)
 
 
 def _first(counts: Ints, wanted: Ints) -> Ints:
     """How many of each row are among the first `wanted` of its path."""
-    if (counts.sum(axis=0) <= wanted).all():
+    if (counts.sum(axis=0, dtype=_COUNT) <= wanted).all():
         return counts
-    return np.clip(wanted - (np.cumsum(counts, axis=0) - counts), 0, counts)
+    taken = np.zeros_like(counts)
+    left: Ints = wanted.astype(_COUNT)
+    for row, offered in zip(taken, counts, strict=True):
+        left -= np.minimum(offered, left, out=row)
+    return taken

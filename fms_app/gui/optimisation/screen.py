@@ -20,6 +20,7 @@ from fms_app.presentation import curve_charts, wording
 from fms_app.presentation import optimisation as view
 from fms_app.presentation.assumptions import curve_facts
 from fms_app.presentation.content import Document
+from fms_app.progress import Progress
 from fms_app.services.adoption import Adoption, adopt, store_optimisation
 from fms_app.services.optimisation import Basis, Optimisation, load_basis, optimise, with_doubt
 from fms_app.services.prices import save_prices, tube_figures
@@ -152,7 +153,13 @@ class OptimisationScreen(Screen):
         except InputError as error:
             self.show_error(error)
             return
-        self.compute(tr("Optimising"), lambda progress: optimise(basis, settings, progress), self._show_at_once)
+
+        def work(progress: Progress) -> Optimisation:
+            result = optimise(basis, settings, progress)
+            _ = result.own_best, result.warnings, basis.records.source  # worked out here, off the GUI thread
+            return result
+
+        self.compute(tr("Optimising"), work, self._show_at_once)
 
     def _show_at_once(self, result: Optimisation) -> None:
         """The curve is drawn first, and its band when that is ready."""

@@ -66,18 +66,20 @@ class SimulationScreen(Screen):
         self.result = None
         database, settings = self.session.database, checked({"selection": self.session.selection})
 
-        def done(members: Members) -> None:
+        def work(_: Progress) -> Members | None:
+            members = load_members(database, settings)
             if not members.members and not settings.selection.group:
+                return None
+            check_members(members, settings)
+            return members
+
+        def done(members: Members | None) -> None:
+            if members is None:
                 self.show_empty()
-                return
-            try:
-                check_members(members, settings)
-            except InputError as error:
-                self.show_error(error)
             else:
                 self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=members.records.name))
 
-        self.compute(tr("Loading"), lambda _: load_members(database, settings), done)
+        self.compute(tr("Loading"), work, done)
 
     def document(self) -> Document:
         assert self.result

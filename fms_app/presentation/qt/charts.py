@@ -36,15 +36,23 @@ class ChartView(pg.GraphicsView):
         self.setAntialiasing(True)
         self.current: int | None = None
         self.describe: Callable[[int], str] | None = None
-        self._titled = titled
-        self.drawing = PlotDrawing(pen_scale, self.limit_moved.emit)
-        self.scene().addItem(self.drawing.item)
-        self.drawing.item.hide()
+        self._titled, self._pen_scale = titled, pen_scale
+        self._drawing: PlotDrawing | None = None
         self._pressed = QPointF()
+
+    @property
+    def drawing(self) -> PlotDrawing:
+        """Slow to make, and many views never show a plot."""
+        if self._drawing is None:
+            self._drawing = PlotDrawing(self._pen_scale, self.limit_moved.emit)
+            self.scene().addItem(self._drawing.item)
+            self._drawing.item.hide()
+        return self._drawing
 
     def show_chart(self, chart: Chart | None) -> None:
         self.chart = chart
-        self.drawing.item.setVisible(isinstance(chart, Plot))
+        if self._drawing or isinstance(chart, Plot):
+            self.drawing.item.setVisible(isinstance(chart, Plot))
         if isinstance(chart, Plot):
             body = self._body()
             self.drawing.draw(chart, body.width(), body.height())

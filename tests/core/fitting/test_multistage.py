@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from fms_app.core.hazards.fitting import families
 from fms_app.core.hazards.fitting.families import chances
 from fms_app.core.hazards.fitting.history_integral import HistoryIntegral
 from fms_app.core.hazards.forecast import grade_shares, remaining_lives, transitions, years_to_grades
@@ -170,3 +171,14 @@ def test_each_assets_chances_and_remaining_life_are_those_of_its_own_model():
         assert found[row] == pytest.approx(transitions(own, [ages[row]], years[row])[0, grade[row]], abs=1e-3)
         wanted = years_to_grades(own, [ages[row]])[0, grade[row], -1] if grade[row] < 3 else 0
         assert left[row] == pytest.approx(wanted, abs=0.05)
+
+
+def test_a_pilot_on_some_rows_leads_to_the_same_fit(monkeypatch):
+    random = np.random.default_rng(5)
+    ages = np.cumsum(random.uniform(1, 8, (600, 2)), axis=1)
+    rows = lives(inspected(random, STEEL.shapes, np.tile(STEEL.rates, (600, 1)), ages), 4)
+    direct = fitted("multistage", GRADES, rows).top
+    monkeypatch.setattr(families, "_PILOT_ROWS", 150)
+    piloted = fitted("multistage", GRADES, rows).top
+    assert piloted.parameters == pytest.approx(direct.parameters, abs=1e-3)
+    assert np.diag(piloted.covariance) == pytest.approx(np.diag(direct.covariance), rel=0.02)

@@ -5,7 +5,6 @@ window, gives that of the next by a one-dimensional integral, so the work grows 
 power. Everything is a logarithm, so that rare histories lose no accuracy.
 """
 
-from fms_app.core.cores import on_two_cores
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +12,7 @@ import numpy as np
 import scipy
 
 from fms_app.core.arrays import Floats, Ints, alike
+from fms_app.core.cores import on_two_cores
 
 NODE_COUNTS = (10, 14, 20, 28, 40, 56, 80, 112, 160)
 _CELLS_AT_ONCE = 1 << 15  # small enough for the processor's cache

@@ -1,8 +1,8 @@
 """What every family's likelihood has in common."""
 
-from typing import Self
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.distributions import DistributionName

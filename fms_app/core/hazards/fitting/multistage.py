@@ -1,9 +1,9 @@
 """The likelihood of the multi-stage Weibull model, on whole histories."""
 
-from copy import copy
-from typing import Self
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 

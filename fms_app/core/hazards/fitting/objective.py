@@ -1,9 +1,9 @@
 """A likelihood as a function of its regression's parameters."""
 
-from copy import copy
-from typing import Self
 import math
 from collections.abc import Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 import scipy
