@@ -2,6 +2,7 @@
 
 import locale
 import os
+import re
 import sys
 import tomllib
 from functools import cache
@@ -10,6 +11,7 @@ from fms_app.bundle import bundled
 
 LANGUAGES = {"en": "English", "ja": "日本語"}
 _current = "en"
+_COUNTED = re.compile(r"(\{[^{}]+\} )((?:sample )?(?:year|month|tube|asset|inspection|job|path|pair|row|group))s\b")
 
 
 def system_language() -> str:
@@ -38,7 +40,14 @@ def catalogue(language: str) -> dict[str, str]:
 
 def tr(text: str, /, **values: object) -> str:
     """Translate `text`, then fill its {fields}. Users' words go in as values, never in `text`."""
-    return catalogue(_current).get(text, text).format(**values)
+    return (catalogue(_current).get(text) or _agreeing(text, values)).format(**values)
+
+
+def _agreeing(text: str, values: dict[str, object]) -> str:
+    """English text, with "1 year" where it would have said "1 years"."""
+    if not values:
+        return text
+    return _COUNTED.sub(lambda found: found[1] + found[2] if found[1].format(**values) == "1 " else found[0], text)
 
 
 def trn(one: str, many: str, n: int, /, **values: object) -> str:

@@ -4,7 +4,7 @@ import ast
 import re
 from string import Formatter
 
-from fms_app.language import catalogue
+from fms_app.language import catalogue, tr
 from tests.messages import calls, marked
 
 # Calls whose text a user would read.
@@ -61,3 +61,9 @@ def test_no_english_is_shown_without_being_marked():
         if name in SHOWING and call.args and not file.startswith("store/")
     ]
     assert [(file, text) for file, text in shown if re.search("[A-Za-z][a-z]{2}", text)] == []
+
+
+def test_english_counts_one_thing_in_the_singular_and_leaves_names_alone():
+    text = "{name}: {years:g} years, {paths:,} sample paths, {life:.1f} years"
+    assert tr(text, name="1 years", years=1.0, paths=1, life=1) == "1 years: 1 year, 1 sample path, 1.0 years"
+    assert tr(text, name="Aoba", years=21, paths=1001, life=2) == "Aoba: 21 years, 1,001 sample paths, 2.0 years"

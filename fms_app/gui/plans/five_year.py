@@ -83,7 +83,7 @@ class FiveYearScreen(DocumentScreen):
         ):
             self._terms = basis.terms
             self.first_year.set_value(basis.terms.first_year)
-            self.budget.setText(" ".join(f"{each / 1000:.12g}" for each in basis.terms.budget or ()))
+            self.budget.setText(" ".join(f"{each / 1000:,.12g}" for each in basis.terms.budget or ()))
             saved = [(version_name(each), each.number) for each in reversed(basis.versions)]
             self.version.fill([*saved[:1], (tr("From today's records"), 0), *saved[1:]])
             self.version.set_value(len(basis.versions))

@@ -67,9 +67,15 @@ class NumberField(Field):
         self.least, self.most, self._scale, self._blank, self._whole = least, most, scale, blank, whole
         self.setPlaceholderText(blank or "")
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.editingFinished.connect(self._tidy)
 
     def set_value(self, value: float | None) -> None:
         self._put("" if value is None else format(value / self._scale, self._form))
+
+    def _tidy(self) -> None:
+        """Show the number as it was understood, with its thousands marked."""
+        with suppress(InputError):
+            self.set_value(self.value())
 
     def value(self) -> float | None:
         if not self.text().strip() and self._blank is not None:

@@ -41,7 +41,7 @@ def doubts(sample: Sample, estimates: Estimates, profile: Profile) -> list[str]:
         life, shape = profile.life(stay), estimates.shape(stay)
         if estimates.departures[stay] < _FEW_DEPARTURES:
             text = tr(
-                "Only {count:,.0f} assets were seen to leave grade {grade}, so its stay is uncertain. "
+                "The records show only {count:,.0f} assets leaving grade {grade}, so its stay is uncertain. "
                 "Use more records.",
                 count=estimates.departures[stay],
                 grade=grade,
