@@ -28,6 +28,12 @@ Years = Annotated[int | None, typer.Option(help="30 unless given.")]
 Paths = Annotated[int | None, typer.Option(help="Sample paths; 500 unless given.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result; 1 unless given.")]
 Start = Annotated[Literal["current", "new", "steady"] | None, typer.Option(help="From the records unless given.")]
+FoundJobs = Annotated[
+    bool | None,
+    typer.Option(
+        "--found-jobs/--no-found-jobs", help="Whether jobs already found wait in the first year; they do unless told."
+    ),
+]
 FirstYear = Annotated[int | None, typer.Option(help="The next fiscal year unless given.", metavar="YEAR")]
 Inflation = Annotated[str | None, typer.Option(help="The yearly rise in prices, such as 0.02.", metavar="RATE")]
 Level = Annotated[bool, typer.Option("--level", help="Spend what is left on early visits and early replacement.")]
@@ -44,6 +50,7 @@ _SIMULATING: opt.Options = {
     "paths": (Paths, None),
     "seed": (Seed, None),
     "start": (Start, None),
+    "found_jobs": (FoundJobs, None),
     "first_year": (FirstYear, None),
     "inflation": (Inflation, None),
     "level": (Level, False),
@@ -59,7 +66,7 @@ def _settings(context: typer.Context) -> "Settings":
     given = context.params
     sums: list[Any] = [parse_amounts(given["budget_by_year"])] if given["budget_by_year"] else []
     sums += map(opt.amount, given["budget"] or ())
-    values = {name: given[name] for name in ("years", "paths", "seed", "start", "first_year", "doubt")}
+    values = {name: given[name] for name in ("years", "paths", "seed", "start", "found_jobs", "first_year", "doubt")}
     values |= {name: opt.share(given[name]) for name in ("least_budget", "inflation")}
     values |= {name: given[name] or None for name in ("reserve", "level", "early_visits", "early_replacement")}
     if sums and values["least_budget"] is None and not values["reserve"]:

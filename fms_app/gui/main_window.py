@@ -26,13 +26,15 @@ from fms_app.gui.selection_tree import SelectionTree
 from fms_app.gui.session import Session
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.labels import ElidedLabel, button, label, row
+from fms_app.gui.widgets.labels import ElidedLabel, button, label, lock, row
 from fms_app.language import tr
 from fms_app.services.settings import Selection
 from fms_app.services.workspace import Database
 
 if TYPE_CHECKING:
     from fms_app.gui.wizard.dialog import ImportWizard
+
+_TABS_BESIDE_TITLE = 4
 
 
 class MainWindow(QMainWindow):
@@ -57,9 +59,11 @@ class MainWindow(QMainWindow):
         self.tabs.currentChanged.connect(self._show_tab)
         self.menus = Menus(self)
         self.session.import_wanted.connect(self.menus.choose_import)
+        self._import = button(tr("Import inspections…"), self.menus.choose_import)
+        self._lock_for_viewers(self._import)
         self.next_step = QToolButton()
         self.next_step.setAutoRaise(True)
-        self.next_step.clicked.connect(lambda: self.sidebar.setCurrentRow(self.sidebar.currentRow() + 1))
+        self.next_step.clicked.connect(self._go_on)
         self.statusBar().addPermanentWidget(self.next_step)
         self._lay_out()
         self.sidebar.currentRowChanged.connect(self._show_screen)
@@ -110,6 +114,10 @@ class MainWindow(QMainWindow):
         self.session.jobs.close()
         super().closeEvent(event)
 
+    def _go_on(self) -> None:
+        if self.current.may_go_on():
+            self.sidebar.setCurrentRow(self.sidebar.currentRow() + 1)
+
     def _return_to_place(self) -> None:
         place = 0
         with suppress(ValueError, TypeError):
@@ -135,7 +143,7 @@ class MainWindow(QMainWindow):
         left, right = QWidget(), QWidget()
         side = QVBoxLayout(left)
         side.setContentsMargins(8, 6, 2, 0)
-        side.addWidget(button(tr("Import inspections…"), self.menus.choose_import))
+        side.addWidget(self._import)
         side.addWidget(self.sidebar)
         side.addWidget(self.tree, 1)
         header = row()
@@ -169,6 +177,7 @@ class MainWindow(QMainWindow):
             self.tabs.setCurrentIndex(self._last_tabs.get(place, 0))
         self.tabs.setVisible(self.tabs.count() > 1)
         self._title.setText(tr(title))
+        self._title.setVisible(self.tabs.count() <= _TABS_BESIDE_TITLE)
         self.next_step.setVisible(place < len(STEPS) - 1)
         self.next_step.setText(tr("Next: {step} →", step=tr(STEPS[min(place + 1, len(STEPS) - 1)])))
         self._show_tab(self.tabs.currentIndex())
@@ -180,8 +189,17 @@ class MainWindow(QMainWindow):
             self.screens[place, tab] = make_screen(place, tab, self.session)
             self.current.settled.connect(self._update_actions)
             self._stack.addWidget(self.current)
+            self._lock_for_viewers(*self.current.for_editors)
         self._stack.setCurrentWidget(self.current)
         self._update_actions()
+
+    def _lock_for_viewers(self, *widgets: QWidget) -> None:
+        if (account := self.session.database.account) and account.role == "viewer":
+            for widget in widgets:
+                lock(
+                    widget,
+                    tr("{name} is a viewer, and cannot change anything. Ask an administrator.", name=account.name),
+                )
 
     def _update_actions(self) -> None:
         self._subject.set_whole(self.current.subject)

@@ -58,6 +58,7 @@ class Screen(QWidget):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._import = button(tr("Import inspections…"), session.import_wanted.emit, main=True)
         self._import.hide()
+        self.for_editors: list[QWidget] = [self._import]  # what a viewer may not press
         notice = QVBoxLayout()
         notice.setContentsMargins(60, 0, 60, 0)
         notice.addStretch(2)
@@ -94,6 +95,10 @@ class Screen(QWidget):
 
     def has_unsaved(self) -> bool:
         return False
+
+    def may_go_on(self) -> bool:
+        """Asked before Next leaves this step of the main job."""
+        return True
 
     def invalidate(self) -> None:
         self._stale = True

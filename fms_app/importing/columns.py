@@ -8,7 +8,6 @@ from pathlib import PurePath
 from fms_app.importing import words
 from fms_app.importing.headings import (
     ATTRIBUTE_MARK,
-    HEADINGS,
     PROBLEM,
     SPELLINGS,
     column_named,
@@ -31,6 +30,8 @@ from fms_app.importing.titles import money_unit, titled_columns
 from fms_app.language import listed, tr
 from fms_app.names import half_width, name_key, resembling
 
+_MOST_DIRECTIONS = 8
+
 
 def is_heading(profile: Profile) -> Callable[[str], bool]:
     stated = set(map(name_key, profile.columns.values()))
@@ -40,7 +41,7 @@ def is_heading(profile: Profile) -> Callable[[str], bool]:
 def match_columns(sheet: Sheet, profile: Profile, is_grade: Callable[[str], bool]) -> tuple[list[Column], list[str]]:
     """The columns of an inventory file, and warnings about them. Constants are added to the sheet as columns."""
     stated = {name_key(heading): name for name, heading in profile.columns.items()}
-    stated |= dict.fromkeys(map(name_key, (*profile.ignore, PROBLEM)), IGNORED)
+    stated |= dict.fromkeys(map(name_key, (*profile.ignore, *PROBLEM.values())), IGNORED)
     apart = set(map(name_key, profile.attributes))
     fixed = {*profile.columns, *profile.constants}
     columns: list[Column] = []
@@ -71,7 +72,9 @@ def match_columns(sheet: Sheet, profile: Profile, is_grade: Callable[[str], bool
             for each in unused
         ]
     warnings += _add_constants(sheet, columns, profile) + _lost_grades(sheet, columns, profile, is_grade)
-    return sorted(columns, key=lambda column: column.place), warnings + _resemblances(columns)
+    return sorted(columns, key=lambda column: column.place), warnings + _lost_directions(
+        sheet, columns, profile
+    ) + _resemblances(columns)
 
 
 def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> str | None:
@@ -120,11 +123,10 @@ def missing_columns(sheet: Sheet, columns: list[Column], profile: Profile) -> st
     if not missing:
         return None
     message = tr(
-        "{file} has no column {wanted}. Its headings are: {headings}. "
-        "Say which heading it is, or give it one value for "
-        "every row (--column NAME=HEADING or --constant NAME=VALUE).",
+        "{file} has no column for {wanted}. Its headings are: {headings}. Say which heading it is; "
+        "or, if it is the same in every row, give its value (--column NAME=HEADING or --constant NAME=VALUE).",
         file=sheet.file,
-        wanted=listed([f"{name} ({HEADINGS[name].split()[0]})" for name in missing]),
+        wanted=listed([repr(words.as_heading(name)) for name in missing]),
         headings=headings,
     )
     return "\n".join([message, *_resemblances(columns)])
@@ -164,11 +166,28 @@ def _lost_grades(sheet: Sheet, columns: list[Column], profile: Profile, is_grade
     return [
         tr(
             "Column {heading!r} seems to hold grades, but was taken as an attribute. "
-            "Grades need a date: give it one as its heading.",
+            "Say that it is the grade and which column is the date, or put a date in its heading.",
             heading=column.heading,
         )
         for column in _unclaimed(columns, profile)
         if any(sheet.columns[column.place]) and mostly(is_grade, sheet.columns[column.place], when_empty=False)
+    ]
+
+
+def _lost_directions(sheet: Sheet, columns: list[Column], profile: Profile) -> list[str]:
+    """Without them, the two tubes of a tunnel would be taken for one."""
+
+    def has_both(column: Column) -> bool:
+        different = set(sheet.columns[column.place]) - {""}
+        return len(different) <= _MOST_DIRECTIONS and {"up", "down"} <= set(map(words.direction, different))
+
+    return [
+        tr(
+            "Column {heading!r} seems to hold directions, but was taken as an attribute. Say that it is the direction.",
+            heading=column.heading,
+        )
+        for column in _unclaimed(columns, profile)
+        if not any(each.name == "direction" for each in columns) and has_both(column)
     ]
 
 
@@ -186,7 +205,7 @@ def _resemblances(columns: list[Column]) -> list[str]:
     free = [word for word, name in SPELLINGS.items() if name not in taken]
     return [
         tr(
-            "Heading {heading!r} was taken as an attribute. If it means {known!r}, rename it.",
+            "Heading {heading!r} was taken as an attribute. If it means {known!r}, say so or rename it.",
             heading=column.heading,
             known=known,
         )

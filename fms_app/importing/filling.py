@@ -38,7 +38,7 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
                 filled.append(sheet.rows[index])
         if filled:
             message = tr(
-                "Blank cells of column {column} were taken to repeat the cell above ({count:,}, from row {row}).",
+                "Blank cells of column {column} were taken to repeat the cell above, in {count:,} rows from row {row}.",
                 column=column.heading,
                 count=len(filled),
                 row=filled[0],

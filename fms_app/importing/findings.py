@@ -14,7 +14,7 @@ from fms_app.language import tr
 from fms_app.names import name_key
 
 _NO_WORK = frozenset({"なし", "無", "無し", "none", "未", "未実施"})
-_NOT_INSPECTED = frozenset({"未点検", "未実施", "点検不可", "対象外", "未"})
+NOT_INSPECTED = frozenset({"未点検", "未実施", "点検不可", "対象外", "未"})
 _NOT_DONE = ("未", "予定", "要", "不要", "検討")
 
 
@@ -72,7 +72,7 @@ class Findings:
             return self._grades.rank(column.mark, kind) if mark_key(text) in MARKS else None
 
         def written(text: str, kind: str) -> int | None:
-            return None if name_key(text) in _NOT_INSPECTED else self._grades.rank(text, kind)
+            return None if name_key(text) in NOT_INSPECTED else self._grades.rank(text, kind)
 
         return marked if column.mark else written
 

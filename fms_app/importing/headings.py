@@ -10,7 +10,7 @@ HEADINGS = {
     "route": "路線名 路線 road",
     "facility": "トンネル名 トンネル名称 tunnel tunnel_name facility_name 施設名 施設名称 トンネル",
     "facility_type": "施設区分 施設分類",
-    "direction": "上下線区分 上下区分 上下 上下線 上下別 上り下り 上り/下り 上り・下り 方向",
+    "direction": "上下線区分 上下区分 上下 上下線 上下別 上り下り 上り/下り 上り・下り 方向 bound",
     "branch": "ルート区分",
     "length_m": "トンネル延長 延長 length tunnel_length",
     "daily_traffic": "交通量 日交通量",
@@ -20,22 +20,22 @@ HEADINGS = {
     "section_km": "区間延長",
     "kind": "設備区分",
     "number": "灯具番号 灯具No 照明番号 照明No 器具番号 器具No 設備番号 管理番号 "
-    "luminaire_number luminaire_no asset_number 番号",
+    "luminaire_number luminaire_no asset_number asset_no light_number light_no fixture_number fixture_no 番号",
     "lane": "車線区分 車線 左右 左右区分",
     "kp": "キロポスト",
     "installed": "設置年月日 設置日 設置年月 設置年 設置年度 架設年 架設年度 "
-    "installation_date install_date date_installed",
+    "installation_date install_date date_installed installed_on year_installed installation_year",
     "lighting": "照明種類 照明種別",
     "material": "材質",
     "lamp_type": "ランプ種別 ランプ種類 光源 光源種別",
     "circuit": "回路 回路区分 点灯回路 点灯区分 調光区分",
     "date": "点検日 検査実施日 点検年月日 点検実施日 点検実施年月日 "
-    "検査日 inspection_date 点検年月 点検年 点検年度 日付",
+    "検査日 inspection_date date_inspected inspected_on 点検年月 点検年 点検年度 日付",
     "work_date": "施工日 施工年月日 補修日 施工年度",
     "failed": "故障日 不点日 故障発生日 不点発生日 故障年月日 不点年月日 球切れ日 failure_date date_failed failed_on",
     "replaced": "交換日 取替日 交換年月日 取替年月日 replacement_date date_replaced replaced_on",
-    "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果",
-    "note": "所見 備考 notes remark remarks",
+    "grade": "総合判定 判定 健全度 判定区分 判定結果 点検結果 inspection_result result",
+    "note": "所見 備考 notes remark remarks comment comments",
     "work": "工種 補修工法",
     "restores": "回復水準",
     "scale": "健全度区分一覧",
@@ -43,7 +43,7 @@ HEADINGS = {
 }
 ATTRIBUTE_MARK = "attribute:"
 # Added to a file of rejected rows, and passed over when it comes back.
-PROBLEM = "import_problem"
+PROBLEM = {"en": "import_problem", "ja": "取込みエラー内容"}
 # Dates that are events in the life of a lamp or ballast. In a file of any other kind they are attributes.
 EVENT_DATES = {"failed": "failure", "replaced": "replacement"}
 ATTRIBUTES = ("lighting", "material", "lamp_type", "circuit")

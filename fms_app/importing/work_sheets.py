@@ -1,5 +1,7 @@
 """The sheet that a crew fills in: FMS's own work list, come back with dates."""
 
+import re
+
 from fms_app.importing.headings import column_named
 from fms_app.importing.numbers import has_no_value
 from fms_app.importing.profile import Profile
@@ -25,10 +27,10 @@ def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
 
     Returns the profile to read it with.
     """
-    english = {name_key(word): name for name, japanese in PLANNED.items() for word in (name, japanese)}
-    planned = {english[name_key(h)]: place for place, h in enumerate(sheet.header) if name_key(h) in english}
+    english = {_key(word): name for name, japanese in PLANNED.items() for word in (name, japanese)}
+    planned = {english[_key(h)]: place for place, h in enumerate(sheet.header) if _key(h) in english}
     places = {column_named(heading): place for place, heading in enumerate(sheet.header)}
-    if not (planned.keys() >= {"planned_job", "plan_reason"} and "work" in places):
+    if not ("planned_job" in planned and "work" in places and (len(planned) > 1 or "work_date" in places)):
         return None
     # A cost with no date also counts, so that the missing date is asked for.
     signs = [sheet.columns[places[name]] for name in ("work_date", "cost") if name in places]
@@ -39,3 +41,7 @@ def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
     return profile.model_copy(
         update={"ignore": (*profile.ignore, *(sheet.header[place] for place in planned.values()))}
     )
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\s_-]", "", name_key(heading))

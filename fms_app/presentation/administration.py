@@ -56,4 +56,4 @@ def restored_text(copied: Copied) -> str:
 
 
 def _held(copied: Copied) -> str:
-    return counts(copied.counts)
+    return counts(copied.counts) if any(copied.counts.values()) else tr("no records yet")

@@ -14,7 +14,7 @@ from fms_app.services.settings import Repair, Settings, VehiclePrices
 
 _PRACTICE_SOURCES = {
     "stated": later("As stated by the office."),
-    "records": later("Read from the records."),
+    "records": later("Read from the records, taking it that the worst grade is replaced unless they show its repair."),
     "assumed": later("The interval is assumed to be the statutory one, since the records do not show it."),
 }
 

@@ -10,10 +10,21 @@ _TERMS = {
     ),
     later("Expected life"): later("The mean time from new to the worst grade, with no repairs."),
     later("Mean stay"): later("The mean time that an asset spends in one grade."),
+    later("Rate"): later("How readily an asset leaves a grade. With a shape of 1, it is 1 ÷ the mean stay."),
+    later("Shape"): later(
+        "At 1, the chance of worsening is the same however long a grade has lasted. Above 1, it grows."
+    ),
+    later("Markov model"): later("A model in which next year's grade depends only on this year's. Every shape is 1."),
+    later("Multi-stage Weibull model"): later(
+        "A model in which the chance of worsening changes with the time in a grade."
+    ),
+    later("Update a prior"): later("Combines what you already believe of the life with records too few to fit alone."),
     later("Speed"): later("How fast a tunnel wears, where 1 is the average."),
     later("Covariates"): later(
         "Attributes, such as the kind of lighting, that may make an asset wear faster or slower."
     ),
+    later("Survival"): later("The share of assets that have not reached the worst grade by each age."),
+    later("Hazard"): later("The chance of reaching the worst grade within a year, for an asset that has not yet."),
     later("Policy"): later("How often to inspect, which repairs to make, and how to replace."),
     later("Rule"): later(
         "Sequential replaces each asset when it needs it. Block replaces them all together, once a cycle."
@@ -22,6 +33,7 @@ _TERMS = {
         "Whether a repaired asset goes on ageing as before, or starts afresh in its new grade."
     ),
     later("Risk"): later("The share of assets found in the worst grade at an inspection, before any work."),
+    later("Risk limit"): later("The highest risk that the office accepts. The cheapest policy within it is chosen."),
     later("Meets the limit"): later("The chance that a policy really meets the limit, given doubt about the model."),
     later("Present practice"): later("What the office does now, costed in the same way, with its risk."),
     later("Budget a year"): later("The long-run average that the office pays. Any one year may need more or less."),
@@ -32,7 +44,9 @@ _TERMS = {
     later("Discount rate"): later("How much less a yen counts for each year that it is put off."),
     later("Jobs deferred"): later("Jobs that the year's budget could not pay for. They wait for the next year."),
     later("Levelling"): later("Spending what is left of a year's budget on early visits or early replacement."),
+    later("Allocation"): later("The years over which a reserve saves up what the assets cost in one life."),
     later("Sample paths"): later("Possible futures, each with its own luck. Bands hold the middle 90% of them."),
+    later("Seed"): later("The same seed gives the same result."),
 }
 
 

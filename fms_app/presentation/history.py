@@ -6,7 +6,7 @@ from datetime import UTC
 from typing import Any
 
 from fms_app.language import later, listed, tr
-from fms_app.presentation import archive, wording
+from fms_app.presentation import archive, imports, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Table
 from fms_app.presentation.planning import five_year
 from fms_app.services.history import Run, Stored, differences
@@ -98,6 +98,9 @@ def document(stored: Stored) -> Document:
         pages = five_year.document(Version.model_validate(stored.result))
     elif stored.pages:
         pages = archive.unpacked(stored.pages)
+    elif run.action == "import":
+        added = [(tr("File"), run.subject), (tr("Added"), imports.counts(stored.result))]
+        pages = Document(action_name(run.action), run.subject, [Facts(tr("Details"), added)])
     else:
         tables = {tr("Details"): stored.values, tr("Settings"): stored.settings}
         columns = [Column(tr("Item")), Column(tr("Value"))]

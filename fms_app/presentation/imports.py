@@ -3,10 +3,11 @@
 from datetime import UTC
 from pathlib import Path
 
+from fms_app.importing.cells import column_label
 from fms_app.importing.headings import PROBLEM
 from fms_app.importing.layouts import IGNORED
 from fms_app.importing.layouts import Column as FileColumn
-from fms_app.language import later, listed, tr, trn
+from fms_app.language import current_language, later, listed, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Table
 from fms_app.presentation.inventory import save_tables
@@ -99,7 +100,10 @@ def preview(file: FileSummary, only: State | None) -> tuple[Table, dict[tuple[in
         tr("The first rows of each state, of {rows:,} in all.", rows=file.rows) if len(file.cells) < file.rows else ""
     )
     places = {row[0]: place for place, row in enumerate(rows)}
-    headings = {each.heading: place for place, each in enumerate(file.columns, start=2)}
+    header = [""] * (max((each.place for each in file.columns), default=0) + 1)
+    for each in file.columns:
+        header[each.place] = each.heading
+    headings = {column_label(header, each.place): place for place, each in enumerate(file.columns, start=2)}
     faults = {
         (places[each.row], headings.get(each.column, 1)): each.message for each in file.rejected if each.row in places
     }
@@ -124,12 +128,12 @@ def save_rejected(result: ImportResult, path: Path) -> list[Path]:
         reasons: dict[int, list[str]] = {}
         for each in file.rejected:
             reasons.setdefault(each.row, []).append(str(each))
-        kept = [place for place, column in enumerate(file.columns) if column.heading != PROBLEM]
+        kept = [place for place, column in enumerate(file.columns) if column.heading not in PROBLEM.values()]
         rows = [
             [" ".join(texts), *(file.cells[row][1][place] for place in kept), *file.cells[row][1][len(file.columns) :]]
             for row, texts in reasons.items()
         ]
-        headings = [PROBLEM, *(file.columns[place].heading for place in kept)]
+        headings = [PROBLEM[current_language()], *(file.columns[place].heading for place in kept)]
         width = max(map(len, rows))
         padded = [row + [""] * (width - len(row)) for row in rows]
         tables.append(Table(file.name, [Column(name) for name in headings + [""] * (width - len(headings))], padded))

@@ -24,6 +24,7 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.services.network import Network
+from fms_app.services.simulation import MARGIN
 
 
 def headline(network: Network) -> str:
@@ -40,7 +41,7 @@ def headline(network: Network) -> str:
         if not network.within:
             first = tr("No plan is within {limit}. The safest costs {cost}, at a risk of {risk}.", **words)
     return wording.sentences(
-        tr("The budget is what present practice costs.") * network.budget_assumed, first, _gain(network)
+        tr("The budget is what present practice costs, rounded up.") * network.budget_assumed, first, _gain(network)
     )
 
 
@@ -142,6 +143,13 @@ def document(network: Network) -> Document:
     blocks += [*(Paragraph(text, "warning") for text in network.warnings), curve_plot(network), tubes_table(network)]
     if course:
         run = course.runs[0]
+        if run.group.worst_found > total.risk + MARGIN:
+            text = tr(
+                "That is a long-run mean. From today's condition, with that sum each year and no carrying over, the "
+                "risk averages {found}.",
+                found=wording.percent(run.group.worst_found),
+            )
+            blocks.insert(2, Paragraph(text, "warning"))
         blocks += [
             Paragraph(simulation_view.headline(course, run, run.group)),
             replace(simulation_charts.budgets_plot(course, after_work=False), title=tr("From today's condition")),

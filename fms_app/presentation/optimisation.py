@@ -44,15 +44,14 @@ def opening(search: Search, kind: str, shown: int | None, best: int | None, with
 
 def figures(result: Optimisation, shown: int) -> Figures:
     outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
-    asset = wording.noun(result.settings.selection.kind)
-
+    each = tr("Cost per {asset} a year", asset=wording.noun(result.settings.selection.kind))
     own = []
     if len(result.tubes) > 1 and result.overall.place is not None:
         own = [(tr("Best for each tube"), _budget_and_risk(result.own_best.yearly_budget, result.own_best.risk))]
     return Figures(
         [
             (tr("Risk"), wording.percent(outcome.risk)),
-            (tr("Cost per {asset} a year", asset=asset), wording.yen(outcome.cost)),
+            (tr("With social cost, each") if outcome.social else each, wording.yen(outcome.cost)),
             (tr("Budget a year"), wording.budget(outcome.yearly_budget)),
             *own,
             (tr("Present practice"), _budget_and_risk(practice.yearly_budget, practice.risk)),
@@ -86,7 +85,8 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
         for number, place in zip(numbers, places, strict=True)
     ]
     marked = frozenset(row for row, place in enumerate(places) if place == shown)
-    note = wording.sentences(note, _statutory_note([curve.policies[place] for place in places]))
+    social = tr("Cost each includes social cost, which the budget does not pay.") * bool(curve.social.any())
+    note = wording.sentences(note, social, _statutory_note([curve.policies[place] for place in places]))
     columns = [Column(tr("No."), "d"), *_columns(result)]
     if (known := result.overall.assurance) and known.chance is not None:
         columns.append(Column(tr("Meets the limit"), ".0%"))

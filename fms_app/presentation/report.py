@@ -1,8 +1,10 @@
 """The budget meeting's report. Its first page stands alone."""
 
 from dataclasses import replace
+from itertools import pairwise
 
-from fms_app.language import tr
+from fms_app.core.simulation.budget import Scenario
+from fms_app.language import listed, tr
 from fms_app.presentation import colours, condition, curve_charts, simulation_charts, sureness, wording
 from fms_app.presentation import simulation as simulation_view
 from fms_app.presentation.assumptions import curve_facts
@@ -36,7 +38,7 @@ def document(report: Report) -> Document:
         _figures(report),
         Paragraph(_cuts(report), "lead"),
         Paragraph(sureness.report_sentence(report)),
-        replace(simulation_view.budgets_table(result, names), title=tr("What a cut would do")),
+        _cuts_table(report, names),
         simulation_charts.budgets_plot(result, names, after_work=False, height=270),
         replace(condition.pies(report.overview), title=tr("Condition today"), height=225),
         *(Paragraph(text, "warning") for text in result.warnings),
@@ -62,8 +64,10 @@ def document(report: Report) -> Document:
 
     years = result.setup.fiscal_years
     period = tr("{first} to {last}", first=wording.fiscal_year(years[0]), last=wording.fiscal_year(years[-1]))
+    offices = {tube.office for tube in report.overview.records.tubes}
+    names = [*(offices - {"", result.setup.name} if len(offices) == 1 else ()), result.setup.name]
     return Document(
-        tr("Maintenance budget report"), tr("{name}: {text}", name=result.setup.name, text=period), blocks, extras
+        tr("Maintenance budget report"), tr("{name}: {text}", name=listed(names), text=period), blocks, extras
     )
 
 
@@ -71,16 +75,35 @@ def summary(report: Report) -> str:
     result, kind = report.simulation, report.overview.records.kind
     main = result.runs[0]
     asked = tr(
-        "We ask for {budget}. With it, on average {found} of the {assets} will be in grade {worst} before each "
-        "year's work, "
-        "and {left} after it.",
-        budget=simulation_charts.budget_name(main.scenario),
+        "We ask for {budget}. With it, on average over {years} years, {found} of the {assets} will be in grade "
+        "{worst} before each year's work, and {left} after it.",
+        years=main.scenario.years,
+        budget=_asked(main.scenario),
         found=wording.percent(main.group.worst_found),
         left=wording.percent(main.group.worst_left),
         assets=wording.noun(kind.name, plural=True),
         worst=wording.grade_names(kind.grades)[-1],
     )
-    return wording.sentences(condition.headline(report.overview), asked)
+    return wording.sentences(condition.headline(report.overview), asked, _backlog(report))
+
+
+def _asked(scenario: Scenario) -> str:
+    if scenario.reserve:
+        return tr("{budget} a year, to be saved in a reserve", budget=wording.budget(scenario.budget_in(1)))
+    return simulation_charts.budget_name(scenario)
+
+
+def _backlog(report: Report) -> str:
+    if report.backlog_years == 0:
+        return ""
+    years, course = report.simulation.setup.fiscal_years, report.simulation.runs[0].group
+    if report.backlog_years == len(years):
+        return tr("Jobs are left waiting for money in every one of those years.")
+    return tr(
+        "The first years' backlog is cleared in {year}, and from then on {budget} a year is spent.",
+        year=wording.fiscal_year(years[report.backlog_years]),
+        budget=wording.budget(float(course.cost.mean[report.backlog_years :, -1].mean())),
+    )
 
 
 def tunnels_table(report: Report) -> Table:
@@ -120,7 +143,7 @@ def tunnels_table(report: Report) -> Table:
             cut.worst_found,
         ]
     )
-    note = tr("A short budget serves the tunnels in this order, so a cut falls hardest on the last.")
+    note = tr("Within each kind of job, a short budget serves the tunnels in this order.")
     return Table(tr("By tunnel"), columns, rows, frozenset({len(rows) - 1}), note)
 
 
@@ -131,8 +154,8 @@ def _figures(report: Report) -> Figures:
         [
             (tr("In {worst} today", worst=worst), "–" if today is None else wording.percent(today)),
             (tr("Budget asked for, a year"), wording.budget(main.scenario.mean_budget)),
-            (tr("In {worst} before work", worst=worst), wording.percent(main.group.worst_found)),
-            (tr("Left in {worst} after work", worst=worst), wording.percent(main.group.worst_left)),
+            (tr("Mean in {worst} before work", worst=worst), wording.percent(main.group.worst_found)),
+            (tr("Mean left after work"), wording.percent(main.group.worst_left)),
         ]
     )
 
@@ -152,6 +175,13 @@ def _cuts(report: Report) -> str:
         for cut, run in zip(CUTS, report.simulation.runs[1:], strict=True)
     ]
     return wording.sentences(*texts)
+
+
+def _cuts_table(report: Report, names: list[str]) -> Table:
+    table, runs = simulation_view.budgets_table(report.simulation, names), report.simulation.runs
+    dearer = any(cut.group.mean_cost > more.group.mean_cost + 500 for more, cut in pairwise(runs))
+    why = tr("A cut can raise the mean spent, because repairs that wait become replacements.") * dearer
+    return replace(table, title=tr("What a cut would do"), note=wording.sentences(table.note, why))
 
 
 def _basis(report: Report) -> str:

@@ -42,9 +42,9 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
             )
         else:
             opening = tr(
-                "No budget leaves at most {limit} in grade {worst} every year: under these policies it reaches "
-                "{peak} in "
-                "{year} even with money to spare. Raise the limit, or adopt policies that visit more often.",
+                "No budget can keep grade {worst} within {limit} every year: under these policies it reaches {peak} "
+                "in {year} even with money to spare. Raise the limit, level by visiting early, or adopt policies that "
+                "visit more often.",
                 peak=wording.percent(run.group.peak_left),
                 year=wording.fiscal_year(years[int(run.group.left.mean[:, -1].argmax())]),
                 **words,
@@ -61,6 +61,8 @@ def _periods_sentence(result: Simulation) -> str:
         return ""
     if (period := result.longest_holding) is None:
         return tr("Condition holds under none of these allocation periods.")
+    if period == max(result.setup.settings.simulation.reserve or ()):
+        return tr("Condition holds even under the longest of these allocation periods, so try longer ones.")
     return tr("The longest of these allocation periods under which condition holds is {period:g} years.", period=period)
 
 
@@ -76,15 +78,15 @@ def figures(result: Simulation, course: Course) -> Figures:
     )
 
 
-def year_tables(result: Simulation, course: Course) -> list[Table]:
-    """The five outputs, in the order of their charts."""
+def year_tables(result: Simulation, course: Course, every_band: bool = False) -> list[Table]:
+    """The five outputs, in the order of their charts. Only the worst grade has its band, unless `every_band`."""
     grades, jobs = wording.grade_names(result.setup.grades), [tr(name) for name in COST_NAMES[:2]]
     total, costs = tr("Total"), [tr(name) for name in COST_NAMES]
     deferred = _year_table(result, tr("Jobs deferred"), course.deferred, [*jobs, total], ",.1f")
     missed = [[*row, visits] for row, visits in zip(deferred.rows, course.visits.mean[:, 1].tolist(), strict=True)]
     return [
-        _year_table(result, tr("Grades after work"), course.left, grades, ".1%", every_band=len(grades) <= 4),
-        _year_table(result, tr("Grades found"), course.found, grades, ".1%", every_band=len(grades) <= 4),
+        _year_table(result, tr("Grades after work"), course.left, grades, ".1%", every_band=every_band),
+        _year_table(result, tr("Grades found"), course.found, grades, ".1%", every_band=every_band),
         _year_table(result, wording.budget_column(tr("Cost")).title, course.cost, [*costs, total], ",.0f", 1000),
         _year_table(result, tr("Jobs needed"), course.needed, [*jobs, total], ",.1f"),
         Table(deferred.title, [*deferred.columns, Column(tr("Visits missed"), ",.1f")], missed),
@@ -154,7 +156,7 @@ def tubes_table(result: Simulation, run: Simulated) -> Table:
 def workbook_tables(result: Simulation) -> list[Table]:
     """The five outputs of the main run, for the group and then for each tube."""
     run = result.runs[0]
-    by_tube = [year_tables(result, course) for course in run.tubes] if len(run.tubes) > 1 else []
+    by_tube = [year_tables(result, course, True) for course in run.tubes] if len(run.tubes) > 1 else []
     joined = [
         Table(
             tr("{title} by tunnel", title=same[0].title),
@@ -163,7 +165,7 @@ def workbook_tables(result: Simulation) -> list[Table]:
         )
         for same in zip(*by_tube, strict=True)
     ]
-    return [*year_tables(result, run.group), *joined]
+    return [*year_tables(result, run.group, True), *joined]
 
 
 def facts(result: Simulation) -> Facts:
@@ -171,6 +173,9 @@ def facts(result: Simulation) -> Facts:
     settings, years = setup.settings, setup.fiscal_years
     policies = list(dict.fromkeys(tube.plan.policy for tube in setup.tubes))
     assumed = [tr(_ASSUMED[key], count=count) for key, count in vars(setup.assumed).items() if count]
+    if settings.simulation.start == "current":
+        waiting = tr("Jobs already found wait in the first year."), tr("Jobs already found wait for the next visit.")
+        assumed.insert(0, waiting[not settings.simulation.found_jobs])
     levelling = [tr("early visits")] * scenario.early_visits + [tr("early replacement")] * scenario.early_replacement
     period = tr(
         "{first} to {last}; {paths:,} sample paths; seed {seed}.",

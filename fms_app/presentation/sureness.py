@@ -63,24 +63,30 @@ def report_sentence(report: Report) -> str:
     if (known := report.sureness) is None:
         return tr("The model states no doubt about itself, so these figures take it to be right.")
     words = {"low": wording.percent(known.risk[0]), "high": wording.percent(known.risk[1])}
-    if known.limit is None or known.chance is None:
-        return tr(
-            "Allowing for doubt in the model, the long-run risk is very likely between {low} and {high}.", **words
-        )
-    words |= {"limit": wording.limit_percent(known.limit), "chance": chance_text(known.chance)}
-    words["confidence"] = wording.limit_percent(known.confidence)
-    if known.sure_budget is None:
-        return tr(
-            "Allowing for doubt in the model, the long-run risk is very likely between {low} and {high}, and the "
-            "chance "
-            "that it is within {limit} is {chance}; no policies make every tube {confidence} sure of that.",
+    texts = [
+        tr(
+            "If no job ever waited for money, the long-run risk would very likely be between {low} and {high}, "
+            "allowing for doubt in the model.",
             **words,
         )
-    return tr(
-        "Allowing for doubt in the model, the long-run risk is very likely between {low} and {high}, and the chance "
-        "that it is within {limit} is {chance}; making every tube {confidence} sure of that takes {sure} a year in the "
-        "long run, against {adopted} for the adopted policies.",
-        sure=wording.budget(known.sure_budget),
-        adopted=wording.budget(report.adopted_total.yearly_budget),
-        **words,
+    ]
+    if known.limit is None or known.chance is None:
+        return texts[0]
+    limit, confidence = wording.limit_percent(known.limit), wording.limit_percent(known.confidence)
+    texts.append(
+        tr(
+            "The chance of its being within {limit} would then be {chance}.",
+            limit=limit,
+            chance=chance_text(known.chance),
+        )
     )
+    if known.sure_budget is None:
+        texts.append(tr("No policies make every tube {confidence} sure of that.", confidence=confidence))
+    elif (more := known.sure_budget - report.adopted_total.yearly_budget) >= 1000:
+        text = tr(
+            "Making every tube {confidence} sure of that would take {more} a year more.",
+            confidence=confidence,
+            more=wording.budget(more),
+        )
+        texts.append(text)
+    return wording.sentences(*texts)

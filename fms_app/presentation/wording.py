@@ -60,6 +60,7 @@ COLUMN_NAMES = {
     "replaced": later("Date of replacement"),
     "grade": later("Grade"),
     "note": later("Note"),
+    "remark": later("Remark"),
     "work": later("Work"),
     "cost": later("Cost"),
     "restores": later("Restores grade"),

@@ -41,7 +41,7 @@ class RepairRules:
 
     @property
     def warnings(self) -> list[str]:
-        ageing = tr("These rules need a Markov model, so one with the same mean stays takes this model's place.")
+        ageing = tr("These rules need a Markov model, so one is used that spends the same mean time in each grade.")
         return [ageing] * (not self.named.model.is_markov) + model_warnings([self.named])
 
     def to_json(self) -> dict[str, Any]:

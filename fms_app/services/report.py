@@ -22,6 +22,7 @@ from fms_app.services.simulation_setup import Setup, load_setup
 from fms_app.store.database import Database
 
 CUTS = (0.1, 0.2)
+_FEW_JOBS = 0.01  # for each asset
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,13 @@ class Report:
     def adopted_total(self) -> Total:
         return Total.of(self.adopted)
 
+    @property
+    def backlog_years(self) -> int:
+        """For how many years from the first the budget asked for leaves more than a few jobs waiting."""
+        course = self.simulation.runs[0].group
+        waiting = course.deferred.mean[:, -1] > max(1, _FEW_JOBS * course.assets)
+        return int(np.append(waiting, False).argmin())
+
     def to_json(self) -> dict[str, Any]:
         main, *cut = self.simulation.runs
         return {
@@ -71,13 +79,19 @@ class Report:
 
 
 def make_report(database: Database, given: Settings, progress: Progress = unwatched) -> Report:
-    """With no budget given, it asks for one that does within `MARGIN` as well as unlimited money."""
+    """With no budget given, it asks for one that does within `MARGIN` as well as unlimited money.
+
+    Of several allocation periods it takes the longest that holds, or else the shortest.
+    """
     setup = load_setup(database, given)
     if given.simulation.doubt is None and any(tube.named.spread for tube in setup.tubes):
         setup = load_setup(database, Settings.model_validate({"simulation": {"doubt": True}}).over(given))
-    setup = _asking(setup, compare=(), reserve=given.simulation.reserve and given.simulation.reserve[:1])
     if not setup.records.tubes:
         raise InputError(tr("A report is for tubes of the inventory. Select a group (--group)."))
+    setup = _asking(setup, compare=())
+    if len(periods := setup.settings.simulation.reserve or ()) > 1:
+        holding = run_simulation(setup, part(progress, 0, 0.5)).longest_holding
+        setup = _asking(setup, reserve=(holding or min(periods),))
     asked = setup.settings.simulation
     assumed = asked.budget is None and asked.least_budget is None and asked.reserve is None
     if assumed:

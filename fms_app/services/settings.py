@@ -237,6 +237,7 @@ class SimulationSettings(Section):
     paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
     seed: Seed = 1
     start: Literal["current", "new", "steady"] | None = None
+    found_jobs: bool = True  # whether jobs found and not done wait in the first year, or for the tube's next visit
     first_year: FiscalYear | None = None
     budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
     least_budget: Share | None = None

@@ -156,7 +156,8 @@ def _simulated(member: Member | None, named: NamedModel, settings: Settings) -> 
     if member and known:
         installed, assumed = starts.installations(known, named.model)
         # Each year's work is taken to happen at its middle, so the simulation starts a year before the first.
-        cohorts = starts.current_start(space, known, installed, policy.interval, as_time(mid_year(first_year - 1)))
+        now, waiting = as_time(mid_year(first_year - 1)), starts.found_jobs(space, known, installed) * asked.found_jobs
+        cohorts = starts.current_start(space, known, installed, policy.interval, now, waiting)
         next_visit, next_renewal = member.dates(policy, first_year)
         visit, renewal = next_visit - first_year + 1, next_renewal and next_renewal - first_year + 1
     elif asked.start == "steady" and policy.rule == "sequential":

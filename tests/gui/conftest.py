@@ -62,7 +62,7 @@ class User:
 def start(qtbot, qapp, tmp_path, monkeypatch):
     """Opens the window. Questions are answered yes, and files are saved under their suggested names."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
-    monkeypatch.setattr(dialogs, "confirm", lambda parent, question: True)
+    monkeypatch.setattr(dialogs, "confirm", lambda parent, question, usually=False: True)
     monkeypatch.setattr(dialogs, "ask_name", lambda parent, title, prompt, suggestion: "ours")
     monkeypatch.setattr(dialogs, "ask_save", lambda parent, title, name, kinds: tmp_path / f"saved.{next(iter(kinds))}")
 

@@ -41,13 +41,18 @@ def test_an_administrator_adds_a_viewer_who_then_cannot_adopt(start, load, datab
     assert "chief" in user.window.windowTitle()
 
     form = SignInDialog(user.window, other := open_database())
+    form.show()
+    assert form.focusWidget() is form.name
     for password in ("wrong", PASSWORD):
         assert accounts.needs_sign_in(other)
         user.type(form.name, "guest")
         user.type(form.password, password)
         user.click(form.ok)
     guest = start(other)
-    guest.click(guest.go(3).adopt)
+    screen = guest.go(3)
+    assert screen.ready and not screen.adopt.isEnabled() and "guest is a viewer" in screen.adopt.toolTip()
+    screen.adopt.clicked.emit()  # the service refuses as well
+    guest.wait()
     assert "guest is a viewer" in complaint()
 
 

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QColor, QKeySequence
 from fms_app.gui import preferences, theme
 from fms_app.gui.app import Desktop
 from fms_app.gui.screens import SCREENS
+from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import ElidedLabel
 from fms_app.presentation.qt.printing import save_pdf
 from tests.gui.looking import pixels
@@ -120,3 +121,15 @@ def test_a_name_too_long_for_the_header_is_elided_and_kept_in_its_tooltip(qtbot)
     assert "&lt;long&gt;" in shown.toolTip()
     shown.resize(1200, 30)
     qtbot.waitUntil(lambda: shown.text() == name)
+
+
+def test_next_asks_before_leaving_a_model_that_no_tube_uses(start, load, database, monkeypatch):
+    load(rounds([2016, 2020], {"Aoba": 1}, 200))
+    user = start(database)
+    user.click(user.go(2).fitting.start)
+    monkeypatch.setattr(dialogs, "confirm", lambda parent, question: False)
+    user.click(user.window.next_step)
+    assert user.window.sidebar.currentRow() == 1
+    user.click(user.window.current.assign)
+    user.click(user.window.next_step)
+    assert user.window.sidebar.currentRow() == 2

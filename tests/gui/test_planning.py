@@ -71,7 +71,7 @@ def test_a_budget_is_shared_simulated_and_adopted(start, load, database):
     load(rounds([2020], {"Slow": 0.5, "Fast": 2}, 40))
     user = start(database)
     screen = user.go(3, 4)
-    assert screen.headline.text().startswith("The budget is what present practice costs.")
+    assert screen.headline.text().startswith("The budget is what present practice costs, rounded up.")
     user.type(screen.budget, "1")
     assert screen.headline.text().startswith("No plan fits")
     screen.charts.chart.limit_moved.emit(1300.2)

@@ -18,7 +18,7 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     user = start(database)
     wizard = user.window.start_import([write(RAW)])
     user.wait()
-    assert "has no column facility" in wizard.headline.text()
+    assert "has no column for 'facility'" in wizard.headline.text()
 
     def control(name):
         return wizard.answers.controls[name]

@@ -4,7 +4,7 @@ from fms_app.errors import InputError
 from fms_app.importing import grid
 from fms_app.importing.profile import Profile
 from fms_app.importing.rows import read_inventory
-from tests.importing.reading import vocabulary
+from tests.importing.reading import checked, vocabulary
 
 CLEAN = """トンネル名,上下線区分,延長(m),灯具番号,設置年月日,点検日,判定
 高峰,上り,1250,1,2002/4/1,2018/11/5,OK
@@ -137,9 +137,9 @@ def test_a_heading_that_resembles_a_known_one_is_pointed_out(read):
     [
         ("", "is empty"),
         ("%PDF-1.7", "is a PDF"),
-        ("facility,date,grade\nA,2020-01-01,OK\n", "no column number"),
-        ("facility,number,grade\nA,1,OK\n", "no column date"),
-        ("facility,number,date,grde\nA,1,2020-01-01,OK\n", "(?s)no column grade.*If it means"),
+        ("facility,date,grade\nA,2020-01-01,OK\n", "no column for 'number'"),
+        ("facility,number,grade\nA,1,OK\n", "no column for 'date'"),
+        ("facility,number,date,grde\nA,1,2020-01-01,OK\n", "(?s)no column for 'grade'.*If it means"),
         ('facility,number\nA,1\n"B,2\nC,3\n', "row 3: a quotation mark"),
         ("facility,number,number\nA,1,2\n", "two columns headed"),
         ("facility,number\nA," + "9" * 20_000, "row 2.*10,000 characters"),
@@ -155,3 +155,20 @@ def test_too_many_rows_are_refused(read, monkeypatch):
     monkeypatch.setattr(grid, "MOST_ROWS", 2)
     with pytest.raises(InputError, match="split the file"):
         read(CLEAN)
+
+
+def test_everyday_english_headings_are_known(write):
+    text = "Tunnel Name,Bound,Light No.,Year installed,Inspected on,Result,Comments\nAoba,Down,7,2002,2018-11-05,A,rust"
+    [row] = checked(write(text)).rows
+    assert (row.place.direction, row.number, row.date, row.grade, row.note) == ("down", "7", "2018-11-05", 2, "rust")
+    assert row.installed.startswith("2002")
+
+
+def test_directions_under_an_unknown_heading_are_pointed_out(write):
+    found = checked(write("facility,way,number\nAoba,up,1\nAoba,down,1"))
+    assert any("'way' seems to hold directions" in each for each in found.warnings)
+
+
+def test_a_heading_that_stands_twice_is_told_apart_by_its_letter(write):
+    found = checked(write("トンネル名,灯具番号,点検日,判定,点検日,判定\n高峰,1,2018-11-05,A,2021-02-03,C"))
+    assert [each.column for each in found.rejections] == ["判定 [F]"]

@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -88,7 +89,7 @@ def test_a_reserve_carries_money_over_and_fails_beyond_the_life(database, fms, w
 def test_the_list_is_in_the_crews_order_and_the_money_in_the_budgets(office, fms):
     budget = EAST_VISIT + 2 * 158_000 + 4200 + 100
     plan = fms("plan", "make", "--first-year", "2022", "--budget", budget, "--json").json
-    assert (plan["years"][0]["replacements"], plan["years"][0]["visits"]) == (1, 1)  # West's control is paid first
+    assert (plan["years"][0]["replacements"], plan["years"][0]["visits"]) == (2, 1)  # as on the list
     assert jobs(fms) == [
         ("East", "6", "derust-A", "deferred"),
         ("East", "4", "replacement", "funded"),
@@ -159,3 +160,29 @@ def test_a_plan_made_on_an_old_version_is_refused(office, database):
     save_plan(database, draft)
     with pytest.raises(InputError, match="Someone else"):
         save_plan(database, draft)
+
+
+def test_a_simulation_begins_with_the_jobs_found(office, fms):
+    def first_year(*words):
+        found = fms("simulate", "--facility", "East", "--first-year", "2023", "--years", "1", "--json", *words).json
+        return found["summary"]["max_cost"]
+
+    closure, replacement = 103_000, 158_000
+    # The tube is not due until 2024. Two are in AA, and two in A may get there meanwhile.
+    assert closure + 2 * replacement < first_year() <= closure + 4 * replacement
+    assert first_year("--no-found-jobs") == 0
+
+
+def test_the_report_says_when_the_backlog_ends_and_which_reserve_holds(load, fms):
+    load(HEADER + "".join(f"\nEast,up,1000,{n},,2000,2022-06-01,AA" for n in range(100)))
+    words = "--settings", Path("p.toml"), "--first-year", "2023", "--years", "6", "--paths", "20"
+    words[1].write_text("[policy]\ninterval = 5\n[model]\nexpected_life = 900", encoding="utf-8")
+    fms("report", *words, "--budget", 103_000 + 40 * 158_000, "--pdf", "r.pdf")
+    assert "backlog is cleared in FY2025" in pages_text("r.pdf")[0]
+    holding = fms("simulate", *words, "--reserve", 1, "--reserve", 2, "--json").json["compared"][0]["budget"]
+    assert fms("report", *words, "--reserve", 1, "--reserve", 2, "--pdf", "r.pdf", "--json").json["budget"] == holding
+
+
+def test_a_sheet_is_known_by_its_headings_however_they_are_spelt(office, load):
+    sheet = "Facility,Number,Planned Job,Work date,Work\nEast,2,derust-A,2022-11-01,\nEast,6,derust-A,,"
+    assert load(sheet).changes.works == 1

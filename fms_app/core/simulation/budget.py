@@ -76,8 +76,6 @@ def sample_years(plans: Sequence[TubePlan], scenario: Scenario, progress: Progre
         purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
         for tube in tubes:
             tube.visit(tube.due, purse)
-        for tube in tubes:
-            tube.reopen(purse)
         _pay_for_jobs(tubes, purse)
         if levels and scenario.early_visits:
             _visit_early(tubes, purse)

@@ -10,7 +10,7 @@ from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.chain import one_life
 from fms_app.core.policies.table import Memory
-from fms_app.core.simulation.states import GRADE_STEP, NEW, NOTHING, States
+from fms_app.core.simulation.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, NOTHING, States
 from fms_app.core.simulation.stock import Cohort
 
 _OLDEST = 1000
@@ -18,7 +18,10 @@ _OLDEST = 1000
 
 @dataclass(frozen=True, eq=False)
 class LastKnown(Rows):
-    """Each asset at its latest record. Times are NaN where there is none; `inspected` is since its installation."""
+    """Each asset at its latest record. Times are NaN where there is none; `inspected` is since its installation.
+
+    An asset is `untouched` if that record is a sighting, so that nothing has been done about it.
+    """
 
     time: Floats
     grade: Ints
@@ -27,6 +30,7 @@ class LastKnown(Rows):
     restored: Ints
     repeats: Ints
     inspected: Flags
+    untouched: Flags
 
     @classmethod
     def of(cls, histories: Histories, assets: int) -> "LastKnown":
@@ -42,7 +46,16 @@ class LastKnown(Rows):
                 restored[asset] = grades[place]
         inspected = latest(Event.INSPECTION, Event.FAILURE, Event.REPAIR, Event.REPLACEMENT) >= np.maximum(birth, 0)
         repaired = np.where(repair > birth, times[repair], np.nan)
-        return cls(times[last], grades[last], times[birth], repaired, restored, repeats, inspected)
+        return cls(
+            times[last],
+            grades[last],
+            times[birth],
+            repaired,
+            restored,
+            repeats,
+            inspected,
+            np.append(histories.is_sighting, False)[last],
+        )
 
     @property
     def memories(self) -> set[Memory]:
@@ -100,6 +113,12 @@ def recorded_states(space: States, known: LastKnown, installed: Floats) -> tuple
     place_of = {memory: place for place, memory in enumerate(space.table.memories)}
     memory = [place_of[each] for each in zip(known.restored.tolist(), known.repeats.tolist(), strict=True)]
     return space.encode(clock.astype(np.int64), np.array(memory, dtype=np.int64), known.grade), time
+
+
+def found_jobs(space: States, known: LastKnown, installed: Floats) -> Ints:
+    """What each asset is waiting for: a job, if its last record is the inspection that found one."""
+    needed = space.jobs(recorded_states(space, known, installed)[0]) != NO_JOB
+    return np.where(known.untouched & needed, DEFERRED, NOTHING)
 
 
 def current_start(

@@ -96,13 +96,11 @@ class TubeRun:
             self.stock.await_renewal(renewing)
             self._all_jobs, self._known_jobs = self.stock.jobs()
 
-    def reopen(self, purse: Floats) -> None:
-        """Deferred jobs in a tube that is not due need only its traffic control."""
-        paths = ~self.opened & ~self.due & self._known_jobs.any(axis=0) & (purse >= self._control)
-        purse -= paths * self._control
-        self.opened |= paths
-
     def pay(self, job: int, purse: Floats) -> None:
+        """In a tube that is not due, the first deferred job to be paid for also pays for traffic control."""
+        reopened = ~self.opened & ~self.due & (self._known_jobs[job] > 0) & (purse >= self._control + self._prices[job])
+        purse -= reopened * self._control
+        self.opened |= reopened
         wanted = np.where(self.visited, self._all_jobs[job], self._known_jobs[job] * self.opened) - self._paid[job]
         self._paid[job] += _buy(wanted, self._prices[job], purse)
 

@@ -55,6 +55,7 @@ class DeteriorationScreen(Screen):
         self.assign = button(tr("Use for the selected tubes"), lambda: self._keep(assign=True), main=True)
         self.save = button(tr("Save as…"), lambda: self._keep(assign=False))
         self.delete = button(tr("Delete…"), self._delete)
+        self.for_editors += [self.assign, self.save, self.delete]
         fields = form()
         fields.addRow(tr("Model"), self.model)
         fields.addRow(tr("Only"), self.filter)
@@ -84,6 +85,10 @@ class DeteriorationScreen(Screen):
 
     def has_unsaved(self) -> bool:
         return self.fit is not None
+
+    def may_go_on(self) -> bool:
+        unused = self.shown and self.shown.named and not self.shown.named.name
+        return not unused or dialogs.confirm(self, tr("No tube uses the model shown yet. Go on without it?"))
 
     def issued(self) -> None:
         if self.shown and self.shown.store:

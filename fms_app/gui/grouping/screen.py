@@ -82,6 +82,8 @@ class GroupingScreen(Screen):
             button(tr("Move down"), lambda: self._move_tubes(1)),
         )
         self.dates = button(tr("Next dates…"), self.start_dates)
+        self.for_editors += [self.new, self.divide, self.rename, self.delete, self.group_up, self.group_down]
+        self.for_editors += [self.adopt, self.add, self.remove, self.up, self.down, self.dates]
         self.body.addWidget(self.tables)
         self.results.addLayout(row(self.add, self.remove, self.up, self.down, self.dates, None))
         self.settled.connect(self._update_buttons)
@@ -102,7 +104,11 @@ class GroupingScreen(Screen):
         assert self.members
         ticked = {each.tube.id for each in self.members.members}
         dialog = TubesDialog(
-            self, tr("New group"), self._contents.tubes, ticked, "" if self._group else self.members.records.name
+            self,
+            tr("New group"),
+            self._contents.tubes,
+            ticked,
+            "" if self._group else tr("{name} group", name=self.members.records.name),
         )
         dialog.accepted.connect(
             lambda: self._change(

@@ -68,6 +68,7 @@ class InventoryScreen(Screen):
             button("", self._delete),
         )
         self.tables.table.doubleClicked.connect(lambda: self.edit.click())
+        self.for_editors += [self.add, self.edit, self.delete]
         self.back = button(tr("Previous"), lambda: self._turn_to(self._first - PAGE_SIZE))
         self.forward = button(tr("Next"), lambda: self._turn_to(self._first + PAGE_SIZE))
         self.body.addWidget(self.tables)

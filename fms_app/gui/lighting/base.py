@@ -29,6 +29,7 @@ class LightingScreen(DocumentScreen):
         )
         self.revert = button(tr("Revert"), self.revert_inputs, tip=tr("Go back to the saved prices and settings."))
         self.adopt = button("", self.adopt_shown, main=True)
+        self.for_editors += [self.save, self.adopt]
         self.inputs.addWidget(top)
         self.inputs.addWidget(self.tabs)
         self.inputs.addLayout(row(self.save, self.revert))
@@ -56,7 +57,7 @@ class LightingScreen(DocumentScreen):
         """Asks first if the policy has `missed` the limit, or would overwrite those `held` by several tubes."""
         if missed:
             return dialogs.confirm(self, tr("This policy is not within the limit. Adopt it all the same?"))
-        question = tr("{count} of these tubes already have a policy. Replace it?", count=held)
+        question = tr("Tubes that already have a policy: {count}. Replace theirs?", count=held)
         return len(self._places) == 1 or not held or dialogs.confirm(self, question)
 
     def show_places(self, places: Sequence[Place]) -> None:

@@ -37,6 +37,7 @@ class NetworkScreen(DocumentScreen):
         self.panel.edited.connect(self._optimise)
         self.simulate = button(tr("Simulate from today's condition"), self._simulate)
         self.adopt = button(tr("Adopt all these policies"), self._adopt, main=True)
+        self.for_editors.append(self.adopt)
         self.inputs.addWidget(self.panel)
         self.inputs.addWidget(
             label(tr("This uses each tube's own model, and the prices and search saved on the first tab."), "hint")
@@ -101,6 +102,6 @@ class NetworkScreen(DocumentScreen):
         ):
             return
         if not held or dialogs.confirm(
-            self, tr("{count} of these tubes already have a policy. Replace it?", count=held)
+            self, tr("Tubes that already have a policy: {count}. Replace theirs?", count=held)
         ):
             self.session.write(lambda: adopt_network(database, result), adoption_text, pages=self.document())

@@ -233,7 +233,8 @@ class PracticePanel(Panel):
                 self.form.removeRow(4)
             for grade in sorted({grade for _, grade in offered}):
                 names = [(wording.work_name(name), name) for name, treats in offered if treats == grade]
-                self.repairs[grade] = Choice([(tr("no repair"), None), *names])
+                otherwise = wording.work_name("replacement") if grade == len(grades) - 1 else tr("no repair")
+                self.repairs[grade] = Choice([(otherwise, None), *names])
                 self.add_choice(tr("In grade {grade}", grade=wording.grade_names(grades)[grade]), self.repairs[grade])
             self._show(policy.interval, policy.cycle, policy.repairs)
         elif self.automatic.isChecked():

@@ -59,6 +59,7 @@ class OptimisationScreen(Screen):
             button("", self._adopt_shown, main=True),
             button(tr("Adopt the best for each tube"), self._adopt_each),
         )
+        self.for_editors += [self.save, self.adopt, self.adopt_each]
         self.inputs.addWidget(self.limit)
         self.inputs.addWidget(self.panels)
         self.inputs.addLayout(row(self.save, self.revert))
@@ -222,11 +223,11 @@ class OptimisationScreen(Screen):
 
     def _adopt(self, result: Optimisation, policy: Policy | None) -> None:
         database, held = self.session.database, sum(each.site.adopted is not None for each in result.tubes)
-        question = tr("{count} of these tubes already have a policy. Replace it?", count=held)
+        question = tr("Tubes that already have a policy: {count}. Replace theirs?", count=held)
         if len(result.tubes) > 1 and held and not dialogs.confirm(self, question):
             return
         also = tr("Save the prices that you have typed too? Simulations use the saved prices.")
-        prices = self._settings() if self.has_unsaved() and dialogs.confirm(self, also) else None
+        prices = self._settings() if self.has_unsaved() and dialogs.confirm(self, also, usually=True) else None
 
         def work() -> Adoption:
             if prices:

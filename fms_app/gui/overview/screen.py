@@ -41,6 +41,7 @@ class OverviewScreen(Screen):
         fields.addRow(tr("Only"), self.filter)
         self.filter.currentIndexChanged.connect(self._recompute)
         self.asset = AssetPanel(session)
+        self.for_editors += [self.asset.inspection, self.asset.job, self.asset.remove]
         self.asset.moved.connect(self._mark_asset)
         self.inputs.addLayout(fields)
         self.inputs.addWidget(self.asset, 1)

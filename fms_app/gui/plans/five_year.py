@@ -29,7 +29,7 @@ class FiveYearScreen(DocumentScreen):
         self.first_year = NumberField(
             tr("First year"), FISCAL_YEARS[0], FISCAL_YEARS[-1], tr("A fiscal year."), whole=True, grouped=False
         )
-        self.budget = Field(tr("Budget"), tr("One sum for each year; the last goes on."))
+        self.budget = Field(tr("Budget a year"), tr("One sum for each year; the last goes on."))
         self.budget.setPlaceholderText(tr("Unlimited"))
         self.visits = Field(
             tr("Next visits"),
@@ -61,6 +61,7 @@ class FiveYearScreen(DocumentScreen):
         self.inputs.addWidget(self.panel)
         self.inputs.addStretch()
         self.inputs.addWidget(self.save)
+        self.for_editors.append(self.save)
         top.edited.connect(self._plan)
         self.panel.edited.connect(self._edit)
         self.tube.currentIndexChanged.connect(self._show_pins)

@@ -29,6 +29,7 @@ class WorkScreen(DocumentScreen):
         self.sheet = button(tr("Save the crew's sheet…"), self._save_sheet, main=True)
         self.record = button(tr("Import a completed sheet…"), session.import_wanted.emit)
         self.close_year = button(tr("Close the year…"), self._close)
+        self.for_editors += [self.record, self.close_year]
         steps = (
             (
                 tr("1. Send the crew out"),

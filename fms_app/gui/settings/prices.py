@@ -18,6 +18,7 @@ class PricesScreen(DocumentScreen):
         super().__init__(session)
         self._stored, self.prices = Settings(), PricesPanel()
         self.save = button(tr("Save inputs"), self._save, main=True)
+        self.for_editors.append(self.save)
         self.inputs.addWidget(self.prices)
         self.inputs.addWidget(self.save)
         self.inputs.addStretch()

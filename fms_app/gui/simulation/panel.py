@@ -50,6 +50,18 @@ class SimulationPanel(Panel):
         self.doubt = QCheckBox(tr("Include doubt in the model"))
         self.doubt.setToolTip(tooltip(tr("Each path draws its own model from the fit. The report always does this.")))
         self.start = Choice((tr(text), start) for start, text in STARTS.items())
+        self.found_jobs = QCheckBox(tr("Begin with the jobs already found"))
+        self.found_jobs.setChecked(True)
+        self.found_jobs.setToolTip(
+            tooltip(
+                tr(
+                    "Jobs that an inspection found, and that are not recorded as done, wait in the first year. "
+                    "Otherwise they wait for the next visit."
+                )
+            )
+        )
+        self.found_jobs.toggled.connect(self.edited)
+        self.start.currentIndexChanged.connect(lambda: self.found_jobs.setEnabled(self.start.value() == "current"))
         self.first_year = NumberField(
             tr("First year"), FISCAL_YEARS[0], FISCAL_YEARS[-1], tr("A fiscal year."), whole=True, grouped=False
         )
@@ -72,6 +84,7 @@ class SimulationPanel(Panel):
             box.toggled.connect(self.edited)
         self.add(self.inflation, "%")
         self.add_choice(tr("Start"), self.start)
+        self.form.addRow(self.found_jobs)
         for field, unit in ((self.first_year, " "), (self.years, tr("years")), (self.paths, " "), (self.seed, " ")):
             self.add(field, unit)
         defaults = SimulationSettings()
@@ -92,7 +105,7 @@ class SimulationPanel(Panel):
         if not self.amount.text():
             self.amount.set_value(1000 * thousands)
         if not self.amounts.text():
-            self.amounts.setText(" ".join(f"{thousands * share:.0f}" for share in (1.1, 1, 0.9)))
+            self.amounts.setText(" ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9)))
 
     def values(self) -> dict[str, Any]:
         mode = self.mode.value()
@@ -100,6 +113,7 @@ class SimulationPanel(Panel):
             name: getattr(self, name).value() for name in ("start", "first_year", "years", "paths", "seed")
         }
         values["inflation"] = self.inflation.value() or 0
+        values["found_jobs"] = self.found_jobs.isChecked()
         values["doubt"] = self.doubt.isChecked() or None
         if mode == "unlimited":
             return values
@@ -129,8 +143,10 @@ class SimulationPanel(Panel):
             "yearly": tr("One sum for each year; the last goes on."),
             "several": tr("Each sum is a yearly budget to compare."),
             "least": tr("Finds the least constant budget, to 1%."),
-            "reserve": tr("Sets aside the cost of one life ÷ the period each year, and keeps what is not spent."),
+            "reserve": tr("Saves up what the assets cost in one life over this many years. Unspent money is kept."),
         }
-        self._hint.setText(hints.get(mode, tr("What is not spent in a year lapses.")))
+        self._hint.setText(
+            hints.get(mode, tr("What is not spent in a year lapses, so the policies' mean cost is seldom enough."))
+        )
         for box in (self.early_visits, self.early_replacement):
             box.setEnabled(mode != "unlimited")

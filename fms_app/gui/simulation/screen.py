@@ -64,6 +64,8 @@ class SimulationScreen(Screen):
 
     def reload(self) -> None:
         self.result = None
+        for each in (self.run, self.report):
+            each.setEnabled(True)
         database, settings = self.session.database, checked({"selection": self.session.selection})
 
         def work(_: Progress) -> Members | None:
@@ -74,6 +76,8 @@ class SimulationScreen(Screen):
             return members
 
         def done(members: Members | None) -> None:
+            for each in (self.run, self.report):
+                each.setEnabled(members is not None)
             if members is None:
                 self.show_empty()
             else:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import QDir, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QVBoxLayout, QWidget
 
 from fms_app.errors import InputError
@@ -27,10 +28,10 @@ def inform(parent: QWidget, title: str, message: str) -> None:
     box.open()
 
 
-def confirm(parent: QWidget | None, question: str) -> bool:
+def confirm(parent: QWidget | None, question: str, usually: bool = False) -> bool:
     box = _box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
-    box.setDefaultButton(QMessageBox.StandardButton.No)
+    box.setDefaultButton(QMessageBox.StandardButton.Yes if usually else QMessageBox.StandardButton.No)
     return box.exec() == QMessageBox.StandardButton.Yes
 
 
@@ -98,11 +99,18 @@ class FormDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(self.form, 1)
         layout.addWidget(self.problem)
-        layout.addLayout(row(None, self.ok, button(tr("Cancel"), self.reject)))
+        self._cancel = button(tr("Cancel"), self.reject)
+        layout.addLayout(row(None, self.ok, self._cancel))
         self.problem.hide()
 
     def check(self) -> None:
         raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self.focusWidget() in (None, self.ok):  # the buttons were made first, so the fields follow them
+            self._cancel.setFocus()
+            self.focusNextChild()
 
     def show_problem(self, error: Exception) -> None:
         self.problem.setText(without_flags(str(error)))

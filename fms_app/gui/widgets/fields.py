@@ -74,8 +74,10 @@ class NumberField(Field):
 
     def _tidy(self) -> None:
         """Show the number as it was understood, with its thousands marked."""
+        modified = self.isModified()
         with suppress(InputError):
             self.set_value(self.value())
+        self.setModified(modified)
 
     def value(self) -> float | None:
         if not self.text().strip() and self._blank is not None:

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
@@ -46,6 +46,20 @@ def button(text: str, action: Callable[[], object], main: bool = False, tip: str
     made.setAutoDefault(False)
     made.clicked.connect(lambda: action())
     return made
+
+
+class _Lock(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.EnabledChange and isinstance(watched, QWidget) and watched.isEnabled():
+            watched.setEnabled(False)
+        return False
+
+
+def lock(widget: QWidget, reason: str) -> None:
+    """Disable it for good, whatever its screen goes on to say."""
+    widget.setEnabled(False)
+    widget.setToolTip(tooltip(reason))
+    widget.installEventFilter(_Lock(widget))
 
 
 def row(*widgets: QWidget | None) -> QHBoxLayout:

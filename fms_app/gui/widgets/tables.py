@@ -19,6 +19,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _ROWS_MEASURED = 200
+_NARROWEST_TEXT = 140
 
 
 class _Model(QAbstractTableModel):
@@ -93,6 +94,7 @@ class TableView(QTableView):
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -195,7 +197,8 @@ class TableView(QTableView):
         spare = room - sum(widths)
         if spare < 0:  # the widest text gives way first, since a tooltip has the rest
             text = max(range(len(widths)), key=lambda place: widths[place] * (not self.table.columns[place].form))
-            widths[text] = max(widths[text] + spare, min(widths[text], 140))
+            if widths[text] + spare >= _NARROWEST_TEXT or widths[text] > 2 * _NARROWEST_TEXT:  # or it scrolls anyway
+                widths[text] = max(widths[text] + spare, _NARROWEST_TEXT)
         for place, width in enumerate(widths):
             self.setColumnWidth(place, width + min(max(spare, 0) // len(widths), 40))
         two_lines = (wraps and narrow != wide) or any("\n" in column.title for column in self.table.columns)

@@ -12,6 +12,7 @@ from fms_app.errors import InputError
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import form, label, row, tooltip
 from fms_app.importing import words
+from fms_app.importing.findings import NOT_INSPECTED
 from fms_app.importing.headings import HEADINGS
 from fms_app.importing.layouts import IGNORED, Column
 from fms_app.importing.numbers import number_or_text
@@ -220,7 +221,8 @@ class Answers(QTabWidget):
         spelt = [word for word in found if not (profile.bands and isinstance(number_or_text(word), float))]
         for word in spelt[:_MOST_WORDS]:
             rank = words.grade_rank(profile.grades.get(word, word), scale)
-            meaning = _NO_VALUE if word in profile.no_value else None if rank is None else scale[rank]
+            blank = word in profile.no_value or name_key(word) in NOT_INSPECTED
+            meaning = _NO_VALUE if blank else None if rank is None else scale[rank]
             items = [("?", None), *names, (tr("not graded"), _NO_VALUE)]
             layout.addRow(label(word[:20]), self._choice(f"grade {word}", items, meaning, partial(self._grade, word)))
         if not found:

@@ -100,7 +100,7 @@ class ImportWizard(QDialog):
         right, options = QVBoxLayout(), row()
         for name, choice in ((tr("Show"), self.only), (tr("Conflicts"), self.conflicts)):
             options.addWidget(label(name, wrap=False))
-            options.addWidget(choice, 1)
+            options.addWidget(choice, 3 if choice is self.only else 2)
         right.addWidget(self.headline)
         right.addWidget(self.warnings)
         right.addLayout(options)

@@ -53,7 +53,7 @@ def headline(result: Benchmark) -> str:
         for each in fastest
     ]
     first = tr(
-        "Needing attention, with their lives: {names}. They are the fastest 5% of {count:,}, "
+        "Needing attention, with their lives: {names}. They wear fastest of the {count:,}, "
         "whose life at the average speed is {life}.",
         names=listed(names, _MOST_NAMED),
         **words,

@@ -37,7 +37,9 @@ def predicted_plot(curves: Curves, found: Observed, predicted: Floats) -> Plot:
             Series(label, found.ages[drawn], predicted[drawn, rank], styles[rank]) for rank, label in enumerate(labels)
         ]
     axis = Axis(age_axis(curves).title, 0, 1.08 * float(found.ages[drawn].max()))
-    return Plot(tr("Found and predicted"), axis, Axis(tr("Share"), 0, 1.03, True), model + _found(curves, found))
+    remark = tr("(without assets that were already in {worst})", worst=wording.grade_names(curves.grades)[-1])
+    series = model + _found(curves, found)
+    return Plot(tr("Found and predicted"), axis, Axis(tr("Share"), 0, 1.03, True), series, remark=remark)
 
 
 def survival_plot(curves: Curves) -> Plot:

@@ -49,7 +49,7 @@ def remaining_life_table(forecast: Forecast) -> Table:
     columns = [Column(tr("Age (years)"), "g")]
     columns += [Column(tr("Years left if {grade}", grade=grade), ",.1f") for grade in grades[:-1]]
     columns += [
-        Column(tr("Lasts {years:g} more if {grade}", years=years, grade=grade), ".0%")
+        Column(tr("From {grade}: not {worst} in {years:g} years", years=years, grade=grade, worst=grades[-1]), ".0%")
         for years in spans
         for grade in grades[:-1]
     ]

@@ -74,7 +74,8 @@ def figures(result: ScheduleOptimisation) -> Figures:
 def cautions(result: ScheduleOptimisation) -> list[str]:
     late = [each for each in result.tubes if (day := each.day(each.best.cycle)) and day < date.today()]
     text = tr(
-        "The renewal is already overdue in: {tubes}. Enter the day planned for it as the last renewal.",
+        "The renewal is already overdue in: {tubes}. To see the visits after it, enter its planned day as the last "
+        "renewal.",
         tubes=listed([each.place.name for each in late], 3),
     )
     return result.warnings + [text] * bool(late)

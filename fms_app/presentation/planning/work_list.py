@@ -3,7 +3,7 @@
 from fms_app.importing.words import as_typed
 from fms_app.importing.work_sheets import FILLED_IN, NAMING, PLANNED
 from fms_app.language import current_language, listed, tr
-from fms_app.presentation import wording
+from fms_app.presentation import assumptions, wording
 from fms_app.presentation.condition import asset_name
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.services.planning.versions import ClosedYear
@@ -50,7 +50,9 @@ def reason(job: Job) -> str:
     ] * job.carried
     text = tr("Funded: no. {rank:,} in priority", rank=job.rank)
     if job.state == "deferred":
-        text = tr("Deferred: no. {rank:,}, {short} short", rank=job.rank, short=wording.yen(job.short))
+        text = tr(
+            "Deferred: no. {rank:,}; the money left is {short} short", rank=job.rank, short=wording.yen(job.short)
+        )
     return tr("; ").join([text, *why])
 
 
@@ -99,7 +101,7 @@ def account_table(year: ClosedYear) -> Table:
     rows: list[list[object]] = [[each.name, *values] for each, values in zip(year.tubes, figures, strict=True)]
     rows.append([tr("Total"), *map(sum, zip(*figures, strict=True))])
     title = tr("Plan against actual, {year}", year=wording.fiscal_year(year.fiscal_year))
-    note = tr("Costs are in 1,000 yen, with inspection and traffic control at the office's prices.")
+    note = tr("Costs are in 1,000 yen. Visits that were made count at the prices of inspection and traffic control.")
     return Table(title, [*columns, Column(tr("Unfinished"), ",d")], rows, frozenset({len(rows) - 1}), note)
 
 
@@ -108,7 +110,10 @@ def crew_sheet(works: WorkList, deferred_too: bool = False) -> Table:
     japanese, kind = current_language() == "ja", works.basis.records.kind
     headings = {**NAMING, **PLANNED, **FILLED_IN}
     columns = [
-        Column(word if japanese else name, ",.0f" if name in ("planned_price", "cost") else "")
+        Column(
+            word if japanese else name.replace("_", " ").capitalize(),
+            ",.0f" if name in ("planned_price", "cost") else "",
+        )
         for name, word in headings.items()
     ]
     rows = [
@@ -148,7 +153,13 @@ def document(works: WorkList) -> Document:
         "up; within each, by the order of the tubes, and then to the worst and oldest. A tube that is not due also "
         "pays for traffic control."
     )
-    facts = [(tr("Records"), wording.source_description(records.source, records.kind.name)), (tr("Priority"), order)]
+    methods = {method.name: method for tube in works.tubes for method in tube.space.methods}
+    controls = (tube.costs.traffic_control for tube in works.tubes)
+    facts = [
+        (tr("Records"), wording.source_description(records.source, records.kind.name)),
+        (tr("Prices"), assumptions.prices_description(works.basis.members.stored, controls, list(methods.values()))),
+        (tr("Priority"), order),
+    ]
     blocks: list[Block] = [Paragraph(headline(works), "lead"), Figures(figures)]
     blocks += [*(Paragraph(text, "warning") for text in cautions(works)), account_table(account)]
     blocks += [Facts(tr("What this rests on"), facts), jobs_table(works)]

@@ -53,7 +53,7 @@ class PlanBasis:
         if not self.versions:
             raise InputError(
                 tr(
-                    "{name} has no saved plan. Make a five-year plan first (--budget with `fms plan make`).",
+                    "There is no saved plan for {name}. Make a five-year plan first (--budget with `fms plan make`).",
                     name=self.name,
                 )
             )

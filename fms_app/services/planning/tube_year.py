@@ -7,8 +7,8 @@ import numpy as np
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.policy import Policy
-from fms_app.core.simulation.starts import Assumed, LastKnown, installations, recorded_states
-from fms_app.core.simulation.states import DEFERRED, NO_JOB, NOTHING, RENEWAL, States
+from fms_app.core.simulation.starts import Assumed, LastKnown, found_jobs, installations, recorded_states
+from fms_app.core.simulation.states import RENEWAL, States
 from fms_app.services.fiscal import first_day
 from fms_app.services.members import Member, last_inspected, last_round
 from fms_app.services.planning.basis import Pins, PlanBasis
@@ -43,12 +43,8 @@ class TubeYear:
 
     @property
     def waiting(self) -> Ints:
-        """A job is waited for if the asset's last record is the inspection that found it."""
-        histories = self.records.histories
-        last = histories.latest(len(self.records.assets), np.ones(len(histories.time), dtype=bool))
-        found = np.append(histories.is_sighting, False)[last] & (self.space.jobs(self.states) != NO_JOB)
         old = ~(self.known.installed >= as_time(first_day(self.renewing_since))) if self.renewing_since else False
-        return np.where(old, RENEWAL, np.where(found, DEFERRED, NOTHING))
+        return np.where(old, RENEWAL, found_jobs(self.space, self.known, self.installed))
 
 
 def tube_year(basis: PlanBasis, member: Member, year: int, pins: Pins, before_work: bool) -> TubeYear:
