@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints
-from fms_app.core.cores import on_two_cores
+from fms_app.core.simulation.draws import binomial
 from fms_app.core.simulation.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, RENEWAL, States
 
 _NEVER = 1e-12
-_WORTH_SHARING = 8000
 _COUNT: type = np.int32  # half the memory to go through
 
 
@@ -58,7 +57,7 @@ class Stock:
         while len(rows):
             onward = chances[rows, grade[rows] + steps]
             may = np.flatnonzero(onward.max(axis=1) > _NEVER)
-            further = _binomial(random, moving[may], onward[may])
+            further = binomial(random, moving[may], onward[may])
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
             some = further.max(axis=1, initial=0) > 0
@@ -101,23 +100,11 @@ class Stock:
         held = [(states, counts, np.flatnonzero(counts.max(axis=1))) for states, counts in pieces]
         self.states = np.unique(np.concatenate([states[rows] for states, _, rows in held]))
         self.counts = np.zeros((len(self.states), self.paths), dtype=_COUNT)
+        # Row by row, since several may go to one state; this is quicker than np.add.at.
+        totals = dict(zip(self.states.tolist(), self.counts, strict=True))
         for states, counts, rows in held:
-            # Row by row, since several may go to one state; this is quicker than np.add.at.
-            for target, row in zip(np.searchsorted(self.states, states[rows]).tolist(), rows.tolist(), strict=True):
-                self.counts[target] += counts[row]
-
-
-def _binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
-    """A draw for each of [state, path]. These are half of a simulation's time, so a second core shares them."""
-    if counts.size < _WORTH_SHARING:
-        return random.binomial(counts, chances).astype(_COUNT)
-    drawn, streams = np.empty_like(counts), (random, *random.spawn(1))
-
-    def draw(half: int) -> None:
-        drawn[half::2] = streams[half].binomial(counts[half::2], chances[half::2])
-
-    on_two_cores(draw, (0, 1))
-    return drawn
+            for state, row in zip(states[rows].tolist(), rows.tolist(), strict=True):
+                totals[state] += counts[row]
 
 
 def _totals(counts: Ints, labels: Ints, size: int) -> Ints:

@@ -50,9 +50,7 @@ def reason(job: Job) -> str:
     ] * job.carried
     text = tr("Funded: no. {rank:,} in priority", rank=job.rank)
     if job.state == "deferred":
-        text = tr(
-            "Deferred: no. {rank:,}; the money left is {short} short", rank=job.rank, short=wording.yen(job.short)
-        )
+        text = tr("Deferred ({short} short): no. {rank:,}", rank=job.rank, short=wording.yen(job.short))
     return tr("; ").join([text, *why])
 
 

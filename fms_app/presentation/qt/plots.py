@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -64,10 +65,16 @@ class PlotDrawing:
         item.setPen(self._pen(colours.MUTED, 1))
         item.setTextPen(colours.INK)
         item.label.setFont(font(TEXT_SIZE))
-        item.setLabel(html.escape(axis.title), color=colours.INK)
+        lines = [axis.title]
+        if side == "left" and QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(axis.title) > room * 45 - 50:
+            lines = re.split(r" ?(?=[(（])", axis.title, maxsplit=1)  # the unit goes on a line of its own
+        item.setLabel(
+            f"<center>{'<br>'.join(map(html.escape, lines))}</center>" if len(lines) > 1 else html.escape(axis.title),
+            color=colours.INK,
+        )
         if side == "left":
             widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
-            item.setWidth(widest + (30 if axis.title else 10))
+            item.setWidth(widest + (14 + 16 * len(lines) if axis.title else 10))
         else:
             item.setHeight(40 if axis.title else 20)
         return [value for value, _ in ticks]

@@ -1,0 +1,34 @@
+"""Binomial draws for many small counts, which are most of a simulation's time."""
+
+import numpy as np
+
+from fms_app.core.arrays import Floats, Ints
+
+# NumPy's draw costs the same for any count, and is quicker beyond about this mean.
+_MOST_TOSSES_A_COUNT = 12
+_FEWEST_COUNTS = 4000
+
+
+def binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
+    """A draw for each of [state, path]. `chances` is the same shape, or has one column for all the paths."""
+    by_state = counts.sum(axis=1)
+    if chances.shape[1] > 1 or counts.size < _FEWEST_COUNTS or by_state.sum() > _MOST_TOSSES_A_COUNT * counts.size:
+        return random.binomial(counts, chances).astype(counts.dtype)
+    hits = _tosses(random, by_state, chances[:, 0])
+    # The hits before each count's last asset: those of the whole 64-bit words, less the rest of the last word.
+    words = np.packbits(np.append(hits, np.zeros(64 - len(hits) % 64, dtype=bool)), bitorder="little").view("<u8")
+    ends = np.cumsum(counts, dtype=np.int64)
+    last = ends >> 6
+    before = np.cumsum(np.bitwise_count(words), dtype=counts.dtype)[last]
+    before -= np.bitwise_count(words[last] >> (ends & 63).view(np.uint64))
+    return np.diff(before, prepend=before.dtype.type(0)).reshape(counts.shape)
+
+
+def _tosses(random: np.random.Generator, assets: Ints, chances: Floats) -> np.ndarray:
+    """One for each asset. A random byte settles all but one in 256, and only those need a finer number."""
+    whole = np.minimum(np.floor(256 * chances), 255)
+    bars, total = np.repeat(whole.astype(np.uint8), assets), int(assets.sum())
+    tossed = random.bit_generator.random_raw(total // 8 + 1).astype("<u8", copy=False).view(np.uint8)[:total]
+    hits, ties = tossed < bars, np.flatnonzero(tossed == bars)
+    hits[ties] = random.random(len(ties)) < (256 * chances - whole)[np.searchsorted(np.cumsum(assets), ties, "right")]
+    return hits
