@@ -21,10 +21,10 @@ CASES = {
     "schedule": ("policies.schedule", None, (1, 10)),
     "network": ("policies.network", None, (1, 10)),
     "simulation": ("policies.simulation", "policies.plain_loop", (1, 10)),
-    "simulation-50": ("policies.fifty_tubes", None, (1,)),
-    "import": ("records.importing", "records.bare_inserts", (0.1, 1)),
-    "window-usable": ("records.window_usable", None, (0.1, 1)),
-    "window-frozen": ("records.window_frozen", None, (0.1, 1)),
+    "simulation-50": ("policies.fifty_tubes", None, (1, 10)),
+    "import": ("records.importing", "records.bare_inserts", (0.1, 1, 10)),
+    "window-usable": ("records.window_usable", None, (1, 10)),
+    "window-frozen": ("records.window_frozen", None, (1, 10)),
 }
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import math
 import os
 import sqlite3
 import subprocess
@@ -18,8 +19,13 @@ def importing(size):
     from fms_app.services.imports.importer import ImportOptions, import_files
     from fms_app.services.workspace import open_database
 
-    with _file(size, 10) as file:
-        return seconds(import_files, open_database(file.with_name("office.db")), [file], ImportOptions())
+    # A file may have two million rows, so a larger office is imported a million at a time.
+    with TemporaryDirectory() as folder:
+        database, took = open_database(Path(folder, "office.db")), 0
+        for part in range(math.ceil(size)):
+            with _file(min(size, 1), 10, first_tube=200 * part) as file:
+                took += seconds(import_files, database, [file], ImportOptions())
+        return took
 
 
 def bare_inserts(size):
@@ -44,9 +50,10 @@ def window_frozen(size):
 
 
 def _window(size, places):
-    with _file(size, 2) as file:
+    with _file(min(size, 5), 2) as file, _file(max(size - 5, 0), 2, first_tube=1000) as more:
         os.environ |= {"FMS_DB": str(file.with_name("office.db")), "XDG_CONFIG_HOME": str(file.parent)}
-        subprocess.run([sys.executable, "-m", "fms_app", "import", file], capture_output=True, check=True)
+        for each in (file, more):
+            subprocess.run([sys.executable, "-m", "fms_app", "import", each], capture_output=True, check=True)
         start, ticks, left = time.perf_counter(), [], list(places)[1:]
 
         from PySide6.QtCore import QTimer
@@ -68,19 +75,19 @@ def _window(size, places):
         return ticks[-1] - start, max((late - early for early, late in itertools.pairwise(ticks)), default=0)
 
 
-def _rows(size, rounds):
+def _rows(size, rounds, first_tube=0):
     for year in range(rounds):
-        for tube in range(round(200 * size)):
+        for tube in range(first_tube, first_tube + round(200 * size)):
             for number in range(500):
                 grade = ("OK", "B", "A", "AA")[(year + number % 10) // 5]
                 yield f"Tunnel {tube}", 2500, number, "2001-04-01", f"{2005 + 2 * year}-06-15", grade
 
 
 @contextmanager
-def _file(size, rounds):
+def _file(size, rounds, first_tube=0):
     with TemporaryDirectory() as folder:
         with (file := Path(folder, "rows.csv")).open("w", encoding="utf-8", newline="") as stream:
             writer = csv.writer(stream)
             writer.writerow(["facility", "length_m", "number", "installed", "date", "grade"])
-            writer.writerows(_rows(size, rounds))
+            writer.writerows(_rows(size, rounds, first_tube))
         yield file

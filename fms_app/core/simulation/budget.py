@@ -3,18 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
-from fms_app.core.cores import on_two_cores
 from fms_app.core.simulation.outcome import Course, Tally, year_figures
 from fms_app.core.simulation.states import repair_job
 from fms_app.core.simulation.tube import TubePlan, TubeRun
 from fms_app.progress import Progress, unwatched
-
-_PATHS_WORTH_SHARING = 100
 
 
 @dataclass(frozen=True)
@@ -64,15 +60,10 @@ def sample_years(plans: Sequence[TubePlan], scenario: Scenario, progress: Progre
     levels = scenario.budget is not None  # with no limit, nothing is ever left over
     tubes = [TubeRun(plan, scenario.paths, scenario.seed, levels and scenario.early_visits) for plan in plans]
     purse = np.zeros(scenario.paths)
-    # A Markov tube has too few states to keep a core busy.
-    shared = scenario.paths >= _PATHS_WORTH_SHARING and any(plan.space.year_step for plan in plans)
-
-    def begin(year: int, place: int) -> None:
-        progress((year - 1 + place / len(tubes)) / scenario.years)
-        tubes[place].begin(year, (1 + scenario.inflation) ** (year - 1))
-
     for year in range(1, scenario.years + 1):
-        on_two_cores(partial(begin, year), range(len(tubes)), shared)
+        for place, tube in enumerate(tubes):
+            progress((year - 1 + place / len(tubes)) / scenario.years)
+            tube.begin(year, (1 + scenario.inflation) ** (year - 1))
         purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
         for tube in tubes:
             tube.visit(tube.due, purse)
@@ -81,7 +72,7 @@ def sample_years(plans: Sequence[TubePlan], scenario: Scenario, progress: Progre
             _visit_early(tubes, purse)
         if levels and scenario.early_replacement:
             _replace_early(tubes, purse)
-        yield on_two_cores(_figures, tubes, shared)
+        yield [_figures(tube) for tube in tubes]
 
 
 def _pay_for_jobs(tubes: list[TubeRun], purse: Floats) -> None:

@@ -49,7 +49,7 @@ class States:
         self.year_step = 0 if model.is_markov else len(self._starts) * self.grade_count * GRADE_STEP
         self._models = drawn[0] if drawn else (model,)
         self._weights = drawn[1] if drawn else None
-        self._matrices: dict[int, Floats] = {}
+        self._matrices = np.zeros((0, 0, 0))
         repairs = np.where(self.table.repaired, self.grade_count - np.arange(self.grade_count), NO_JOB)
         self._jobs = np.where(self.table.replaced, REPLACE, repairs)
 
@@ -109,10 +109,7 @@ class States:
     def _yearly(self, clock: Ints, memory: Ints) -> Floats:
         """[model, state, i, j] for the coming year."""
         needed = 1 if self.model.is_markov else next((h for h in HORIZONS if h > clock.max(initial=0)), HORIZONS[-1])
-        # One table for each horizon, so that tubes that share this space draw the same numbers in any order.
-        if needed not in self._matrices:
+        if self._matrices.shape[2] < needed:
             starts = range(max(self._starts) + 1)
-            self._matrices[needed] = np.array(
-                [[yearly_matrices(model, needed, k) for k in starts] for model in self._models]
-            )
-        return self._matrices[needed][:, np.take(self._starts, memory), np.minimum(clock, needed - 1)]
+            self._matrices = np.array([[yearly_matrices(model, needed, k) for k in starts] for model in self._models])
+        return self._matrices[:, np.take(self._starts, memory), np.minimum(clock, needed - 1)]
