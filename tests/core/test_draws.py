@@ -18,7 +18,7 @@ def test_draws_follow_the_binomial_law_whatever_their_neighbours(chance):
     assert stats.binomtest(int(drawn[1].sum()), int(counts[1].sum()), chance).pvalue > 0.001
 
 
-@pytest.mark.parametrize("assets", [0, 63, 64, 65])
+@pytest.mark.parametrize("assets", [0, 31, 32, 33, 64])
 def test_the_last_asset_counts_wherever_it_falls_in_a_word(assets):
     counts = np.zeros((1, 5000), dtype=np.int32)
     counts[0, :assets] = 1

@@ -6,22 +6,28 @@ from fms_app.core.arrays import Floats, Ints
 
 # NumPy's draw costs the same for any count, and is quicker beyond about this mean.
 _MOST_TOSSES_A_COUNT = 12
+_MOST_TOSSES = 10**8
 _FEWEST_COUNTS = 4000
 
 
 def binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
     """A draw for each of [state, path]. `chances` is the same shape, or has one column for all the paths."""
     by_state = counts.sum(axis=1)
-    if chances.shape[1] > 1 or counts.size < _FEWEST_COUNTS or by_state.sum() > _MOST_TOSSES_A_COUNT * counts.size:
+    if (
+        chances.shape[1] > 1
+        or counts.size < _FEWEST_COUNTS
+        or by_state.sum() > min(_MOST_TOSSES_A_COUNT * counts.size, _MOST_TOSSES)
+    ):
         return random.binomial(counts, chances).astype(counts.dtype)
     hits = _tosses(random, by_state, chances[:, 0])
-    # The hits before each count's last asset: those of the whole 64-bit words, less the rest of the last word.
-    words = np.packbits(np.append(hits, np.zeros(64 - len(hits) % 64, dtype=bool)), bitorder="little").view("<u8")
-    ends = np.cumsum(counts, dtype=np.int64)
-    last = ends >> 6
-    before = np.cumsum(np.bitwise_count(words), dtype=counts.dtype)[last]
-    before -= np.bitwise_count(words[last] >> (ends & 63).view(np.uint64))
-    return np.diff(before, prepend=before.dtype.type(0)).reshape(counts.shape)
+    # The hits before each count's last asset: those of the whole 32-bit words, less the rest of the last word.
+    words = np.packbits(np.append(hits, np.zeros(32 - len(hits) % 32, dtype=bool)), bitorder="little").view("<u4")
+    ends = np.cumsum(counts, dtype=np.uint32)
+    last = (ends >> 5).astype(np.intp)
+    before = np.cumsum(np.bitwise_count(words), dtype=counts.dtype).take(last)
+    before -= np.bitwise_count(words.take(last) >> (ends & 31))
+    before[1:] -= before[:-1].copy()
+    return before.reshape(counts.shape)
 
 
 def _tosses(random: np.random.Generator, assets: Ints, chances: Floats) -> np.ndarray:
