@@ -51,7 +51,7 @@ def figures(result: Optimisation, shown: int) -> Figures:
     return Figures(
         [
             (tr("Risk"), wording.percent(outcome.risk)),
-            (tr("With social cost, each") if outcome.social else each, wording.yen(outcome.cost)),
+            (tr("Cost each, with social cost") if outcome.social else each, wording.yen(outcome.cost)),
             (tr("Budget a year"), wording.budget(outcome.yearly_budget)),
             *own,
             (tr("Present practice"), _budget_and_risk(practice.yearly_budget, practice.risk)),

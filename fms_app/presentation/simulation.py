@@ -124,6 +124,13 @@ def years_table(result: Simulation, course: Course) -> Table:
 
 def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Table:
     """With `names`, each row is named and its mean budget has a column."""
+    if names is None and result.runs[0].scenario.reserve:
+        names = [
+            tr("Over {period:g} years", period=run.scenario.reserve)
+            if run.scenario.reserve
+            else budget_name(run.scenario)
+            for run in result.runs
+        ]
     columns = [
         Column(tr("Budget")),
         *([wording.budget_column(tr("A year"))] if names else []),
@@ -131,7 +138,11 @@ def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Tab
     ]
     rows = []
     for place, run in enumerate(result.runs):
-        named = [names[place], run.scenario.mean_budget / 1000] if names else [budget_name(run.scenario)]
+        named = (
+            [names[place], run.scenario.budget and run.scenario.mean_budget / 1000]
+            if names
+            else [budget_name(run.scenario)]
+        )
         rows.append([*named, *_summary(run.group)])
     note = tr(
         "Means over {years} years and {paths:,} sample paths.",

@@ -68,10 +68,7 @@ class PlotDrawing:
         lines = [axis.title]
         if side == "left" and QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(axis.title) > room * 45 - 50:
             lines = re.split(r" ?(?=[(（])", axis.title, maxsplit=1)  # the unit goes on a line of its own
-        item.setLabel(
-            f"<center>{'<br>'.join(map(html.escape, lines))}</center>" if len(lines) > 1 else html.escape(axis.title),
-            color=colours.INK,
-        )
+        item.setLabel("<br>".join(map(html.escape, lines)), color=colours.INK)
         if side == "left":
             widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
             item.setWidth(widest + (14 + 16 * len(lines) if axis.title else 10))
