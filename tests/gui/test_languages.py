@@ -77,12 +77,11 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
         if screen.ready:
             save_pdf(screen.document(), tmp_path / "page.pdf")
             texts += pages_text(tmp_path / "page.pdf")
-    user.go(3)
-    for tab in (1, 2, 0):
-        user.window.tabs.setCurrentIndex(tab)
-        user.wait()
-        save_pdf(user.window.current.document(), tmp_path / "page.pdf")
+    for tab in (1, 2):
+        save_pdf(user.go(3, tab).document(), tmp_path / "page.pdf")
         texts += pages_text(tmp_path / "page.pdf")
+    for number, tab in ((3, 3), (3, 4), (3, 0), (6, 1), (9, 1), (9, 2)):
+        user.go(number, tab)
     user.go(4).start_group()
     screen = user.go(5)
     user.type(screen.panel.years, "3")
