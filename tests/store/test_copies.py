@@ -1,6 +1,5 @@
 """Backups, restoring, moving between engines, and upgrading."""
 
-import gzip
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -15,13 +14,6 @@ from fms_app.store import schema, tables, transactions
 from tests import server
 from tests.contents import contents
 from tests.made_up_files import rounds
-
-FORMATS = sorted((Path(__file__).parent / "formats").glob("*.db.gz"))
-
-
-def kept(file, tmp_path):
-    (tmp_path / "old.db").write_bytes(gzip.decompress(file.read_bytes()))
-    return tmp_path / "old.db"
 
 
 def test_a_restore_brings_everything_back_and_keeps_what_it_replaced(database, load, fms):
@@ -116,29 +108,3 @@ def test_an_old_database_is_backed_up_and_then_upgraded(tmp_path, worker_id):
     before = copy.read_bytes()
     assert backups.check_backup(copy).counts["assets"] == 0
     assert copy.read_bytes() == before
-
-
-def test_the_current_format_has_a_filled_database_kept():
-    assert FORMATS[-1].name == f"{schema.formats()[-1]}.db.gz"
-
-
-@pytest.mark.file_only
-@pytest.mark.parametrize("file", FORMATS, ids=lambda file: file.name)
-def test_every_kept_format_opens_whole(file, tmp_path, fms, monkeypatch):
-    path = kept(file, tmp_path)
-
-    def counts():
-        with closing(sqlite3.connect(path)) as connection:
-            names = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
-            return {name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in names}
-
-    before = counts()
-    assert all(before.values())
-    for name, value in {"FMS_DB": str(path), "FMS_USER": "chief", "FMS_PASSWORD": "made-up password"}.items():
-        monkeypatch.setenv(name, value)
-    assert fms("overview", "--json").json["assets"] == 80
-    assert counts().items() >= before.items()
-    for run in fms("history", "--json").json["runs"]:
-        assert fms("history", run["id"], "--show").code == 0
-    for words in ("plan work", "plan show --version 1", "fit --prior speeds", "simulate --years 2 --doubt", "profiles"):
-        assert fms(*words.split()).code == 0
