@@ -5,12 +5,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
+from fms_app.gui.budgets.simulation import SimulationScreen
 from fms_app.gui.main_window import MainWindow
-from fms_app.gui.simulation.screen import SimulationScreen
-from fms_app.gui.theme import dress
+from fms_app.gui.widgets.theme import dress
 from fms_app.language import set_language, tr
 from fms_app.presentation.qt.application import application
-from fms_app.services.demo import run_demo
+from fms_app.services.demo.job import run_demo
 
 IMAGES = Path(__file__).parent / "images"
 TUBE = ("Demo office (made-up data)", "Mountain Road", "Takamine Tunnel")

@@ -11,9 +11,9 @@ from hypothesis import settings
 
 from fms_app import language, logs
 from fms_app.cli.main import main
-from fms_app.services.backups import copy_database
-from fms_app.services.demo import run_demo
-from fms_app.services.imports.importer import ImportOptions, import_files
+from fms_app.services.admin.backups import copy_database
+from fms_app.services.demo.job import run_demo
+from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.workspace import open_database
 from tests import server
 

@@ -2,8 +2,8 @@
 
 from sqlalchemy import select
 
+from fms_app.store.engines.transactions import reading
 from fms_app.store.tables import metadata
-from fms_app.store.transactions import reading
 
 
 def contents(database, *left_out):

@@ -1,7 +1,7 @@
 import pytest
 
 from fms_app import api
-from fms_app.services.accounts import add_account
+from fms_app.services.admin.accounts import add_account
 
 
 def test_a_script_gets_what_json_would_print(database, write, capsys):

@@ -9,22 +9,17 @@ from typing import Annotated, Literal
 import typer
 
 from fms_app import __version__
-from fms_app.cli import (
-    administration,
-    deterioration,
-    fitting,
-    groups,
-    history,
-    imports,
-    inventory,
-    optimisation,
-    output,
-    plans,
-    records,
-    simulation,
-    window,
-)
+from fms_app.cli import output, window
+from fms_app.cli.admin import accounts as administration
+from fms_app.cli.admin import history
+from fms_app.cli.budgets import plans, simulation
+from fms_app.cli.deterioration import fitting
+from fms_app.cli.deterioration import models as deterioration
+from fms_app.cli.inventory import entries as inventory
+from fms_app.cli.inventory import groups, imports
+from fms_app.cli.inventory import overview as records
 from fms_app.cli.options import Globals
+from fms_app.cli.policies import prices as optimisation
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language, tr
 from fms_app.logs import log_fault, log_file

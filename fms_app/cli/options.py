@@ -15,7 +15,7 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 
 if TYPE_CHECKING:
-    from fms_app.services.settings import Settings
+    from fms_app.services.settings.whole import Settings
     from fms_app.services.workspace import Database
 
 
@@ -107,7 +107,7 @@ class Globals:
 
 def database(context: typer.Context) -> "Database":
     """Opened once, and signed in to if it has accounts."""
-    from fms_app.services.accounts import needs_sign_in, sign_in
+    from fms_app.services.admin.accounts import needs_sign_in, sign_in
     from fms_app.services.workspace import open_database
 
     given: Globals = context.obj
@@ -121,7 +121,7 @@ def database(context: typer.Context) -> "Database":
 
 def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
     """The command's flags over its settings file. Selection and --model are taken from the command's parameters."""
-    from fms_app.services.settings_file import checked, read_settings
+    from fms_app.services.settings.files import checked, read_settings
 
     given = context.params
     selection = {name: given.get(name) for name in ("group", "office", "route", "facility", "direction", "kind")}
@@ -133,13 +133,13 @@ def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
 
 
 def share(text: str | None) -> float | None:
-    from fms_app.importing.numbers import parse_number
+    from fms_app.importing.vocabulary.numbers import parse_number
 
     return None if text is None else parse_number(text, units={"%": 0.01})
 
 
 def amount(text: str | None) -> float | None:
-    from fms_app.importing.values import parse_amounts
+    from fms_app.importing.vocabulary.values import parse_amounts
 
     if text is not None and len(parse_amounts(text)) != 1:
         raise InputError(tr("--budget {value!r}: give one sum. For a sum each year, use --budget-by-year.", value=text))
@@ -147,7 +147,7 @@ def amount(text: str | None) -> float | None:
 
 
 def day(text: str | None, option: str) -> date | None:
-    from fms_app.importing.dates import parse_date
+    from fms_app.importing.vocabulary.dates import parse_date
 
     try:
         return None if text is None else parse_date(text)

@@ -42,12 +42,13 @@ def demo(
     as_json: opt.Json = False,
 ) -> None:
     """Run the whole job on a made-up office, in a database of its own."""
-    from fms_app.presentation import optimisation, report
+    from fms_app.presentation.budgets import report
     from fms_app.presentation.deterioration import fits
+    from fms_app.presentation.policies import luminaires as optimisation
     from fms_app.presentation.qt.application import application
     from fms_app.presentation.qt.printing import save_pdf
     from fms_app.presentation.workbook import save_workbook
-    from fms_app.services.demo import run_demo
+    from fms_app.services.demo.job import run_demo
 
     reason = _why_no_window()
     # With Qt told to draw offscreen, nobody could close the window.

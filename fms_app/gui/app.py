@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from fms_app.errors import InputError
 from fms_app.gui.main_window import MainWindow
 from fms_app.gui.opening import opened
-from fms_app.gui.preferences import add_recent, preferences, text
-from fms_app.gui.theme import dress
 from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.preferences import add_recent, preferences, text
+from fms_app.gui.widgets.theme import dress
 from fms_app.language import LANGUAGES, current_language, set_language, tr
 from fms_app.logs import log_fault, log_file
 from fms_app.presentation.qt.application import application

@@ -18,21 +18,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fms_app.gui.common.screen import Screen
+from fms_app.gui.common.session import Session
 from fms_app.gui.menus import Menus
-from fms_app.gui.preferences import place_key, preferences, text
-from fms_app.gui.screen import Screen
 from fms_app.gui.screens import SCREENS, STEPS, make_screen
 from fms_app.gui.selection_tree import SelectionTree
-from fms_app.gui.session import Session
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import ElidedLabel, button, label, lock, row
+from fms_app.gui.widgets.preferences import place_key, preferences, text
 from fms_app.language import tr
-from fms_app.services.settings import Selection
+from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database
 
 if TYPE_CHECKING:
-    from fms_app.gui.wizard.dialog import ImportWizard
+    from fms_app.gui.inventory.wizard.dialog import ImportWizard
 
 _TABS_BESIDE_TITLE = 4
 
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
         return self.screens[self.sidebar.currentRow(), self.tabs.currentIndex()]
 
     def start_import(self, paths: list[Path]) -> "ImportWizard":
-        from fms_app.gui.wizard.dialog import ImportWizard
+        from fms_app.gui.inventory.wizard.dialog import ImportWizard
 
         dialog = ImportWizard(self, self.session, paths)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -10,16 +10,16 @@ from PySide6.QtWidgets import QDialog, QMenu, QVBoxLayout
 
 from fms_app import __version__
 from fms_app.errors import InputError
-from fms_app.gui import paper, preferences
+from fms_app.gui.common import paper
 from fms_app.gui.screens import SCREENS
-from fms_app.gui.theme import THEMES, dress
-from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets import dialogs, preferences
 from fms_app.gui.widgets.results import ResultTabs
+from fms_app.gui.widgets.theme import THEMES, dress
 from fms_app.language import LANGUAGES, current_language, later, listed, tr
 from fms_app.presentation.glossary import glossary
-from fms_app.presentation.inventory import export_table, save_tables
 from fms_app.presentation.qt.application import application
-from fms_app.services.exports import Part, export_parts
+from fms_app.presentation.spreadsheets import export_table, save_tables
+from fms_app.services.inventory.exports import Part, export_parts
 
 if TYPE_CHECKING:
     from fms_app.gui.main_window import MainWindow
@@ -73,7 +73,7 @@ class Menus:
             self._window.start_import(paths)
 
     def connect_to_server(self, location: str = "") -> QDialog:
-        from fms_app.gui.settings.dialogs import ServerDialog
+        from fms_app.gui.admin.dialogs import ServerDialog
 
         dialog = ServerDialog(self._window, tr("Connect to a server…"), self._reopen, location)
         dialog.open()
@@ -139,7 +139,7 @@ class Menus:
         self._window.reopen_wanted.emit(location, current_language())
 
     def _has_accounts(self) -> bool:
-        from fms_app.services.accounts import needs_sign_in
+        from fms_app.services.admin.accounts import needs_sign_in
 
         try:
             return self._session.database.account is not None or needs_sign_in(self._session.database)
@@ -147,7 +147,7 @@ class Menus:
             return True
 
     def _sign_in(self) -> None:
-        from fms_app.gui.settings.dialogs import SignInDialog
+        from fms_app.gui.admin.dialogs import SignInDialog
 
         dialog = SignInDialog(self._window, self._session.database)
         dialog.accepted.connect(lambda: self._window.reopen_wanted.emit(self._session.database, current_language()))
@@ -161,7 +161,7 @@ class Menus:
             self._write(lambda: save_tables(list(map(export_table, export_parts(database, selection, part))), path))
 
     def _templates(self) -> None:
-        from fms_app.services.imports.profiles import copy_templates
+        from fms_app.services.inventory.imports.profiles import copy_templates
 
         if folder := dialogs.ask_folder(self._window, tr("Save blank templates…")):
             self._write(lambda: copy_templates(folder))

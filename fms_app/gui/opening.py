@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QWidget
 from fms_app.gui.widgets import dialogs
 from fms_app.language import tr
 from fms_app.presentation import wording
-from fms_app.services.accounts import needs_sign_in
-from fms_app.services.backups import Damaged, replace_damaged
+from fms_app.services.admin.accounts import needs_sign_in
+from fms_app.services.admin.backups import Damaged, replace_damaged
 from fms_app.services.workspace import Database, backend_at, open_database
 
 
@@ -29,6 +29,6 @@ def opened(parent: QWidget | None, location: str | None) -> Database | None:
         database = open_database(location)
     if not needs_sign_in(database):
         return database
-    from fms_app.gui.settings.dialogs import SignInDialog
+    from fms_app.gui.admin.dialogs import SignInDialog
 
     return database if SignInDialog(parent, database).exec() else None

@@ -2,34 +2,34 @@
 
 from importlib import import_module
 
-from fms_app.gui.screen import Screen
-from fms_app.gui.session import Session
+from fms_app.gui.common.screen import Screen
+from fms_app.gui.common.session import Session
 from fms_app.language import later
 
 # Each entry of the sidebar, with its tabs.
 SCREENS: dict[str, dict[str, str]] = {
-    later("Condition overview"): {"": "overview.screen.OverviewScreen"},
+    later("Condition overview"): {"": "inventory.overview.OverviewScreen"},
     later("Deterioration"): {"": "deterioration.screen.DeteriorationScreen"},
     later("Optimisation"): {
-        later("Inspection and repairs"): "optimisation.screen.OptimisationScreen",
-        later("Lamps"): "lighting.lamps.LampsScreen",
-        later("Whole system"): "lighting.schedule.ScheduleScreen",
-        later("Repair rules"): "optimisation.repair_rules.RepairRulesScreen",
-        later("Network"): "optimisation.network.NetworkScreen",
+        later("Inspection and repairs"): "policies.luminaires.OptimisationScreen",
+        later("Lamps"): "policies.lamps.LampsScreen",
+        later("Whole system"): "policies.schedule.ScheduleScreen",
+        later("Repair rules"): "policies.repair_rules.RepairRulesScreen",
+        later("Network"): "policies.network.NetworkScreen",
     },
-    later("Grouping"): {"": "grouping.screen.GroupingScreen"},
-    later("Simulation"): {"": "simulation.screen.SimulationScreen"},
+    later("Grouping"): {"": "policies.grouping.GroupingScreen"},
+    later("Simulation"): {"": "budgets.simulation.SimulationScreen"},
     later("Plans"): {
-        later("Five-year plan"): "plans.five_year.FiveYearScreen",
-        later("The year's work"): "plans.work.WorkScreen",
+        later("Five-year plan"): "budgets.five_year.FiveYearScreen",
+        later("The year's work"): "budgets.work.WorkScreen",
     },
-    later("Inventory"): {"": "inventory.screen.InventoryScreen"},
-    later("History"): {"": "history.HistoryScreen"},
+    later("Inventory"): {"": "inventory.entries.InventoryScreen"},
+    later("History"): {"": "admin.history.HistoryScreen"},
     later("Settings"): {
-        later("Prices"): "settings.prices.PricesScreen",
-        later("Kinds of asset"): "settings.prices.KindsScreen",
-        later("Accounts"): "settings.accounts.AccountsScreen",
-        later("Backups"): "settings.backups.BackupsScreen",
+        later("Prices"): "policies.prices.PricesScreen",
+        later("Kinds of asset"): "policies.prices.KindsScreen",
+        later("Accounts"): "admin.accounts.AccountsScreen",
+        later("Backups"): "admin.backups.BackupsScreen",
     },
 }
 # What to do on each screen of the main job, which are the first.

@@ -6,15 +6,15 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from fms_app.gui.session import Session
-from fms_app.gui.theme import shade
+from fms_app.gui.common.session import Session
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import tooltip, without_flags
+from fms_app.gui.widgets.theme import shade
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.presentation import wording
 from fms_app.services.selection import Contents, contents, direction_name
-from fms_app.services.settings import Selection
+from fms_app.services.settings.sections import Selection
 
 _LEVELS = ("office", "route", "facility", "direction")
 Path = tuple[str, ...]

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton, QWidget
 
-from fms_app.gui.session import Session
+from fms_app.gui.common.session import Session
 from fms_app.gui.widgets.labels import label, row
 from fms_app.language import tr
 

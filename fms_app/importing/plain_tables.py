@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fms_app.errors import InputError
-from fms_app.importing.cells import CellReader
-from fms_app.importing.headings import split_unit
-from fms_app.importing.numbers import decimal_mark, number_or_text, parse_number
+from fms_app.importing.layout.cells import CellReader
 from fms_app.importing.profile import Profile
 from fms_app.importing.sheet import read_sheets
-from fms_app.importing.words import grade_rank
+from fms_app.importing.vocabulary.headings import split_unit
+from fms_app.importing.vocabulary.numbers import decimal_mark, number_or_text, parse_number
+from fms_app.importing.vocabulary.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from fms_app.importing.headings import HEADINGS
+from fms_app.importing.vocabulary.headings import HEADINGS
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 

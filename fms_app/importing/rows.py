@@ -11,20 +11,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fms_app.errors import InputError
-from fms_app.importing import words
-from fms_app.importing.cells import CellReader
-from fms_app.importing.columns import is_heading, match_columns, missing_columns
-from fms_app.importing.dates import DateStyle, check_pattern, day_comes_first, is_placeholder, parse_date
-from fms_app.importing.filling import fill_down
-from fms_app.importing.findings import Findings
-from fms_app.importing.headings import ATTRIBUTE_MARK, ATTRIBUTES, EVENT_DATES, column_named
-from fms_app.importing.layouts import Column
-from fms_app.importing.numbers import decimal_mark, number_or_text
+from fms_app.importing.layout.cells import CellReader
+from fms_app.importing.layout.columns import is_heading, match_columns, missing_columns
+from fms_app.importing.layout.filling import fill_down
+from fms_app.importing.layout.findings import Findings
+from fms_app.importing.layout.layouts import Column
+from fms_app.importing.layout.work_sheets import as_works
 from fms_app.importing.profile import Profile
 from fms_app.importing.scales import DEFAULT_KIND, SCALE_MARK, GradeReader, Vocabulary
 from fms_app.importing.sheet import Rejection, Sheet, read_sheets
-from fms_app.importing.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
-from fms_app.importing.work_sheets import as_works
+from fms_app.importing.vocabulary import words
+from fms_app.importing.vocabulary.dates import DateStyle, check_pattern, day_comes_first, is_placeholder, parse_date
+from fms_app.importing.vocabulary.headings import ATTRIBUTE_MARK, ATTRIBUTES, EVENT_DATES, column_named
+from fms_app.importing.vocabulary.numbers import decimal_mark, number_or_text
+from fms_app.importing.vocabulary.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from fms_app.errors import InputError
-from fms_app.importing import words
-from fms_app.importing.numbers import DecimalMark, number_or_text
 from fms_app.importing.profile import Profile
-from fms_app.importing.values import parse_name
+from fms_app.importing.vocabulary import words
+from fms_app.importing.vocabulary.numbers import DecimalMark, number_or_text
+from fms_app.importing.vocabulary.values import parse_name
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 

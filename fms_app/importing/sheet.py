@@ -7,12 +7,12 @@ from pathlib import Path
 
 from fms_app.errors import InputError
 from fms_app.files import read_bytes
-from fms_app.importing import grid as limits
-from fms_app.importing.delimited import read_delimited
-from fms_app.importing.grid import Grid
-from fms_app.importing.header import Header, IsKnown, find_header
+from fms_app.importing.formats import grid as limits
+from fms_app.importing.formats.delimited import read_delimited
+from fms_app.importing.formats.grid import Grid
+from fms_app.importing.formats.header import Header, IsKnown, find_header
+from fms_app.importing.formats.workbooks import Workbook, is_workbook
 from fms_app.importing.profile import EVERY_SHEET, Profile
-from fms_app.importing.workbooks import Workbook, is_workbook
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part, unwatched

@@ -6,31 +6,34 @@ from typing import Any
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.presentation import archive
-from fms_app.presentation import network as network_view
-from fms_app.presentation import optimisation as optimisation_view
-from fms_app.presentation import repair_rules as rules_view
-from fms_app.presentation import report as report_view
-from fms_app.presentation import simulation as simulation_view
+from fms_app.presentation.budgets import report as report_view
+from fms_app.presentation.budgets import simulation as simulation_view
 from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import comparisons, forecasts
-from fms_app.presentation.deterioration import outlook as outlook_view
+from fms_app.presentation.deterioration import remaining_life as outlook_view
 from fms_app.presentation.deterioration.fitting import run_fit
-from fms_app.presentation.lighting import lamps as lamps_view
-from fms_app.presentation.lighting import schedule as schedule_view
+from fms_app.presentation.policies import lamps as lamps_view
+from fms_app.presentation.policies import luminaires as optimisation_view
+from fms_app.presentation.policies import network as network_view
+from fms_app.presentation.policies import repair_rules as rules_view
+from fms_app.presentation.policies import schedule as schedule_view
 from fms_app.progress import Progress
-from fms_app.services import adoption, forecasting, network, optimisation, outlook, repair_rules, simulation
-from fms_app.services.fitting import backtest, chow
-from fms_app.services.fitting.evidence import load_evidence
-from fms_app.services.history import Run
-from fms_app.services.lighting import lamps, schedule
-from fms_app.services.lighting.due import lamps_due
-from fms_app.services.lighting.schedule_inputs import load_schedule_basis
-from fms_app.services.models import load_library
+from fms_app.services.admin.history import Run
+from fms_app.services.budgets import simulation
+from fms_app.services.budgets.report import make_report
+from fms_app.services.budgets.starts import load_setup
+from fms_app.services.deterioration import forecasting
+from fms_app.services.deterioration import remaining_life as outlook
+from fms_app.services.deterioration.fitting import backtest, chow
+from fms_app.services.deterioration.fitting.observations import load_evidence
+from fms_app.services.models.library import load_library
+from fms_app.services.policies import adoption, lamps, network, repair_rules, schedule
+from fms_app.services.policies import luminaires as optimisation
+from fms_app.services.policies.lamps_due import lamps_due
+from fms_app.services.policies.schedule_inputs import load_schedule_basis
 from fms_app.services.records import load_records
-from fms_app.services.report import make_report
-from fms_app.services.settings import Settings
-from fms_app.services.settings_file import parse_settings
-from fms_app.services.simulation_setup import load_setup
+from fms_app.services.settings.files import parse_settings
+from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 
 Made = tuple[Document, dict[str, Any]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from fms_app.presentation import content
 from fms_app.presentation.content import Document
-from fms_app.services.history import keep_pages
+from fms_app.services.admin.history import keep_pages
 from fms_app.services.workspace import Database
 
 _TYPES: dict[str, Any] = {name: each for name, each in vars(content).items() if is_dataclass(each)}

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
 from fms_app.language import later, listed, tr, trn
 from fms_app.presentation.content import Column
-from fms_app.services.named_model import NamedModel
+from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
 
 _WORKS = {

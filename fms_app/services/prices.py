@@ -6,15 +6,17 @@ from dataclasses import replace
 from fms_app.core.policies.costs import Traffic, TubeCosts, VehicleClass, band_value
 from fms_app.core.policies.policy import RepairMethod
 from fms_app.errors import InputError
-from fms_app.importing.words import grade_rank
+from fms_app.importing.vocabulary.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.services import published
 from fms_app.services.runs import log_run, stale_edit
-from fms_app.services.selection import Kind, Tube, find_kind
-from fms_app.services.settings import Repair, Settings, TrafficSettings, TubeSettings
-from fms_app.services.settings_file import as_toml
-from fms_app.store import inventory, prices
+from fms_app.services.selection import Kind, TubeRow, find_kind
+from fms_app.services.settings.files import as_toml
+from fms_app.services.settings.sections import Repair, TrafficSettings, TubeSettings
+from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection, Database
+from fms_app.store.decisions import prices
+from fms_app.store.records import inventory
 
 STORED_SECTIONS = ("costs", "repairs", "search", "traffic", "practice")
 
@@ -29,7 +31,7 @@ def read_prices(connection: Connection, kind: Kind) -> Settings:
 
 
 def save_prices(
-    database: Database, settings: Settings, tube: Tube | None = None, seen: Settings | None = None
+    database: Database, settings: Settings, tube: TubeRow | None = None, seen: Settings | None = None
 ) -> Settings:
     """Store what `settings` gives as the office's own, and its [tube] figures as those of `tube`.
 
@@ -87,7 +89,7 @@ def check_traffic(traffic: TrafficSettings) -> None:
         raise InputError(message)
 
 
-def tube_figures(tube: Tube | None, assets: int, given: TubeSettings) -> TubeSettings:
+def tube_figures(tube: TubeRow | None, assets: int, given: TubeSettings) -> TubeSettings:
     """The ledger's figures for a tube, overridden by those `given`. Only a two-way tube has a detour."""
     if tube is None:
         return given

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from fms_app.bundle import bundled
-from fms_app.services.settings import Settings
+from fms_app.services.settings.whole import Settings
 
 
 @cache

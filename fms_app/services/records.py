@@ -10,20 +10,20 @@ from operator import attrgetter
 import numpy as np
 
 from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats, Ints
+from fms_app.core.budgets.starts import LastKnown
 from fms_app.core.hazards.histories import UNGRADED, Event, Histories
-from fms_app.core.simulation.starts import LastKnown
-from fms_app.importing import words
-from fms_app.importing.headings import column_named
-from fms_app.importing.numbers import number_or_text
+from fms_app.importing.vocabulary import words
+from fms_app.importing.vocabulary.headings import column_named
+from fms_app.importing.vocabulary.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
 from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, place_name, selection_name
-from fms_app.services.settings import Selection
-from fms_app.store import inventory
+from fms_app.services.settings.sections import Selection
 from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
-from fms_app.store.inventory import Asset, Inspection, Kind, Tube, Work
 from fms_app.store.memory import remembered
+from fms_app.store.records import inventory
+from fms_app.store.records.inventory import Asset, Inspection, Kind, TubeRow, Work
 
 __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "read_records"]
 
@@ -63,7 +63,7 @@ class Records:
 
     kind: Kind
     selection: Selection
-    tubes: list[Tube]
+    tubes: list[TubeRow]
     assets: list[Asset]
     inspections: list[Inspection]
     works: list[Work]
@@ -217,7 +217,7 @@ def load_records(database: Database, selection: Selection) -> Records:
         return read_records(connection, selection)
 
 
-def read_records(connection: Connection, selection: Selection, tubes: list[Tube] | None = None) -> Records:
+def read_records(connection: Connection, selection: Selection, tubes: list[TubeRow] | None = None) -> Records:
     """Of these `tubes`, or else of those that the selection names."""
     kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection) if tubes is None else tubes
     if office := account_of(connection).office:  # so that what is saved with the selection means the same to anyone
@@ -232,7 +232,7 @@ def read_records(connection: Connection, selection: Selection, tubes: list[Tube]
     )
 
 
-def _read(connection: Connection, kind: Kind, selection: Selection, tubes: list[Tube]) -> Records:
+def _read(connection: Connection, kind: Kind, selection: Selection, tubes: list[TubeRow]) -> Records:
     ids = [tube.id for tube in tubes]
     assets = sorted(inventory.assets(connection, kind, ids), key=attrgetter("id"))
     filled = {asset.tube_id for asset in assets}

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from fms_app.errors import InputError
-from fms_app.importing import words
+from fms_app.importing.vocabulary import words
 from fms_app.language import later, listed, tr
 from fms_app.names import name_key, resembling
-from fms_app.services.settings import Selection, TubeCase
-from fms_app.store import groups, inventory
+from fms_app.services.settings.sections import Selection, TubeCase
 from fms_app.store.database import Connection, Database
-from fms_app.store.groups import Group
-from fms_app.store.inventory import Kind, Tube
+from fms_app.store.records import groups, inventory
+from fms_app.store.records.groups import Group
+from fms_app.store.records.inventory import Kind, TubeRow
 
-__all__ = ["Contents", "Kind", "Tube", "contents", "find_kind", "find_tubes", "place_name", "tube_selection"]
+__all__ = ["Contents", "Kind", "TubeRow", "contents", "find_kind", "find_tubes", "place_name", "tube_selection"]
 
 _FIELDS = {
     "office": later("Office"),
@@ -31,7 +31,7 @@ class Contents:
     """What there is to select from. `assets` counts them by kind's name, then by tube."""
 
     kinds: list[Kind]
-    tubes: list[Tube]
+    tubes: list[TubeRow]
     assets: dict[str, dict[int, int]]
     groups: list[Group]
 
@@ -43,7 +43,7 @@ def contents(database: Database) -> Contents:
         return Contents(kinds, inventory.tubes(connection), counts, groups.load(connection))
 
 
-def selected_tubes(database: Database, selection: Selection) -> list[Tube]:
+def selected_tubes(database: Database, selection: Selection) -> list[TubeRow]:
     with database.read() as connection:
         return find_tubes(connection, selection)
 
@@ -64,7 +64,7 @@ def find_group(connection: Connection, name: str) -> Group:
     return known[name_key(name)]
 
 
-def find_tubes(connection: Connection, selection: Selection) -> list[Tube]:
+def find_tubes(connection: Connection, selection: Selection) -> list[TubeRow]:
     """In the order of the group, if one is named."""
     tubes, places = inventory.tubes(connection), selection.places
     if group := places.pop("group", None):
@@ -79,21 +79,21 @@ def find_tubes(connection: Connection, selection: Selection) -> list[Tube]:
     return tubes
 
 
-def tube_place(tube: Tube) -> dict[str, Any]:
+def tube_place(tube: TubeRow) -> dict[str, Any]:
     return {name: getattr(tube, name) for name in ("office", "route", "facility", "direction")}
 
 
-def cases_by_tube(cases: Sequence[TubeCase], tubes: Sequence[Tube]) -> dict[int, TubeCase]:
+def cases_by_tube(cases: Sequence[TubeCase], tubes: Sequence[TubeRow]) -> dict[int, TubeCase]:
     """Those of a settings file's [[tubes]] that are among `tubes`, by id."""
 
-    def key(each: Tube | TubeCase) -> tuple[str, ...]:
+    def key(each: TubeRow | TubeCase) -> tuple[str, ...]:
         return tuple(map(name_key, (each.office, each.route, each.facility, words.direction(each.direction))))
 
     by_place = {key(case): case for case in cases}
     return {tube.id: by_place[key(tube)] for tube in tubes if key(tube) in by_place}
 
 
-def tube_selection(tube: Tube, kind: str) -> Selection:
+def tube_selection(tube: TubeRow, kind: str) -> Selection:
     return Selection(**tube_place(tube), kind=kind)
 
 
@@ -106,7 +106,7 @@ def place_name(facility: str, direction: str) -> str:
     return tr("{name} ({detail})", name=facility, detail=direction_name(direction)) if direction else facility
 
 
-def selection_name(selection: Selection, tubes: list[Tube]) -> str:
+def selection_name(selection: Selection, tubes: list[TubeRow]) -> str:
     """The narrowest place selected, as the records spell it."""
     if selection.group and len(selection.places) == 1:
         name = selection.group
@@ -131,3 +131,7 @@ def not_found(what: str, name: str, known: list[str]) -> InputError:
             tr("{what} {name!r} was not found. Choose from: {known}.", what=what, name=name, known=choices)
         )
     return InputError(tr("{what} {name!r} was not found. Import its records first.", what=what, name=name))
+
+
+def place_json(tube: TubeRow) -> dict[str, str | None]:
+    return {name: getattr(tube, name) or None for name in ("office", "route", "facility", "direction")}

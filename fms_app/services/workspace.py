@@ -8,11 +8,12 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from fms_app.services import published
-from fms_app.store import inventory, models, prices
-from fms_app.store.backend import Backend
 from fms_app.store.database import Connection, Database
-from fms_app.store.postgresql import ServerBackend
-from fms_app.store.sqlite import FileBackend
+from fms_app.store.decisions import models, prices
+from fms_app.store.engines.backend import Backend
+from fms_app.store.engines.postgresql import ServerBackend
+from fms_app.store.engines.sqlite import FileBackend
+from fms_app.store.records import inventory
 
 __all__ = ["Database", "backend_at", "open_database"]
 

@@ -9,10 +9,11 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, select
 
-from fms_app.store import access, copies, schema, transactions
+from fms_app.store import access
 from fms_app.store import tables as t
 from fms_app.store.access import Account, Role
-from fms_app.store.backend import Backend
+from fms_app.store.engines import copies, schema, transactions
+from fms_app.store.engines.backend import Backend
 from fms_app.store.memory import Memory
 
 __all__ = ["Connection", "Database", "insert_rows"]

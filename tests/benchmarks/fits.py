@@ -13,7 +13,7 @@ from fms_app.core.hazards.fitting.families import fit
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
 from tests.benchmarks.timing import seconds
-from tests.core.fitting.made_up import problem_of
+from tests.core.hazards.fitting.made_up import problem_of
 
 MSM = """
 suppressMessages(library(msm)); d <- read.csv(commandArgs(TRUE)[1]); n <- nrow(d)

@@ -4,6 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fms_app.core.budgets.simulation import Scenario, simulate
+from fms_app.core.budgets.starts import steady_start
+from fms_app.core.budgets.states import States
+from fms_app.core.budgets.tube_year import TubePlan
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies import knapsack
@@ -12,10 +16,6 @@ from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 from fms_app.core.policies.schedules import ScheduleSearch, best_schedules
-from fms_app.core.simulation.budget import Scenario, simulate
-from fms_app.core.simulation.starts import steady_start
-from fms_app.core.simulation.states import States
-from fms_app.core.simulation.tube import TubePlan
 from tests.benchmarks.timing import seconds
 
 STEEL = DeteriorationModel(("OK", "B", "A", "AA"), (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))

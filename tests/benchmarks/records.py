@@ -16,7 +16,7 @@ from tests.benchmarks.timing import seconds
 
 
 def importing(size):
-    from fms_app.services.imports.importer import ImportOptions, import_files
+    from fms_app.services.inventory.imports.importer import ImportOptions, import_files
     from fms_app.services.workspace import open_database
 
     # A file may have two million rows, so a larger office is imported a million at a time.

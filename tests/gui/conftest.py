@@ -5,8 +5,8 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication
 
 from fms_app.gui.main_window import MainWindow
-from fms_app.gui.theme import dress
 from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.theme import dress
 
 
 class User:

@@ -7,10 +7,9 @@ import sys
 import pytest
 from PySide6.QtGui import QAction, QColor, QKeySequence
 
-from fms_app.gui import preferences, theme
 from fms_app.gui.app import Desktop
 from fms_app.gui.screens import SCREENS
-from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets import dialogs, preferences, theme
 from fms_app.gui.widgets.labels import ElidedLabel
 from fms_app.presentation.qt.printing import save_pdf
 from tests.gui.looking import pixels

@@ -11,7 +11,7 @@ from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets.results import ResultTabs
 from fms_app.presentation.content import Facts, Table
 from fms_app.presentation.qt.printing import save_pdf
-from fms_app.services.demo import run_demo
+from fms_app.services.demo.job import run_demo
 from tests.presentation.paper import pages_text
 
 NOT_TRANSLATED = {

@@ -4,12 +4,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 
-from fms_app.gui.main_window import SCREENS
+from fms_app.gui.screens import SCREENS
 from fms_app.presentation import colours
 from fms_app.presentation.qt.pictures import StripLayout
-from fms_app.services.optimisation import load_basis
+from fms_app.services.policies.luminaires import load_basis
 from fms_app.services.prices import load_prices
-from fms_app.services.settings import Settings
+from fms_app.services.settings.whole import Settings
 from tests.gui.looking import pixels
 from tests.presentation.paper import count_near, pages_text
 

@@ -1,7 +1,7 @@
 import pytest
 
 from fms_app.errors import InputError
-from fms_app.importing import grid
+from fms_app.importing.formats import grid
 from fms_app.importing.profile import Profile
 from fms_app.importing.rows import read_inventory
 from tests.importing.reading import checked, vocabulary

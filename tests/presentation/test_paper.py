@@ -9,15 +9,16 @@ from PySide6.QtGui import QColor, QImage, QRawFont
 
 from fms_app import language
 from fms_app.errors import InputError
-from fms_app.presentation import colours, optimisation
+from fms_app.presentation import colours
 from fms_app.presentation.content import Column, Document, Table
-from fms_app.presentation.curve_charts import curve_plot
+from fms_app.presentation.policies import luminaires as optimisation
+from fms_app.presentation.policies.curve_charts import curve_plot
 from fms_app.presentation.qt.application import font
 from fms_app.presentation.qt.charts import save_chart
 from fms_app.presentation.qt.printing import a4_printer, print_document, save_pdf
 from fms_app.presentation.workbook import save_workbook
-from fms_app.services.optimisation import load_basis, optimise
-from fms_app.services.settings_file import checked
+from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.settings.files import checked
 from tests.presentation.paper import count_near, page_pixels, pages_text
 
 pytestmark = pytest.mark.usefixtures("qapp")

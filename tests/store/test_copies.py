@@ -8,9 +8,10 @@ import pytest
 from sqlalchemy import select
 
 from fms_app.errors import Cancelled, InputError
-from fms_app.services import accounts, backups
+from fms_app.services.admin import accounts, backups
 from fms_app.services.workspace import backend_at, open_database
-from fms_app.store import schema, tables, transactions
+from fms_app.store import tables
+from fms_app.store.engines import schema, transactions
 from tests import server
 from tests.contents import contents
 from tests.made_up_files import rounds

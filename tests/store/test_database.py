@@ -11,9 +11,10 @@ from alembic.migration import MigrationContext
 
 from fms_app.errors import InputError
 from fms_app.services.workspace import open_database
-from fms_app.store import backend, inventory
 from fms_app.store.database import Database
-from fms_app.store.sqlite import FileBackend
+from fms_app.store.engines import backend
+from fms_app.store.engines.sqlite import FileBackend
+from fms_app.store.records import inventory
 from fms_app.store.tables import metadata
 
 

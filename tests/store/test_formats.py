@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from fms_app.services import accounts
-from fms_app.store import schema
+from fms_app.services.admin import accounts
+from fms_app.store.engines import schema
 
 FORMATS = sorted((Path(__file__).parent / "formats").glob("*.db.gz"))
 ANALYSES = {

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from fms_app.services.history import list_runs
+from fms_app.services.admin.history import list_runs
 from fms_app.services.records import load_records
-from fms_app.services.settings import Selection
+from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import open_database
 from tests.contents import contents
 from tests.made_up_files import rounds

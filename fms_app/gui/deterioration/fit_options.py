@@ -10,7 +10,7 @@ from fms_app.gui.widgets.labels import label, row
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.deterioration.fits import LINKS
-from fms_app.services.settings_file import checked
+from fms_app.services.settings.files import checked
 
 
 class FitOptionsDialog(FormDialog):

@@ -14,7 +14,7 @@ from fms_app.gui.widgets.labels import button, form, label, row, tooltip
 from fms_app.language import later, tr
 from fms_app.presentation import wording
 from fms_app.presentation.deterioration.benchmark import by_name
-from fms_app.store.inventory import TUBE_FIGURES
+from fms_app.store.records.inventory import TUBE_FIGURES
 
 # What each task is called, what its button says, and what it is for.
 TASKS = {

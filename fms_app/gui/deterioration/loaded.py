@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from fms_app.gui.widgets.filters import narrowed
 from fms_app.presentation import wording
-from fms_app.services.models import Library, load_library
+from fms_app.services.models.library import Library, load_library
 from fms_app.services.records import Records, load_records
 from fms_app.services.selection import contents
-from fms_app.services.settings import Selection
+from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database
 
 

@@ -8,7 +8,7 @@ from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.deterioration.updates import CONFIDENCES
-from fms_app.services.models import Library
+from fms_app.services.models.library import Library
 
 _LIFE = object()
 

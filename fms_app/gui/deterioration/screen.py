@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QTabWidget
 
+from fms_app.gui.common.screen import Screen
+from fms_app.gui.common.session import Session
 from fms_app.gui.deterioration.fit_panel import FitPanel
 from fms_app.gui.deterioration.loaded import Loaded, load
 from fms_app.gui.deterioration.panels import CasePanel, LifePanel, OutlookPanel
 from fms_app.gui.deterioration.tasks import RUNNERS, Shown
-from fms_app.gui.screen import Screen
-from fms_app.gui.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.filters import AssetFilter
@@ -21,15 +21,16 @@ from fms_app.presentation import wording
 from fms_app.presentation.archive import keep
 from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import forecasts
-from fms_app.presentation.deterioration.outlook import document as outlook_document
+from fms_app.presentation.deterioration.remaining_life import document as outlook_document
 from fms_app.progress import Progress
-from fms_app.services import models
-from fms_app.services.forecasting import forecast_of, store_forecast
-from fms_app.services.model_rates import corrected, one_case
-from fms_app.services.named_model import NamedModel
-from fms_app.services.outlook import outlook, store_outlook
-from fms_app.services.settings import Settings
-from fms_app.services.settings_file import checked
+from fms_app.services.deterioration import saved_models
+from fms_app.services.deterioration.forecasting import forecast_of, store_forecast
+from fms_app.services.deterioration.remaining_life import outlook, store_outlook
+from fms_app.services.models import library as models
+from fms_app.services.models.named import NamedModel
+from fms_app.services.models.rates import corrected, one_case
+from fms_app.services.settings.files import checked
+from fms_app.services.settings.whole import Settings
 
 
 class DeteriorationScreen(Screen):
@@ -218,8 +219,8 @@ class DeteriorationScreen(Screen):
             return
 
         def work() -> tuple[str, int]:
-            saved = named.name or models.save_model(database, name, named, run_id)
-            return saved, models.assign_model(database, saved, selection) if assign else 0
+            saved = named.name or saved_models.save_model(database, name, named, run_id)
+            return saved, saved_models.assign_model(database, saved, selection) if assign else 0
 
         def done(kept: tuple[str, int]) -> str:
             self.fit, (self._wanted, tubes) = None, kept
@@ -243,5 +244,6 @@ class DeteriorationScreen(Screen):
         database, name = self.session.database, self.model.value()
         if dialogs.confirm(self, tr("Delete the model {name!r}? Its tubes will go back to the preset.", name=name)):
             self.session.write(
-                lambda: models.delete_model(database, name), lambda _: tr("Deleted the model {name!r}.", name=name)
+                lambda: saved_models.delete_model(database, name),
+                lambda _: tr("Deleted the model {name!r}.", name=name),
             )

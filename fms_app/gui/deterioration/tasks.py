@@ -8,11 +8,11 @@ from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import comparisons
 from fms_app.presentation.deterioration.fitting import run_fit
 from fms_app.progress import Progress
-from fms_app.services.fitting.backtest import backtest, store_backtest
-from fms_app.services.fitting.chow import chow_test, store_chow
-from fms_app.services.fitting.evidence import records_evidence
-from fms_app.services.named_model import NamedModel
-from fms_app.services.settings import Settings
+from fms_app.services.deterioration.fitting.backtest import backtest, store_backtest
+from fms_app.services.deterioration.fitting.chow import chow_test, store_chow
+from fms_app.services.deterioration.fitting.observations import records_evidence
+from fms_app.services.models.named import NamedModel
+from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 
 

@@ -1,1 +1,1 @@
-"""Searching and editing the records."""
+"""The condition overview, and searching and editing the records."""

@@ -7,14 +7,14 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
 from fms_app.errors import InputError
-from fms_app.gui.session import Session
+from fms_app.gui.common.session import Session
 from fms_app.gui.widgets.dialogs import FormDialog
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import label
 from fms_app.importing.scales import checked_scale
 from fms_app.language import tr
-from fms_app.presentation.entries import field_name, shown
-from fms_app.services.selection import Tube, place_name, tube_place
+from fms_app.presentation.inventory.entries import field_name, shown
+from fms_app.services.selection import TubeRow, place_name, tube_place
 
 
 class EntryDialog(FormDialog):
@@ -28,7 +28,7 @@ class EntryDialog(FormDialog):
         values: Mapping[str, Any],
         choices: Mapping[str, Sequence[str]],
         save: Callable[[dict[str, str]], str],
-        tubes: Sequence[Tube] = (),
+        tubes: Sequence[TubeRow] = (),
         only_changes: bool = False,
     ) -> None:
         super().__init__(parent, title)

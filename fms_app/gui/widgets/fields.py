@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QComboBox, QDateEdit, QFormLayout, QLineEdit
 
 from fms_app.errors import InputError
 from fms_app.gui.widgets.labels import label, row, tooltip
-from fms_app.importing.dates import parse_date
-from fms_app.importing.numbers import number_or_text
+from fms_app.importing.vocabulary.dates import parse_date
+from fms_app.importing.vocabulary.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import half_width
 from fms_app.presentation.assumptions import ranges

@@ -9,8 +9,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from fms_app.gui.theme import shade
 from fms_app.gui.widgets.labels import tooltip, without_flags
+from fms_app.gui.widgets.theme import shade
 from fms_app.names import natural_order
 from fms_app.presentation.content import Table, guarded
 from fms_app.presentation.glossary import meaning

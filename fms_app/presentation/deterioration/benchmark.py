@@ -21,7 +21,7 @@ from fms_app.presentation.content import (
     Tag,
 )
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.fitting.benchmark import Benchmark, Standing
+from fms_app.services.deterioration.fitting.benchmark import Benchmark, Standing
 
 _VERDICTS = {
     "fastest": (later("Fastest 5%"), Style("#a3162b", None, 1, "d", 11, "#a3162b")),

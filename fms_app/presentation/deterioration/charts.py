@@ -9,7 +9,7 @@ from fms_app.core.arrays import Floats
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Gallery, Plot, Series, Style
-from fms_app.services.forecasting import Curves, Observed
+from fms_app.services.deterioration.forecasting import Curves, Observed
 
 # A share of a handful of inspections would only be noise on the chart.
 _FEWEST_DRAWN = 5

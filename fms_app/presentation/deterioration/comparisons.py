@@ -6,8 +6,8 @@ from fms_app.language import tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.fitting.backtest import Backtest, Forecaster
-from fms_app.services.fitting.chow import Chow
+from fms_app.services.deterioration.fitting.backtest import Backtest, Forecaster
+from fms_app.services.deterioration.fitting.chow import Chow
 
 
 def chow_headline(result: Chow) -> str:

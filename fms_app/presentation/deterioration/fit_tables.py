@@ -7,10 +7,10 @@ from fms_app.language import listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Table
 from fms_app.presentation.deterioration.forecasts import to_columns
-from fms_app.services.fitting.choosing import Candidate
-from fms_app.services.fitting.diagnosis import Case, Check
-from fms_app.services.fitting.doubts import upper_end
-from fms_app.services.fitting.fit import Fit
+from fms_app.services.deterioration.fitting.cautions import upper_end
+from fms_app.services.deterioration.fitting.choosing import Candidate
+from fms_app.services.deterioration.fitting.diagnosis import Case, Check
+from fms_app.services.deterioration.fitting.fit import Fit
 
 _MOST_SUBSETS = 8
 

@@ -6,11 +6,11 @@ from fms_app.language import later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts, fit_tables
-from fms_app.services.fitting.choosing import Candidate
-from fms_app.services.fitting.doubts import upper_end
-from fms_app.services.fitting.evidence import Evidence
-from fms_app.services.fitting.fit import Fit
-from fms_app.services.fitting.study import Study
+from fms_app.services.deterioration.fitting.cautions import upper_end
+from fms_app.services.deterioration.fitting.choosing import Candidate
+from fms_app.services.deterioration.fitting.fit import Fit
+from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.study import Study
 
 LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = xβ")}
 _REASONS = {

@@ -8,12 +8,12 @@ from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import benchmark as benchmark_view
 from fms_app.presentation.deterioration import fits, updates
 from fms_app.progress import Progress
-from fms_app.services.fitting.benchmark import benchmark, store_benchmark
-from fms_app.services.fitting.evidence import Evidence
-from fms_app.services.fitting.study import store_study, study
-from fms_app.services.fitting.updating import store_update, update
-from fms_app.services.models import load_library
-from fms_app.services.named_model import NamedModel
+from fms_app.services.deterioration.fitting.benchmark import benchmark, store_benchmark
+from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.study import store_study, study
+from fms_app.services.deterioration.fitting.updating import store_update, update
+from fms_app.services.models.library import load_library
+from fms_app.services.models.named import NamedModel
 from fms_app.services.workspace import Database
 
 

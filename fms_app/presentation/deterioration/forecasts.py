@@ -16,9 +16,9 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.presentation.deterioration import charts
-from fms_app.services.forecasting import Forecast
-from fms_app.services.models import Library
-from fms_app.services.named_model import model_warnings
+from fms_app.services.deterioration.forecasting import Forecast
+from fms_app.services.models.library import Library
+from fms_app.services.models.named import model_warnings
 
 
 def headline(forecast: Forecast) -> str:

@@ -6,7 +6,7 @@ from fms_app.language import later, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.fitting.updating import Summary, Update
+from fms_app.services.deterioration.fitting.updating import Summary, Update
 
 CONFIDENCES = {
     "high": later("High: within a factor of 1.25"),

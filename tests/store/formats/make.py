@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from fms_app.store.schema import formats
+from fms_app.store.engines.schema import formats
 from tests.made_up_files import rounds
 
 # The records change only before the first analysis, so that each run can be repeated with the same result.

@@ -1,0 +1,1 @@
+"""Commands on accounts, backups and the history."""

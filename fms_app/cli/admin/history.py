@@ -1,0 +1,64 @@
+"""The command that looks back at stored runs."""
+
+from typing import Annotated
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+commands = typer.Typer()
+
+
+@commands.command()
+def history(
+    context: typer.Context,
+    run: Annotated[int | None, typer.Argument(help="Print this run's settings, to give to --settings.")] = None,
+    show: Annotated[bool, typer.Option("--show", help="Show the run as it was.")] = False,
+    compare: Annotated[int | None, typer.Option(help="Show how another run differs.", metavar="RUN")] = None,
+    again: Annotated[bool, typer.Option("--again", help="Run it again on today's records.")] = False,
+    search: Annotated[str, typer.Option(help="List only runs with these words.", metavar="WORDS")] = "",
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    as_json: opt.Json = False,
+) -> None:
+    """List the stored runs and changes; or show, compare or repeat one."""
+    from fms_app.presentation.admin import history as view
+    from fms_app.services.admin.history import differences, find_run, list_runs, run_json
+
+    database, shown = opt.database(context), show or pdf or xlsx
+    if run is None:
+        if shown or again or compare is not None:
+            raise InputError(tr("Give the number of a run. `fms history` lists them."))
+        runs = list_runs(database, search)
+        output.print_json({"runs": list(map(run_json, runs))}) if as_json else output.print_table(view.runs_table(runs))
+        return
+    stored = find_run(database, run)
+    if again:
+        from fms_app.presentation.analyses import run_again
+
+        with output.progress_bar(tr("Running")) as progress:
+            document, values = run_again(database, stored.run, progress)
+        output.deliver(context, lambda: values, lambda: document)
+    elif compare is not None:
+        other = find_run(database, compare)
+        pairs = {"settings": (stored.settings, other.settings), "results": (stored.values, other.values)}
+        found = {
+            name: [{"key": k, "first": _plain(a), "second": _plain(b)} for k, a, b in differences(*each)]
+            for name, each in pairs.items()
+        }
+        output.deliver(context, lambda: found, lambda: view.comparison(stored, other))
+    elif shown or as_json:
+        output.deliver(context, stored.to_json, lambda: view.document(stored), excerpts=stored.run.action == "outlook")
+    else:
+        output.warn(view.description(stored))
+        print(stored.run.settings, end="")
+
+
+def _plain(value: object) -> object:
+    """Settings hold dates and infinite bounds, which JSON does not."""
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return None if value == float("inf") else value if isinstance(value, str | int | float | None) else str(value)

@@ -1,0 +1,169 @@
+"""Commands on the five-year plan and the year's work."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+if TYPE_CHECKING:
+    from fms_app.services.budgets.plans import PlanBasis, Terms
+    from fms_app.services.budgets.versions import Version
+
+commands = typer.Typer()
+plan = typer.Typer(help="Make a five-year plan, list the year's work, and close the year.", no_args_is_help=True)
+commands.add_typer(plan, name="plan")
+
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show it without saving a version.")]
+
+
+def _basis(context: typer.Context) -> "PlanBasis":
+    from fms_app.services.budgets.plans import load_plan
+
+    return load_plan(opt.database(context), opt.settings(context).selection)
+
+
+def _deliver(context: typer.Context, version: "Version", saved: bool = True) -> None:
+    from fms_app.presentation.budgets.five_year import document
+
+    output.deliver(
+        context, lambda: version.model_dump(mode="json", exclude={"grounds"}), lambda: document(version, saved)
+    )
+
+
+def _revise(context: typer.Context, basis: "PlanBasis", terms: "Terms", dry_run: bool) -> None:
+    from fms_app.services.budgets.five_year import draft_plan, save_plan
+
+    with output.progress_bar(tr("Planning")) as progress:
+        draft = draft_plan(basis, terms, progress)
+    _deliver(context, draft.version if dry_run else save_plan(opt.database(context), draft), not dry_run)
+
+
+@plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def make(
+    context: typer.Context,
+    budget: Annotated[
+        str | None, typer.Option(help="Yen a year; otherwise as before, or unlimited.", metavar="YEN")
+    ] = None,
+    budget_by_year: Annotated[str | None, typer.Option(help="A sum for each year.", metavar="YEN/YEN/...")] = None,
+    unlimited: Annotated[bool, typer.Option("--unlimited", help="Take the budget away.")] = False,
+    first_year: Annotated[int | None, typer.Option(help="As before, or this fiscal year.", metavar="YEAR")] = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Make a plan from today's records and the adopted policies, or a new version of one."""
+    from fms_app.importing.vocabulary.values import parse_amounts
+
+    sums = parse_amounts(budget_by_year) if budget_by_year else opt.amount(budget)
+    asked, basis = (
+        opt.settings(context, simulation={"budget": sums, "first_year": first_year}).simulation,
+        _basis(context),
+    )
+    terms = replace(basis.terms, first_year=asked.first_year or basis.terms.first_year)
+    _revise(context, basis, replace(terms, budget=None if unlimited else asked.yearly_sums or terms.budget), dry_run)
+
+
+@plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def pin(
+    context: typer.Context,
+    visit: Annotated[
+        list[int] | None, typer.Option(help="A fiscal year of the next visits. Repeatable.", metavar="YEAR")
+    ] = None,
+    renewal: Annotated[
+        int | None, typer.Option(help="The fiscal year of the next block renewal.", metavar="YEAR")
+    ] = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Fix the selected tubes' next visits or block renewal. With neither, unpin them."""
+    basis = _basis(context)
+    terms = replace(basis.terms, first_year=basis.latest.first_year)  # which refuses a selection with no plan
+    _revise(context, basis, basis.pinning(terms, basis.selected, visit or [], renewal), dry_run)
+
+
+@plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def show(
+    context: typer.Context,
+    version: Annotated[int | None, typer.Option(help="An earlier version.", metavar="NUMBER")] = None,
+) -> None:
+    """Show a plan as it was saved."""
+    basis = _basis(context)
+    _deliver(context, basis.latest if version is None else basis.version(version))
+
+
+@plan.command("list")
+def list_(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
+    """List the plans, each with its latest version."""
+    from fms_app.presentation.budgets.five_year import versions_table
+    from fms_app.services.budgets.plans import list_plans
+
+    found = list_plans(opt.database(context), opt.settings(context).selection.kind)
+    if as_json:
+        output.print_json(
+            {"plans": [{"name": v.name, "versions": v.number, "first_year": v.first_year} for v in found]}
+        )
+    else:
+        output.print_table(versions_table(found))
+
+
+@plan.command()
+@opt.also(opt.PLACE)
+def work(
+    context: typer.Context,
+    sheet: Annotated[
+        Path | None, typer.Option(help="Write the crew's sheet, which `fms import` reads back.", metavar="FILE")
+    ] = None,
+    deferred: Annotated[bool, typer.Option("--deferred", help="Put the deferred jobs on the sheet too.")] = False,
+    settings_file: opt.SettingsFile = None,
+    pdf: opt.Pdf = None,
+    xlsx: opt.Xlsx = None,
+    as_json: opt.Json = False,
+) -> None:
+    """List the year's jobs, and show plan against actual."""
+    from fms_app.presentation.budgets.work_list import crew_sheet, document
+    from fms_app.presentation.spreadsheets import save_tables
+    from fms_app.services.budgets.work_list import work_list
+
+    works = work_list(_basis(context))
+    if sheet:
+        output.warn(tr("Wrote {file}.", file=save_tables([crew_sheet(works, deferred)], sheet)[0]))
+    output.deliver(context, works.to_json, lambda: document(works))
+
+
+@plan.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def close(
+    context: typer.Context,
+    year: Annotated[int, typer.Argument(help="The fiscal year, which must be the plan's first.")],
+    dry_run: DryRun = False,
+) -> None:
+    """Close the year: keep its account, carry unfinished jobs forward, and revise the plan."""
+    from fms_app.presentation.budgets.work_list import closing_text
+    from fms_app.services.budgets.closing import draft_closing
+    from fms_app.services.budgets.five_year import save_plan
+    from fms_app.services.budgets.work_list import work_list
+
+    works = work_list(_basis(context))
+    if year != works.year:
+        raise InputError(tr("The plan's open year is {year}. Only that can be closed.", year=works.year))
+    with output.progress_bar(tr("Planning")) as progress:
+        draft = draft_closing(works, progress)
+    if not dry_run:
+        save_plan(opt.database(context), draft)
+        output.warn(closing_text(works.account()))
+    _deliver(context, draft.version, not dry_run)
+
+
+@plan.command()
+def delete(context: typer.Context, name: str, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
+    """Delete a plan. Its versions stay in the history."""
+    from fms_app.services.budgets.plans import delete_plan
+
+    delete_plan(opt.database(context), opt.settings(context).selection.kind, name)
+    output.conclude(as_json, {"deleted": name}, tr("Deleted the plan {name!r}.", name=name))

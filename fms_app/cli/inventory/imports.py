@@ -1,0 +1,161 @@
+"""Commands on files: import, undo, profiles, templates and export."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from fms_app.cli import options as opt
+from fms_app.cli import output
+from fms_app.errors import InputError
+from fms_app.language import tr
+
+commands = typer.Typer()
+_MOST_REJECTIONS_PRINTED = 1000
+
+
+@commands.command("import")
+def import_(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(help="CSV, TSV or Excel files.", metavar="FILE...")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen, and change nothing.")] = False,
+    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Take the good rows anyway.")] = False,
+    conflicts: Annotated[
+        Literal["stop", "keep", "replace"], typer.Option(help="Where a file disagrees with the records.")
+    ] = "stop",
+    rejected: Annotated[
+        Path | None, typer.Option(help="Save the bad rows, to mend and import.", metavar="FILE")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(help="A TOML file of answers, or a saved profile.", metavar="FILE|NAME")
+    ] = None,
+    save_profile: Annotated[str | None, typer.Option(help="Keep these answers under a name.", metavar="NAME")] = None,
+    sheet: opt.Sheet = None,
+    header_row: Annotated[int | None, typer.Option(help="Found unless given.", metavar="ROW")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="Which heading a column has. Repeatable.", metavar="NAME=HEADING")
+    ] = None,
+    constant: Annotated[
+        list[str] | None, typer.Option(help="A column's value in every row. Repeatable.", metavar="NAME=VALUE")
+    ] = None,
+    kind: opt.Kind = None,
+    encoding: opt.Encoding = None,
+    date_format: Annotated[str | None, typer.Option(help="Such as %d/%m/%Y.", metavar="FORMAT")] = None,
+    decimal: opt.Decimal = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Import ledgers, inspections or works: all or nothing, and repeatable."""
+    from fms_app.importing.profile import Profile
+    from fms_app.importing.vocabulary.headings import column_named
+    from fms_app.presentation.inventory import imports
+    from fms_app.services.inventory.imports import profiles
+    from fms_app.services.inventory.imports.importer import ImportOptions, import_files
+    from fms_app.services.settings.files import validated
+
+    database = opt.database(context)
+    values: dict[str, Any] = (profiles.find_profile(database, profile) if profile else Profile()).model_dump()
+    flags = ("sheet", "header_row", "kind", "encoding", "date_format", "decimal")
+    values |= {name: context.params[name] for name in flags if context.params[name] is not None}
+    for key, pairs in (("columns", column), ("constants", constant)):
+        values[key] |= {column_named(name) or name: text for name, text in opt.pairs(pairs).items()}
+    answers = validated(Profile, values)
+    for path in files if profile is None and profiles.saved_profiles(database) else ():
+        if fitting := profiles.survey(database, path).fitting:
+            output.warn(
+                tr("The saved profile {name!r} fits {file}. To use it, add --profile.", name=fitting, file=path.name)
+            )
+    with output.progress_bar(tr("Importing")) as progress:
+        result = import_files(database, files, ImportOptions([answers], dry_run, skip_bad_rows, conflicts), progress)
+    for line in (*result.warnings, *map(str, result.rejected[:_MOST_REJECTIONS_PRINTED])):
+        output.warn(line)
+    if (more := len(result.rejected) - _MOST_REJECTIONS_PRINTED) > 0:
+        output.warn(tr("… and {more:,} more. --json lists them all.", more=more))
+    if as_json:
+        output.print_json(result.to_json())
+    for path in imports.save_rejected(result, rejected) if rejected else ():
+        output.warn(tr("Wrote {file}.", file=path))
+    if result.refused:
+        raise InputError(imports.headline(result))
+    if save_profile is not None:
+        output.warn(
+            tr("Saved the profile {name!r}.", name=profiles.save_profile(database, save_profile, answers, files[0]))
+        )
+    if not as_json:
+        output.say(imports.headline(result))
+        for file in result.files:
+            output.print_table(imports.columns_table(file))
+
+
+@commands.command()
+def undo(
+    context: typer.Context,
+    run: Annotated[
+        int | None, typer.Argument(help="The import's number in `fms history`; otherwise the latest.")
+    ] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Undo an import as a whole."""
+    from fms_app.services.inventory.imports.undo import undo_import
+
+    undone = undo_import(opt.database(context), run)
+    output.conclude(as_json, {"run": undone.id}, tr("The import of {files} was undone.", files=undone.subject))
+
+
+@commands.command("profiles")
+def list_profiles(
+    context: typer.Context,
+    delete: Annotated[str | None, typer.Option(help="Delete this one.", metavar="NAME")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Print the saved import profiles."""
+    from fms_app.services.inventory.imports import profiles
+
+    if delete is not None:
+        profiles.delete_profile(opt.database(context), delete)
+    saved = profiles.saved_profiles(opt.database(context))
+    values = {name: each.model_dump(exclude_defaults=True) for name, each in saved.items()}
+    output.conclude(
+        as_json,
+        {"profiles": values},
+        "\n".join(f"# {name}\n{profiles.profile_text(each)}" for name, each in saved.items()),
+    )
+
+
+@commands.command()
+def templates(
+    folder: Annotated[Path, typer.Argument(help="Where to put them.")] = Path(), as_json: opt.Json = False
+) -> None:
+    """Write blank files for a ledger, inspections and works."""
+    from fms_app.services.inventory.imports.profiles import copy_templates
+
+    files = list(map(str, copy_templates(folder)))
+    output.conclude(as_json, {"files": files}, "\n".join(files))
+
+
+@commands.command()
+@opt.also(opt.PLACE)
+def export(
+    context: typer.Context,
+    part: Annotated[
+        Literal["ledger", "inspections", "works", "all"], typer.Argument(help="`all` is all three, of every kind.")
+    ],
+    where: opt.Where = None,
+    path: Annotated[Path | None, typer.Option("--output", help="A .csv or .xlsx file.", metavar="FILE")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Write records in a form that `import` reads back; as CSV on standard output unless told otherwise."""
+    from fms_app.presentation.spreadsheets import export_table, save_tables, write_csv
+    from fms_app.services.inventory import exports
+
+    if part == "all" and not (path or as_json):
+        raise InputError(tr("`export all` makes three tables. Name a file for them with --output."))
+    parts = exports.export_parts(opt.database(context), opt.settings(context).selection, part)
+    for written in save_tables(list(map(export_table, parts)), path) if path else ():
+        output.warn(tr("Wrote {file}.", file=written))
+    if as_json:
+        output.print_json(
+            {each.part: each.to_json()["rows"] for each in parts} if part == "all" else parts[0].to_json()
+        )
+    elif not path:
+        write_csv(export_table(parts[0]), sys.stdout, "\n")

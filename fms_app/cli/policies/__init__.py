@@ -1,0 +1,1 @@
+"""Commands on prices and adopted policies."""

@@ -1,0 +1,115 @@
+"""The states that one tube's assets can be in, and how time and work move them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fms_app.core.arrays import Floats, Ints
+from fms_app.core.hazards.convolution import HORIZONS
+from fms_app.core.hazards.forecast import yearly_matrices
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.hazards.uncertainty import mixed_shares
+from fms_app.core.policies.policy import RepairClock, RepairMethod, Rule
+from fms_app.core.policies.table import Memory, policy_table
+
+# What an asset is waiting for.
+NOTHING, DEFERRED, RENEWAL = range(3)
+GRADE_STEP = 3
+NEW = 0
+# Jobs in the order in which they are paid for: replacement, then the repair of each grade from the worst.
+REPLACE, NO_JOB = 0, -1
+
+
+def repair_job(grade: int, grade_count: int) -> int:
+    return grade_count - grade
+
+
+class States:
+    """A state is one number for (clock, memory, grade, waiting), and a higher clock makes a higher number.
+
+    A Markov model has no use for a clock, so there it stays at 0. With `drawn`, each path wears by a model of its own:
+    the nodes of a doubt, and each path's weights on them.
+    """
+
+    def __init__(
+        self,
+        model: DeteriorationModel,
+        repair_clock: RepairClock,
+        methods: Sequence[RepairMethod],
+        rule: Rule,
+        remembered: Iterable[Memory] = (),
+        drawn: tuple[Sequence[DeteriorationModel], Floats] | None = None,
+    ) -> None:
+        self.model, self.repair_clock, self.methods = model, repair_clock, methods
+        self.grade_count = len(model.grades)
+        self.table = policy_table(self.grade_count, methods, rule, remembered)
+        self._restarts = repair_clock == "restart" and not model.is_markov
+        self._starts = [restored * self._restarts for restored, _ in self.table.memories]
+        self.year_step = 0 if model.is_markov else len(self._starts) * self.grade_count * GRADE_STEP
+        self._models = drawn[0] if drawn else (model,)
+        self._weights = drawn[1] if drawn else None
+        self._matrices = np.zeros((0, 0, 0))
+        repairs = np.where(self.table.repaired, self.grade_count - np.arange(self.grade_count), NO_JOB)
+        self._jobs = np.where(self.table.replaced, REPLACE, repairs)
+
+    def encode(self, clock: ArrayLike, memory: ArrayLike, grade: ArrayLike) -> Ints:
+        within_year = (np.asarray(memory) * self.grade_count + np.asarray(grade)) * GRADE_STEP
+        return np.asarray(np.asarray(clock) * self.year_step + within_year, dtype=np.int64)
+
+    def decode(self, states: Ints) -> tuple[Ints, Ints, Ints]:
+        """Clock, memory and grade."""
+        rest, grade = np.divmod(states // GRADE_STEP, self.grade_count)
+        clock, memory = np.divmod(rest, len(self._starts))
+        return clock, memory, grade
+
+    def onward(self, clock: Ints, memory: Ints, grade: Ints) -> Floats:
+        """[state, j, path]: the chance of going beyond grade j in the coming year, for an asset that gets to j.
+
+        There is one path unless each has its own model.
+        """
+        at_least = np.cumsum(self._yearly(clock, memory)[:, np.arange(len(grade)), grade, ::-1], axis=2)[..., ::-1]
+        onward = np.zeros_like(at_least)
+        np.divide(at_least[..., 1:], at_least[..., :-1], out=onward[..., :-1], where=at_least[..., :-1] > 0)
+        drawn = (
+            np.minimum(onward, 1) if self._weights is None else mixed_shares(self._weights, onward) * onward.any(axis=0)
+        )
+        return np.moveaxis(drawn, 0, 2)
+
+    def ahead(self, states: Ints, years: int, by_path: bool = False) -> tuple[Ints, Floats]:
+        """[state, grade]: where each state may be after some years with no work, and with what chance.
+
+        `by_path` makes the chances [state, path, grade] if each path has its own model.
+        """
+        clock, memory, grade = self.decode(states)
+        weights = self._weights if by_path else None
+        models = 1 if weights is None else len(self._models)
+        chances = np.tile(np.eye(self.grade_count)[grade], (models, 1, 1))
+        for year in range(years):
+            chances = (chances[..., None, :] @ self._yearly(clock + year, memory)[:models])[..., 0, :]
+        later = self.encode(clock[:, None] + years, memory[:, None], np.arange(self.grade_count))
+        if weights is None:
+            return later, chances[0]
+        at_least = np.minimum.accumulate(
+            mixed_shares(weights, np.cumsum(chances[..., ::-1], axis=2)[..., ::-1]), axis=2
+        )
+        return later, (-np.diff(at_least, axis=2, append=0) * chances.any(axis=0)).swapaxes(0, 1)
+
+    def jobs(self, states: Ints) -> Ints:
+        _, memory, grade = self.decode(states)
+        return np.where(states % GRADE_STEP == RENEWAL, REPLACE, self._jobs[memory, grade])
+
+    def after_work(self, states: Ints) -> Ints:
+        clock, memory, grade = self.decode(states)
+        job = self.jobs(states)
+        clock = np.where((job != NO_JOB) & self._restarts, 0, clock)
+        repaired = self.encode(clock, self.table.next_memory[memory, grade], self.table.next_grade[memory, grade])
+        return np.where(job == REPLACE, NEW, repaired)
+
+    def _yearly(self, clock: Ints, memory: Ints) -> Floats:
+        """[model, state, i, j] for the coming year."""
+        needed = 1 if self.model.is_markov else next((h for h in HORIZONS if h > clock.max(initial=0)), HORIZONS[-1])
+        if self._matrices.shape[2] < needed:
+            starts = range(max(self._starts) + 1)
+            self._matrices = np.array([[yearly_matrices(model, needed, k) for k in starts] for model in self._models])
+        return self._matrices[:, np.take(self._starts, memory), np.minimum(clock, needed - 1)]

@@ -1,0 +1,1 @@
+"""The history, accounts and backups."""

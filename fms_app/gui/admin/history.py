@@ -1,0 +1,101 @@
+"""The History screen: every run and change, each as it was."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit
+
+from fms_app.files import write_bytes
+from fms_app.gui.common.document_screen import DocumentScreen
+from fms_app.gui.common.session import Session
+from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.tables import TableView
+from fms_app.language import tr
+from fms_app.presentation import wording
+from fms_app.presentation.admin import history as view
+from fms_app.presentation.analyses import ANALYSES, run_again
+from fms_app.presentation.content import Document, Paragraph
+from fms_app.progress import Progress
+from fms_app.services.admin.history import Run, Stored, find_run, list_runs
+
+_MOST_LISTED = 2000
+
+
+class HistoryScreen(DocumentScreen):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, (250, 130))
+        self.stored: Stored | None = None
+        self.search, self.runs = QLineEdit(), TableView()
+        self.search.setPlaceholderText(tr("Find by user, action or subject"))
+        self.search.setClearButtonEnabled(True)
+        self.search.textChanged.connect(self.reload)
+        self.runs.selectionModel().selectionChanged.connect(self._open)
+        self.again = button(
+            tr("Run it again"), self._again, True, tr("With the same settings, on today's records. Nothing is adopted.")
+        )
+        self.export = button(tr("Save its settings…"), self._export)
+        self.put_inputs_above(190)
+        self.inputs.addLayout(
+            row(
+                self.search, label(tr("Select two to compare them."), "hint", wrap=False), None, self.export, self.again
+            )
+        )
+        self.inputs.addWidget(self.runs)
+        self.settled.connect(self._update_buttons)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.invalidate()  # other screens store runs without changing anything
+        super().showEvent(event)
+
+    def reload(self) -> None:
+        database, words = self.session.database, self.search.text()
+        self.compute(tr("Loading"), lambda _: list_runs(database, words, _MOST_LISTED), self._show_runs)
+
+    def _show_runs(self, runs: list[Run]) -> None:
+        self.runs.show_table(view.runs_table(runs))
+        if runs:
+            self.runs.select_keys([runs[0].id])
+        else:
+            self.show_message(tr("Nothing is listed. Imports, changes and analyses appear here as they are made."))
+
+    def _open(self) -> None:
+        database, chosen = self.session.database, sorted(self.runs.selected_keys())
+
+        def work(_: Progress) -> tuple[Stored | None, Document]:
+            found = [find_run(database, each) for each in chosen]
+            return (found[0], view.document(found[0])) if len(found) == 1 else (None, view.comparison(*found))
+
+        if len(chosen) in (1, 2):
+            self.compute(tr("Loading"), work, lambda found: self._show(*found))
+        else:
+            self.show_message(tr("Select one run to see it, or two to compare them."))
+
+    def _show(self, stored: Stored | None, document: Document) -> None:
+        self.stored = stored
+        self.show_whole(document)
+        texts = [each.text for each in document.blocks if isinstance(each, Paragraph) and each.tone != "warning"]
+        self.headline.setText(wording.sentences(*texts[:2]))
+
+    def _update_buttons(self) -> None:
+        run = self.stored.run if self.stored and self.ready else None
+        self.again.setEnabled(bool(run and run.action in ANALYSES))
+        self.export.setEnabled(bool(run and run.settings))
+
+    def _again(self) -> None:
+        assert self.stored
+        database, run = self.session.database, self.stored.run
+
+        def done(_: object) -> None:
+            self.search.clear()
+            self.reload()
+
+        self.compute(tr("Running"), lambda progress: run_again(database, run, progress), done)
+
+    def _export(self) -> None:
+        assert self.stored
+        run = self.stored.run
+        if path := dialogs.ask_save(self, tr("Save its settings…"), tr("Run {run}", run=run.id), {"toml": "TOML"}):
+            self.session.write(
+                lambda: write_bytes(path, run.settings.encode()),
+                lambda _: tr("Wrote {file}.", file=path),
+                changes=False,
+            )

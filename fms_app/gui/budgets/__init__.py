@@ -1,0 +1,1 @@
+"""The simulation, the five-year plan and the year's work."""

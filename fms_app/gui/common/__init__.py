@@ -1,0 +1,1 @@
+"""What every screen is built on: the session, background jobs, layout and printing."""

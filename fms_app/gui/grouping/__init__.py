@@ -1,1 +1,0 @@
-"""Ordered groups of tubes."""

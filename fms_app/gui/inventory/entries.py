@@ -1,0 +1,260 @@
+"""The screen: one level of the inventory, a page at a time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit, QListWidget
+
+from fms_app.errors import InputError
+from fms_app.gui.common.screen import Screen
+from fms_app.gui.common.session import Session
+from fms_app.gui.inventory.dialogs import EntryDialog, KindDialog
+from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.fields import Choice
+from fms_app.gui.widgets.labels import button, form, row
+from fms_app.gui.widgets.results import ResultTabs
+from fms_app.importing.vocabulary.dates import parse_date
+from fms_app.language import tr
+from fms_app.presentation import wording
+from fms_app.presentation.content import Document, Paragraph, Table
+from fms_app.presentation.inventory import entries as view
+from fms_app.presentation.inventory.imports import counts, imports_table
+from fms_app.progress import Progress
+from fms_app.services.inventory import editing, kinds
+from fms_app.services.inventory.browsing import FIELDS, LEVELS, PAGE_SIZE, Page, Query, browse
+from fms_app.services.inventory.imports.undo import standing_imports, undo_import
+from fms_app.services.inventory.recording import job_prices
+from fms_app.services.selection import Contents, TubeRow, contents, selected_tubes, selection_name
+
+KINDS_ROW, _IMPORTS = len(LEVELS), len(LEVELS) + 1
+
+
+class InventoryScreen(Screen):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.page: Page | None = None
+        self._contents = Contents([], [], {}, [])
+        self._tubes: list[TubeRow] = []
+        self._works: list[str] = []
+        self._first = 0
+
+        self.level = QListWidget()
+        self.level.addItems([*(tr(view.LEVEL_NAMES[level]) for level in LEVELS), tr("Kinds of asset"), tr("Imports")])
+        self.level.setCurrentRow(LEVELS.index("asset"))
+        self.level.setFixedHeight(self.level.sizeHintForRow(0) * self.level.count() + 8)
+        self.search, self.since, self.until, self.grade = QLineEdit(), QLineEdit(), QLineEdit(), Choice()
+        self.search.setPlaceholderText(tr("Name, number or note"))
+        self._filters = form()
+        for name, field in ((tr("Look for"), self.search), (tr("From date"), self.since), (tr("To date"), self.until)):
+            self._filters.addRow(name, field)
+            field.setClearButtonEnabled(True)
+            field.textChanged.connect(lambda: self._turn_to(0))
+        self._filters.addRow(tr("Grade"), self.grade)
+        self.grade.activated.connect(lambda: self._turn_to(0))
+        self.level.currentRowChanged.connect(lambda: self._turn_to(0))
+        self.inputs.addWidget(self.level)
+        self.inputs.addLayout(self._filters)
+        self.inputs.addStretch()
+
+        self.tables = ResultTabs()
+        self.tables.table.setSortingEnabled(False)  # it would only sort one page
+        self.tables.table.selectionModel().selectionChanged.connect(self._update_buttons)
+        self.add, self.edit, self.delete = (
+            button(tr("Add…"), self.start_adding),
+            button(tr("Edit…"), self.start_editing),
+            button("", self._delete),
+        )
+        self.tables.table.doubleClicked.connect(lambda: self.edit.click())
+        self.for_editors += [self.add, self.edit, self.delete]
+        self.back = button(tr("Previous"), lambda: self._turn_to(self._first - PAGE_SIZE))
+        self.forward = button(tr("Next"), lambda: self._turn_to(self._first + PAGE_SIZE))
+        self.body.addWidget(self.tables)
+        self.results.addLayout(row(self.add, self.edit, self.delete, None, self.back, self.forward))
+        self.settled.connect(self._update_buttons)
+
+    def reload(self) -> None:
+        database, selection, place, first = (
+            self.session.database,
+            self.session.selection,
+            self.level.currentRow(),
+            self._first,
+        )
+        dated = LEVELS.index("asset") <= place < KINDS_ROW
+        for number, wanted in enumerate((place < KINDS_ROW, dated, dated, place == LEVELS.index("inspection"))):
+            self._filters.setRowVisible(number, wanted)
+        try:
+            since, until = (
+                parse_date(field.text()) if dated and field.text().strip() else None
+                for field in (self.since, self.until)
+            )
+        except InputError as error:
+            self.show_error(error)
+            return
+        query = Query(self.search.text(), grade=self.grade.value(), since=since, until=until)
+
+        def work(_: Progress) -> tuple[Contents, list[TubeRow], list[str], Page | Table]:
+            found = contents(database)
+            kind = next((kind for kind in found.kinds if kind.name == selection.kind), found.kinds[0])
+            known = found, selected_tubes(database, selection), list(job_prices(database, kind))
+            if place < KINDS_ROW:
+                return *known, browse(
+                    database,
+                    LEVELS[place],
+                    selection,
+                    query if query.grade in kind.grades else replace(query, grade=None),
+                    first,
+                )
+            return *known, view.kinds_table(found) if place == KINDS_ROW else imports_table(standing_imports(database))
+
+        self.compute(tr("Loading"), work, lambda found: self._show(*found))
+
+    def document(self) -> Document:
+        return Document(tr("Inventory"), self.subject, [Paragraph(self.headline.text()), self.tables.table.table])
+
+    def start_adding(self) -> EntryDialog | KindDialog | None:
+        database = self.session.database
+        if self.page is None:
+            dialog = KindDialog(self)
+            dialog.accepted.connect(
+                lambda: self._write(partial(kinds.add_kind, database, dialog.name.text(), dialog.scale()))
+            )
+            dialog.open()
+            return dialog
+        level, kind, in_tube = self.page.level, self.page.kind.name, "number" in FIELDS[self.page.level]
+        if in_tube and not self._tubes:
+            dialogs.complain(self, tr("There is no tube to add to. Add a tunnel first."))
+            return None
+        names = (
+            FIELDS[level][2:]
+            if in_tube
+            else (*FIELDS[level], *FIELDS["tube"][3:5])
+            if level == "facility"
+            else FIELDS[level]
+        )
+        known = (
+            {}
+            if in_tube
+            else {
+                name: text for name, text in self.session.selection.places.items() if name not in (level, "direction")
+            }
+        )
+        values: dict[str, Any] = {name: known.get(name) for name in names} | (
+            {"attributes": {}} if level == "asset" else {}
+        )
+        values |= {"date": date.today().isoformat()} if "date" in values else {}
+
+        def save(typed: dict[str, str]) -> str:
+            return tr("Added: {count:,}.", count=editing.add_entry(database, level, kind, typed))
+
+        entry_form = EntryDialog(
+            self, self.session, tr("Add"), values, self._choices(), save, self._tubes if in_tube else ()
+        )
+        if level == "asset":
+            entry_form.hint(tr("To add many at once, give a range of numbers, such as 1~200."))
+        entry_form.open()
+        return entry_form
+
+    def start_editing(self) -> EntryDialog | None:
+        database, [place] = self.session.database, self.tables.table.selected_keys()
+        if self.page is None:
+            old = self._contents.kinds[place].name
+            if name := dialogs.ask_name(self, tr("Kinds of asset"), tr("Name"), old):
+                self._write(partial(kinds.rename_kind, database, old, name))
+            return None
+        entry, kind, old_values = self.page.entries[place], self.page.kind.name, self.page.rows[place]
+
+        def save(typed: dict[str, str]) -> str:
+            editing.edit_entry(database, entry, kind, typed)
+            return tr("The change was saved.")
+
+        values = {
+            name: old_values[name] for name in (*editing.EDITABLE[entry.level], "attributes") if name in old_values
+        }
+        dialog = EntryDialog(self, self.session, tr("Edit"), values, self._choices(), save, only_changes=True)
+        dialog.open()
+        return dialog
+
+    def _choices(self) -> dict[str, list[str]]:
+        assert self.page
+        places = {
+            name: sorted({getattr(tube, name) for tube in self._contents.tubes} - {""}) for name in ("office", "route")
+        }
+        return places | {
+            "direction": ["up", "down", "two-way"],
+            "grade": list(self.page.kind.grades),
+            "work": self._works,
+        }
+
+    def _turn_to(self, first: int) -> None:
+        self._first = max(first, 0)
+        self.reload()
+
+    def _show(self, found: Contents, tubes: list[TubeRow], works: list[str], shown: Page | Table) -> None:
+        self._contents, self._tubes, self._works = found, tubes, works
+        self.page = page = shown if isinstance(shown, Page) else None
+        self.tables.show_items([view.page_table(shown) if isinstance(shown, Page) else shown])
+        if page:
+            self._first = page.first
+            self.grade.fill(
+                [(tr("All"), None), *zip(wording.grade_names(page.kind.grades), page.kind.grades, strict=True)]
+            )
+            empty = tr("There are no records here yet. Import a file, or add a tunnel.")
+            self.show_result(
+                selection_name(self.session.selection, tubes), view.page_text(page) if found.tubes else empty
+            )
+        elif self.level.currentRow() == KINDS_ROW:
+            self.show_result("", tr("Add a kind for jet fans, hydrants, bridge decks or anything else that is graded."))
+        else:
+            self.show_result("", tr("An import can be undone as a whole, unless later records rest on it."))
+
+    def _update_buttons(self) -> None:
+        chosen, imports, page = (
+            len(self.tables.table.selected_keys()) * self.ready,
+            self.level.currentRow() == _IMPORTS,
+            self.page,
+        )
+        self.add.setEnabled(self.ready and not imports)
+        self.edit.setEnabled(chosen == 1 and not imports)
+        self.delete.setText(tr("Undo the import…") if imports else tr("Delete…"))
+        self.delete.setEnabled(chosen == 1 or (chosen > 1 and page is not None))
+        self.back.setEnabled(self.ready and page is not None and page.first > 0)
+        self.forward.setEnabled(self.ready and page is not None and page.first + PAGE_SIZE < page.total)
+
+    def _delete(self) -> None:
+        database, places = self.session.database, self.tables.table.selected_keys()
+        if self.level.currentRow() == _IMPORTS:
+            [added] = [row[-1] for row in self.tables.table.table.rows if row[0] == places[0]]
+            question = tr(
+                "Undo this import? What it added ({counts}) will be deleted, with any policies of its new tubes.",
+                counts=added,
+            )
+            if dialogs.confirm(self, question):
+                self._write(partial(undo_import, database, places[0]))
+        elif self.page is None:
+            name = self._contents.kinds[places[0]].name
+            self._confirm_deletion(
+                partial(kinds.kind_consequences, database, name), partial(kinds.delete_kind, database, name)
+            )
+        else:
+            chosen = [self.page.entries[place] for place in places]
+            self._confirm_deletion(
+                partial(editing.consequences, database, chosen), partial(editing.delete_entries, database, chosen)
+            )
+
+    def _confirm_deletion(self, count: Callable[[], dict[str, int]], delete: Callable[[], object]) -> None:
+        def ask(numbers: dict[str, int]) -> str:
+            if dialogs.confirm(self, wording.sentences(view.deletion_text(numbers), tr("Go ahead?"))):
+                self._write(delete, tr("Deleted: {counts}.", counts=counts(numbers)))
+            return ""
+
+        self.session.write(count, ask, changes=False)
+
+    def _write(self, work: Callable[[], object], message: str = "") -> None:
+        def done(_: object) -> str:
+            self.session.records_changed.emit()
+            return message or tr("The change was saved.")
+
+        self.session.write(work, done, changes=False)

@@ -1,1 +1,0 @@
-"""The tabs of the Optimisation screen for lamps, and for the whole lighting system."""

@@ -1,1 +1,0 @@
-"""Choosing a policy on the cost-risk curve."""

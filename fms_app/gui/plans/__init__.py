@@ -1,1 +1,0 @@
-"""The Plans screen: the five-year plan, and the year's work."""

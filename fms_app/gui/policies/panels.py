@@ -1,0 +1,274 @@
+"""The optimiser's inputs. Each panel loads from settings, and gives back its sections of them."""
+
+import math
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox
+
+from fms_app.core.policies.policy import Policy, RepairMethod
+from fms_app.errors import InputError
+from fms_app.gui.policies.methods_dialog import MethodsDialog
+from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.fields import Choice, NumberField, YearsField
+from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.panel import Panel
+from fms_app.language import tr
+from fms_app.presentation import wording
+from fms_app.services import published
+from fms_app.services.settings.files import checked
+from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE
+from fms_app.services.settings.sections import TubeSettings
+from fms_app.services.settings.whole import Settings
+
+STARTING_RISK_LIMIT = 0.1
+
+
+class LimitPanel(Panel):
+    def __init__(self, tip: str = "") -> None:
+        super().__init__(margin=0)
+        tip = tip or tr(
+            "Risk is the share found in the worst grade at an inspection. You can also drag the line on the curve."
+        )
+        self.risk = NumberField(tr("Risk limit"), 0, 100, tip, scale=0.01)
+        self.cost = NumberField(
+            tr("Cost limit"), 0, HIGHEST_PRICE, tr("Yen for one asset a year, with any social cost.")
+        )
+        self.by = Choice([(tr("Cheapest within a risk"), "risk"), (tr("Safest within a cost"), "cost")])
+        self.by.currentIndexChanged.connect(self._switch)
+        self.add_choice(tr("Find"), self.by)
+        self.add(self.risk, "%")
+        self.add(self.cost, tr("yen each"))
+
+    def load(self, settings: Settings) -> None:
+        search = settings.search
+        self.by.set_value("risk" if search.cost_limit is None else "cost")
+        self.risk.set_value(STARTING_RISK_LIMIT if search.risk_limit is None else search.risk_limit)
+        self.cost.set_value(search.cost_limit)
+        self._switch()
+
+    def suggest_cost(self, cost: float) -> None:
+        """So that changing to a cost limit starts from the policy in view."""
+        if self.by.value() == "risk":
+            self.cost.set_value(math.ceil(cost))
+
+    def drag_to(self, value: float) -> None:
+        if self.by.value() == "risk":
+            self.risk.set_value(round(value, 3 if value > 0.01 else 5))
+        else:
+            self.cost.set_value(round(value))
+        self.edited.emit()
+
+    def values(self) -> dict[str, Any]:
+        return {"risk_limit": self.risk.value()} if self.by.value() == "risk" else {"cost_limit": self.cost.value()}
+
+    def _switch(self) -> None:
+        self.form.setRowVisible(1, self.by.value() == "risk")
+        self.form.setRowVisible(2, self.by.value() == "cost")
+
+
+class PricesPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._settings = Settings()
+        self._grades: tuple[str, ...] = ()
+        self.replacement = NumberField(tr("Replacement"), 0, HIGHEST_PRICE)
+        self.inspection = NumberField(tr("Inspection"), 0, HIGHEST_PRICE)
+        tip = tr("Yen for one visit. Leave it empty to use the table by length.")
+        self.control = NumberField(tr("Traffic control"), 0, HIGHEST_PRICE, tip, blank=tr("by length"))
+        self.repairs: list[NumberField] = []
+        self.add(self.inspection, tr("yen/km"))
+        self.add(self.control, tr("yen"))
+        self.add(self.replacement, tr("yen"))
+
+    def load(self, settings: Settings, grades: tuple[str, ...]) -> None:
+        self._settings, self._grades = settings, grades
+        self.replacement.set_value(settings.costs.replacement)
+        self.inspection.set_value(settings.costs.inspection_per_km)
+        bands = settings.costs.traffic_control
+        self.control.set_value(bands[0][1] if len(bands) == 1 else None)
+        while self.form.rowCount() > 3:
+            self.form.removeRow(3)
+        self.repairs = []
+        for repair in settings.repairs:
+            tip = tr("From grade {grade} to {restores}.", grade=repair.grade, restores=repair.restores)
+            self.repairs.append(NumberField(wording.capitalised(wording.work_name(repair.name)), 0, HIGHEST_PRICE, tip))
+            self.repairs[-1].set_value(repair.cost)
+            self.add(self.repairs[-1], tr("yen"))
+        self.form.addRow(button(tr("Methods and tables…"), self.edit_methods))
+
+    def values(self) -> dict[str, Any]:
+        costs = self._settings.costs.model_dump()
+        costs |= {"replacement": self.replacement.value(), "inspection_per_km": self.inspection.value()}
+        if (control := self.control.value()) is not None:
+            costs["traffic_control"] = control
+        elif (
+            len(costs["traffic_control"]) == 1
+        ):  # one price has taken the table's place, so the published table returns
+            costs["traffic_control"] = published.prices(self._settings.selection.kind).costs.traffic_control
+        prices = zip(self._settings.repairs, self.repairs, strict=True)
+        return {"costs": costs, "repairs": [repair.model_dump() | {"cost": field.value()} for repair, field in prices]}
+
+    def edit_methods(self) -> MethodsDialog | None:
+        try:
+            typed = checked(self.values())
+        except InputError as error:
+            dialogs.complain(self, str(error))
+            return None
+        dialog = MethodsDialog(self, typed, self._grades)
+
+        def apply() -> None:
+            self.load(dialog.edited.over(typed), self._grades)
+            self.edited.emit()
+
+        dialog.accepted.connect(apply)
+        dialog.open()
+        return dialog
+
+
+class SearchPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.intervals = YearsField(tr("Intervals"), LONGEST_CYCLE, tr("Five years is the statutory maximum."), False)
+        self.cycles = YearsField(tr("Block cycles"), LONGEST_CYCLE, tr("Leave it empty for no block renewal."), True)
+        self.clock = Choice([(tr("Age runs on"), "age"), (tr("Ageing restarts"), "restart")])
+        self._meaning = label(role="hint")
+        self.add(self.intervals, tr("years"))
+        self.add(self.cycles, tr("years"))
+        self.add_choice(tr("Repair clock"), self.clock)
+        self.form.addRow(self._meaning)
+        self.clock.currentIndexChanged.connect(self._explain)
+
+    def load(self, settings: Settings) -> None:
+        self.intervals.set_value(settings.search.intervals)
+        self.cycles.set_value(settings.search.cycles)
+        self.clock.set_value(settings.search.repair_clock)
+        self._explain()
+
+    def values(self) -> dict[str, Any]:
+        return {"intervals": self.intervals.value(), "cycles": self.cycles.value(), "repair_clock": self.clock.value()}
+
+    def _explain(self) -> None:
+        meaning = tr("{text}.", text=tr(wording.CLOCKS[self.clock.value()]))
+        self._meaning.setText(wording.sentences(meaning, tr("Letting the age run on is the cautious choice.")))
+
+
+class RoadPanel(Panel):
+    """One tube's figures, and the prices of road users' time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        detour = tr("How much longer the way round is. Only a two-way tube has a detour.")
+        self.tube = {
+            "length_m": NumberField(tr("Length"), 1, 100_000, blank=""),
+            "daily_traffic": NumberField(tr("Daily traffic"), 0, 1e6, blank=""),
+            "heavy_share": NumberField(tr("Heavy vehicles"), 0, 100, scale=0.01, blank=""),
+            "detour_extra_km": NumberField(tr("Detour"), 0, 1000, detour, blank=""),
+        }
+        self.speeds = {
+            "speed_kmh": NumberField(tr("Usual speed"), 1, 300),
+            "restricted_speed_kmh": NumberField(tr("During works"), 1, 300),
+        }
+        self._hint = label(role="hint")
+        self.form.addRow(self._hint)
+        units = ("m", tr("a day"), "%", "km", "km/h", "km/h")
+        for field, unit in zip((*self.tube.values(), *self.speeds.values()), units, strict=True):
+            self.add(field, unit)
+        self.form.addRow(
+            label(tr("Road users' costs"), "hint"), row(label(tr("Light"), "hint"), label(tr("Heavy"), "hint"))
+        )
+        self.prices: dict[tuple[str, str], NumberField] = {}
+        for key, name in (("time_cost_per_min", tr("Yen a minute")), ("running_cost_per_km", tr("Yen a km"))):
+            for vehicles in ("light", "heavy"):
+                self.prices[vehicles, key] = NumberField(name, 0, HIGHEST_PRICE, tr("For one vehicle."), blank="0")
+                self.prices[vehicles, key].textEdited.connect(self.edited)
+            self.form.addRow(label(name), row(self.prices["light", key], self.prices["heavy", key]))
+
+    def load(self, settings: Settings) -> None:
+        for key, field in self.speeds.items():
+            field.set_value(getattr(settings.traffic, key))
+        for (vehicles, key), field in self.prices.items():
+            field.set_value(getattr(getattr(settings.traffic, vehicles), key) or None)
+
+    def show_tube(self, figures: TubeSettings | None, two_way: bool) -> None:
+        self._hint.setText(tr("The selected tube:") if figures else tr("Select one tube to change its figures."))
+        for key, field in self.tube.items():
+            field.set_value(getattr(figures, key) if figures else None)
+            field.setEnabled(figures is not None and (two_way or key != "detour_extra_km"))
+
+    def values(self) -> dict[str, Any]:
+        traffic: dict[str, Any] = {key: field.value() for key, field in self.speeds.items()}
+        for (vehicles, key), field in self.prices.items():
+            traffic.setdefault(vehicles, {})[key] = field.value() or 0
+        return {"traffic": traffic, "tube": {key: field.value() for key, field in self.tube.items()}}
+
+
+class PracticePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.automatic = QCheckBox(tr("Read it from the records"))
+        self.interval = NumberField(tr("Inspect every"), 1, LONGEST_CYCLE, whole=True)
+        self.cycle = NumberField(tr("Renew all every"), 1, LONGEST_CYCLE, blank=tr("never"), whole=True)
+        self.repairs: dict[int, Choice] = {}
+        self._offered: list[tuple[str, int]] = []
+        self._loaded: tuple[str, ...] = ()
+        self.form.addRow(label(tr("What the office does now, shown on the curve as a triangle."), "hint"))
+        self.form.addRow(self.automatic)
+        self.add(self.interval, tr("years"))
+        self.add(self.cycle, tr("years"))
+        self.automatic.toggled.connect(self._enable)
+        self.automatic.toggled.connect(self.edited)
+
+    def load(self, settings: Settings) -> None:
+        with QSignalBlocker(self.automatic):
+            self.automatic.setChecked(settings.practice is None)
+        self._offered = []
+        if stated := settings.practice:
+            self._show(stated.interval, stated.cycle, stated.repairs)
+        self._enable()
+
+    def show_practice(self, policy: Policy, methods: tuple[RepairMethod, ...], grades: tuple[str, ...]) -> None:
+        if (offered := [(method.name, method.grade) for method in methods]) != self._offered:
+            self._offered, self.repairs = offered, {}
+            while self.form.rowCount() > 4:
+                self.form.removeRow(4)
+            for grade in sorted({grade for _, grade in offered}):
+                names = [(wording.work_name(name), name) for name, treats in offered if treats == grade]
+                otherwise = wording.work_name("replacement") if grade == len(grades) - 1 else tr("no repair")
+                self.repairs[grade] = Choice([(otherwise, None), *names])
+                self.add_choice(tr("In grade {grade}", grade=wording.grade_names(grades)[grade]), self.repairs[grade])
+            self._show(policy.interval, policy.cycle, policy.repairs)
+        elif self.automatic.isChecked():
+            self._show(policy.interval, policy.cycle, policy.repairs)
+        self._enable()
+
+    def values(self, repairs: list[dict[str, Any]]) -> dict[str, Any]:
+        """`repairs` are the methods now on offer."""
+        if self.automatic.isChecked():
+            return {"practice": None}
+        interval, cycle = self.interval.value() or 1, self.cycle.value()
+        if cycle and cycle % interval:
+            raise InputError(tr("Present practice: the renewal cycle must be a multiple of the inspection interval."))
+        chosen = [choice.value() for choice in self.repairs.values()] if self._offered else self._loaded
+        names = [repair["name"] for repair in repairs if repair["name"] in chosen]
+        return {
+            "practice": {
+                "rule": "block" if cycle else "sequential",
+                "interval": interval,
+                "cycle": cycle,
+                "repairs": names,
+            }
+        }
+
+    def _show(self, interval: int, cycle: int | None, repairs: tuple[str, ...]) -> None:
+        self._loaded = repairs
+        self.interval.set_value(interval)
+        self.cycle.set_value(cycle)
+        for grade, choice in self.repairs.items():
+            choice.set_value(
+                next((name for name, treats in self._offered if treats == grade and name in repairs), None)
+            )
+
+    def _enable(self) -> None:
+        for field in (self.interval, self.cycle, *self.repairs.values()):
+            field.setEnabled(not self.automatic.isChecked())

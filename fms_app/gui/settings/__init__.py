@@ -1,1 +1,0 @@
-"""The Settings screen: prices, grade scales, accounts, and the database itself."""

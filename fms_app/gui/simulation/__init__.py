@@ -1,1 +1,0 @@
-"""Simulating budgets, and the report."""

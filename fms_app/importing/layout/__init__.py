@@ -1,0 +1,1 @@
+"""Which column means what, and how a sheet lays its inspections out."""

@@ -1,0 +1,52 @@
+"""Cells that stand for the one above: ditto marks, and the blanks that merged cells leave."""
+
+from bisect import bisect_left
+
+from fms_app.importing.layout.layouts import Column
+from fms_app.importing.sheet import Sheet
+from fms_app.language import tr
+from fms_app.names import name_key
+
+_DITTO = frozenset({"〃", "同上", "同", "々", "仝", '"', "”", "″", "''", "↑", "ditto", "Ditto"})
+_LEVELS = ("office", "route", "facility", "direction", "branch")
+
+
+def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
+    """Fill the sheet in place, and say where blanks were filled.
+
+    A blank continues the cell above only while every wider place stays the same: a new tunnel does not
+    inherit the last one's direction.
+    """
+    for cells in sheet.columns:
+        if not _DITTO.isdisjoint(cells):
+            for index, cell in enumerate(cells):
+                if cell in _DITTO:
+                    cells[index] = cells[index - 1] if index else ""
+    named = {column.name: column for column in columns if not column.round}
+    merged = [not cell for cell in sheet.columns[named["facility"].place]]
+    wider: list[list[str]] = []
+    warnings = []
+    for name in (*_LEVELS, "lane", "date"):
+        if (column := named.get(name)) is None:
+            continue
+        cells, filled = sheet.columns[column.place], []
+        for index in range(1, len(cells)) if "" in cells else ():
+            # A lane or date is often simply not given, so it is only continued in a file of merged cells.
+            continued = not cells[index] and cells[index - 1] and (name in _LEVELS or merged[index])
+            if continued and all(name_key(above[index]) == name_key(above[index - 1]) for above in wider):
+                cells[index] = cells[index - 1]
+                filled.append(sheet.rows[index])
+        if filled:
+            message = tr(
+                "Blank cells of column {column} were taken to repeat the cell above, in {count:,} rows from row {row}.",
+                column=column.heading,
+                count=len(filled),
+                row=filled[0],
+            )
+            warnings.append(message)
+        wider += [cells] if name in _LEVELS else []
+    for place, rows in sheet.merged if "cost" in named else ():
+        if place == named["cost"].place:  # one sum for several rows must not be counted in each
+            for index in range(bisect_left(sheet.rows, rows.start), bisect_left(sheet.rows, rows.stop)):
+                sheet.columns[place][index] = ""
+    return warnings

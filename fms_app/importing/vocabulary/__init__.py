@@ -1,0 +1,1 @@
+"""The headings, words, numbers and dates that offices write."""

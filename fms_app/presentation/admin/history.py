@@ -1,0 +1,161 @@
+"""The history: its list, one run as it was, and two side by side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC
+from typing import Any
+
+from fms_app.language import later, listed, tr
+from fms_app.presentation import archive, wording
+from fms_app.presentation.budgets import five_year
+from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Table
+from fms_app.presentation.inventory import imports
+from fms_app.services.admin.history import Run, Stored, differences
+from fms_app.services.budgets.versions import Version
+
+_VERBS = {
+    "add": later("Added: {what}"),
+    "create": later("Added: {what}"),
+    "edit": later("Changed: {what}"),
+    "rename": later("Changed: {what}"),
+    "move": later("Changed: {what}"),
+    "set": later("Changed: {what}"),
+    "delete": later("Deleted: {what}"),
+    "remove": later("Deleted: {what}"),
+    "save": later("Saved: {what}"),
+    "assign": later("Assigned: {name}"),
+    "optimise": later("Optimised: {what}"),
+    "adopt": later("Adopted: {what}"),
+}
+_NAMES = {
+    "import": later("Import"),
+    "undo import": later("Import undone"),
+    "restore": later("Backup restored"),
+    "forecast": later("Forecast"),
+    "outlook": later("Remaining lives"),
+    "fit": later("Fit a model"),
+    "benchmark": later("Benchmark"),
+    "update": later("Update a prior"),
+    "compare chow": later("Compare tunnels"),
+    "compare backtest": later("Back-test"),
+    "simulate": later("Simulation"),
+    "report": later("Maintenance budget report"),
+    "close year": later("Year closed"),
+    "luminaires": later("Inspection and repairs"),
+    "lamps": later("Lamps"),
+    "schedule": later("Whole system"),
+    "repairs": later("Repair rules"),
+    "network": later("Network"),
+    "tube": later("Tube"),
+    "asset": later("asset"),
+    "inspection": later("inspection"),
+    "group": later("Group"),
+    "model": later("Model"),
+    "prices": later("Prices"),
+    "plan": later("Five-year plan"),
+    "profile": later("Profile"),
+    "dates": later("Next visits"),
+    "user": later("User"),
+    "password": later("Password"),
+}
+_STANDING = {
+    "same": later("Its records have not changed since."),
+    "changed": later("Its records have changed since, so running it again may give another result."),
+    "perhaps": later("Records have been changed since, though perhaps not those that it used."),
+}
+_MOST_ROWS = 500
+
+
+def action_name(action: str) -> str:
+    verb, _, what = action.partition(" ")
+    if action in _NAMES or verb not in _VERBS:
+        return tr(_NAMES.get(action) or _NAMES.get(verb) or "{text}.", text=action)
+    what = (tr(_NAMES[what]) if what in _NAMES else wording.column_name(what)).lower()
+    return tr(_VERBS[verb], what=what, name=what)
+
+
+def runs_table(runs: Sequence[Run]) -> Table:
+    columns = [Column(tr("No."), "d"), *map(Column, (tr("Time"), tr("User"), tr("Action"), tr("Subject")))]
+    rows = [[run.id, _time(run), run.user_name, action_name(run.action), run.subject] for run in runs]
+    return Table(tr("History"), columns, rows, keys=[run.id for run in runs])
+
+
+def description(stored: Stored) -> str:
+    run = stored.run
+    text = tr(
+        "Run {run} ({action}), by {user} on {time}.",
+        run=run.id,
+        action=action_name(run.action),
+        user=run.user_name or "–",
+        time=_time(run),
+    )
+    return wording.sentences(text, tr(_STANDING[stored.records]) if stored.records in _STANDING else "")
+
+
+def document(stored: Stored) -> Document:
+    """Its own pages if it had any; otherwise its values."""
+    run, opening = stored.run, Paragraph(description(stored), "lead")
+    if run.action in ("save plan", "close year"):
+        pages = five_year.document(Version.model_validate(stored.result))
+    elif stored.pages:
+        pages = archive.unpacked(stored.pages)
+    elif run.action == "import":
+        added = [(tr("File"), run.subject), (tr("Added"), imports.counts(stored.result))]
+        pages = Document(action_name(run.action), run.subject, [Facts(tr("Details"), added)])
+    else:
+        tables = {tr("Details"): stored.values, tr("Settings"): stored.settings}
+        columns = [Column(tr("Item")), Column(tr("Value"))]
+        blocks: list[Block] = [
+            Table(title, columns, [[key, _text(value)] for key, value in values.items()][:_MOST_ROWS])
+            for title, values in tables.items()
+            if values
+        ]
+        pages = Document(action_name(run.action), run.subject, blocks)
+    return replace(pages, blocks=[replace(opening, tone="small"), *pages.blocks])
+
+
+def comparison(first: Stored, second: Stored) -> Document:
+    def table(title: str, found: list[tuple[str, Any, Any]]) -> Table:
+        def change(old: Any, new: Any) -> float | None:
+            return new / old - 1 if type(old) is type(new) is float and old else None
+
+        rows = [[key, _text(old), _text(new), change(old, new)] for key, old, new in found[:_MOST_ROWS]]
+        return Table(title, [Column(tr("Item")), *map(Column, names), Column(tr("Change"), "+.1%")], rows)
+
+    names = [tr("Run {run}", run=each.run.id) for each in (first, second)]
+    settings, results = differences(first.settings, second.settings), differences(first.values, second.values)
+    same = first.run.fingerprint == second.run.fingerprint
+    text = tr(
+        "Differences: {settings:,} in the settings, and {results:,} in the results.",
+        settings=len(settings),
+        results=len(results),
+    )
+    records = (tr("Both used the same records.") if same else tr("They used different records.")) * bool(
+        first.run.fingerprint
+    )
+    about = Facts(
+        tr("The two runs"),
+        [
+            (name, wording.sentences(description(each), each.run.subject))
+            for name, each in zip(names, (first, second), strict=True)
+        ],
+    )
+    blocks: list[Block] = [
+        Paragraph(wording.sentences(text, records), "lead"),
+        table(tr("Results"), results),
+        table(tr("Settings"), settings),
+        about,
+    ]
+    return Document(tr("Two runs compared"), listed(names), blocks)
+
+
+def _time(run: Run) -> str:
+    return f"{run.time.replace(tzinfo=UTC).astimezone():%Y-%m-%d %H:%M}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return listed([f"[{_text(each)}]" if isinstance(each, list) else _text(each) for each in value[:30]], 12)
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
+    return "" if value is None else str(value)

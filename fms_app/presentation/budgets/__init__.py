@@ -1,0 +1,1 @@
+"""Simulations, the report, five-year plans and work lists."""

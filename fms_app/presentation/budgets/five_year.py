@@ -1,0 +1,220 @@
+"""A version of a five-year plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fms_app.language import listed, tr
+from fms_app.presentation import assumptions, colours, wording
+from fms_app.presentation.budgets.work_list import account_table
+from fms_app.presentation.content import (
+    Axis,
+    Block,
+    Column,
+    Document,
+    Facts,
+    Figures,
+    Paragraph,
+    Plot,
+    Series,
+    Style,
+    Table,
+)
+from fms_app.services.budgets.five_year import PATHS
+from fms_app.services.budgets.versions import Grounds, PlannedTube, PlannedYear, Version
+from fms_app.services.models.named import NamedModel
+from fms_app.services.settings.files import parse_settings
+
+
+def facts(grounds: Grounds) -> Facts:
+    prices = parse_settings(grounds.prices)
+    methods = [each for each in prices.repairs if each.name in grounds.repairs]
+    method = tr(
+        "The adopted policies are played forward from the records on {paths} sample paths. Jobs that an inspection has "
+        "found wait in the first year. The budget pays for visits, then replacements, then repairs, in the order of "
+        "the "
+        "tubes. Unspent money lapses, and prices do not rise.",
+        paths=PATHS,
+    )
+    items = [
+        (tr("Records"), wording.source_description(grounds.source, grounds.kind)),
+        (tr("Model"), assumptions.models_description([NamedModel.saved(*each) for each in grounds.models])),
+        (
+            tr("Prices"),
+            assumptions.prices_description(prices, grounds.traffic_control, methods),
+        ),
+        (tr("Method"), method),
+    ]
+    return Facts(tr("Assumptions"), items)
+
+
+def headline(version: Version) -> str:
+    years = version.years
+    text = tr(
+        "From {first} to {last} the plan spends {cost}. On average {found} are in grade {worst} before each year's "
+        "work.",
+        first=wording.fiscal_year(years[0].fiscal_year),
+        last=wording.fiscal_year(years[-1].fiscal_year),
+        cost=wording.budget(_cost(years)),
+        found=wording.percent(_found(years)),
+        worst=wording.grade_names([version.worst_grade])[0],
+    )
+    if version.unpinned is None:
+        return text
+    free = {"cost": wording.budget(_cost(version.unpinned)), "found": wording.percent(_found(version.unpinned))}
+    return wording.sentences(text, tr("With nothing pinned it would be {cost} and {found}.", **free))
+
+
+def cost_plot(version: Version) -> Plot:
+    years, costs = _column(version.years, "fiscal_year"), _column(version.years, "cost") / 1000
+    highs = _column(version.years, "cost_high") / 1000
+    series = [
+        Series(tr("Expected cost"), years, costs, Style(colours.MUTED, width=0.4, fill="#7fb0dd"), 0, 0.6),
+        Series(tr("95th percentile"), years, highs, Style(colours.INK, None, 1, "+", 9, colours.INK)),
+    ]
+    if version.unpinned:
+        style = Style(colours.SECOND, None, 1.5, "o", 9, "#ffffff")
+        series.append(Series(tr("With nothing pinned"), years, _column(version.unpinned, "cost") / 1000, style))
+    if version.budget:
+        sums = np.repeat([version.budget_in(each.fiscal_year) or 0 for each in version.years], 2) / 1000
+        series.append(
+            Series(
+                tr("Budget"),
+                np.repeat(years, 2) + np.tile([-0.5, 0.5], len(years)),
+                sums,
+                Style("#a3162b", "dash", 1.6),
+            )
+        )
+    top = max(1, *(float(np.max(each.y)) for each in series))
+    return Plot(
+        tr("Cost"), _year_axis(version), Axis(wording.budget_column(tr("Cost")).title, 0, 1.1 * top), series, height=220
+    )
+
+
+def risk_plot(version: Version) -> Plot:
+    years, worst = _column(version.years, "fiscal_year"), wording.grade_names([version.worst_grade])[0]
+    series = [
+        Series(
+            tr("In {worst} before work", worst=worst),
+            years,
+            _column(version.years, "found"),
+            Style(colours.ACCENT, "solid", 2, "o", 7, colours.ACCENT),
+        ),
+        Series(
+            tr("Left in {worst} after work", worst=worst),
+            years,
+            _column(version.years, "left"),
+            Style(colours.INK, "dot", 1.6, "s", 6, "#ffffff"),
+        ),
+    ]
+    if version.unpinned:
+        style = Style(colours.SECOND, "dash", 1.5, "o", 7, "#ffffff")
+        series.append(Series(tr("With nothing pinned"), years, _column(version.unpinned, "found"), style))
+    top = max(0.01, *(float(np.max(each.y)) for each in series))
+    return Plot(tr("Risk"), _year_axis(version), Axis(tr("Share"), 0, 1.15 * top, True), series, height=220)
+
+
+def calendar_table(version: Version) -> Table:
+    def cell(tube: PlannedTube, year: PlannedYear) -> str:
+        mark = "◆" if year.renewal else "●" if year.visits >= 0.5 else "○" if year.cost >= 500 else ""
+        pinned = year.fiscal_year in (*tube.pinned_visits, tube.pinned_renewal)
+        return f"{'* ' * pinned}{year.cost / 1000:,.0f} {mark}" if mark or pinned else "–"
+
+    columns = [Column(tr("Tunnel")), *(Column(wording.fiscal_year(each.fiscal_year), ",.0f") for each in version.years)]
+    rows: list[list[object]] = [[tube.name, *(cell(tube, year) for year in tube.years)] for tube in version.tubes]
+    rows.append([tr("Total"), *(each.cost / 1000 for each in version.years)])
+    note = tr("Expected cost, in 1,000 yen. ● visit; ◆ block renewal; ○ only jobs left from before; * pinned.")
+    return Table(tr("Visits and cost"), columns, rows, frozenset({len(rows) - 1}), note)
+
+
+def years_table(version: Version) -> Table:
+    columns = [Column(tr("Fiscal year")), wording.budget_column(tr("Budget")), *_columns(version)]
+    rows = [
+        [
+            wording.fiscal_year(each.fiscal_year),
+            (budget := version.budget_in(each.fiscal_year)) and budget / 1000,
+            *_cells(each),
+        ]
+        for each in version.years
+    ]
+    return Table(tr("Year by year"), columns, rows)
+
+
+def tubes_table(version: Version) -> Table:
+    rows = [
+        [wording.fiscal_year(tube.years[year].fiscal_year), tube.name, *_cells(tube.years[year])]
+        for year in range(len(version.years))
+        for tube in version.tubes
+        if tube.years[year].cost >= 500 or tube.years[year].deferred >= 0.5
+    ]
+    return Table(tr("Expected jobs"), [Column(tr("Fiscal year")), Column(tr("Tunnel")), *_columns(version)], rows)
+
+
+def versions_table(versions: Sequence[Version]) -> Table:
+    columns = [Column(tr("Plan")), Column(tr("Version"), "d"), Column(tr("Date")), Column(tr("First year"))]
+    columns += [wording.budget_column(tr("Five years' cost")), Column(tr("Remark"))]
+    rows = [
+        [
+            *(
+                each.name,
+                each.number,
+                each.made.isoformat(),
+                wording.fiscal_year(each.first_year),
+                _cost(each.years) / 1000,
+            ),
+            each.closed and tr("Closed {year}.", year=wording.fiscal_year(each.closed.fiscal_year)),
+        ]
+        for each in versions
+    ]
+    return Table(tr("Versions"), columns, rows)
+
+
+def version_name(version: Version) -> str:
+    return tr("Version {number}, from {year}", number=version.number, year=wording.fiscal_year(version.first_year))
+
+
+def document(version: Version, saved: bool = True) -> Document:
+    years = version.years
+    figures = [
+        (tr("Five years' cost"), wording.budget(_cost(years))),
+        (tr("Replacements"), f"{_column(years, 'replacements').sum():,.0f}"),
+        (tr("Repairs"), f"{_column(years, 'repairs').sum():,.0f}"),
+        (tr("Jobs waiting at the end"), f"{years[-1].deferred:,.0f}"),
+    ]
+    blocks: list[Block] = [Paragraph(headline(version), "lead"), Figures(figures)]
+    blocks += [
+        *(Paragraph(text, "warning") for text in version.warnings),
+        calendar_table(version),
+        years_table(version),
+    ]
+    blocks += [cost_plot(version), risk_plot(version), tubes_table(version)]
+    blocks += [*([account_table(version.closed)] if version.closed else []), facts(version.grounds)]
+    state = listed([version_name(version), version.made.isoformat()]) if saved else tr("not saved")
+    return Document(tr("Five-year plan"), tr("{name} ({detail})", name=version.name, detail=state), blocks)
+
+
+def _column(years: Sequence[PlannedYear], name: str) -> np.ndarray:
+    return np.array([getattr(each, name) for each in years])
+
+
+def _cost(years: Sequence[PlannedYear]) -> float:
+    return sum(each.cost for each in years)
+
+
+def _found(years: Sequence[PlannedYear]) -> float:
+    return sum(each.found for each in years) / len(years)
+
+
+def _year_axis(version: Version) -> Axis:
+    ticks = [(each.fiscal_year, wording.short_fiscal_year(each.fiscal_year)) for each in version.years]
+    return Axis(tr("Fiscal year"), ticks[0][0] - 0.6, ticks[-1][0] + 0.6, ticks=ticks)
+
+
+def _columns(version: Version) -> list[Column]:
+    counts = (tr("Tubes visited"), tr("Replacements"), tr("Repairs"), tr("Jobs deferred"))
+    worst = Column(tr("{worst} (before work)", worst=wording.grade_names([version.worst_grade])[0]), ".1%")
+    return [wording.budget_column(tr("Cost")), *(Column(title, ",.0f") for title in counts), worst]
+
+
+def _cells(year: PlannedYear) -> list[float]:
+    return [year.cost / 1000, year.visits, year.replacements, year.repairs, year.deferred, year.found]

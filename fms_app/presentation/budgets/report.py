@@ -1,0 +1,267 @@
+"""The budget meeting's report. Its first page stands alone."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from fms_app.core.budgets.simulation import Scenario
+from fms_app.language import listed, tr
+from fms_app.presentation import colours, wording
+from fms_app.presentation.budgets import simulation as simulation_view
+from fms_app.presentation.budgets import simulation_charts
+from fms_app.presentation.budgets.report_lighting import lighting_parts
+from fms_app.presentation.content import (
+    Block,
+    Column,
+    Document,
+    Facts,
+    Figures,
+    Gallery,
+    Heading,
+    PageBreak,
+    Paragraph,
+    Plot,
+    Series,
+    Style,
+    Table,
+)
+from fms_app.presentation.inventory import condition
+from fms_app.presentation.policies import confidence as confidence_view
+from fms_app.presentation.policies import curve_charts
+from fms_app.presentation.policies.curve_facts import curve_facts
+from fms_app.presentation.policies.luminaires import efficient_table
+from fms_app.services.budgets.report import CUTS, Report
+from fms_app.services.budgets.simulation import MARGIN
+
+
+def document(report: Report) -> Document:
+    result = report.simulation
+    main, names = result.runs[0], [tr("As asked"), *(tr("Cut by {cut:.0%}", cut=cut) for cut in CUTS)]
+    plots = simulation_charts.plots(result, main.group, main.scenario)
+    blocks: list[Block] = [
+        Paragraph(summary(report), "lead"),
+        _figures(report),
+        Paragraph(_cuts(report), "lead"),
+        Paragraph(confidence_view.report_sentence(report)),
+        _cuts_table(report, names),
+        simulation_charts.budgets_plot(result, names, after_work=False, height=240),
+        replace(condition.pies(report.overview), title=tr("Condition today"), height=200),
+        *(Paragraph(text, "warning") for text in result.warnings),
+        Paragraph(_basis(report), "small"),
+        PageBreak(),
+        Heading(tr("Cost–risk curves")),
+        Paragraph(_curves_text(report)),
+        _group_curve(report),
+        *([_tube_curves(report)] if len(report.adopted) > 1 else []),
+        PageBreak(),
+        Heading(tr("Simulation of the budget asked for")),
+        *(replace(plot, height=310) for plot in plots),
+        simulation_charts.budgets_plot(result, names, height=310),
+        simulation_view.years_table(result, main.group),
+        tunnels_table(report),
+        _facts(report),
+        *lighting_parts(report.lighting),
+    ]
+
+    def extras() -> list[Table]:
+        tables = [condition.ranking_table(report.overview), efficient_table(report.curves, None)]
+        return tables + simulation_view.workbook_tables(result)
+
+    years = result.setup.fiscal_years
+    period = tr("{first} to {last}", first=wording.fiscal_year(years[0]), last=wording.fiscal_year(years[-1]))
+    offices = {tube.office for tube in report.overview.records.tubes}
+    names = [*(offices - {"", result.setup.name} if len(offices) == 1 else ()), result.setup.name]
+    return Document(
+        tr("Maintenance budget report"), tr("{name}: {text}", name=listed(names), text=period), blocks, extras
+    )
+
+
+def summary(report: Report) -> str:
+    result, kind = report.simulation, report.overview.records.kind
+    main = result.runs[0]
+    asked = tr(
+        "We ask for {budget}. With it, on average over {years} years, {found} of the {assets} will be in grade "
+        "{worst} before each year's work, and {left} after it.",
+        years=main.scenario.years,
+        budget=_asked(main.scenario),
+        found=wording.percent(main.group.worst_found),
+        left=wording.percent(main.group.worst_left),
+        assets=wording.noun(kind.name, plural=True),
+        worst=wording.grade_names(kind.grades)[-1],
+    )
+    return wording.sentences(condition.headline(report.overview), asked, _backlog(report))
+
+
+def _asked(scenario: Scenario) -> str:
+    if scenario.reserve:
+        return tr("{budget} a year, to be saved in a reserve", budget=wording.budget(scenario.budget_in(1)))
+    return simulation_charts.budget_name(scenario)
+
+
+def _backlog(report: Report) -> str:
+    if report.backlog_years == 0:
+        return ""
+    years, course = report.simulation.setup.fiscal_years, report.simulation.runs[0].group
+    if report.backlog_years == len(years):
+        return tr("Jobs are left waiting for money in every one of those years.")
+    return tr(
+        "The first years' backlog is cleared in {year}, and from then on {budget} a year is spent.",
+        year=wording.fiscal_year(years[report.backlog_years]),
+        budget=wording.budget(float(course.cost.mean[report.backlog_years :, -1].mean())),
+    )
+
+
+def tunnels_table(report: Report) -> Table:
+    result, overview = report.simulation, report.overview
+    kind, main = overview.records.kind, result.runs[0]
+    worst = wording.grade_names(kind.grades)[-1]
+    columns = [
+        Column(tr("Tunnel")),
+        Column(wording.capitalised(wording.noun(kind.name, plural=True)), ",d"),
+        Column(tr("{worst} (today)", worst=worst), ".1%"),
+        Column(tr("Inspection and repairs")),
+        wording.budget_column(tr("Spent a year")),
+        Column(tr("{worst} (before work)", worst=worst), ".1%"),
+        Column(tr("{worst} (at −{cut:.0%})", worst=worst, cut=CUTS[-1]), ".1%"),
+    ]
+    rows: list[list[object]] = [
+        [
+            tube.name,
+            course.assets,
+            overview.now.worst_share(place),
+            wording.short_policy_name(tube.plan.policy),
+            course.mean_cost / 1000,
+            course.worst_found,
+            result.runs[-1].tubes[place].worst_found,
+        ]
+        for place, (tube, course) in enumerate(zip(result.setup.tubes, main.tubes, strict=True))
+    ]
+    group, cut = main.group, result.runs[-1].group
+    rows.append(
+        [
+            tr("Total"),
+            group.assets,
+            overview.now.worst_share(),
+            None,
+            group.mean_cost / 1000,
+            group.worst_found,
+            cut.worst_found,
+        ]
+    )
+    note = tr("Within each kind of job, a short budget serves the tunnels in this order.")
+    return Table(tr("By tunnel"), columns, rows, frozenset({len(rows) - 1}), note)
+
+
+def _figures(report: Report) -> Figures:
+    main, today = report.simulation.runs[0], report.overview.now.worst_share()
+    worst = wording.grade_names(report.overview.records.kind.grades)[-1]
+    return Figures(
+        [
+            (tr("In {worst} today", worst=worst), "–" if today is None else wording.percent(today)),
+            (tr("Budget asked for, a year"), wording.budget(main.scenario.mean_budget)),
+            (tr("Mean in {worst} before work", worst=worst), wording.percent(main.group.worst_found)),
+            (tr("Mean left after work"), wording.percent(main.group.worst_left)),
+        ]
+    )
+
+
+def _cuts(report: Report) -> str:
+    records = report.overview.records
+    texts = [
+        tr(
+            "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, and "
+            "{deferred} jobs a year would wait.",
+            cut=cut,
+            worst=wording.grade_names(records.kind.grades)[-1],
+            found=wording.percent(run.group.worst_found),
+            left=wording.percent(run.group.worst_left),
+            deferred=format(run.group.mean_deferred, ",.0f" if run.group.mean_deferred >= 10 else ".1f"),
+        )
+        for cut, run in zip(CUTS, report.simulation.runs[1:], strict=True)
+    ]
+    return wording.sentences(*texts)
+
+
+def _cuts_table(report: Report, names: list[str]) -> Table:
+    table, runs = simulation_view.budgets_table(report.simulation, names), report.simulation.runs
+    dearer = any(cut.group.mean_cost > more.group.mean_cost + 500 for more, cut in pairwise(runs))
+    why = tr("A cut can raise the mean spent, because repairs that wait become replacements.") * dearer
+    return replace(table, title=tr("What a cut would do"), note=wording.sentences(table.note, why))
+
+
+def _basis(report: Report) -> str:
+    result = report.simulation
+    worst = wording.grade_names(result.setup.grades)[-1]
+    texts = [tr("{worst} is the worst grade, which needs work at once.", worst=worst)]
+    if report.budget_assumed:
+        texts.append(
+            tr(
+                "The budget is the least that, on average, leaves in {worst} at most {margin:.0%} of the assets "
+                "more than unlimited money would.",
+                margin=MARGIN,
+                worst=worst,
+            )
+        )
+    elif result.least:
+        limit = wording.limit_percent(result.least.limit)
+        texts.append(
+            tr("The budget is the least that leaves at most {limit} in {worst} every year.", limit=limit, worst=worst)
+        )
+    items = dict(simulation_view.facts(result).items)
+    texts += [tr("{name}: {text}", name=name, text=items[name]) for name in (tr("Model"), tr("Prices"))]
+    return wording.sentences(*texts, tr("All the assumptions follow the simulation."))
+
+
+def _curves_text(report: Report) -> str:
+    total, practice = report.adopted_total, report.curves.overall.practice
+    return tr(
+        "In the long run the adopted policies cost {budget} a year, at a risk of {risk}; present practice costs "
+        "{present}, at "
+        "{present_risk}. Risk here is the share found in the worst grade at an inspection. "
+        "The first chart has every tube "
+        "following one policy.",
+        budget=wording.budget(total.yearly_budget),
+        risk=wording.percent(total.risk),
+        present=wording.budget(practice.yearly_budget),
+        present_risk=wording.percent(practice.risk),
+    )
+
+
+def _group_curve(report: Report) -> Plot:
+    total = report.adopted_total
+    plot = curve_charts.curve_plot(report.curves, None, [(total.risk, total.cost)])
+    adopted = Series(tr("Adopted"), [total.risk], [total.cost], curve_charts.ADOPTED)
+    series = [each for each in plot.series if each.label != adopted.label]
+    return replace(plot, title=tr("All the tubes together"), series=[*series, adopted], tags=(), height=330)
+
+
+def _tube_curves(report: Report) -> Gallery:
+    """On the axes of the group's curve, widened to hold every tube's adopted policy."""
+    points = [(each.risk, each.cost) for each in report.adopted]
+    points += [(each.choice.practice.risk, each.choice.practice.cost) for each in report.curves.tubes]
+    whole = curve_charts.curve_plot(report.curves, None, points)
+    x, y = replace(whole.x, title=""), replace(whole.y, title="")
+    plots = []
+    for each, adopted in zip(report.curves.tubes, report.adopted, strict=True):
+        series = [
+            replace(curve_charts.frontier_line(each.choice.curve, x.high), label=""),
+            Series(
+                "", [each.choice.practice.risk], [each.choice.practice.cost], Style(colours.INK, None, 1.1, "t1", 9)
+            ),
+            Series(
+                "",
+                [adopted.risk],
+                [adopted.cost],
+                replace(curve_charts.ADOPTED, size=14, fill=curve_charts.ADOPTED.colour),
+            ),
+        ]
+        plots.append(Plot(each.site.name, x, y, series, height=132))
+    note = tr("Across: risk. Up: {cost}. Diamond: adopted. Triangle: present practice.", cost=whole.y.title)
+    return Gallery(tr("Each tube"), note, plots)
+
+
+def _facts(report: Report) -> Facts:
+    simulated = simulation_view.facts(report.simulation)
+    wanted = (tr("Social cost"), tr("Present practice"), tr("Search"))
+    return replace(
+        simulated, items=[*simulated.items, *(item for item in curve_facts(report.curves).items if item[0] in wanted)]
+    )

@@ -1,0 +1,1 @@
+"""The condition, entries, groups and imports."""

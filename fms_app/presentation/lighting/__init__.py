@@ -1,1 +1,0 @@
-"""Lamp policies and lighting schedules."""

@@ -1,0 +1,1 @@
+"""Cost–risk curves, lamp policies, lighting schedules, repair rules and the network."""

@@ -1,0 +1,267 @@
+"""An optimisation in words and tables, and its printed page. `shown` is the place of the policy in view."""
+
+from collections.abc import Sequence
+
+from fms_app.core.policies.curve import Outcome
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
+from fms_app.language import listed, tr, trn
+from fms_app.presentation import wording
+from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
+from fms_app.presentation.policies import confidence as confidence_view
+from fms_app.presentation.policies import curve_charts
+from fms_app.presentation.policies.curve_facts import curve_facts
+from fms_app.services.policies.adoption import Adoption
+from fms_app.services.policies.luminaires import Basis, Optimisation
+from fms_app.services.settings.sections import Search
+
+_ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_DOUBT = 9, 5
+
+
+def headline(result: Optimisation, shown: int | None) -> str:
+    overall, kind = result.overall, result.settings.selection.kind
+    first = opening(result.settings.search, kind, shown, overall.place, overall.within)
+    if shown is None:
+        return first
+    if result.settings.search.cautious and overall.assurance and shown == overall.place:
+        confidence = wording.limit_percent(result.settings.search.confidence)
+        first = wording.sentences(tr("Choosing with {confidence} confidence.", confidence=confidence), first)
+    policy = wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
+    return wording.sentences(first, policy, confidence_view.policy_sentence(result, shown))
+
+
+def opening(search: Search, kind: str, shown: int | None, best: int | None, within: bool) -> str:
+    """Why the policy in view is that one."""
+    if shown is None:
+        return tr("No limit was given, so no policy is chosen. Give a risk limit or a cost limit.")
+    if shown != best:
+        return tr("The policy picked on the curve:")
+    if search.risk_limit is not None:
+        limit = tr("a risk limit of {limit}", limit=wording.limit_percent(search.risk_limit))
+        found = tr("The cheapest policy within {limit}:", limit=limit)
+    else:
+        limit = tr("{limit} per {asset} a year", limit=wording.yen(search.cost_limit or 0), asset=wording.noun(kind))
+        found = tr("The safest policy within {limit}:", limit=limit)
+    return found if within else tr("No policy is within {limit}. The nearest:", limit=limit)
+
+
+def figures(result: Optimisation, shown: int) -> Figures:
+    outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
+    each = tr("Cost per {asset} a year", asset=wording.noun(result.settings.selection.kind))
+    own = []
+    if len(result.tubes) > 1 and result.overall.place is not None:
+        own = [(tr("Best for each tube"), _budget_and_risk(result.own_best.yearly_budget, result.own_best.risk))]
+    return Figures(
+        [
+            (tr("Risk"), wording.percent(outcome.risk)),
+            (tr("Cost each, with social cost") if outcome.social else each, wording.yen(outcome.cost)),
+            (tr("Budget a year"), wording.budget(outcome.yearly_budget)),
+            *own,
+            (tr("Present practice"), _budget_and_risk(practice.yearly_budget, practice.risk)),
+        ]
+    )
+
+
+def cautions(result: Optimisation, shown: int | None) -> list[str]:
+    texts = list(result.warnings)
+    if shown is not None and len(result.tubes) > 1 and result.settings.search.risk_limit is not None:
+        limit = result.settings.search.risk_limit
+        if over := sum(each.choice.curve.risk[shown] > limit + 1e-11 for each in result.tubes):
+            texts.append(
+                tr("The risk is the mean of the tubes; {over} of them would be above the limit.", over=int(over))
+            )
+    return texts
+
+
+def efficient_table(result: Optimisation, shown: int | None, most: int | None = None) -> Table:
+    """With `most`, only that many, around the one shown."""
+    curve, numbers = result.overall.curve, range(len(result.overall.curve.frontier))
+    note = ""
+    if most is not None and len(numbers) > most:
+        centre = curve.frontier.index(shown) if shown in curve.frontier else len(numbers)
+        first = max(min(centre - most // 2, len(numbers) - most), 0)
+        note = tr("{shown} of {count} efficient policies; the full list follows.", shown=most, count=len(numbers))
+        numbers = numbers[first : first + most]
+    places = [curve.frontier[number] for number in numbers]
+    rows = [
+        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(curve.outcome(place))]
+        for number, place in zip(numbers, places, strict=True)
+    ]
+    marked = frozenset(row for row, place in enumerate(places) if place == shown)
+    social = tr("Cost each includes social cost, which the budget does not pay.") * bool(curve.social.any())
+    note = wording.sentences(note, social, _statutory_note([curve.policies[place] for place in places]))
+    columns = [Column(tr("No."), "d"), *_columns(result)]
+    if (known := result.overall.assurance) and known.chance is not None:
+        columns.append(Column(tr("Meets the limit"), ".0%"))
+        rows = [[*row, float(known.chance[place])] for row, place in zip(rows, places, strict=True)]
+    return Table(tr("Efficient policies"), columns, rows, marked, note, places)
+
+
+def all_policies_table(result: Optimisation) -> Table:
+    curve = result.overall.curve
+    outcomes = map(curve.outcome, range(len(curve.policies)))
+    rows = [[*_cells(outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
+    return Table(
+        tr("All policies"), [*_columns(result), Column(tr("Efficient"))], rows, note=_statutory_note(curve.policies)
+    )
+
+
+def costs_table(result: Optimisation, shown: int) -> Table:
+    outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
+    columns = [
+        Column(tr("Item")),
+        Column(tr("Jobs a year"), ",.1f"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        wording.budget_column(tr("A year")),
+        wording.budget_column(tr("Present practice")),
+    ]
+
+    def row(name: str, cost: float, present: float, jobs: float | None = None) -> list[object]:
+        scale = outcome.assets
+        return [name, jobs and jobs * scale, cost, cost * scale / 1000, present * scale / 1000]
+
+    names = [*(method.name for method in result.methods), "replacement"]
+    rows = [
+        row(wording.capitalised(wording.work_name(name)), cost, present, jobs)
+        for name, cost, present, jobs in zip(names, outcome.works, practice.works, outcome.jobs, strict=True)
+        if cost or present or jobs
+    ]
+    rows += [
+        row(tr("Inspection"), outcome.inspection, practice.inspection),
+        row(tr("Traffic control"), outcome.traffic_control, practice.traffic_control),
+        row(tr("Budget"), outcome.cost - outcome.social, practice.cost - practice.social),
+    ]
+    totals = {len(rows) - 1}
+    if outcome.social or practice.social:
+        rows += [row(tr("Social cost"), outcome.social, practice.social), row(tr("Total"), outcome.cost, practice.cost)]
+        totals.add(len(rows) - 1)
+    note = tr("Under this policy an asset serves {life:,.1f} years on average.", life=outcome.life)
+    return Table(tr("Costs itemised"), columns, rows, frozenset(totals), note)
+
+
+def tubes_table(result: Optimisation) -> Table:
+    kind = result.settings.selection.kind
+    columns = [
+        Column(tr("Tunnel")),
+        Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
+        *_columns(result),
+        Column(tr("State")),
+    ]
+    rows, outcomes = [], []
+    for each in result.tubes:
+        if (outcome := each.choice.chosen or each.choice.nearest) is not None:
+            state = tr("adopted") if each.site.adopted == outcome.policy else None
+            rows.append(
+                [
+                    each.site.name,
+                    each.costs.assets,
+                    *_cells(outcome),
+                    state if each.choice.within else tr("over the limit"),
+                ]
+            )
+            outcomes.append(outcome)
+    marked: frozenset[int] = frozenset()
+    if len(outcomes) > 1:
+        total = result.own_best
+        rows.append(
+            [
+                tr("Total"),
+                total.assets,
+                None,
+                None,
+                None,
+                None,
+                total.risk,
+                total.cost,
+                total.yearly_budget / 1000,
+                None,
+            ]
+        )
+        marked = frozenset({len(rows) - 1})
+    return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
+
+
+def adoption_text(adoption: Adoption | None) -> str:
+    if adoption is None:
+        return tr("Every tube has a policy.")
+    done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
+    unmet = tr("No policy is within the limit for: {tubes}.", tubes=listed([site.name for site in adoption.unmet], 5))
+    return wording.sentences(
+        done, unmet if adoption.unmet else "", *adoption.result.warnings[: bool(adoption.result.skipped)]
+    )
+
+
+def point_text(outcome: Outcome) -> str:
+    return tr(
+        "{policy}. Risk {risk}; {cost}.",
+        policy=wording.policy_name(outcome.policy),
+        risk=wording.percent(outcome.risk),
+        cost=wording.yen(outcome.cost),
+    )
+
+
+def own_model_name(basis: Basis) -> str:
+    names = {basis.library.name_for(site.tube.id) for site in basis.sites if site.tube}
+    if len(names) != 1 or "" in names:
+        return tr("Each tube's own")
+    return tr("Assigned: {name}", name=wording.model_name(basis.library.find(names.pop())))
+
+
+def subject(result: Optimisation) -> str:
+    if len(result.tubes) == 1:
+        return result.name
+    return tr("{name}: one policy for {count} tubes", name=result.name, count=len(result.tubes))
+
+
+def document(result: Optimisation, shown: int | None) -> Document:
+    """The first page stands alone."""
+    efficient = efficient_table(result, shown)
+    most = _ROWS_BESIDE_DOUBT if result.drawn else _ROWS_ON_FIRST_PAGE
+    is_long = len(efficient.rows) > most
+    blocks: list[Block] = [
+        Paragraph(headline(result, shown), "lead"),
+        *([] if shown is None else [figures(result, shown)]),
+        *(Paragraph(text, "warning") for text in cautions(result, shown)),
+        curve_charts.curve_plot(result, shown),
+        Excerpt(efficient_table(result, shown, most)) if is_long else efficient,
+        curve_facts(result),
+        PageBreak(),
+        *([] if shown is None else [costs_table(result, shown)]),
+        *([tubes_table(result)] if len(result.tubes) > 1 and result.overall.place is not None else []),
+        *([efficient] if is_long else []),
+        curve_charts.interval_plots(result)[0],
+    ]
+    return Document(tr("Cost–risk curve"), subject(result), blocks, lambda: [all_policies_table(result)])
+
+
+def _budget_and_risk(budget: float, risk: float) -> str:
+    return tr("{name} ({detail})", name=wording.budget(budget), detail=wording.percent(risk))
+
+
+def _columns(result: Optimisation) -> list[Column]:
+    return [
+        Column(tr("Rule")),
+        Column(tr("Interval (years)"), "d"),
+        Column(tr("Cycle (years)"), "d"),
+        Column(tr("Repairs")),
+        Column(tr("Risk"), ".2%"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        wording.budget_column(tr("Budget a year")),
+    ]
+
+
+def _cells(outcome: Outcome) -> list[object]:
+    policy = outcome.policy
+    return [
+        tr(wording.RULES[policy.rule]) + "*" * (policy.interval > STATUTORY_INTERVAL),
+        policy.interval,
+        policy.cycle,
+        wording.repairs_name(policy.repairs),
+        outcome.risk,
+        outcome.cost,
+        outcome.yearly_budget / 1000,
+    ]
+
+
+def _statutory_note(policies: Sequence[Policy]) -> str:
+    beyond = any(policy.interval > STATUTORY_INTERVAL for policy in policies)
+    return tr("* The interval is beyond the statutory five years.") if beyond else ""

@@ -1,0 +1,1 @@
+"""A made-up office, and the whole yearly job done on it."""

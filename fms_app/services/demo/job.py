@@ -1,0 +1,93 @@
+"""The whole job, done on the made-up office in a folder of its own."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from fms_app.errors import InputError
+from fms_app.files import replacing
+from fms_app.language import current_language, tr
+from fms_app.services.budgets.five_year import draft_plan, save_plan
+from fms_app.services.budgets.plans import Terms, load_plan
+from fms_app.services.budgets.report import Report, make_report
+from fms_app.services.budgets.simulation import store_simulation
+from fms_app.services.demo import lamps as demo_lamps
+from fms_app.services.demo import office as demo_office
+from fms_app.services.deterioration.fitting.benchmark import benchmark, store_benchmark
+from fms_app.services.deterioration.fitting.observations import records_evidence
+from fms_app.services.deterioration.fitting.study import Study, store_study, study
+from fms_app.services.deterioration.saved_models import save_model
+from fms_app.services.inventory.groups import divide
+from fms_app.services.inventory.imports.importer import ImportOptions, import_files
+from fms_app.services.inventory.overview import Overview, overview
+from fms_app.services.policies.adoption import adopt
+from fms_app.services.policies.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
+from fms_app.services.policies.luminaires import Optimisation, load_basis, optimise
+from fms_app.services.policies.schedule import adopt_schedule, optimise_schedule
+from fms_app.services.policies.schedule_inputs import load_schedule_basis
+from fms_app.services.prices import save_prices
+from fms_app.services.records import load_records
+from fms_app.services.settings.files import checked
+from fms_app.services.settings.sections import Selection
+from fms_app.services.workspace import Database, open_database
+
+RISK_LIMIT = 0.15
+_SIMULATION = {"years": 20, "paths": 200, "budget": 50_000_000, "first_year": demo_office.LAST_YEAR + 1}
+# Made up, like the rest of this office.
+_TRAFFIC = {
+    "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
+    "heavy": {"time_cost_per_min": 65, "running_cost_per_km": 35},
+}
+
+
+@dataclass(frozen=True)
+class Demo:
+    database: Database
+    csv_file: Path
+    overview: Overview
+    fit: Study
+    optimisation: Optimisation
+    report: Report
+
+
+def run_demo(folder: Path) -> Demo:
+    """Running it again keeps whatever a user has added to its database."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(tr("{file} cannot be made. Choose another folder (--output).", file=folder)) from error
+    csv_file = folder / f"made-up-inspections-{current_language()}.csv"
+    lamps_file = folder / f"made-up-lamps-{current_language()}.csv"
+    for file, source in ((csv_file, demo_office), (lamps_file, demo_lamps)):
+        with replacing(file) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
+            csv.writer(stream).writerows([source.COLUMNS, *source.demo_rows()])
+    database = open_database(folder / f"demo-{current_language()}.db")
+    imported = import_files(database, [csv_file, lamps_file], ImportOptions(conflicts="keep", skip_bad_rows=True))
+
+    limit = {"risk_limit": RISK_LIMIT}
+    if imported.changes.tubes:
+        save_prices(database, checked({"traffic": _TRAFFIC, "search": limit}))
+    settings = checked(
+        {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
+    )
+    records = load_records(database, settings.selection)
+    fit = study(records_evidence(records, settings))
+    save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
+    store_benchmark(database, benchmark(records_evidence(records, settings).asking(family="markov", by="facility")))
+    optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
+    lit = checked(
+        {
+            "selection": {"office": tr(demo_office.OFFICE), "route": tr(demo_office.TUNNELS[-1].route)},
+            "search": {"risk_limit": RISK_LIMIT},
+        }
+    )
+    adopt_lamps(database, optimise_lamps(load_lamp_basis(database, lit), lit))
+    lit = checked({"selection": {"office": tr(demo_office.OFFICE), "facility": tr(demo_office.TUNNELS[7].name)}})
+    adopt_schedule(database, optimise_schedule(load_schedule_basis(database, lit), lit))
+    divide(database, "route", settings.selection)
+    [group] = divide(database, "office", settings.selection)
+    report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
+    store_simulation(database, report.simulation, "report")
+    if not (plan := load_plan(database, Selection(group=group.name))).versions:
+        save_plan(database, draft_plan(plan, Terms(demo_office.LAST_YEAR + 1, (float(_SIMULATION["budget"]),), {})))
+    return Demo(database, csv_file, overview(records), fit, optimisation, report)

@@ -1,0 +1,1 @@
+"""How assets wear: forecasts, remaining life, fitting and comparing models."""

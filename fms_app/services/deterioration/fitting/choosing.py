@@ -1,0 +1,104 @@
+"""Fitting every family that suits the evidence, and recommending one."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fms_app.core.hazards.fitting import families
+from fms_app.core.hazards.fitting.families import LIFETIMES, Family
+from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES
+from fms_app.core.hazards.histories import Histories, Pairs
+from fms_app.errors import InputError
+from fms_app.names import name_key
+from fms_app.progress import Progress, part
+from fms_app.services.deterioration.fitting.fit import Fit, fit_family
+from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.sample import sample_of
+
+_NAMES = {"remark", "asset"}
+_MOST_LEVELS = 6
+_MOSTLY_KNOWN = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`aic` is on the observations that the candidates share, so it may not be the fit's own."""
+
+    family: Family
+    fit: Fit | None
+    aic: float | None = None
+    fault: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        fit = self.fit
+        if fit is None:
+            return {"family": self.family, "error": self.fault}
+        return {
+            "family": self.family,
+            "aic": self.aic,
+            "life": fit.life().value,
+            "covariates": fit.effects,
+            "doubts": fit.doubts,
+        }
+
+
+def suited(evidence: Evidence) -> tuple[Family, ...]:
+    data = evidence.data
+    if isinstance(data, Pairs):
+        return ("markov",)
+    if len(evidence.grades) > 2:
+        return "markov", "multistage"
+    ages = data.ages[data.is_sighting] if isinstance(data, Histories) else np.zeros(0)
+    return ("markov", *LIFETIMES) if 2 * np.isnan(ages).sum() > len(ages) else LIFETIMES
+
+
+def likely_covariates(evidence: Evidence) -> tuple[str, ...]:
+    """The assets' own attributes that vary, are nearly always known, and do not have many names.
+
+    A tube's figures are left out: among a few tunnels they would take the credit for any difference between them.
+    """
+    likely, live = [], np.flatnonzero(evidence.weights).tolist()
+    for name in evidence.records.attribute_names if evidence.records else evidence.covariate_names:
+        if name not in _NAMES and name_key(name) != name_key(evidence.settings.fit.by or ""):
+            column = evidence.covariate(name)
+            values = [value for row in live if (value := column[row]) is not None]
+            different = set(values)
+            few = len(different) <= _MOST_LEVELS or not any(isinstance(value, str) for value in different)
+            likely += [name] * (few and len(different) > 1 and len(values) >= _MOSTLY_KNOWN * len(live))
+    return tuple(likely[: MOST_CANDIDATES // 2])
+
+
+def rank_families(evidence: Evidence, progress: Progress) -> list[Candidate]:
+    """The recommended one first, and failures last. If all fail, the first one's fault is raised."""
+    wanted, candidates = suited(evidence), []
+    for count, family in enumerate(wanted):
+        try:
+            fit = fit_family(evidence, family, part(progress, count / len(wanted), (count + 1) / len(wanted)))
+            candidates.append(Candidate(family, fit, fit.estimates.aic))
+        except InputError as error:
+            candidates.append(Candidate(family, None, fault=str(error)))
+    if not any(each.fit for each in candidates):
+        raise InputError(candidates[0].fault)
+    if wanted[0] == "markov" and any(each.fit for each in candidates[1:]):
+        candidates[0] = _on_lives(candidates[0], part(progress, 1, 1))
+
+    def standing(each: Candidate) -> tuple[bool, int, float]:
+        aic = np.inf if each.aic is None else each.aic
+        return each.fit is None, len(each.fit.doubts) if each.fit else 0, aic
+
+    return sorted(candidates, key=standing)
+
+
+def _on_lives(markov: Candidate, progress: Progress) -> Candidate:
+    """Pairs and histories are different data, so for comparison the Markov model is fitted to the histories too."""
+    if markov.fit is None:
+        return markov
+    try:
+        problem, effects = sample_of(markov.fit.evidence, "markov", as_lives=True).problem, markov.fit.effects
+        design = problem.design
+        used = [[grade in effects.get(term.covariate, ()) for term in design.terms] for grade in problem.grades[:-1]]
+        problem = replace(problem, design=replace(design, used=np.array(used, dtype=bool)))
+        return replace(markov, aic=families.fit(problem, progress).aic)
+    except InputError:
+        return replace(markov, aic=None)

@@ -1,0 +1,180 @@
+"""What there is to fit to: the inventory's records or a plain table, in one form."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats
+from fms_app.core.hazards.covariates import Values
+from fms_app.core.hazards.histories import Event, Histories, Pairs
+from fms_app.core.hazards.lives import Lives
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.errors import InputError
+from fms_app.importing.plain_tables import TIMES, PlainTable, read_plain_table
+from fms_app.importing.profile import Profile
+from fms_app.importing.vocabulary.headings import split_unit
+from fms_app.language import tr
+from fms_app.names import name_key
+from fms_app.services.models.groupings import Grouping, records_grouping, values_grouping
+from fms_app.services.records import Records, Watch, having, load_records
+from fms_app.services.selection import not_found
+from fms_app.services.settings.whole import Settings
+from fms_app.store.database import Database
+
+_LIFETIME_GRADES = ("working", "failed")
+_YEARS_IN = {"years": 1, "months": 1 / 12, "days": 1 / DAYS_A_YEAR, "hours": 1 / DAYS_A_YEAR / 24}
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A source is an asset of the records, or a row of the table. One of weight 0 is left out."""
+
+    settings: Settings
+    subject: str
+    grades: tuple[str, ...]
+    data: Histories | Pairs | Lives
+    weights: Floats
+    records: Records | None = None
+    table: PlainTable | None = None
+    watch: Watch | None = None
+
+    @property
+    def in_years(self) -> bool:
+        return self.table is None or self.settings.fit.time_unit is not None
+
+    @property
+    def covariate_names(self) -> list[str]:
+        return self.records.covariate_names if self.records else list(self.table.others if self.table else ())
+
+    def called(self, name: str) -> str:
+        """A covariate's name as the records spell it."""
+        spellings = {split_unit(each)[0]: each for each in self.covariate_names}
+        spellings |= {name_key(each): each for each in self.covariate_names}
+        known = self.records.covariate_called(name) if self.records else spellings.get(name_key(name))
+        if known is None and not self.covariate_names:
+            raise InputError(tr("There is no covariate {name!r}, or any other. Add a column for it.", name=name))
+        if known is None:
+            raise not_found(tr("Covariate"), name, self.covariate_names)
+        return known
+
+    def covariate(self, name: str) -> Values:
+        if self.records:
+            return self.records.covariate(name)
+        assert self.table
+        return self.table.others[self.called(name)]
+
+    def grouping(self, name: str) -> Grouping:
+        if self.records:
+            return records_grouping(self.records, name)
+        return values_grouping(self.called(name), self.covariate(name))
+
+    def having(self, wanted: dict[str, str]) -> Flags:
+        keep = np.ones(len(self.weights), dtype=bool)
+        for name, text in wanted.items():
+            keep &= having(self.covariate(name), self.called(name), text)
+        return keep
+
+    def only(self, sources: Flags, subject: str) -> "Evidence":
+        return replace(self, weights=self.weights * sources, subject=subject)
+
+    def asking(self, **values: object) -> "Evidence":
+        """With other [fit] settings, of those that do not change what the evidence is."""
+        return replace(
+            self, settings=self.settings.model_copy(update={"fit": self.settings.fit.model_copy(update=values)})
+        )
+
+    @property
+    def source_fingerprint(self) -> str:
+        """Of all that was selected, for the history."""
+        return self.records.source.fingerprint if self.records else self.fingerprint([])
+
+    def fingerprint(self, covariates: list[str]) -> str:
+        if self.records:
+            return self.records.fit_fingerprint(covariates)
+        return hashlib.sha256(repr(self.table).encode()).hexdigest()[:16]
+
+
+def load_evidence(database: Database, settings: Settings) -> Evidence:
+    if not settings.fit.table:
+        return records_evidence(load_records(database, settings.selection), settings)
+    if settings.selection.places:
+        raise InputError(tr("Give either a table or a selection, not both."))
+    whole = table_evidence(settings)
+    return whole.only(whole.having(settings.selection.where), filtered_name(whole.subject, settings.selection.where))
+
+
+def records_evidence(records: Records, settings: Settings) -> Evidence:
+    asked = settings.fit
+    if asked.watched_until and len(records.kind.grades) > 2:
+        raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
+    if asked.watched_until and asked.watched_until > date.today():
+        raise InputError(
+            tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
+        )
+    if not (records.assets or settings.prior.informs):
+        message = tr(
+            "There is nothing to fit: the selection has no assets of this kind. "
+            "Import them, or choose another kind (--kind)."
+        )
+        raise InputError(message)
+    histories, watch = records.watched(asked.watched_until, asked.replaced_when_found)
+    settings = settings.model_copy(update={"selection": records.selection})
+    return Evidence(
+        settings, records.name, records.kind.grades, histories, np.ones(len(records.assets)), records, None, watch
+    )
+
+
+def table_evidence(settings: Settings) -> Evidence:
+    asked = settings.fit
+    assert asked.table
+    if asked.grades:
+        ones = (1.0,) * (len(asked.grades) - 1)
+        DeteriorationModel(asked.grades, ones, ones)  # refuses an unusable list of grades before the file is read
+    elif asked.family == "markov":
+        raise InputError(tr("A table needs its grades, best first: --grades OK,B,A,AA."))
+    if asked.watched_from or asked.watched_until:
+        raise InputError(
+            tr("A table has ages, not dates. Leave out watched_from and watched_until, and use its entry column.")
+        )
+    path, reading = (
+        Path(asked.table).absolute(),
+        Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet),
+    )
+    table = read_plain_table(path, asked.grades or (), (*asked.every_covariate, *filter(None, [asked.by])), reading)
+    factor = _YEARS_IN[asked.time_unit or "years"]
+    columns = {
+        name: np.array(values) * factor if name in TIMES else np.array(values) for name, values in table.columns.items()
+    }
+    grades, data = asked.grades or _LIFETIME_GRADES, _table_data(table.layout, columns)
+    if table.layout == "lifetimes" and len(grades) > 2:
+        raise InputError(tr("{file} holds lifetimes, which have two grades. Leave out --grades.", file=path.name))
+    if isinstance(data, Histories) and asked.replaced_when_found:
+        data = data.replaced_when_found(len(grades) - 1)
+    return Evidence(settings, path.name, grades, data, columns["count"].astype(float), table=table).asking(
+        table=str(path)
+    )
+
+
+def filtered_name(subject: str, where: dict[str, str]) -> str:
+    filters = tr(", ").join(f"{name} = {value}" for name, value in where.items())
+    return tr("{name} ({detail})", name=subject, detail=filters) if where else subject
+
+
+def _table_data(layout: str, columns: dict[str, np.ndarray]) -> Histories | Pairs | Lives:
+    """A pair or a life takes its weight and covariates from its first row."""
+    if layout == "lifetimes":
+        return Lives.of(columns["lower"], columns["upper"], columns["entry"])
+    if layout == "pairs":
+        before, after = columns["before"].astype(np.int64), columns["after"].astype(np.int64)
+        return Pairs.of(before, after, columns["interval"], np.ones(len(before)))
+    asset = np.unique(columns["asset"], return_inverse=True)[1]
+    rows = np.lexsort((-columns["grade"], columns["age"], asset))
+    firsts = rows[np.unique(asset[rows], return_index=True)[1]]
+    source = np.concatenate([firsts, rows])
+    event = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(firsts), len(rows)])
+    time, grade = (columns[name][source] * (event == Event.INSPECTION) for name in ("age", "grade"))
+    histories = Histories(asset[source], time, event, grade.astype(np.int64), np.full(len(source), -1), source)
+    return histories.where(np.argsort(histories.asset, kind="stable"))

@@ -1,0 +1,1 @@
+"""Keeping the records: import, export, editing, kinds, groups and the condition overview."""

@@ -1,0 +1,126 @@
+"""What an import found in each file, and what it did."""
+
+from bisect import bisect_left
+from collections import Counter
+from dataclasses import asdict, dataclass
+from itertools import chain, islice
+from typing import Any
+
+from fms_app.importing.layout.layouts import Column
+from fms_app.importing.rows import CheckedFile
+from fms_app.importing.sheet import Rejection
+from fms_app.importing.vocabulary.numbers import has_no_value
+from fms_app.importing.vocabulary.words import REPAIR_REMARK
+from fms_app.services.inventory.imports.changes import Changes
+from fms_app.services.inventory.imports.merging import State
+
+PREVIEW_ROWS = 200
+_MOST_WORDS = 200
+
+
+@dataclass(frozen=True)
+class FileSummary:
+    """`cells` holds, by row number, the first rows of each state and every bad one. `source` is the file's place."""
+
+    source: int
+    name: str
+    encoding: str
+    header_row: int
+    rows: int
+    columns: list[Column]
+    fault: str | None
+    states: Counter[State]
+    cells: dict[int, tuple[State, list[str]]]
+    rejected: list[Rejection]
+    grade_words: list[str]
+    repair_remarks: list[str]
+
+
+def summarise(source: int, file: CheckedFile, states: dict[int, State], objections: list[Rejection]) -> FileSummary:
+    """`states` has the rows that were taken and were not new."""
+    sheet, rejected = file.sheet, sorted([*file.rejections, *objections], key=lambda rejection: rejection.row)
+    states = states | {each.row: "conflict" if each.conflict else "bad" for each in rejected}
+    counts, seen = Counter(states.values()), Counter[State]()
+    counts["new"] = 0 if file.fault else len(sheet.rows) - len(states)
+    shown = {*sheet.rows[:PREVIEW_ROWS], *(each.row for each in rejected)}
+    for row, state in states.items():
+        seen[state] += 1
+        if seen[state] <= PREVIEW_ROWS:
+            shown.add(row)
+    shown.update(islice((row for row in sheet.rows if row not in states), PREVIEW_ROWS))
+    cells: dict[int, tuple[State, list[str]]] = {}
+    for row in sorted(shown):
+        index = bisect_left(sheet.rows, row)
+        extra = sheet.overlong.get(row, [])[sum(not column.constant for column in file.columns) :]
+        cells[row] = states.get(row, "new"), [*(sheet.columns[column.place][index] for column in file.columns), *extra]
+
+    def different(name: str) -> list[str]:
+        places = [column.place for column in file.columns if column.name == name and not column.mark]
+        return [
+            cell for cell in dict.fromkeys(chain(*(sheet.columns[place] for place in places))) if not has_no_value(cell)
+        ]
+
+    remarks = dict.fromkeys(found[0] for note in different("note") if (found := REPAIR_REMARK.search(note)))
+    words = different("grade")[:_MOST_WORDS], list(remarks)[:_MOST_WORDS]
+    return FileSummary(
+        source,
+        sheet.file,
+        sheet.encoding,
+        sheet.header_row,
+        len(sheet.rows),
+        file.columns,
+        file.fault,
+        counts,
+        cells,
+        rejected,
+        *words,
+    )
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """`changes` is what the good rows make, whether or not they were `written`. `refused` means bad rows stopped it."""
+
+    files: list[FileSummary]
+    changes: Changes
+    warnings: list[str]
+    refused: bool
+    written: bool
+    run: int | None = None
+
+    @property
+    def rejected(self) -> list[Rejection]:
+        return [rejection for file in self.files for rejection in file.rejected]
+
+    @property
+    def faults(self) -> list[str]:
+        return [file.fault for file in self.files if file.fault]
+
+    @property
+    def bad_rows(self) -> int:
+        return sum(len({rejection.row for rejection in file.rejected}) for file in self.files)
+
+    def count(self, state: State) -> int:
+        return sum(file.states[state] for file in self.files)
+
+    def to_json(self) -> dict[str, Any]:
+        files = [
+            {
+                "file": file.name,
+                "encoding": file.encoding,
+                "header_row": file.header_row,
+                "rows": file.rows,
+                "columns": {column.heading: column.name or "attribute" for column in file.columns},
+            }
+            for file in self.files
+        ]
+        return {
+            **asdict(Changes() if self.refused else self.changes),
+            "unchanged": self.count("unchanged"),
+            "conflicts": self.count("conflict"),
+            "written": self.written,
+            "run": self.run,
+            "rejected": [dict(vars(rejection)) for rejection in self.rejected],
+            "warnings": self.warnings,
+            "files": files,
+        }

@@ -1,0 +1,64 @@
+"""An office's own kinds of asset, each with its scale of grades."""
+
+from collections.abc import Sequence
+
+from fms_app.errors import InputError
+from fms_app.importing.scales import checked_scale
+from fms_app.importing.vocabulary import words
+from fms_app.importing.vocabulary.values import parse_name
+from fms_app.language import tr
+from fms_app.services import published
+from fms_app.services.runs import log_run
+from fms_app.services.selection import Kind, find_kind
+from fms_app.store.database import Connection, Database
+from fms_app.store.records import entries, inventory
+from fms_app.store.records.entries import Query
+
+
+def add_kind(database: Database, name: str, grades: Sequence[str]) -> Kind:
+    with database.write() as connection:
+        kind = inventory.add_kind(connection, _free_name(connection, name), checked_scale(tuple(grades)))
+        log_run(connection, "add kind", kind.name, {"grades": kind.grades})
+        return kind
+
+
+def rename_kind(database: Database, name: str, new_name: str) -> Kind:
+    """Its grades stay as they are, since its records, models and policies are written in them."""
+    with database.write() as connection:
+        kind = _own(connection, name)
+        renamed = Kind(kind.id, _free_name(connection, new_name, kind.id), kind.grades)
+        entries.rename_kind(connection, kind, renamed.name)
+        log_run(connection, "rename kind", renamed.name, {"from": kind.name})
+        return renamed
+
+
+def kind_consequences(database: Database, name: str) -> dict[str, int]:
+    with database.read() as connection:
+        kind = _own(connection, name)
+        return {
+            entries.TABLES[level].name: entries.page(connection, level, kind, None, Query(), 0, 0)[1]
+            for level in entries.LEVELS[4:]
+        }
+
+
+def delete_kind(database: Database, name: str) -> None:
+    """With all its assets and their records."""
+    with database.write() as connection:
+        kind = _own(connection, name)
+        entries.remove_kind(connection, kind)
+        log_run(connection, "delete kind", kind.name, {"grades": kind.grades})
+
+
+def _own(connection: Connection, name: str) -> Kind:
+    if (kind := find_kind(connection, name)).name in published.scales():
+        raise InputError(tr("{name!r} is built in, and cannot be renamed or deleted.", name=name))
+    return kind
+
+
+def _free_name(connection: Connection, name: str, own_id: int | None = None) -> str:
+    name = parse_name(name)
+    if not name or any(
+        words.kind_key(kind.name) == words.kind_key(name) and kind.id != own_id for kind in inventory.kinds(connection)
+    ):
+        raise InputError(tr("The name {name!r} is blank or taken. Choose another.", name=name))
+    return name

@@ -1,1 +1,0 @@
-"""Lamp policies, and schedules for lamps, ballasts and bodies together."""

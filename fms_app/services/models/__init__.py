@@ -1,0 +1,1 @@
+"""Saved deterioration models, and the one that applies to a tube."""

@@ -1,0 +1,128 @@
+"""Saved deterioration models: finding the one in force, saving, and assigning to tubes."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.errors import InputError
+from fms_app.language import listed, tr
+from fms_app.names import name_key
+from fms_app.services import published
+from fms_app.services.models.named import NamedModel
+from fms_app.services.models.rates import AssetRates, corrected, one_case, with_mean_of
+from fms_app.services.models.staleness import is_stale
+from fms_app.services.records import Records
+from fms_app.services.selection import Kind, cases_by_tube, find_kind, not_found
+from fms_app.services.settings.sections import ModelSettings
+from fms_app.services.settings.whole import Settings
+from fms_app.store.database import Connection, Database
+from fms_app.store.decisions import models
+
+
+@dataclass(frozen=True)
+class Library:
+    """The saved models, and the name of the one assigned to each tube for one kind."""
+
+    kind: Kind
+    models: list[NamedModel]
+    assigned: dict[int, str]
+
+    def find(self, name: str) -> NamedModel:
+        for each in self.models:
+            if name_key(each.name) == name_key(name):
+                return each
+        raise not_found(tr("Model"), name, [each.name for each in self.models])
+
+    def name_for(self, tube_id: int | None) -> str:
+        """Empty for a kind that has no preset, until a model is assigned."""
+        return self.assigned.get(tube_id or 0) or published.default_model(self.kind.name) or ""
+
+    def commonest(self, records: Records) -> str:
+        """The model that most of these assets have."""
+        counts: Counter[str] = Counter()
+        for tube, assets in zip(records.tubes, np.bincount(records.tube_of_asset), strict=True):
+            counts[self.name_for(tube.id)] += int(assets)
+        return counts.most_common(1)[0][0] if counts else self.name_for(None)
+
+
+def load_library(database: Database, kind: str) -> Library:
+    with database.read() as connection:
+        return read_library(connection, find_kind(connection, kind))
+
+
+def read_library(connection: Connection, kind: Kind) -> Library:
+    rows = {}
+    for row in models.load(connection):
+        named = named_from_row(row)
+        rows[row.id] = replace(named, stale=named.suits(kind) and is_stale(connection, row.evidence, row.run_id))
+    assigned = {tube_id: rows[model_id].name for tube_id, model_id in models.assigned(connection, kind).items()}
+    return Library(kind, list(rows.values()), assigned)
+
+
+def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
+    """One model for all of `records`."""
+    chosen = _chosen(library, settings, library.commonest(records) if _unnamed(settings) else "")
+    return corrected(with_mean_of(chosen, records), settings)
+
+
+def models_by_tube(library: Library, given: Settings, records: Records) -> list[NamedModel]:
+    """For each tube, the model that the settings give or else its own, with the mean rates of its assets."""
+    rates: dict[str, AssetRates] = {}
+    found, cases = [], cases_by_tube(given.tubes, records.tubes)
+    for place, tube in enumerate(records.tubes):
+        settings = cases[tube.id].model if tube.id in cases and given.model == ModelSettings() else given.model
+        chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
+        require_suitable(chosen, library.kind)
+        if chosen.name and not chosen.case:
+            rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
+            chosen = rates[chosen.name].mean(records.tube_of_asset == place)
+        found.append(corrected(chosen, settings))
+    return found
+
+
+def named_from_row(row: models.ModelRow) -> NamedModel:
+    return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
+
+
+def _unnamed(settings: ModelSettings) -> bool:
+    return settings.name is None and settings.rate is None
+
+
+def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:
+    if settings.rate is not None:
+        shapes = (1.0,) * len(settings.rate) if settings.shape is None else settings.shape
+        grades, distribution = settings.grades or library.kind.grades, settings.distribution or "weibull"
+        model = DeteriorationModel(grades, shapes, settings.rate, distribution)
+        chosen = NamedModel(
+            "",
+            "settings",
+            model,
+            label=settings.label or "",
+            spread=settings.spread or (),
+            speed_spread=settings.speed_spread or 0,
+        )
+    elif settings.name or otherwise:
+        chosen = library.find(settings.name or otherwise)
+    elif settings.expected_life is not None:  # with nothing else to go on, every grade lasts alike
+        ones = (1.0,) * (len(library.kind.grades) - 1)
+        chosen = NamedModel("", "settings", DeteriorationModel(library.kind.grades, ones, ones))
+    else:
+        message = tr(
+            "There is no preset for {kind}. On the Deterioration screen, fit a model or type an expected life, then "
+            "use it for these tubes (--model names one).",
+            kind=library.kind.name,
+        )
+        raise InputError(message)
+    return one_case(chosen, settings.covariates)
+
+
+def require_suitable(chosen: NamedModel, kind: Kind) -> None:
+    if not chosen.suits(kind):
+        message = tr(
+            "The model has the grades {grades}, but the records have {scale}. Choose another model.",
+            grades=listed(chosen.model.grades),
+            scale=listed(kind.grades),
+        )
+        raise InputError(message)

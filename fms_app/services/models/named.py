@@ -1,0 +1,123 @@
+"""A deterioration model with its name, its covariates and what it rests on, and the form in which it is saved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fms_app.core.hazards.belief import Belief, Form
+from fms_app.core.hazards.covariates import Regression, terms_of
+from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.hazards.uncertainty import Spread, Uncertainty
+from fms_app.language import listed, tr
+from fms_app.names import name_key
+from fms_app.services.selection import Kind
+from fms_app.services.settings.sections import ModelSettings
+
+
+@dataclass(frozen=True)
+class GroupSpeeds:
+    """By a group's key: its speed, the standard deviation of its log speed, and that's shift with each z."""
+
+    by: str
+    variance: float
+    groups: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    """`origin` is preset, copied, fitted, corrected or settings. `model` has the rates for unknown covariates."""
+
+    name: str
+    origin: str
+    model: DeteriorationModel
+    regression: Regression | None = None
+    evidence: dict[str, Any] = field(default_factory=dict)
+    own_rates: bool = False  # whether the rates are the mean over particular assets
+    stale: bool = False  # whether the records that it was fitted to have changed
+    case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
+    label: str = ""  # of a written-out model: the saved one that it came from
+    speeds: GroupSpeeds | None = None
+    unknown_speed: bool = False  # whether some of those assets are in a group that `speeds` lacks
+    spread: Spread = ()  # with `speed_spread`, the doubt about `model`
+    speed_spread: float = 0.0
+
+    @classmethod
+    def saved(cls, name: str, origin: str, values: dict[str, Any], evidence: dict[str, Any]) -> "NamedModel":
+        """From its `definition`."""
+        regression = None
+        if "link" in values:
+            levels = {covariate: tuple(each) for covariate, each in values["levels"].items()}
+            regression = Regression(values["link"], terms_of(levels), tuple(map(tuple, values["coefficients"])), levels)
+        grades, shapes, rates = (tuple(values[key]) for key in ("grades", "shape", "rate"))
+        model = DeteriorationModel(grades, shapes, rates, values.get("distribution", "weibull"))
+        speeds = GroupSpeeds(**values["speeds"]) if "speeds" in values else None
+        return cls(name, origin, model, regression, evidence, speeds=speeds)
+
+    @property
+    def belief(self) -> Belief | None:
+        if (values := self.evidence.get("belief")) is None:
+            return None
+        used, centre = np.array(values["used"], dtype=bool), np.array(values["centre"], dtype=float)
+        form = Form(values["link"], self.model.distribution, values["free_shapes"], used, centre)
+        return Belief(form, np.array(values["mean"]), np.array(values["root"]))
+
+    @property
+    def doubt(self) -> Uncertainty | None:
+        return Uncertainty(self.model, self.spread, self.speed_spread) if self.spread else None
+
+    def suits(self, kind: Kind) -> bool:
+        return self.has_grades(kind.grades)
+
+    def has_grades(self, grades: Sequence[str]) -> bool:
+        return list(map(name_key, self.model.grades)) == list(map(name_key, grades))
+
+    def definition(self) -> dict[str, Any]:
+        values: dict[str, Any] = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
+        if self.model.distribution != "weibull":
+            values["distribution"] = self.model.distribution
+        if self.regression:
+            fitted = self.regression
+            values |= {"link": fitted.link, "levels": dict(fitted.levels), "coefficients": fitted.coefficients}
+        if self.speeds:
+            values["speeds"] = vars(self.speeds)
+        return values
+
+    def written_out(self) -> ModelSettings:
+        model = self.model
+        law = "lognormal" if model.distribution == "lognormal" else None
+        doubt: dict[str, Any] = {"spread": self.spread or None, "speed_spread": self.speed_spread or None}
+        return ModelSettings(
+            grades=model.grades,
+            shape=model.shapes,
+            rate=model.rates,
+            distribution=law,
+            label=self.name or self.label or None,
+            **doubt,
+        )
+
+
+def belief_values(belief: Belief) -> dict[str, Any]:
+    """For a model's evidence. It keeps only the terms that act on some stay."""
+    form, kept = belief.form, belief.form.used.any(axis=0)
+    arrays = {"used": form.used[:, kept], "centre": form.centre[kept], "mean": belief.mean, "root": belief.root}
+    return {"link": form.link, "free_shapes": form.free_shapes} | {name: a.tolist() for name, a in arrays.items()}
+
+
+def model_warnings(used: Sequence[NamedModel]) -> list[str]:
+    """For any result that rests on these models."""
+    warnings = []
+    if any(each.evidence.get("thin") for each in used):
+        warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
+    if any(each.unknown_speed for each in used):
+        warnings.append(tr("Some assets were not in the benchmark, and are taken to wear at the average speed."))
+    if stale := list(dict.fromkeys(each.name for each in used if each.stale)):
+        warnings.append(tr("The records have changed since {names} was fitted. Fit it again.", names=listed(stale, 3)))
+    return warnings
+
+
+def model_json(named: NamedModel) -> dict[str, Any]:
+    model = named.model
+    form = {"shape": [*model.shapes], "rate": [*model.rates], "distribution": model.distribution}
+    return {"name": named.name or named.label or None, "grades": [*model.grades], **form, "stale": named.stale}

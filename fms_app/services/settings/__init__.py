@@ -1,0 +1,1 @@
+"""The settings of every analysis: their sections, their limits, and their TOML files."""

@@ -1,0 +1,338 @@
+"""Every setting of every analysis, with its limits. Sections and keys are those of a settings file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from fms_app.language import tr
+from fms_app.services.settings.limits import (
+    LONGEST_GAP,
+    MOST_ASSETS,
+    MOST_BUDGETS,
+    MOST_MONTHS,
+    MOST_PATHS,
+    MOST_REPEATS,
+    MOST_YEARS,
+    Age,
+    Bands,
+    Day,
+    Discount,
+    FiscalYear,
+    Inflation,
+    Kilometres,
+    Life,
+    Name,
+    Number,
+    Periods,
+    Seed,
+    Share,
+    Speed,
+    Vehicles,
+    Whole,
+    Years,
+    Yen,
+)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        validate_default=True,
+        defer_build=True,
+    )
+
+
+class Selection(Section):
+    """None means any. `where` keeps the assets whose attributes have these values."""
+
+    group: Name | None = None
+    office: str | None = None
+    route: str | None = None
+    facility: str | None = None
+    direction: str | None = None
+    facility_type: str | None = None
+    kind: Name = "luminaire"
+    where: dict[str, Name] = {}
+
+    @property
+    def places(self) -> dict[str, str]:
+        return self.model_dump(exclude={"kind", "where"}, exclude_none=True)
+
+
+class ModelSettings(Section):
+    """A saved model's name, or a model written out. `covariates` picks one case of a saved model."""
+
+    name: Name | None = None
+    label: Name | None = None  # the saved model that a written-out one came from
+    grades: tuple[Name, ...] | None = None
+    shape: tuple[Number, ...] | None = None
+    rate: tuple[Number, ...] | None = None
+    distribution: Literal["weibull", "lognormal"] | None = None
+    expected_life: Number | tuple[Number, ...] | None = None
+    covariates: dict[str, float | str] = {}
+    spread: tuple[Annotated[tuple[Number, ...], Field(min_length=1)], ...] | None = None
+    speed_spread: Annotated[Number, Field(ge=0, le=5)] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.name or self.rate is None) and (self.rate or self.shape or self.grades or self.distribution):
+            raise ValueError(tr("Give either a name, or a rate for each grade but the worst."))
+        if self.spread and (len(self.spread) != 2 * len(self.rate or ()) or len(set(map(len, self.spread))) > 1):
+            raise ValueError(tr("spread needs rows of one length: one for each rate, and then one for each shape."))
+        return self
+
+
+class PartSettings(ModelSettings):
+    """One part of the lighting system: its model, and the price of a new one."""
+
+    replacement: Yen = 0
+
+    def as_model(self) -> ModelSettings:
+        return ModelSettings(**self.model_dump(include=set(ModelSettings.model_fields)))
+
+
+class LampSettings(PartSettings):
+    """`type` and `circuit` choose a preset."""
+
+    type: Literal["low-pressure", "high-pressure", "fluorescent"] | None = None
+    circuit: Literal["day", "night", "late-night", "emergency", "sunny-1", "sunny-2", "cloudy-1", "cloudy-2"] | None = (
+        None
+    )
+
+
+class BodySettings(PartSettings):
+    securing: Yen = 0
+
+
+class ScheduleSettings(Section):
+    renewed: Day | None = None
+
+
+class TubeSettings(Section):
+    assets: Annotated[Whole, Field(ge=1, le=MOST_ASSETS)] | None = None
+    length_m: Annotated[Number, Field(gt=0, le=100_000)] | None = None
+    daily_traffic: Vehicles | None = None
+    heavy_share: Share | None = None
+    detour_extra_km: Kilometres | None = None
+
+
+class Costs(Section):
+    """The office's stored values fill whatever is not given, so the zeros here are never used."""
+
+    replacement: Yen = 0
+    inspection_per_km: Yen = 0
+    traffic_control: Bands = ()
+    inspection_hours: Bands = ()
+    replacement_hours: Bands = ()
+    block_hours: Bands = ()
+    inspection_per_asset: Yen = 0
+
+
+class Repair(Section):
+    name: Name
+    grade: Name
+    restores: Name
+    cost: Yen
+    limit: Annotated[Whole, Field(ge=1, le=MOST_REPEATS)] = 1
+    closure_hours: Bands = ()
+
+
+class Search(Section):
+    repair_clock: Literal["age", "restart"] = "age"
+    intervals: Annotated[tuple[Years, ...], Field(min_length=1)] = (1, 2, 3, 4, 5)
+    cycles: tuple[Years, ...] = tuple(range(5, 31))
+    risk_limit: Share | None = None
+    cost_limit: Yen | None = None
+    confidence: Annotated[Share, Field(ge=0.5, le=0.99)] = 0.9
+    cautious: bool = False  # whether to choose the policy that meets the limit with that confidence
+    interval: Years = 1  # for repair rules
+    # For lamps.
+    longest_interval_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS // 2)] = 24
+    longest_use_months: Annotated[Whole, Field(ge=1, le=MOST_MONTHS)] = 60
+    exceedance: Annotated[Share, Field(gt=0, lt=1)] = 0.05
+    # For the whole lighting system.
+    step: Annotated[Number, Field(ge=0.08, le=LONGEST_GAP)] = 0.5
+    longest_gap: Annotated[Number, Field(ge=0.08, le=LONGEST_GAP)] = 5
+    ballast_cycles: tuple[Years, ...] = ()
+    body_rules: Annotated[tuple[Literal["replace", "secure"], ...], Field(min_length=1)] = ("replace", "secure")
+    discount_rate: Discount = 0.04
+    lamp_risk_limit: Share = 0.32
+    body_risk_limit: Share = 0.65
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.risk_limit is not None and self.cost_limit is not None:
+            raise ValueError(tr("Give risk_limit or cost_limit, not both."))
+        return self
+
+
+class VehiclePrices(Section):
+    time_cost_per_min: Yen = 0
+    running_cost_per_km: Yen = 0
+
+
+class VehicleSettings(VehiclePrices):
+    per_hour: Vehicles
+
+
+class TrafficSettings(Section):
+    """`vehicles` gives the traffic outright. Without it, `light` and `heavy` price the traffic in the ledger."""
+
+    speed_kmh: Speed = 80
+    restricted_speed_kmh: Speed = 50
+    detour_extra_km: Kilometres | None = None
+    vehicles: tuple[VehicleSettings, ...] = ()
+    light: VehiclePrices = VehiclePrices()
+    heavy: VehiclePrices = VehiclePrices()
+
+
+class PolicySettings(Section):
+    rule: Literal["sequential", "block"] = "sequential"
+    interval: Years
+    cycle: Years | None = None
+    repairs: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _cycle_fits(self) -> Self:
+        if (self.rule == "block") != (self.cycle is not None) or (self.cycle or 0) % self.interval:
+            raise ValueError(
+                tr("A block rule needs a cycle that is a multiple of its interval; a sequential one has none.")
+            )
+        return self
+
+
+class SimulatedPolicy(PolicySettings):
+    repair_clock: Literal["age", "restart"] | None = None
+
+
+class TubeCase(Section):
+    """One tube of the inventory as a run is to take it, in place of what the database now says."""
+
+    office: str = ""
+    route: str = ""
+    facility: Name
+    direction: str = ""
+    model: ModelSettings = ModelSettings()
+    policy: SimulatedPolicy | None = None
+    repairs: tuple[Repair, ...] = ()  # methods of its own, besides the office's
+    next_visit: Whole | None = None
+    next_renewal: Whole | None = None
+
+
+class SimulationSettings(Section):
+    """`budget` is one sum, or one for each year of which the last goes on. `level` is both kinds of levelling."""
+
+    years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = 30
+    paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
+    seed: Seed = 1
+    start: Literal["current", "new", "steady"] | None = None
+    found_jobs: bool = True  # whether jobs found and not done wait in the first year, or for the tube's next visit
+    first_year: FiscalYear | None = None
+    budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None
+    least_budget: Share | None = None
+    reserve: Periods | None = None
+    compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
+    inflation: Inflation = 0
+    level: bool = False
+    early_visits: bool = False
+    early_replacement: bool = False
+    doubt: bool | None = None  # a report draws a model for each path unless told not to; a simulation only if asked
+
+    @property
+    def yearly_sums(self) -> tuple[float, ...] | None:
+        return self.budget if self.budget is None or isinstance(self.budget, tuple) else (self.budget,)
+
+    @model_validator(mode="after")
+    def _one_budget(self) -> Self:
+        if sum(each is not None for each in (self.budget, self.least_budget, self.reserve)) > 1:
+            raise ValueError(tr("Give only one of budget, least_budget and reserve."))
+        if len(self.reserve or ()) + len(self.compare) >= MOST_BUDGETS:
+            raise ValueError(tr("Give at most {max_length}.", max_length=MOST_BUDGETS - 1))
+        return self
+
+
+class NetworkSettings(Section):
+    """`budget` and `risk_limit` are for the tubes together, and `tube_risk_limit` for each."""
+
+    budget: Yen | None = None
+    risk_limit: Share | None = None
+    tube_risk_limit: Share | None = None
+    simulate: bool = False
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.budget is not None and self.risk_limit is not None:
+            raise ValueError(tr("Give budget or risk_limit, not both."))
+        return self
+
+
+class ForecastSettings(Section):
+    ages: Annotated[tuple[Age, ...], Field(max_length=1001)] | None = None
+    lasting_years: Annotated[tuple[Annotated[Age, Field(gt=0)], ...], Field(max_length=20)] = (5,)
+    matrix_age: Age = 0
+    matrix_years: Annotated[Whole, Field(ge=1, le=1000)] = 1
+    next_visit: Day | None = None
+
+
+class FitSettings(Section):
+    """`covariates` act on every grade, and those of `by_grade` on one. With `select`, both are only candidates."""
+
+    family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] = "best"
+    table: str | None = None
+    grades: tuple[Name, ...] | None = None
+    encoding: str | None = None
+    sheet: Name | None = None
+    decimal: Literal["point", "comma"] | None = None
+    covariates: Annotated[tuple[Name, ...], Field(max_length=20)] = ()
+    link: Literal["log", "linear"] = "log"
+    installation: bool = True
+    by_grade: dict[str, Annotated[tuple[Name, ...], Field(max_length=20)]] = {}
+    categorical: tuple[Name, ...] = ()
+    select: bool = False
+    signs: dict[str, Literal["faster", "slower"]] = {}
+    replaced_when_found: bool = False
+    watched_from: Day | None = None
+    watched_until: Day | None = None
+    time_unit: Literal["years", "months", "days", "hours"] | None = None
+    by: Name | None = None
+    bayes: bool = False
+    seed: Seed = 1
+
+    @property
+    def every_covariate(self) -> tuple[str, ...]:
+        return (*self.covariates, *(name for names in self.by_grade.values() for name in names))
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.watched_from and self.watched_until and self.watched_from >= self.watched_until:
+            raise ValueError(tr("watched_from must be before watched_until."))
+        return self
+
+
+class PriorSettings(Section):
+    """What an update starts from. With none of it, the prior is vague."""
+
+    model: Name | None = None
+    confidence: Literal["high", "medium", "low"] | None = None
+    life: Life | None = None
+    life_range: Annotated[tuple[Life, ...], Field(min_length=2, max_length=2)] | None = None
+
+    @property
+    def informs(self) -> bool:
+        return bool(self.model or self.confidence or self.life or self.life_range)
+
+    @model_validator(mode="after")
+    def _life_in_range(self) -> Self:
+        if (ends := self.life_range) and not ends[0] < (self.life or sum(ends) / 2) < ends[1]:
+            raise ValueError(tr("Give a range from a shorter to a longer life, with the expected life inside it."))
+        return self
+
+
+class CompareSettings(Section):
+    """`against` is the other side of a Chow test, and `since` the first day that a back-test holds out."""
+
+    against: Selection | None = None
+    since: Day | None = None

@@ -1,0 +1,94 @@
+"""All the sections together, and how flags, a file and stored values are laid over one another."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from fms_app.language import tr
+from fms_app.names import name_key
+from fms_app.services.settings.sections import (
+    BodySettings,
+    CompareSettings,
+    Costs,
+    FitSettings,
+    ForecastSettings,
+    LampSettings,
+    ModelSettings,
+    NetworkSettings,
+    PartSettings,
+    PolicySettings,
+    PriorSettings,
+    Repair,
+    ScheduleSettings,
+    Search,
+    Section,
+    Selection,
+    SimulatedPolicy,
+    SimulationSettings,
+    TrafficSettings,
+    TubeCase,
+    TubeSettings,
+)
+
+# Giving one of these puts aside the other in any lower layer.
+_RIVAL_KEYS = {
+    "search": {"risk_limit", "cost_limit"},
+    "simulation": {"budget", "least_budget", "reserve"},
+    "network": {"budget", "risk_limit"},
+}
+
+
+class Settings(Section):
+    selection: Selection = Selection()
+    model: ModelSettings = ModelSettings()
+    lamp: LampSettings = LampSettings()
+    ballast: PartSettings = PartSettings()
+    body: BodySettings = BodySettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    tube: TubeSettings = TubeSettings()
+    tubes: tuple[TubeCase, ...] = ()
+    costs: Costs = Costs()
+    repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
+    search: Search = Search()
+    traffic: TrafficSettings = TrafficSettings()
+    practice: PolicySettings | None = None
+    policy: SimulatedPolicy | None = None
+    simulation: SimulationSettings = SimulationSettings()
+    network: NetworkSettings = NetworkSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    fit: FitSettings = FitSettings()
+    prior: PriorSettings = PriorSettings()
+    compare: CompareSettings = CompareSettings()
+
+    @model_validator(mode="after")
+    def _methods_differ(self) -> Self:
+        keys = ["replacement", "installation", "failure"]
+        for repair in self.repairs:
+            if name_key(repair.name) in keys:
+                raise ValueError(tr("The repair name {name!r} is taken. Choose another.", name=repair.name))
+            keys.append(name_key(repair.name))
+        return self
+
+    def given(self) -> dict[str, Any]:
+        """Only what was set."""
+        return self.model_dump(exclude_unset=True)
+
+    def over(self, lower: "Settings") -> "Settings":
+        """These settings, with `lower` filling in whatever they leave out."""
+        mine, merged = self.given(), lower.given()
+        for section, rivals in _RIVAL_KEYS.items():
+            if mine.get(section, {}).keys() & rivals:
+                merged[section] = merged.get(section, {}) | dict.fromkeys(rivals)
+        for section in ("model", "lamp", "ballast", "body"):
+            if getattr(self, section).name and getattr(lower, section).rate:
+                merged[section] = {
+                    key: value for key, value in merged[section].items() if key not in ModelSettings.model_fields
+                }
+        if self.lamp.type or self.lamp.circuit:  # they choose a preset, in place of any model below
+            merged["lamp"] = {
+                key: value for key, value in merged.get("lamp", {}).items() if key not in ModelSettings.model_fields
+            }
+        for section, values in mine.items():
+            whole = section in ("repairs", "tubes", "practice", "policy")
+            merged[section] = values if whole else merged.get(section, {}) | values
+        return Settings.model_validate(merged)

@@ -1,0 +1,62 @@
+"""The office's present practice, as a policy that can be costed beside the others."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fms_app.core.hazards.histories import Event
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
+from fms_app.errors import InputError
+from fms_app.language import listed, tr
+from fms_app.services.records import Records
+from fms_app.services.settings.limits import LONGEST_CYCLE
+from fms_app.services.settings.sections import PolicySettings
+
+# A second look within this many years is a follow-up, not the next round.
+_FOLLOW_UP = 0.25
+
+
+@dataclass(frozen=True)
+class Practice:
+    policy: Policy
+    source: Literal["stated", "records", "assumed"]
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What the records show: the usual years between inspections, and the works from commonest down."""
+
+    interval: int | None = None
+    works: tuple[str, ...] = ()
+
+    def practice(self, methods: Sequence[RepairMethod]) -> Practice:
+        """With nothing to go on, assume the statutory interval and no repairs."""
+        by_name = {method.name: method for method in methods}
+        by_grade = {by_name[name].grade: name for name in reversed(self.works) if name in by_name}
+        repairs = tuple(by_grade[grade] for grade in sorted(by_grade))
+        policy = Policy("sequential", self.interval or STATUTORY_INTERVAL, None, repairs)
+        return Practice(policy, "records" if self.interval else "assumed")
+
+
+def habits(records: Records) -> Habits:
+    histories = records.histories
+    seen = histories.event == Event.INSPECTION
+    gaps = np.diff(histories.time[seen])[np.diff(histories.asset[seen]) == 0]
+    gaps = gaps[gaps > _FOLLOW_UP]
+    interval = int(np.clip(np.round(np.median(gaps)), 1, LONGEST_CYCLE)) if len(gaps) else None
+    return Habits(interval, tuple(name for name, _ in Counter(work.work for work in records.works).most_common()))
+
+
+def stated_policy(stated: PolicySettings, methods: Sequence[RepairMethod]) -> Policy:
+    used = sorted((method for method in methods if method.name in stated.repairs), key=lambda method: method.grade)
+    if len({method.grade for method in used}) < len(set(stated.repairs)):
+        message = tr(
+            "The repairs {names} cannot be used together. Choose at most one for each grade from: {known}.",
+            names=listed(stated.repairs),
+            known=listed([method.name for method in methods]) or tr("none"),
+        )
+        raise InputError(message)
+    return Policy(stated.rule, stated.interval, stated.cycle, tuple(method.name for method in used))

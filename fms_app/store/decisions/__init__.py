@@ -1,0 +1,1 @@
+"""Queries on what an office has decided: its models, prices, policies and plans."""

@@ -1,0 +1,35 @@
+"""The policy that each tube has adopted."""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, insert, select
+
+from fms_app.errors import InputError
+from fms_app.language import tr
+from fms_app.store import tables as t
+from fms_app.store.access import own_tubes
+from fms_app.store.records.inventory import Kind
+
+
+class PolicyRow(NamedTuple):
+    tube_id: int
+    policy: dict[str, Any]
+    settings: str
+    cost: float
+    risk: float
+    run_id: int | None
+    next_visit: int | None = None
+    next_renewal: int | None = None
+
+
+def load(connection: Connection, kind: Kind, analysis: str) -> list[PolicyRow]:
+    query = select(*(t.adopted_policies.c[field] for field in PolicyRow._fields))
+    return [PolicyRow(*row) for row in connection.execute(query.filter_by(kind_id=kind.id, analysis=analysis))]
+
+
+def save(connection: Connection, kind: Kind, analysis: str, row: PolicyRow) -> None:
+    if row.tube_id not in own_tubes(connection):
+        raise InputError(tr("A tube has been deleted, or belongs to another office. Refresh (F5), and try again."))
+    scope = {"kind_id": kind.id, "analysis": analysis}
+    connection.execute(delete(t.adopted_policies).filter_by(tube_id=row.tube_id, **scope))
+    connection.execute(insert(t.adopted_policies).values(**row._asdict(), **scope))

@@ -1,0 +1,1 @@
+"""What differs between SQLite and PostgreSQL: opening, transactions, migrating and copying."""

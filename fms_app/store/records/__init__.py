@@ -1,0 +1,1 @@
+"""Queries on the inventory: places, assets, inspections, works, groups and import profiles."""
