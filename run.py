@@ -1,12 +1,13 @@
 #!/usr/bin/env python3
 """Set FMS up in .venv if need be, then run it.
 
-python run.py            open the window
-python run.py demo       run the whole job on a made-up office
-python run.py test       run the tests; further words go to pytest
-python run.py lint       run ruff, mypy and the import-layer check
-python run.py benchmark  measure the speed; further words name the cases
-python run.py WORDS...   run `fms WORDS...`
+python run.py               open the window
+python run.py demo          run the whole job on a made-up office
+python run.py test          run the tests; further words go to pytest
+python run.py lint          run ruff, mypy and the import-layer check
+python run.py benchmark     measure the speed; further words name the cases
+python run.py translations  update and compile the gettext catalogues
+python run.py WORDS...      run `fms WORDS...`
 """
 
 from __future__ import annotations
@@ -63,6 +64,9 @@ def main(words: list[str]) -> int:
     if words[:1] == ["benchmark"]:
         install("test")
         return subprocess.call([PYTHON, "-m", "tests.benchmarks", *words[1:]], cwd=ROOT)
+    if words == ["translations"]:
+        install("test")
+        return subprocess.call([PYTHON, "-m", "resources.translations.update"], cwd=ROOT)
     if words == ["lint"]:
         install("lint")
         return max(subprocess.call(linter, cwd=ROOT) for linter in LINTERS)

@@ -1,17 +1,17 @@
-"""The language of everything a user reads. English is written in the code, and Japanese is looked up."""
+"""The language of everything a user reads. English is written in the code, and Japanese is in a gettext catalogue."""
 
+import gettext
 import locale
 import os
-import re
 import sys
-import tomllib
+from collections.abc import Sequence
 from functools import cache
 
 from fms_app.bundle import bundled
 
 LANGUAGES = {"en": "English", "ja": "日本語"}
+_CONTEXT_END = "\x04"  # as in a compiled catalogue
 _current = "en"
-_COUNTED = re.compile(r"(\{[^{}]+\} )((?:sample )?(?:year|month|tube|asset|inspection|job|path|pair|row|group))s\b")
 
 
 def system_language() -> str:
@@ -32,27 +32,21 @@ def current_language() -> str:
 
 
 @cache
-def catalogue(language: str) -> dict[str, str]:
-    if language == "en":
-        return {}
-    return tomllib.loads(bundled("resources", "translations", f"{language}.toml").read_text(encoding="utf-8"))
+def _catalogue(language: str) -> gettext.NullTranslations:
+    return gettext.translation("fms", bundled("resources", "translations"), [language], fallback=language == "en")
 
 
 def tr(text: str, /, **values: object) -> str:
     """Translate `text`, then fill its {fields}. Users' words go in as values, never in `text`."""
-    return (catalogue(_current).get(text) or _agreeing(text, values)).format(**values)
+    context, _, text = text.rpartition(_CONTEXT_END)
+    found = _catalogue(_current).pgettext(context, text) if context else text and _catalogue(_current).gettext(text)
+    return found.format(**values)
 
 
-def _agreeing(text: str, values: dict[str, object]) -> str:
-    """English text, with "1 year" where it would have said "1 years"."""
-    if not values:
-        return text
-    return _COUNTED.sub(lambda found: found[1] + found[2] if found[1].format(**values) == "1 " else found[0], text)
-
-
-def trn(one: str, many: str, n: int, /, **values: object) -> str:
-    """Like `tr`, for a text that counts {n} things. The catalogue is keyed by the plural."""
-    return catalogue(_current).get(many, one if n == 1 else many).format(n=n, **values)
+def trn(one: str, many: str, n: float | str, /, **values: object) -> str:
+    """Like `tr`, for a text that counts {n} things. A fraction, also one already written out, is plural."""
+    count = n if isinstance(n, int) else 1 if n in (1, "1") else 2
+    return _catalogue(_current).ngettext(one, many, count).format(n=n, **values)
 
 
 def later(text: str) -> str:
@@ -60,7 +54,12 @@ def later(text: str) -> str:
     return text
 
 
-def listed(words: list[str] | tuple[str, ...], most: int | None = None) -> str:
+def in_context(context: str, text: str) -> str:
+    """Like `later`, for a word of several meanings. `context` tells the translator which is meant."""
+    return f"{context}{_CONTEXT_END}{text}"
+
+
+def listed(words: Sequence[str], most: int | None = None) -> str:
     """Words with commas between them, cut short after `most`."""
-    shown = tr(", ").join(words[:most])
+    shown = tr(in_context("between the items of a list", ", ")).join(words[:most])
     return shown if most is None or len(words) <= most else tr("{list} and {n:,} more", list=shown, n=len(words) - most)

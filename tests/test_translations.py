@@ -1,12 +1,18 @@
 """Every text that a user can read has its Japanese. The window's own check is in gui/test_languages.py."""
 
 import ast
+import gettext
+import io
 import re
-from string import Formatter
 
-from fms_app.language import catalogue, tr
-from tests.messages import calls, marked
+import pytest
+from babel.messages.mofile import write_mo
 
+from fms_app.language import in_context, set_language, tr, trn
+from resources.translations.update import FOLDER, calls, fields, read, template
+
+PO = FOLDER / "ja" / "LC_MESSAGES" / "fms.po"
+MO = PO.with_suffix(".mo")
 # Calls whose text a user would read.
 SHOWING = {
     *(
@@ -35,18 +41,26 @@ SHOWING = {
 }
 
 
-def fields(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
+@pytest.fixture(scope="module")
+def japanese():
+    return read(PO)
 
 
-def test_every_marked_text_is_translated_and_none_is_left_over():
-    assert {text for _, text, _ in marked()} == set(catalogue("ja"))
+def test_every_marked_text_is_translated_with_its_own_fields_and_none_is_left_over(japanese):
+    marked = {(each.context, each.id): each for each in template() if each.id}
+    assert marked.keys() == {(each.context, each.id) for each in japanese if each.id}
+    for (context, key), source in marked.items():
+        found = japanese.get(key, context)
+        english, text = (key[1], found.string[0]) if source.pluralizable else (key, found.string)
+        spare = {name for comment in source.auto_comments for name in comment.split()[2:]}
+        assert text and not found.fuzzy, key
+        assert fields(text) == fields(english) or (spare and fields(text) <= fields(english) | spare), key
 
 
-def test_translations_use_the_same_fields():
-    for file, text, call in marked():
-        japanese, given = fields(catalogue("ja")[text]), {keyword.arg for keyword in call.keywords}
-        assert japanese == fields(text) or (japanese and japanese <= given), (file, text)
+def test_the_compiled_catalogue_is_that_of_the_po_file(japanese):
+    write_mo(compiled := io.BytesIO(), japanese)
+    ours, shipped = (gettext.GNUTranslations(io.BytesIO(each)) for each in (compiled.getvalue(), MO.read_bytes()))
+    assert ours._catalog | {"": ""} == shipped._catalog | {"": ""}
 
 
 def test_no_english_is_shown_without_being_marked():
@@ -63,7 +77,14 @@ def test_no_english_is_shown_without_being_marked():
     assert [(file, text) for file, text in shown if re.search("[A-Za-z][a-z]{2}", text)] == []
 
 
-def test_english_counts_one_thing_in_the_singular_and_leaves_names_alone():
-    text = "{name}: {years:g} years, {paths:,} sample paths, {life:.1f} years"
-    assert tr(text, name="1 years", years=1.0, paths=1, life=1) == "1 years: 1 year, 1 sample path, 1.0 years"
-    assert tr(text, name="Aoba", years=21, paths=1001, life=2) == "Aoba: 21 years, 1,001 sample paths, 2.0 years"
+def test_plurals_follow_the_language_and_contexts_tell_words_apart():
+    def years(n):
+        return trn("{n} year", "{n} years", n)
+
+    assert [years(n) for n in (0, 1, 2, "1", "1.0", 1.5)] == [
+        *("0 years", "1 year", "2 years", "1 year", "1.0 years", "1.5 years")
+    ]
+    assert tr(in_context("lighting circuit", "day")) == "day"
+    set_language("ja")
+    assert (years(1), years(2)) == ("1年", "2年")
+    assert (tr(in_context("lighting circuit", "day")), tr("day"), tr("")) == ("昼間", "day", "")

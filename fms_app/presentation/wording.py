@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
-from fms_app.language import later, listed, tr, trn
+from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation.content import Column
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
@@ -74,16 +74,16 @@ _VALUES = {
     "low-pressure": later("low-pressure sodium"),
     "high-pressure": later("high-pressure sodium"),
     "fluorescent": later("fluorescent"),
-    "day": later("day"),
-    "night": later("night"),
+    "day": in_context("lighting circuit", "day"),
+    "night": in_context("lighting circuit", "night"),
     "late-night": later("late night"),
     "emergency": later("emergency"),
     "sunny-1": later("sunny 1"),
     "sunny-2": later("sunny 2"),
     "cloudy-1": later("cloudy 1"),
     "cloudy-2": later("cloudy 2"),
-    "up": later("up"),
-    "down": later("down"),
+    "up": in_context("direction of a tube", "up"),
+    "down": in_context("direction of a tube", "down"),
     "two-way": later("two-way"),
 }
 FAMILIES = {
@@ -92,11 +92,6 @@ FAMILIES = {
     "weibull": later("Weibull lifetime"),
     "exponential": later("exponential lifetime"),
     "lognormal": later("log-normal lifetime"),
-}
-_OBSERVATIONS = {
-    "pairs": later("{count:,.0f} pairs of observations"),
-    "lifetimes": later("{count:,.0f} lifetimes"),
-    "histories": later("{count:,.0f} histories"),
 }
 CLOCKS = {
     "age": later("A repair improves the grade; the age runs on"),
@@ -149,11 +144,16 @@ def family_name(family: str) -> str:
 
 
 def observations(count: float, noun: str) -> str:
-    return tr(_OBSERVATIONS[noun], count=count)
+    """Such as "120 lifetimes". `noun` is pairs, lifetimes or histories."""
+    return {
+        "pairs": trn("{n:,} pair of observations", "{n:,} pairs of observations", round(count)),
+        "lifetimes": trn("{n:,} lifetime", "{n:,} lifetimes", round(count)),
+        "histories": trn("{n:,} history", "{n:,} histories", round(count)),
+    }[noun]
 
 
 def duration(time: float, in_years: bool = True, form: str = ",.1f") -> str:
-    return tr("{time} years", time=format(time, form)) if in_years else format(time, form)
+    return trn("{n} year", "{n} years", format(time, form)) if in_years else format(time, form)
 
 
 def noun(kind: str, plural: bool = False) -> str:
@@ -265,7 +265,12 @@ def fiscal_year(year: int) -> str:
 
 def short_fiscal_year(year: int) -> str:
     era, count = _era(year)
-    return tr("{year}", year=year, era="R" if era == "令和" else "H", count=count)
+    return tr(
+        in_context("short fiscal year; {era} and {count} give the era's year", "{year}"),
+        year=year,
+        era="R" if era == "令和" else "H",
+        count=count,
+    )
 
 
 def _era(year: int) -> tuple[str, int]:

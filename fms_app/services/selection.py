@@ -6,7 +6,7 @@ from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.vocabulary import words
-from fms_app.language import later, listed, tr
+from fms_app.language import in_context, later, listed, tr
 from fms_app.names import name_key, resembling
 from fms_app.services.settings.sections import Selection, TubeCase
 from fms_app.store.database import Connection, Database
@@ -23,7 +23,11 @@ _FIELDS = {
     "direction": later("Direction"),
     "facility_type": later("Facility type"),
 }
-_DIRECTIONS = {"up": later("up"), "down": later("down"), "two-way": later("two-way")}
+_DIRECTIONS = {
+    "up": in_context("direction of a tube", "up"),
+    "down": in_context("direction of a tube", "down"),
+    "two-way": later("two-way"),
+}
 
 
 @dataclass(frozen=True)

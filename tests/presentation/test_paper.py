@@ -19,6 +19,7 @@ from fms_app.presentation.qt.printing import a4_printer, print_document, save_pd
 from fms_app.presentation.workbook import save_workbook
 from fms_app.services.policies.luminaires import load_basis, optimise
 from fms_app.services.settings.files import checked
+from resources.translations.update import FOLDER
 from tests.presentation.paper import count_near, page_pixels, pages_text
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -126,5 +127,5 @@ def test_grades_differ_in_grey(grade_count):
 
 def test_the_font_has_every_japanese_character_that_the_program_uses():
     face = QRawFont.fromFont(font(12))
-    used = set("".join(language.catalogue("ja").values())) | set("▶†–→")
+    used = set((FOLDER / "ja/LC_MESSAGES/fms.po").read_text(encoding="utf-8")) - {"\n"} | set("▶†–→")
     assert {letter for letter in used if not face.supportsCharacter(ord(letter))} == set()

@@ -231,7 +231,12 @@ class DeteriorationScreen(Screen):
         self.session.write(work, done)
 
     def _ask_name(self, loaded: Loaded, named: NamedModel) -> str | None:
-        suggestion = tr("{name}, {life:,.0f} years", name=loaded.records.name, life=named.model.expected_life)
+        suggestion = trn(
+            "{name}, {n:,.0f} year",
+            "{name}, {n:,.0f} years",
+            round(named.model.expected_life),
+            name=loaded.records.name,
+        )
         name = dialogs.ask_name(self, tr("Save the model"), tr("Name for this model:"), suggestion)
         taken = name and any(name_key(m.name) == name_key(name) and m.origin != "preset" for m in loaded.library.models)
         if taken and not dialogs.confirm(

@@ -6,7 +6,7 @@ from fms_app.gui.policies.lighting import LightingScreen
 from fms_app.gui.policies.lighting_panels import joined, lamp_panels, offer_models
 from fms_app.gui.policies.panels import LimitPanel
 from fms_app.gui.widgets.fields import Choice
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Document
 from fms_app.presentation.policies import lamps as view
@@ -30,7 +30,7 @@ from fms_app.services.settings.whole import Settings
 class LampsScreen(LightingScreen):
     def __init__(self, session: Session) -> None:
         limit = LimitPanel(tr("The share of lamps dark at a visit. You can also drag the line on the curve."))
-        titles = (wording.kind_name("lamp"), tr("Prices"), tr("Search"))
+        titles = (wording.kind_name("lamp"), tr("Prices"), tr(in_context("range of policies searched", "Search")))
         super().__init__(session, limit, dict(zip(titles, lamp_panels(), strict=True)))
         self.limit = limit
         self.result: LampOptimisation | None = None

@@ -15,7 +15,7 @@ from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.figures import FiguresView
 from fms_app.gui.widgets.labels import button, label, row, tooltip
 from fms_app.gui.widgets.results import Item, ResultTabs
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Document
 from fms_app.presentation.policies import curve_charts
@@ -50,7 +50,7 @@ class OptimisationScreen(Screen):
         self.limit.form.addRow(self.cautious)
         self.limit.edited.connect(lambda: self._pick(None, redraw=False))
         self.panels = QTabWidget()
-        titles = (tr("Prices"), tr("Search"), tr("Road"), tr("Practice"))
+        titles = (tr("Prices"), tr(in_context("range of policies searched", "Search")), tr("Road"), tr("Practice"))
         for panel, title in zip((self.prices, self.search, self.road, self.practice), titles, strict=True):
             self.panels.addTab(panel, title)
         for each in (self.limit, self.prices, self.search, self.road, self.practice):

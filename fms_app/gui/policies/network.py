@@ -8,7 +8,7 @@ from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import button, label
 from fms_app.gui.widgets.panel import Panel
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation.policies.luminaires import adoption_text
 from fms_app.presentation.policies.network import document
 from fms_app.services.policies.luminaires import Basis, load_basis
@@ -31,7 +31,7 @@ class NetworkScreen(DocumentScreen):
             tr("Ceiling"), 0, 100, tr("The highest risk that any one tube may have."), 0.01, tr("none")
         )
         self.panel = Panel(margin=0)
-        self.panel.add_choice(tr("Find"), self.by)
+        self.panel.add_choice(tr(in_context("what to optimise", "Find")), self.by)
         for field, unit in ((self.budget, tr("1,000 yen")), (self.risk, "%"), (self.ceiling, "%")):
             self.panel.add(field, unit)
         self.panel.edited.connect(self._optimise)

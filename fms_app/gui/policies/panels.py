@@ -13,7 +13,7 @@ from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice, NumberField, YearsField
 from fms_app.gui.widgets.labels import button, label, row
 from fms_app.gui.widgets.panel import Panel
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation import wording
 from fms_app.services import published
 from fms_app.services.settings.files import checked
@@ -36,7 +36,7 @@ class LimitPanel(Panel):
         )
         self.by = Choice([(tr("Cheapest within a risk"), "risk"), (tr("Safest within a cost"), "cost")])
         self.by.currentIndexChanged.connect(self._switch)
-        self.add_choice(tr("Find"), self.by)
+        self.add_choice(tr(in_context("what to optimise", "Find")), self.by)
         self.add(self.risk, "%")
         self.add(self.cost, tr("yen each"))
 
@@ -175,7 +175,11 @@ class RoadPanel(Panel):
         for field, unit in zip((*self.tube.values(), *self.speeds.values()), units, strict=True):
             self.add(field, unit)
         self.form.addRow(
-            label(tr("Road users' costs"), "hint"), row(label(tr("Light"), "hint"), label(tr("Heavy"), "hint"))
+            label(tr("Road users' costs"), "hint"),
+            row(
+                label(tr(in_context("class of vehicle", "Light")), "hint"),
+                label(tr(in_context("class of vehicle", "Heavy")), "hint"),
+            ),
         )
         self.prices: dict[tuple[str, str], NumberField] = {}
         for key, name in (("time_cost_per_min", tr("Yen a minute")), ("running_cost_per_km", tr("Yen a km"))):

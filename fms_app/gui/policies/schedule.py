@@ -4,7 +4,7 @@ from fms_app.gui.common.session import Session
 from fms_app.gui.policies.lighting import LightingScreen
 from fms_app.gui.policies.lighting_panels import offer_models, schedule_panels
 from fms_app.gui.widgets.fields import Choice, NumberField
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation.content import Document
 from fms_app.presentation.policies import schedule as view
 from fms_app.progress import Progress
@@ -17,7 +17,17 @@ from fms_app.services.settings.whole import Settings
 class ScheduleScreen(LightingScreen):
     def __init__(self, session: Session) -> None:
         limits, *panels = schedule_panels()
-        super().__init__(session, limits, dict(zip((tr("Prices"), tr("Models"), tr("Search")), panels, strict=True)))
+        super().__init__(
+            session,
+            limits,
+            dict(
+                zip(
+                    (tr("Prices"), tr("Models"), tr(in_context("range of policies searched", "Search"))),
+                    panels,
+                    strict=True,
+                )
+            ),
+        )
         self.result: ScheduleOptimisation | None = None
         self._basis: ScheduleBasis | None = None
         self._stored: Settings | None = None  # what the panels were filled from

@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 from fms_app.importing.layout.layouts import Column
 from fms_app.importing.sheet import Sheet
-from fms_app.language import tr
+from fms_app.language import trn
 from fms_app.names import name_key
 
 _DITTO = frozenset({"〃", "同上", "同", "々", "仝", '"', "”", "″", "''", "↑", "ditto", "Ditto"})
@@ -37,10 +37,11 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
                 cells[index] = cells[index - 1]
                 filled.append(sheet.rows[index])
         if filled:
-            message = tr(
-                "Blank cells of column {column} were taken to repeat the cell above, in {count:,} rows from row {row}.",
+            message = trn(
+                "Blank cells of column {column} were taken to repeat the cell above, in {n:,} row from row {row}.",
+                "Blank cells of column {column} were taken to repeat the cell above, in {n:,} rows from row {row}.",
+                len(filled),
                 column=column.heading,
-                count=len(filled),
                 row=filled[0],
             )
             warnings.append(message)

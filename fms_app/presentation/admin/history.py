@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC
 from typing import Any
 
-from fms_app.language import later, listed, tr
+from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import archive, wording
 from fms_app.presentation.budgets import five_year
 from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Table
@@ -120,7 +120,11 @@ def comparison(first: Stored, second: Stored) -> Document:
             return new / old - 1 if type(old) is type(new) is float and old else None
 
         rows = [[key, _text(old), _text(new), change(old, new)] for key, old, new in found[:_MOST_ROWS]]
-        return Table(title, [Column(tr("Item")), *map(Column, names), Column(tr("Change"), "+.1%")], rows)
+        return Table(
+            title,
+            [Column(tr("Item")), *map(Column, names), Column(tr(in_context("relative difference", "Change")), "+.1%")],
+            rows,
+        )
 
     names = [tr("Run {run}", run=each.run.id) for each in (first, second)]
     settings, results = differences(first.settings, second.settings), differences(first.values, second.values)

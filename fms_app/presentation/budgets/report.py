@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fms_app.core.budgets.simulation import Scenario
-from fms_app.language import listed, tr
+from fms_app.language import in_context, listed, tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.budgets import simulation as simulation_view
 from fms_app.presentation.budgets import simulation_charts
@@ -78,10 +78,12 @@ def document(report: Report) -> Document:
 def summary(report: Report) -> str:
     result, kind = report.simulation, report.overview.records.kind
     main = result.runs[0]
-    asked = tr(
-        "We ask for {budget}. With it, on average over {years} years, {found} of the {assets} will be in grade "
-        "{worst} before each year's work, and {left} after it.",
-        years=main.scenario.years,
+    asked = trn(
+        "We ask for {budget}. With it, on average over {n} year, {found} of the {assets} will be in "
+        "grade {worst} before each year's work, and {left} after it.",
+        "We ask for {budget}. With it, on average over {n} years, {found} of the {assets} will be in "
+        "grade {worst} before each year's work, and {left} after it.",
+        main.scenario.years,
         budget=_asked(main.scenario),
         found=wording.percent(main.group.worst_found),
         left=wording.percent(main.group.worst_left),
@@ -167,14 +169,16 @@ def _figures(report: Report) -> Figures:
 def _cuts(report: Report) -> str:
     records = report.overview.records
     texts = [
-        tr(
-            "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, and "
-            "{deferred} jobs a year would wait.",
+        trn(
+            "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, "
+            "and {n} job a year would wait.",
+            "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, "
+            "and {n} jobs a year would wait.",
+            format(run.group.mean_deferred, ",.0f" if run.group.mean_deferred >= 10 else ".1f"),
             cut=cut,
             worst=wording.grade_names(records.kind.grades)[-1],
             found=wording.percent(run.group.worst_found),
             left=wording.percent(run.group.worst_left),
-            deferred=format(run.group.mean_deferred, ",.0f" if run.group.mean_deferred >= 10 else ".1f"),
         )
         for cut, run in zip(CUTS, report.simulation.runs[1:], strict=True)
     ]
@@ -261,7 +265,7 @@ def _tube_curves(report: Report) -> Gallery:
 
 def _facts(report: Report) -> Facts:
     simulated = simulation_view.facts(report.simulation)
-    wanted = (tr("Social cost"), tr("Present practice"), tr("Search"))
+    wanted = (tr("Social cost"), tr("Present practice"), tr(in_context("range of policies searched", "Search")))
     return replace(
         simulated, items=[*simulated.items, *(item for item in curve_facts(report.curves).items if item[0] in wanted)]
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fms_app.core.budgets.outcome import Band, Course
 from fms_app.core.budgets.simulation import Simulated
-from fms_app.language import later, listed, tr
+from fms_app.language import later, listed, tr, trn
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.budgets import simulation_charts
 from fms_app.presentation.budgets.simulation_charts import COST_NAMES, budget_name
@@ -24,9 +24,10 @@ _ASSUMED = {
 def headline(result: Simulation, run: Simulated, course: Course) -> str:
     worst, years = wording.grade_names(result.setup.grades)[-1], result.setup.fiscal_years
     peak_year = wording.fiscal_year(years[int(course.left.mean[:, -1].argmax())])
-    outcome = tr(
-        "Over {years} years, on average {found} are in grade {worst} before each year's work and {left} after it.",
-        years=len(years),
+    outcome = trn(
+        "Over {n} year, on average {found} are in grade {worst} before each year's work and {left} after it.",
+        "Over {n} years, on average {found} are in grade {worst} before each year's work and {left} after it.",
+        len(years),
         found=wording.percent(course.worst_found),
         left=wording.percent(course.worst_left),
         worst=worst,
@@ -64,7 +65,11 @@ def _periods_sentence(result: Simulation) -> str:
         return tr("Condition holds under none of these allocation periods.")
     if period == max(result.setup.settings.simulation.reserve or ()):
         return tr("Condition holds even under the longest of these allocation periods, so try longer ones.")
-    return tr("The longest of these allocation periods under which condition holds is {period:g} years.", period=period)
+    return trn(
+        "The longest of these allocation periods under which condition holds is {n:g} year.",
+        "The longest of these allocation periods under which condition holds is {n:g} years.",
+        period,
+    )
 
 
 def figures(result: Simulation, course: Course) -> Figures:
@@ -127,7 +132,7 @@ def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Tab
     """With `names`, each row is named and its mean budget has a column."""
     if names is None and result.runs[0].scenario.reserve:
         names = [
-            tr("Over {period:g} years", period=run.scenario.reserve)
+            trn("Over {n:g} year", "Over {n:g} years", run.scenario.reserve)
             if run.scenario.reserve
             else budget_name(run.scenario)
             for run in result.runs
@@ -145,10 +150,11 @@ def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Tab
             else [budget_name(run.scenario)]
         )
         rows.append([*named, *_summary(run.group)])
-    note = tr(
-        "Means over {years} years and {paths:,} sample paths.",
-        years=len(result.setup.fiscal_years),
-        paths=result.runs[0].scenario.paths,
+    note = trn(
+        "Means over {years} and {n:,} sample path.",
+        "Means over {years} and {n:,} sample paths.",
+        result.runs[0].scenario.paths,
+        years=wording.duration(len(result.setup.fiscal_years), form="d"),
     )
     return Table(tr("Budgets side by side"), columns, rows, frozenset({0} if names else ()), note)
 
@@ -189,11 +195,12 @@ def facts(result: Simulation) -> Facts:
         waiting = tr("Jobs already found wait in the first year."), tr("Jobs already found wait for the next visit.")
         assumed.insert(0, waiting[not settings.simulation.found_jobs])
     levelling = [tr("early visits")] * scenario.early_visits + [tr("early replacement")] * scenario.early_replacement
-    period = tr(
-        "{first} to {last}; {paths:,} sample paths; seed {seed}.",
+    period = trn(
+        "{first} to {last}; {n:,} sample path; seed {seed}.",
+        "{first} to {last}; {n:,} sample paths; seed {seed}.",
+        scenario.paths,
         first=wording.fiscal_year(years[0]),
         last=wording.fiscal_year(years[-1]),
-        paths=scenario.paths,
         seed=scenario.seed,
     )
     methods = {method.name: method for tube in setup.tubes for method in tube.plan.space.methods}

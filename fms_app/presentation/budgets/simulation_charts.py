@@ -5,7 +5,7 @@ import numpy as np
 from fms_app.core.arrays import Floats
 from fms_app.core.budgets.outcome import Band, Course
 from fms_app.core.budgets.simulation import Scenario
-from fms_app.language import later, tr
+from fms_app.language import later, tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style
 from fms_app.services.budgets.simulation import Simulation, reserve_balance
@@ -21,8 +21,11 @@ def budget_name(scenario: Scenario) -> str:
         return tr("No budget limit")
     sums = scenario.budget[: scenario.years]
     if scenario.reserve:
-        return tr(
-            "Reserve over {period:g} years: {budget} a year", period=scenario.reserve, budget=wording.budget(sums[0])
+        return trn(
+            "Reserve over {n:g} year: {budget} a year",
+            "Reserve over {n:g} years: {budget} a year",
+            scenario.reserve,
+            budget=wording.budget(sums[0]),
         )
     if len(set(sums)) == 1:
         return tr("{budget} a year", budget=wording.budget(sums[0]))
@@ -71,7 +74,7 @@ def reserve_plots(result: Simulation) -> list[Plot]:
     balances = np.array([reserve_balance(run) for run in runs]) / 1000
     series = [
         Series(
-            tr("{time} years", time=f"{run.scenario.reserve:g}"),
+            trn("{n} year", "{n} years", f"{run.scenario.reserve:g}"),
             years,
             balance,
             Style(colours.LINE_COLOURS[n], colours.DASHES[n % 4], 1.8),

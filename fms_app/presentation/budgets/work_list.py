@@ -2,7 +2,7 @@
 
 from fms_app.importing.layout.work_sheets import FILLED_IN, NAMING, PLANNED
 from fms_app.importing.vocabulary.words import as_typed
-from fms_app.language import current_language, listed, tr
+from fms_app.language import current_language, in_context, listed, tr
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.presentation.inventory.condition import asset_name
@@ -51,7 +51,7 @@ def reason(job: Job) -> str:
     text = tr("Funded: no. {rank:,} in priority", rank=job.rank)
     if job.state == "deferred":
         text = tr("Deferred ({short} short): no. {rank:,}", rank=job.rank, short=wording.yen(job.short))
-    return tr("; ").join([text, *why])
+    return tr(in_context("between clauses", "; ")).join([text, *why])
 
 
 def jobs_table(works: WorkList) -> Table:

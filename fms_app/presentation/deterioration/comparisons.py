@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fms_app.language import tr
+from fms_app.language import in_context, tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
 from fms_app.presentation.deterioration import charts, fit_tables, fits
@@ -96,7 +96,12 @@ def backtest_headline(result: Backtest) -> str:
         worst=wording.grade_names(result.evidence.grades)[-1],
         found=result.found[-1],
     )
-    return wording.sentences(first, tr("Not clearly worse: {methods}.", methods=tr("; ").join(close)) if close else "")
+    return wording.sentences(
+        first,
+        tr("Not clearly worse: {methods}.", methods=tr(in_context("between clauses", "; ")).join(close))
+        if close
+        else "",
+    )
 
 
 def backtest_document(result: Backtest) -> Document:
@@ -142,9 +147,10 @@ def backtest_document(result: Backtest) -> Document:
         for each, (name, values) in zip(scored, counts[1:], strict=True)
     ]
     note = tr("The error score judges each asset's forecast: 0 is perfect, and lower is better.")
-    tested = tr(
-        "{count:,.0f} inspections, each predicted from the asset's record before it, {time} earlier on average.",
-        count=result.found.sum(),
+    tested = trn(
+        "{n:,.0f} inspection, predicted from the asset's record before it, {time} earlier on average.",
+        "{n:,.0f} inspections, each predicted from the asset's record before it, {time} earlier on average.",
+        round(result.found.sum()),
         time=wording.duration(
             float(np.average(result.tested.interval, weights=result.tested.weight)), result.evidence.in_years
         ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fms_app.language import later, listed, tr
+from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts, fit_tables
@@ -126,7 +126,7 @@ def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
 
 def left_out(excluded: dict[str, float]) -> tuple[str, str]:
     reasons = [f"{tr(_REASONS[reason])}: {count:,.0f}" for reason, count in excluded.items() if count]
-    return tr("Records left out"), tr("; ").join(reasons) or tr("none")
+    return tr("Records left out"), tr(in_context("between clauses", "; ")).join(reasons) or tr("none")
 
 
 def model_fact(fit: Fit) -> tuple[str, str]:

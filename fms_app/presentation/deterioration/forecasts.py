@@ -49,7 +49,16 @@ def remaining_life_table(forecast: Forecast) -> Table:
     columns = [Column(tr("Age (years)"), "g")]
     columns += [Column(tr("Years left if {grade}", grade=grade), ",.1f") for grade in grades[:-1]]
     columns += [
-        Column(tr("From {grade}: not {worst} in {years:g} years", years=years, grade=grade, worst=grades[-1]), ".0%")
+        Column(
+            trn(
+                "From {grade}: not {worst} in {n:g} year",
+                "From {grade}: not {worst} in {n:g} years",
+                years,
+                grade=grade,
+                worst=grades[-1],
+            ),
+            ".0%",
+        )
         for years in spans
         for grade in grades[:-1]
     ]
@@ -126,10 +135,12 @@ def facts(forecast: Forecast) -> Facts:
         items.append((tr("Rates"), tr("The mean over the selected assets, each by its own covariates.")))
     if records and len(forecast.curves.observed.ages):
         items.append((tr("Records"), wording.source_description(records.source, records.kind.name)))
-        points = tr(
-            "{count:,} inspections of assets of known age that had not been repaired. Where the worst are repaired or "
-            "replaced, the older points look better than the model.",
-            count=int(forecast.curves.observed.counts.sum()),
+        points = trn(
+            "{n:,} inspection of an asset of known age that had not been repaired. Where the worst are "
+            "repaired or replaced, the older points look better than the model.",
+            "{n:,} inspections of assets of known age that had not been repaired. Where the worst are "
+            "repaired or replaced, the older points look better than the model.",
+            int(forecast.curves.observed.counts.sum()),
         )
         items.append((tr("Points"), points))
     return Facts(tr("What this rests on"), items)

@@ -1,6 +1,6 @@
 """What a cost–risk curve rests on, as it is printed with it."""
 
-from fms_app.language import later, tr
+from fms_app.language import in_context, later, tr
 from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description, prices_description, ranges
 from fms_app.presentation.content import Facts
@@ -50,7 +50,7 @@ def curve_facts(result: Optimisation) -> Facts:
         ),
         (tr("Social cost"), _social_cost(result)),
         (tr("Present practice"), practice),
-        (tr("Search"), years),
+        (tr(in_context("range of policies searched", "Search")), years),
         (tr("Meaning"), meaning),
     ]
     if result.drawn:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fms_app.core.policies.lamps import LampCurve, LampPolicy
-from fms_app.language import listed, tr, trn
+from fms_app.language import in_context, listed, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, PageBreak, Paragraph, Table
@@ -26,10 +26,11 @@ def policy_sentence(policy: LampPolicy) -> str:
     every = trn("every month", "every {n} months", policy.interval_months)
     if policy.is_group:
         return tr("Replace all the lamps together {every}.", every=every)
-    return tr(
-        "Visit {every}. Replace the dark lamps, and those used for {months} months.",
+    return trn(
+        "Visit {every}. Replace the dark lamps, and those used for {n} month.",
+        "Visit {every}. Replace the dark lamps, and those used for {n} months.",
+        policy.longest_use_months,
         every=every,
-        months=policy.longest_use_months,
     )
 
 
@@ -176,11 +177,11 @@ def facts(result: LampOptimisation) -> Facts:
         (tr("Model"), models_description([each.named for each in tubes])),
         (tr("Prices"), wording.prices_sentence(texts)),
         (
-            tr("Search"),
+            tr(in_context("range of policies searched", "Search")),
             tr(
-                "Intervals up to {interval} months; use up to {use} months.",
-                interval=settings.search.longest_interval_months,
-                use=settings.search.longest_use_months,
+                "Intervals up to {interval}; use up to {use}.",
+                interval=trn("{n} month", "{n} months", settings.search.longest_interval_months),
+                use=trn("{n} month", "{n} months", settings.search.longest_use_months),
             ),
         ),
         (

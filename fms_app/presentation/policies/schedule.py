@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
 
-from fms_app.language import listed, tr, trn
+from fms_app.language import in_context, listed, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description, ranges
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
@@ -126,7 +126,7 @@ def costs_table(choice: ScheduleChoice) -> Table:
         wording.budget_column(tr("The tube a year")),
     ]
     columns += (
-        [wording.budget_column(tr("At a constant {years:g} years", years=round(choice.best_gap, 2)))]
+        [wording.budget_column(trn("At a constant {n:g} year", "At a constant {n:g} years", round(choice.best_gap, 2)))]
         if choice.best_gap
         else []
     )
@@ -209,11 +209,12 @@ def facts(result: ScheduleOptimisation) -> Facts:
         (tr("inspecting one"), system.inspection, default.costs.inspection_per_asset),
         (tr("traffic control"), system.traffic_control, default.costs.traffic_control[0][1]),
     ]
-    searched = tr(
-        "Visits on multiples of {step:.3g} years, at most {gap:g} apart. Cycles: {cycles}. "
-        "Limits: lamps {lamps}, bodies {bodies}. "
-        "On long cycles the search is a heuristic.",
-        step=search.step,
+    searched = trn(
+        "Visits on multiples of {n:.3g} year, at most {gap:g} apart. Cycles: {cycles}. Limits: lamps "
+        "{lamps}, bodies {bodies}. On long cycles the search is a heuristic.",
+        "Visits on multiples of {n:.3g} years, at most {gap:g} apart. Cycles: {cycles}. Limits: lamps"
+        " {lamps}, bodies {bodies}. On long cycles the search is a heuristic.",
+        search.step,
         gap=search.longest_gap,
         cycles=ranges(search.cycles),
         lamps=wording.limit_percent(settings.search.lamp_risk_limit),
@@ -238,7 +239,7 @@ def facts(result: ScheduleOptimisation) -> Facts:
                 [f"{name} {wording.yen(price)}{'†' * (price == usual)}" for name, price, usual in prices]
             ),
         ),
-        (tr("Search"), searched),
+        (tr(in_context("range of policies searched", "Search")), searched),
         (tr("Meaning"), meaning),
     ]
     return Facts(tr("Assumptions"), items)

@@ -11,7 +11,7 @@ from fms_app.core.budgets.states import States
 from fms_app.core.budgets.tube_year import TubePlan
 from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod
 from fms_app.errors import InputError
-from fms_app.language import listed, tr
+from fms_app.language import listed, tr, trn
 from fms_app.services.fiscal import fiscal_year, mid_year, next_fiscal_year
 from fms_app.services.models.library import load_library, model_for
 from fms_app.services.models.named import NamedModel
@@ -205,11 +205,12 @@ def _within_memory(setup: Setup) -> Setup:
     # Each tube keeps its counts and about a hundred figures of the year; the one being worked on has several copies.
     a_path = 8 * (sum(sizes) / 2 + 100 * len(sizes) + (4 + 12 * setup.draws_models) * max(sizes))
     if a_path * asked.paths > MOST_BYTES:
-        message = tr(
-            "This run would need {size:.1f} GB of memory, and the limit is {most:.0f}. Use {paths:,} paths or fewer.",
+        message = trn(
+            "This run would need {size:.1f} GB of memory, and the limit is {most:.0f}. Use {n:,} path or fewer.",
+            "This run would need {size:.1f} GB of memory, and the limit is {most:.0f}. Use {n:,} paths or fewer.",
+            int(MOST_BYTES / a_path),
             size=a_path * asked.paths / 1e9,
             most=MOST_BYTES / 1e9,
-            paths=int(MOST_BYTES / a_path),
         )
         raise InputError(message)
     return setup

@@ -14,7 +14,7 @@ from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.dates import parse_date
 from fms_app.importing.vocabulary.headings import column_named
 from fms_app.importing.vocabulary.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
-from fms_app.language import listed, tr
+from fms_app.language import listed, tr, trn
 from fms_app.names import half_width, name_key
 from fms_app.services.inventory.browsing import FIELDS, Entry, Level, Query
 from fms_app.services.inventory.recording import work_grades
@@ -255,9 +255,10 @@ def _add_record(connection: Connection, level: Level, kind: Kind, values: dict[s
             break
     if count != 1:
         raise InputError(
-            tr(
-                "{count} assets in this tube have the number {number}. Check it, and the lane.",
-                count=count,
+            trn(
+                "{n} asset in this tube has the number {number}. Check it, and the lane.",
+                "{n} assets in this tube have the number {number}. Check it, and the lane.",
+                count,
                 number=values["number"],
             )
         )

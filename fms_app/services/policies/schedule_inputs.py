@@ -10,7 +10,7 @@ from fms_app.core.policies.costs import band_value
 from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.schedules import ScheduleSearch
 from fms_app.errors import InputError
-from fms_app.language import tr
+from fms_app.language import tr, trn
 from fms_app.services import published
 from fms_app.services.models.lamp_types import WEST_JAPAN
 from fms_app.services.models.lamps import lamp_model
@@ -94,9 +94,10 @@ def search_of(search: Search) -> ScheduleSearch:
     cycles = tuple(sorted({cycle for cycle in search.cycles if abs(cycle / step - round(cycle / step)) < 1e-6}))
     if not cycles:
         raise InputError(
-            tr(
-                "No cycle is a whole number of steps of {step:g} years. Change the step or the cycles.",
-                step=search.step,
+            trn(
+                "No cycle is a whole number of steps of {n:g} year. Change the step or the cycles.",
+                "No cycle is a whole number of steps of {n:g} years. Change the step or the cycles.",
+                search.step,
             )
         )
     if step > search.longest_gap + 1e-6:

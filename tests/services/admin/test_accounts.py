@@ -28,8 +28,8 @@ from fms_app.services.workspace import open_database
 from fms_app.store import tables
 from fms_app.store.access import Refused
 from fms_app.store.engines.transactions import writing
+from resources.translations.update import SOURCE
 from tests.contents import contents
-from tests.messages import SOURCE
 
 PASSWORD = "correct horse"
 OFFICES = "office,route,facility,length_m,number,date,grade\nNorth,R1,Kita,500,1,2020,B\nSouth,R2,Minami,700,1,2020,A"

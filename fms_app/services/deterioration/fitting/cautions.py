@@ -6,7 +6,7 @@ from fms_app.core.hazards.fitting.estimates import Estimates, Interval, Profile
 from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.core.hazards.histories import Histories
 from fms_app.core.hazards.lives import Lives
-from fms_app.language import tr
+from fms_app.language import tr, trn
 from fms_app.services.deterioration.fitting.sample import Sample
 
 STABLE_PAIRS = 2000  # what the thesis needed for stable results
@@ -40,10 +40,12 @@ def doubts(sample: Sample, estimates: Estimates, profile: Profile) -> list[str]:
     for stay, grade in enumerate(sample.problem.grades[:-1]):
         life, shape = profile.life(stay), estimates.shape(stay)
         if estimates.departures[stay] < _FEW_DEPARTURES:
-            text = tr(
-                "The records show only {count:,.0f} assets leaving grade {grade}, so its stay is uncertain. "
-                "Use more records.",
-                count=estimates.departures[stay],
+            text = trn(
+                "The records show only {n:,.0f} asset leaving grade {grade}, so its stay is uncertain. Use "
+                "more records.",
+                "The records show only {n:,.0f} assets leaving grade {grade}, so its stay is uncertain. Use "
+                "more records.",
+                round(estimates.departures[stay]),
                 grade=grade,
             )
             found.append(text)
