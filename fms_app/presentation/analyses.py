@@ -25,7 +25,7 @@ from fms_app.services.budgets.starts import load_setup
 from fms_app.services.deterioration import forecasting
 from fms_app.services.deterioration import remaining_life as outlook
 from fms_app.services.deterioration.fitting import backtest, chow
-from fms_app.services.deterioration.fitting.observations import load_evidence
+from fms_app.services.deterioration.fitting.observations import load_observations
 from fms_app.services.models.library import load_library
 from fms_app.services.policies import adoption, lamps, network, repair_rules, schedule
 from fms_app.services.policies import luminaires as optimisation
@@ -52,7 +52,7 @@ def _outlook(database: Database, settings: Settings, progress: Progress) -> Made
 
 
 def _fit(database: Database, settings: Settings, progress: Progress) -> Made:
-    result = run_fit(database, load_evidence(database, settings), progress)
+    result = run_fit(database, load_observations(database, settings), progress)
     return result.document, result.values
 
 
@@ -62,7 +62,7 @@ def _chow(database: Database, settings: Settings, progress: Progress) -> Made:
 
 
 def _backtest(database: Database, settings: Settings, progress: Progress) -> Made:
-    evidence, library = load_evidence(database, settings), load_library(database, settings.selection.kind)
+    evidence, library = load_observations(database, settings), load_library(database, settings.selection.kind)
     backtest.store_backtest(database, result := backtest.backtest(evidence, library, progress))
     return comparisons.backtest_document(result), result.to_json()
 

@@ -200,10 +200,10 @@ def model_description(named: NamedModel) -> str:
     )
     if named.origin == "fitted":
         count, subject = (
-            observations(named.evidence["observations"], named.evidence.get("noun", "pairs")),
-            named.evidence["subject"],
+            observations(named.fit_details["observations"], named.fit_details.get("noun", "pairs")),
+            named.fit_details["subject"],
         )
-        if named.evidence.get("updated"):
+        if named.fit_details.get("updated"):
             return sentences(
                 text, tr("A prior updated with {observations} ({subject}).", observations=count, subject=subject)
             )

@@ -40,7 +40,7 @@ def msm(size):
     """Only on a tenth, where it already takes half a minute."""
     if size < 1:
         problem = _pairs(size)
-        pairs, (x, y) = problem.observations, problem.design.matrix.T
+        pairs, (x, y) = problem.data, problem.design.matrix.T
         return _peer(problem, "Rscript", MSM, i=pairs.before, j=pairs.after, z=pairs.interval, x=x, y=y)
 
 
@@ -50,7 +50,7 @@ def weibull(size):
 
 def lifelines(size):
     problem = _lamps(size)
-    lives, (x, y) = problem.observations, problem.design.matrix.T
+    lives, (x, y) = problem.data, problem.design.matrix.T
     python = os.environ.get("PEER_PYTHON", sys.executable)
     return _peer(problem, python, LIFELINES, age=lives.lower[:, 0], failed=np.isfinite(lives.upper[:, 0]), x=x, y=y)
 
@@ -106,4 +106,4 @@ def _luminaires(size, visits):
         [random.integers(180, 7300 // min(visits, 2), count), random.integers(730, 1460, (count, visits - 1))]
     )
     seen = ((age, (np.cumsum(stays, axis=1) <= age[:, None]).sum(axis=1)) for age in np.cumsum(days, axis=1).T / 365.25)
-    return problem_of("multistage", "1234", Lives.sighted(3, *seen))
+    return problem_of("multistage", "1234", Lives.interval_censored(3, *seen))

@@ -93,7 +93,7 @@ def fit(
     """Fit a deterioration model to the records, benchmark groups of them, or update a prior."""
     from fms_app.presentation.deterioration.fitting import run_fit
     from fms_app.services.deterioration import saved_models
-    from fms_app.services.deterioration.fitting.observations import load_evidence
+    from fms_app.services.deterioration.fitting.observations import load_observations
 
     ends = re.split(r"\s*[-~〜,]\s*", prior_range) if prior_range else None
     start = {"model": prior, "confidence": confidence, "life": prior_life, "life_range": ends}
@@ -102,7 +102,7 @@ def fit(
     if save is not None:
         saved_models.check_model_name(save)
     with output.progress_bar(tr("Fitting")) as progress:
-        result = run_fit(database, load_evidence(database, settings), progress)
+        result = run_fit(database, load_observations(database, settings), progress)
     if save is not None:
         output.warn(
             tr("Saved the model {name!r}.", name=saved_models.save_model(database, save, result.named(), result.run_id))
@@ -157,13 +157,13 @@ def backtest(
     """Fit to the earlier inspections and predict the latest, beside the preset and simple counting."""
     from fms_app.presentation.deterioration.comparisons import backtest_document
     from fms_app.services.deterioration.fitting import backtest as service
-    from fms_app.services.deterioration.fitting.observations import load_evidence
+    from fms_app.services.deterioration.fitting.observations import load_observations
     from fms_app.services.models.library import load_library
 
     settings, database = _settings(context, compare={"since": opt.day(since, "--since")}), opt.database(context)
     with output.progress_bar(tr("Fitting")) as progress:
         result = service.backtest(
-            load_evidence(database, settings), load_library(database, settings.selection.kind), progress
+            load_observations(database, settings), load_library(database, settings.selection.kind), progress
         )
     service.store_backtest(database, result)
     output.deliver(context, result.to_json, lambda: backtest_document(result))

@@ -33,7 +33,7 @@ class Lives(Rows):
         )
 
     @classmethod
-    def sighted(cls, stays: int, *sightings: tuple[Floats, Ints]) -> "Lives":
+    def interval_censored(cls, stays: int, *sightings: tuple[Floats, Ints]) -> "Lives":
         """Lives of which only some grades at some ages are known."""
         lower, upper = np.zeros((len(sightings[0][0]), stays)), np.full((len(sightings[0][0]), stays), np.inf)
         for age, grade in sightings:
@@ -43,11 +43,11 @@ class Lives(Rows):
         return cls.of(lower, upper)
 
     @property
-    def last_seen(self) -> Floats:
+    def exit_age(self) -> Floats:
         """The highest age at which anything was learnt."""
         return np.where(np.isfinite(self.upper), self.upper, self.lower).max(axis=1, initial=0)
 
-    def entered_at(self, time: float) -> "Lives":
+    def left_truncated(self, time: float) -> "Lives":
         """As lifetimes whose failures were only recorded from `time` on. `usable_lives` drops those over by then."""
         entry = np.fmax(self.entry, time - self.born)
         return replace(self, entry=entry, lower=np.maximum(self.lower, entry[:, None]))
@@ -109,7 +109,7 @@ def usable_lives(lives: Lives, has_covariates: Flags) -> tuple[Lives, dict[str, 
     """Leave out the lives that say nothing about wear."""
     since_entry = np.arange(lives.upper.shape[1]) >= lives.entry_grade[:, None]
     over = ((lives.upper <= lives.entry[:, None]) & since_entry).any(axis=1) | ~since_entry.any(axis=1)
-    silent = over | (lives.upper[:, 0] == 0) | (lives.last_seen <= lives.entry)
+    silent = over | (lives.upper[:, 0] == 0) | (lives.exit_age <= lives.entry)
     reasons = {
         "same_day": silent & (lives.entry == 0),
         "before_entry": silent,

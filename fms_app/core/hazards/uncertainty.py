@@ -34,7 +34,7 @@ class Uncertainty:
 
     model: DeteriorationModel
     spread: Spread
-    speed_spread: float = 0.0
+    frailty_sd: float = 0.0
 
     @cached_property
     def nodes(self) -> tuple[DeteriorationModel, ...]:
@@ -62,8 +62,8 @@ class Uncertainty:
 
     @cached_property
     def _moves(self) -> Floats:
-        speed = -self.speed_spread / np.array(self.model.shapes)
-        return np.column_stack([np.append(speed, 0 * speed), self.spread])
+        by_frailty = -self.frailty_sd / np.array(self.model.shapes)
+        return np.column_stack([np.append(by_frailty, 0 * by_frailty), self.spread])
 
     @cached_property
     def _axes(self) -> Floats:

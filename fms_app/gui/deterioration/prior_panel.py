@@ -36,7 +36,7 @@ class PriorPanel(Panel):
 
     def offer(self, library: Library) -> None:
         suited = [each for each in library.models if each.suits(library.kind)]
-        self._fitted = {each.name for each in suited if each.belief}
+        self._fitted = {each.name for each in suited if each.posterior}
         models = [(wording.model_name(each), each.name) for each in suited]
         self.source.fill([(tr("An expected life"), _LIFE), *models, (tr("Nothing (vague)"), None)])
         self._arrange()

@@ -10,7 +10,7 @@ from fms_app.presentation.deterioration.fitting import run_fit
 from fms_app.progress import Progress
 from fms_app.services.deterioration.fitting.backtest import backtest, store_backtest
 from fms_app.services.deterioration.fitting.chow import chow_test, store_chow
-from fms_app.services.deterioration.fitting.observations import records_evidence
+from fms_app.services.deterioration.fitting.observations import records_observations
 from fms_app.services.models.named import NamedModel
 from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
@@ -27,7 +27,7 @@ class Shown:
 
 
 def _fit(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
-    result = run_fit(database, records_evidence(loaded.records, settings), progress)
+    result = run_fit(database, records_observations(loaded.records, settings), progress)
     return Shown(result.document, result.named(), result.run_id)
 
 
@@ -37,7 +37,7 @@ def _chow(database: Database, loaded: Loaded, settings: Settings, progress: Prog
 
 
 def _backtest(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
-    result = backtest(records_evidence(loaded.records, settings), loaded.library, progress)
+    result = backtest(records_observations(loaded.records, settings), loaded.library, progress)
     return Shown(comparisons.backtest_document(result), run_id=store_backtest(database, result))
 
 

@@ -21,7 +21,7 @@ from fms_app.presentation.content import (
     Tag,
 )
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.deterioration.fitting.benchmark import Benchmark, Standing
+from fms_app.services.deterioration.fitting.benchmark import Benchmark, GroupRating
 
 _VERDICTS = {
     "fastest": (later("Fastest 5%"), Style("#a3162b", None, 1, "d", 11, "#a3162b")),
@@ -67,10 +67,10 @@ def ranking_plot(result: Benchmark) -> Plot:
     shown, series = result.groups[:_MOST_RANKED], []
     for rank, each in enumerate(shown):
         style = Style(_VERDICTS[each.verdict][1].colour, "solid", 1.6)
-        series.append(Series("", [each.speed.low, each.speed.high], [-rank, -rank], style))
-    series += _points(shown, [each.speed.value for each in shown], -np.arange(len(shown)))
+        series.append(Series("", [each.frailty.low, each.frailty.high], [-rank, -rank], style))
+    series += _points(shown, [each.frailty.value for each in shown], -np.arange(len(shown)))
     ticks = [(-float(rank), _short(each.name)) for rank, each in enumerate(shown)]
-    x = Axis(tr("Speed of wear, with its 95% interval"), 0, 1.08 * max(1.2, *(each.speed.high for each in shown)))
+    x = Axis(tr("Speed of wear, with its 95% interval"), 0, 1.08 * max(1.2, *(each.frailty.high for each in shown)))
     rest = len(result.groups) - len(shown)
     return Plot(
         tr("Speeds"),
@@ -84,19 +84,19 @@ def ranking_plot(result: Benchmark) -> Plot:
 
 
 def benchmark_plot(result: Benchmark) -> Plot:
-    rates, speeds = np.array([(each.standard_rate, each.speed.value) for each in result.groups]).T
+    rates, frailties = np.array([(each.standard_rate, each.frailty.value) for each in result.groups]).T
     x = Axis(tr("Standard rate (1 ÷ life)"), 0.6 * rates.min(), 1.5 * rates.max())
-    y, along = Axis(tr("Speed"), 0, 1.25 * speeds.max()), np.linspace(x.low, x.high, 80)
+    y, along = Axis(tr("Speed"), 0, 1.25 * frailties.max()), np.linspace(x.low, x.high, 80)
     curves = [
         Series(tr("50th percentile"), along, result.percentiles[0] / along, Style(colours.INK, "dash", 1.3)),
         Series(tr("95th percentile"), along, result.percentiles[1] / along, Style("#a3162b", "solid", 1.6)),
     ]
     tags: list[Tag] = []
     for each in _with(result, "fastest")[:_MOST_NAMED]:
-        if all(abs(each.speed.value - tag.y) > 0.06 * y.high for tag in tags):
-            tags.append(Tag(each.standard_rate, each.speed.value, _short(each.name)))
+        if all(abs(each.frailty.value - tag.y) > 0.06 * y.high for tag in tags):
+            tags.append(Tag(each.standard_rate, each.frailty.value, _short(each.name)))
     remark = "" if result.fit.effects else tr("(with no covariates, all have one standard rate)")
-    series = [*curves, *_points(result.groups, rates, speeds)]
+    series = [*curves, *_points(result.groups, rates, frailties)]
     return Plot(tr("Benchmark chart"), x, y, series, tags=tags, remark=remark)
 
 
@@ -115,7 +115,7 @@ def fan_plot(result: Benchmark) -> Plot:
         series += [path("" if place else label, each.stays, style) for place, each in enumerate(groups)]
     series.append(path(tr("Average speed"), standard, Style(colours.INK, "solid", 2.6)))
     longest = min(max(each.life for each in result.groups), 3 * standard.sum())
-    age = Axis(tr("Age (years)") if result.fit.evidence.in_years else tr("Age"), 0, 1.05 * longest)
+    age = Axis(tr("Age (years)") if result.fit.observations.in_years else tr("Age"), 0, 1.05 * longest)
     return Plot(tr("Expected paths"), age, charts.grade_axis(result.fit.grades), series)
 
 
@@ -134,7 +134,7 @@ def ranking_table(result: Benchmark) -> Table:
         [
             rank,
             wording.value_name(each.name),
-            *(each.speed.value, each.speed.low, each.speed.high),
+            *(each.frailty.value, each.frailty.low, each.frailty.high),
             *(each.life, each.observations, tr(_VERDICTS[each.verdict][0])),
         ]
         for rank, each in enumerate(result.groups, start=1)
@@ -145,19 +145,22 @@ def ranking_table(result: Benchmark) -> Table:
 
 
 def facts(result: Benchmark) -> Facts:
-    fit, speeds = result.fit, result.speeds
+    fit, frailties = result.fit, result.frailties
     variation = tr(
         "Each group multiplies all its rates by its speed. Speeds are gamma-distributed with mean 1 and variance "
         "{variance:.3g}. The chance of such differences among equal groups is {chance}.",
-        variance=speeds.variance,
-        chance=wording.percent(speeds.p_value),
+        variance=frailties.variance,
+        chance=wording.percent(frailties.p_value),
     )
     fastest = tr("Speed × standard rate is at or above its 95th percentile, and its interval is wholly above the 50th.")
     items = [
         fits.model_fact(fit),
-        (tr("Speed"), variation if speeds.variance else tr("The groups differ no more than chance would make them.")),
+        (
+            tr("Speed"),
+            variation if frailties.variance else tr("The groups differ no more than chance would make them."),
+        ),
         (tr("Fastest 5%"), fastest),
-        *fits.evidence_facts(fit.evidence),
+        *fits.observations_facts(fit.observations),
         fits.left_out(fit.sample.excluded),
     ]
     return Facts(tr("What this rests on"), items)
@@ -174,15 +177,15 @@ def document(result: Benchmark) -> Document:
         fit_tables.coefficients_table(result.fit),
         facts(result),
     ]
-    return Document(tr("Benchmark of wear"), result.fit.evidence.subject, blocks)
+    return Document(tr("Benchmark of wear"), result.fit.observations.subject, blocks)
 
 
-def _with(result: Benchmark, verdict: str) -> list[Standing]:
+def _with(result: Benchmark, verdict: str) -> list[GroupRating]:
     return [each for each in result.groups if each.verdict == verdict]
 
 
 def _years(result: Benchmark, life: float) -> str:
-    return wording.duration(life, result.fit.evidence.in_years, fit_tables.time_form(result.fit))
+    return wording.duration(life, result.fit.observations.in_years, fit_tables.time_form(result.fit))
 
 
 def _short(name: str) -> str:
@@ -190,7 +193,7 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
 
 
-def _points(groups: Sequence[Standing], x: Sequence[float] | np.ndarray, y: np.ndarray) -> list[Series]:
+def _points(groups: Sequence[GroupRating], x: Sequence[float] | np.ndarray, y: np.ndarray) -> list[Series]:
     verdicts = np.array([each.verdict for each in groups])
     return [
         Series(tr(label), np.asarray(x)[verdicts == verdict], y[verdicts == verdict], style)

@@ -9,7 +9,7 @@ from fms_app.core.arrays import Floats
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Gallery, Plot, Series, Style
-from fms_app.services.deterioration.forecasting import Curves, Observed
+from fms_app.services.deterioration.forecasting import Curves, GradesByAge
 
 # A share of a handful of inspections would only be noise on the chart.
 _FEWEST_DRAWN = 5
@@ -23,7 +23,7 @@ def shares_plot(curves: Curves, with_points: bool = True) -> Plot:
     return Plot(tr("Grade shares by age"), age_axis(curves), Axis(tr("Share"), 0, 1.03, True), lines + points)
 
 
-def predicted_plot(curves: Curves, found: Observed, predicted: Floats) -> Plot:
+def predicted_plot(curves: Curves, found: GradesByAge, predicted: Floats) -> Plot:
     drawn = _drawn(found)
     labels = [tr("{grade} predicted", grade=grade) for grade in wording.grade_names(curves.grades)]
     if drawn.sum() > 2:
@@ -99,7 +99,7 @@ def grade_axis(grades: Sequence[str]) -> Axis:
     return Axis(tr("Grade"), 0.7 - len(grades), 0.3, ticks=ticks)
 
 
-def _drawn(observed: Observed) -> np.ndarray:
+def _drawn(observed: GradesByAge) -> np.ndarray:
     counts = observed.counts.sum(axis=1)
     return counts >= min(_FEWEST_DRAWN, counts.max(initial=0))
 
@@ -112,7 +112,7 @@ def _grade_lines(curves: Curves, ages: Floats, shares: Floats, labels: Sequence[
     return [Series(label, ages, shares[:, rank], styles[rank]) for rank, label in enumerate(labels)]
 
 
-def _found(curves: Curves, observed: Observed) -> list[Series]:
+def _found(curves: Curves, observed: GradesByAge) -> list[Series]:
     drawn, size = _drawn(observed), len(curves.grades)
     return [
         Series(

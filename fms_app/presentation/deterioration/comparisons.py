@@ -13,10 +13,10 @@ from fms_app.services.deterioration.fitting.chow import Chow
 def chow_headline(result: Chow) -> str:
     first, second = result.first, result.second
     words = {
-        "first": first.evidence.subject,
-        "second": second.evidence.subject,
-        "one": wording.duration(first.life().value, first.evidence.in_years),
-        "other": wording.duration(second.life().value, first.evidence.in_years),
+        "first": first.observations.subject,
+        "second": second.observations.subject,
+        "one": wording.duration(first.life().value, first.observations.in_years),
+        "other": wording.duration(second.life().value, first.observations.in_years),
         "p": "p < 0.001" if result.p_value < 0.001 else f"p = {result.p_value:.3f}",
     }
     if result.differ:
@@ -40,7 +40,7 @@ def chow_document(result: Chow) -> Document:
     rows = [
         [
             stays[-1 if stay is None else stay],
-            fit.evidence.subject,
+            fit.observations.subject,
             *fit_tables.life_cells(fit.life(stay)),
             fit.sample.count,
         ]
@@ -53,11 +53,16 @@ def chow_document(result: Chow) -> Document:
         style = Style(colour, colours.DASHES[place], 2.2 if place < 2 else 1.2, colours.MARKERS[place], fill=colour)
         paths.append(
             Series(
-                fit.evidence.subject, np.cumsum([0, *np.exp(fit.profile.log_stays)]), -np.arange(len(fit.grades)), style
+                fit.observations.subject,
+                np.cumsum([0, *np.exp(fit.mean_stays.log_stays)]),
+                -np.arange(len(fit.grades)),
+                style,
             )
         )
     ages = Axis(
-        tr("Age (years)") if pooled.evidence.in_years else tr("Age"), 0, 1.1 * max(fit.life().value for fit in sides)
+        tr("Age (years)") if pooled.observations.in_years else tr("Age"),
+        0,
+        1.1 * max(fit.life().value for fit in sides),
     )
     test = tr(
         "Likelihood ratio of separate fits to one pooled fit: {statistic:,.2f}, on {degrees} degrees of freedom. "
@@ -73,12 +78,16 @@ def chow_document(result: Chow) -> Document:
     ]
     blocks: list[Block] = [
         Paragraph(chow_headline(result), "lead"),
-        *(Paragraph(f"{fit.evidence.subject}: {text}", "warning") for fit in sides[:2] for text in fit.doubts[:1]),
+        *(
+            Paragraph(f"{fit.observations.subject}: {text}", "warning")
+            for fit in sides[:2]
+            for text in fit.cautions[:1]
+        ),
         Plot(tr("Expected path"), ages, charts.grade_axis(pooled.grades), paths),
         Table(tr("Expected life"), columns, rows, marked=frozenset({0, 1})),
         Facts(
             tr("What this rests on"),
-            [*items, *fits.evidence_facts(pooled.evidence), fits.left_out(pooled.sample.excluded)],
+            [*items, *fits.observations_facts(pooled.observations), fits.left_out(pooled.sample.excluded)],
         ),
     ]
     return Document(tr("Tunnels compared"), result.subject, blocks)
@@ -93,7 +102,7 @@ def backtest_headline(result: Backtest) -> str:
         "{found:,.0f} were found.",
         method=_name(best),
         predicted=best.predicted[-1],
-        worst=wording.grade_names(result.evidence.grades)[-1],
+        worst=wording.grade_names(result.observations.grades)[-1],
         found=result.found[-1],
     )
     return wording.sentences(
@@ -106,7 +115,7 @@ def backtest_headline(result: Backtest) -> str:
 
 def backtest_document(result: Backtest) -> Document:
     grades, scored = (
-        wording.grade_names(result.evidence.grades),
+        wording.grade_names(result.observations.grades),
         [each for each in result.forecasters if each.predicted is not None],
     )
     counts = [
@@ -152,7 +161,7 @@ def backtest_document(result: Backtest) -> Document:
         "{n:,.0f} inspections, each predicted from the asset's record before it, {time} earlier on average.",
         round(result.found.sum()),
         time=wording.duration(
-            float(np.average(result.tested.interval, weights=result.tested.weight)), result.evidence.in_years
+            float(np.average(result.tested.interval, weights=result.tested.weight)), result.observations.in_years
         ),
     )
     dates = (
@@ -165,7 +174,7 @@ def backtest_document(result: Backtest) -> Document:
             tr("The shares of the moves counted in the earlier records, repeated to cover each interval."),
         ),
         (tr("Error score"), tr("The mean ranked probability score.")),
-        *fits.evidence_facts(result.evidence),
+        *fits.observations_facts(result.observations),
         fits.left_out(result.excluded),
     ]
     blocks: list[Block] = [Paragraph(backtest_headline(result), "lead")]
@@ -179,7 +188,7 @@ def backtest_document(result: Backtest) -> Document:
         Table(tr("Forecasts"), columns, rows, frozenset({1}), note),
         Facts(tr("What this rests on"), items),
     ]
-    return Document(tr("Back-test"), result.evidence.subject, blocks)
+    return Document(tr("Back-test"), result.observations.subject, blocks)
 
 
 def _name(each: Forecaster) -> str:

@@ -9,8 +9,8 @@ from fms_app.presentation.content import Column, Table
 from fms_app.presentation.deterioration.forecasts import to_columns
 from fms_app.services.deterioration.fitting.cautions import upper_end
 from fms_app.services.deterioration.fitting.choosing import Candidate
-from fms_app.services.deterioration.fitting.diagnosis import Case, Check
-from fms_app.services.deterioration.fitting.fit import Fit
+from fms_app.services.deterioration.fitting.diagnosis import Case, GoodnessOfFit
+from fms_app.services.deterioration.fitting.family_fit import Fit
 
 _MOST_SUBSETS = 8
 
@@ -24,7 +24,7 @@ def life_form(life: float) -> str:
 
 
 def life_columns(fit: Fit, title: str) -> list[Column]:
-    title = tr("{title} (years)", title=title) if fit.evidence.in_years else title
+    title = tr("{title} (years)", title=title) if fit.observations.in_years else title
     return [Column(each, time_form(fit)) for each in (title, tr("95% from"), tr("95% to"))]
 
 
@@ -67,7 +67,7 @@ def life_table(fit: Fit) -> Table:
 
 
 def cases_table(fit: Fit, cases: Sequence[Case]) -> Table:
-    rows = [[wording.case_name(case.values), *life_cells(case.profile.life())] for case in cases]
+    rows = [[wording.case_name(case.values), *life_cells(case.mean_stays.life())] for case in cases]
     note = tr("Any other covariates are as in the records.") if len(fit.effects) > 1 else ""
     return Table(tr("Cases"), [Column(tr("Case")), *life_columns(fit, tr("Expected life"))], rows, note=note)
 
@@ -100,7 +100,7 @@ def coefficients_table(fit: Fit) -> Table:
     return Table(tr("Coefficients"), columns, rows, note=note)
 
 
-def matrix_table(fit: Fit, check: Check) -> Table:
+def matrix_table(fit: Fit, check: GoodnessOfFit) -> Table:
     grades = wording.grade_names(fit.grades)
     columns = [Column(tr("From")), Column(tr("Pairs"), ",.0f"), Column(tr("Basis")), *to_columns(grades, ".1%")]
     rows = []
@@ -110,7 +110,7 @@ def matrix_table(fit: Fit, check: Check) -> Table:
             rows.append([grade, total, tr("fitted"), *(check.expected[rank] / total).tolist()])
     note = tr(
         "Over each pair's own interval, which is {time} on average.",
-        time=wording.duration(check.mean_interval, fit.evidence.in_years),
+        time=wording.duration(check.mean_interval, fit.observations.in_years),
     )
     return Table(tr("Counted and fitted"), columns, rows, note=note)
 
@@ -135,7 +135,7 @@ def ranking_table(ranking: Sequence[Candidate]) -> Table:
                 tr("recommended")
                 if each is ranking[0]
                 else tr("doubtful")
-                if len(each.fit.doubts) > len(best.doubts)
+                if len(each.fit.cautions) > len(best.cautions)
                 else ""
             )
             rows.append(

@@ -8,9 +8,9 @@ from fms_app.presentation.content import Block, Document, Facts, Paragraph, Tabl
 from fms_app.presentation.deterioration import charts, fit_tables
 from fms_app.services.deterioration.fitting.cautions import upper_end
 from fms_app.services.deterioration.fitting.choosing import Candidate
-from fms_app.services.deterioration.fitting.fit import Fit
-from fms_app.services.deterioration.fitting.observations import Evidence
-from fms_app.services.deterioration.fitting.study import Study
+from fms_app.services.deterioration.fitting.family_fit import Fit
+from fms_app.services.deterioration.fitting.observations import Observations
+from fms_app.services.deterioration.fitting.study import FitReport
 
 LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = xβ")}
 _REASONS = {
@@ -27,14 +27,14 @@ _MOST_PATHS = 7
 _CLEAR_LEAD = 2  # in AIC
 
 
-def headline(study: Study) -> str:
+def headline(study: FitReport) -> str:
     return wording.sentences(recommendation(study.ranking), life_sentence(study.fit))
 
 
 def life_sentence(fit: Fit) -> str:
     life, form = fit.life(), fit_tables.time_form(fit)
     words = {
-        "life": wording.duration(life.value, fit.evidence.in_years, form),
+        "life": wording.duration(life.value, fit.observations.in_years, form),
         "low": format(life.low, form),
         "high": format(life.high, form),
         "observations": wording.observations(fit.sample.count, fit.sample.noun),
@@ -70,7 +70,7 @@ def recommendation(ranking: list[Candidate]) -> str:
         tr(
             "The {model} fits about as well, and gives {life}.",
             model=wording.family_name(fit.family),
-            life=wording.duration(fit.life().value, fit.evidence.in_years, fit_tables.time_form(fit)),
+            life=wording.duration(fit.life().value, fit.observations.in_years, fit_tables.time_form(fit)),
         )
         for fit in close
         if abs(np.log(fit.life().value / best.life().value)) > 0.2
@@ -78,19 +78,22 @@ def recommendation(ranking: list[Candidate]) -> str:
     return wording.sentences(tr("Use the {model}: it fits best, though not by much.", model=model), *others[:1])
 
 
-def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
-    records, asked = evidence.records, evidence.settings.fit
+def observations_facts(observations: Observations) -> list[tuple[str, str]]:
+    records, asked = observations.records, observations.settings.fit
     items = [
-        (tr("Records"), wording.source_description(records.source, records.kind.name) if records else evidence.subject)
+        (
+            tr("Records"),
+            wording.source_description(records.source, records.kind.name) if records else observations.subject,
+        )
     ]
-    if not evidence.in_years:
+    if not observations.in_years:
         items.append(
             (
                 tr("Unit of time"),
                 tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it)."),
             )
         )
-    if evidence.table is None or evidence.table.layout == "histories":
+    if observations.table is None or observations.table.layout == "histories":
         counted = tr("Counted as an observation of the best grade.")
         items.append(
             (
@@ -98,7 +101,7 @@ def evidence_facts(evidence: Evidence) -> list[tuple[str, str]]:
                 counted if asked.installation else tr("Not counted: each asset is followed from its first inspection."),
             )
         )
-    if watch := evidence.watch:
+    if watch := observations.watch:
         text = tr(
             "Tubes whose failures are logged: {count:,}. There, a part with no logged failure is taken to have worked "
             "until it was replaced, or until {date}.",
@@ -140,14 +143,14 @@ def model_fact(fit: Fit) -> tuple[str, str]:
     return tr("Model"), text
 
 
-def facts(study: Study) -> Facts:
+def facts(study: FitReport) -> Facts:
     fit = study.fit
-    items = [model_fact(fit), *evidence_facts(fit.evidence), left_out(fit.sample.excluded)]
+    items = [model_fact(fit), *observations_facts(fit.observations), left_out(fit.sample.excluded)]
     if fit.pooled.life().value < 0.98 * fit.life().value:
         text = tr(
             "A tube is planned at the mean of its assets' rates, which is cautious: for all of these it gives a life "
             "of {life}.",
-            life=wording.duration(fit.pooled.life().value, fit.evidence.in_years),
+            life=wording.duration(fit.pooled.life().value, fit.observations.in_years),
         )
         items.append((tr("Mean rates"), text))
     if fit.sample.unused:
@@ -164,7 +167,7 @@ def facts(study: Study) -> Facts:
         )
     for each in study.ranking[1:]:
         if remark := each.fault or wording.sentences(
-            *(text for text in each.fit.doubts if text not in fit.doubts) if each.fit else ()
+            *(text for text in each.fit.cautions if text not in fit.cautions) if each.fit else ()
         ):
             items.append((wording.capitalised(wording.family_name(each.family)), remark))
     items.append(
@@ -173,9 +176,9 @@ def facts(study: Study) -> Facts:
     return Facts(tr("What this rests on"), items)
 
 
-def document(study: Study) -> Document:
+def document(study: FitReport) -> Document:
     fit, curves, check, cases = study.fit, study.diagnosis.curves, study.diagnosis.check, study.diagnosis.cases
-    paths = [(wording.case_name(case.values), np.exp(case.profile.log_stays)) for case in cases[:_MOST_PATHS]]
+    paths = [(wording.case_name(case.values), np.exp(case.mean_stays.log_stays)) for case in cases[:_MOST_PATHS]]
     plots = [charts.survival_plot(curves), charts.hazard_plot(curves)]
     plots += [charts.path_plot(curves, paths)] if paths or len(fit.grades) > 2 else []
     if len(fit.grades) > 2:
@@ -188,4 +191,4 @@ def document(study: Study) -> Document:
     details += [fit_tables.subsets_table(fit)] if fit.subsets and len(fit.subsets.ranked) > 1 else []
     blocks: list[Block] = [Paragraph(headline(study), "lead"), *(Paragraph(text, "warning") for text in fit.warnings)]
     blocks += [*lives, plots[0], charts.gallery(tr("The fitted model"), plots[1:]), *details, facts(study)]
-    return Document(tr("Deterioration fitted to the records"), fit.evidence.subject, blocks)
+    return Document(tr("Deterioration fitted to the records"), fit.observations.subject, blocks)

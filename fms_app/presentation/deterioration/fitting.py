@@ -9,7 +9,7 @@ from fms_app.presentation.deterioration import benchmark as benchmark_view
 from fms_app.presentation.deterioration import fits, updates
 from fms_app.progress import Progress
 from fms_app.services.deterioration.fitting.benchmark import benchmark, store_benchmark
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.study import store_study, study
 from fms_app.services.deterioration.fitting.updating import store_update, update
 from fms_app.services.models.library import load_library
@@ -27,16 +27,16 @@ class Fitted:
     run_id: int
 
 
-def run_fit(database: Database, evidence: Evidence, progress: Progress) -> Fitted:
-    settings = evidence.settings
+def run_fit(database: Database, observations: Observations, progress: Progress) -> Fitted:
+    settings = observations.settings
     if settings.fit.bayes or settings.prior.informs:
-        new = update(evidence, load_library(database, settings.selection.kind), progress)
+        new = update(observations, load_library(database, settings.selection.kind), progress)
         return Fitted(updates.document(new), new.to_json(), lambda: new.named, store_update(database, new))
     if settings.fit.by:
-        mixed = benchmark(evidence, progress)
+        mixed = benchmark(observations, progress)
         return Fitted(
             benchmark_view.document(mixed), mixed.to_json(), lambda: mixed.named, store_benchmark(database, mixed)
         )
-    found = study(evidence, progress)
+    found = study(observations, progress)
     advice = {"recommendation": fits.recommendation(found.ranking)} if found.ranking else {}
     return Fitted(fits.document(found), found.to_json() | advice, lambda: found.fit.named, store_study(database, found))

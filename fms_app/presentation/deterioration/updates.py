@@ -23,7 +23,7 @@ _SOURCES = {
 def headline(result: Update) -> str:
     def words(life: Summary) -> dict[str, str]:
         ends = {"low": format(life.low, form), "high": format(life.high, form)}
-        return ends | {"life": wording.duration(life.median, result.evidence.in_years, form)}
+        return ends | {"life": wording.duration(life.median, result.observations.in_years, form)}
 
     form, sample = _form(result), result.sample
     texts = [tr("The expected life is now {life} (90% interval {low} to {high}).", **words(result.life()))]
@@ -74,7 +74,7 @@ def path_plot(result: Update) -> Plot:
                 Series(tr(label), np.r_[0, np.median(result.lives[name].cumsum(axis=1), axis=0)], levels, style)
             )
     end = min(max(float(np.max(each.x)) for each in series), 3 * high[-1])
-    age = Axis(tr("Age (years)") if result.evidence.in_years else tr("Age"), 0, 1.05 * end)
+    age = Axis(tr("Age (years)") if result.observations.in_years else tr("Age"), 0, 1.05 * end)
     return Plot(tr("Expected path"), age, charts.grade_axis(result.grades), series)
 
 
@@ -128,12 +128,12 @@ def facts(result: Update) -> Facts:
         "{family}, by Bayesian updating: {draws:,} draws in four chains; seed {seed}.",
         family=wording.capitalised(wording.family_name(result.sample.problem.family)),
         draws=len(result.draws),
-        seed=result.evidence.settings.fit.seed,
+        seed=result.observations.settings.fit.seed,
     )
     items = [
         (tr("Model"), wording.sentences(method, tr("The chains converged.") * result.converged)),
         (tr("Prior"), wording.sentences(*texts) or tr("Vague: the records speak for themselves.")),
-        *fits.evidence_facts(result.evidence),
+        *fits.observations_facts(result.observations),
         fits.left_out(result.sample.excluded),
     ]
     return Facts(tr("What this rests on"), items)
@@ -145,7 +145,7 @@ def document(result: Update) -> Document:
         *(Paragraph(each, "warning") for each in result.warnings),
     ]
     blocks += [life_plot(result), life_table(result), facts(result), path_plot(result), parameters_table(result)]
-    return Document(tr("Deterioration updated with the records"), result.evidence.subject, blocks)
+    return Document(tr("Deterioration updated with the records"), result.observations.subject, blocks)
 
 
 def _form(result: Update) -> str:
@@ -153,4 +153,4 @@ def _form(result: Update) -> str:
 
 
 def _titled(result: Update, title: str) -> str:
-    return tr("{title} (years)", title=title) if result.evidence.in_years else title
+    return tr("{title} (years)", title=title) if result.observations.in_years else title

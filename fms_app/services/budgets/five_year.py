@@ -94,7 +94,7 @@ def save_plan(database: Database, draft: Draft) -> Version:
 
 def _grounds(basis: PlanBasis, tubes: list[TubeYear]) -> Grounds:
     def kept(named: NamedModel) -> tuple[str, str, dict[str, Any], dict[str, Any]]:
-        evidence = {key: value for key, value in named.evidence.items() if key in _EVIDENCE}
+        evidence = {key: value for key, value in named.fit_details.items() if key in _EVIDENCE}
         return named.name, named.origin, replace(named, regression=None, speeds=None).definition(), evidence
 
     models = {(named.name, named.model): named for tube in tubes if (named := tube.member.named)}

@@ -149,7 +149,7 @@ def _simulated(member: Member | None, named: NamedModel, settings: Settings) -> 
     figures = tube_figures(member.tube if member else None, member.assets if member else 0, settings.tube)
     costs, asked = tube_costs(settings, figures, has_detour=False), settings.simulation
     known = member.known if member and asked.start == "current" else None
-    doubt = named.doubt if asked.doubt else None
+    doubt = named.uncertainty if asked.doubt else None
     drawn = (doubt.nodes, doubt.weights(asked.paths, asked.seed)) if doubt else None
     space = States(named.model, clock, methods, policy.rule, known.memories if known else (), drawn)
     assumed, visit, renewal, first_year = Assumed(), policy.interval, policy.cycle, asked.first_year or 0

@@ -14,8 +14,8 @@ from fms_app.services.budgets.simulation import store_simulation
 from fms_app.services.demo import lamps as demo_lamps
 from fms_app.services.demo import office as demo_office
 from fms_app.services.deterioration.fitting.benchmark import benchmark, store_benchmark
-from fms_app.services.deterioration.fitting.observations import records_evidence
-from fms_app.services.deterioration.fitting.study import Study, store_study, study
+from fms_app.services.deterioration.fitting.observations import records_observations
+from fms_app.services.deterioration.fitting.study import FitReport, store_study, study
 from fms_app.services.deterioration.saved_models import save_model
 from fms_app.services.inventory.groups import divide
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
@@ -45,7 +45,7 @@ class Demo:
     database: Database
     csv_file: Path
     overview: Overview
-    fit: Study
+    fit: FitReport
     optimisation: Optimisation
     report: Report
 
@@ -71,9 +71,11 @@ def run_demo(folder: Path) -> Demo:
         {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
     )
     records = load_records(database, settings.selection)
-    fit = study(records_evidence(records, settings))
+    fit = study(records_observations(records, settings))
     save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
-    store_benchmark(database, benchmark(records_evidence(records, settings).asking(family="markov", by="facility")))
+    store_benchmark(
+        database, benchmark(records_observations(records, settings).with_settings(family="markov", by="facility"))
+    )
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
     lit = checked(
         {

@@ -25,14 +25,14 @@ _MOST_AGES = 30  # points for each grade
 
 
 @dataclass(frozen=True)
-class Observed:
+class GradesByAge:
     """Inspections of assets never repaired, by band of age."""
 
     ages: Floats
     counts: Floats  # [age, grade]
 
     @classmethod
-    def of(cls, ages: Floats, grades: Ints, size: int, weight: Floats | None = None) -> "Observed":
+    def of(cls, ages: Floats, grades: Ints, size: int, weight: Floats | None = None) -> "GradesByAge":
         band, weight = cls.bands(ages), np.ones(len(ages)) if weight is None else weight
         counts = np.bincount(band * size + grades, weight, (band.max(initial=-1) + 1) * size).reshape(-1, size)
         return cls(np.bincount(band, ages * weight) / counts.sum(axis=1), counts.astype(float))
@@ -64,7 +64,7 @@ class Curves:
     ages: Floats
     shares: Floats  # [age, grade]
     hazard: Floats
-    observed: Observed
+    observed: GradesByAge
     survival: Survival | None
     unit: float
     in_years: bool
@@ -129,7 +129,7 @@ def forecast_of(named: NamedModel, records: Records | None, settings: Settings) 
 
 
 def curves_of(
-    model: DeteriorationModel, observed: Observed, survival: Survival | None, unit: float = 1, in_years: bool = True
+    model: DeteriorationModel, observed: GradesByAge, survival: Survival | None, unit: float = 1, in_years: bool = True
 ) -> Curves:
     """The model counts time in multiples of `unit`."""
     oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest / unit), _OLDEST_DRAWN)
@@ -153,10 +153,10 @@ def _round_ages(model: DeteriorationModel) -> list[float]:
     return [step * count for count in range(math.ceil(1.5 * life / step) + 1)]
 
 
-def _seen(records: Records | None, named: NamedModel) -> tuple[Observed, Survival | None]:
+def _seen(records: Records | None, named: NamedModel) -> tuple[GradesByAge, Survival | None]:
     size = len(named.model.grades)
     if records is None or not named.suits(records.kind) or named.case:
-        return Observed.of(np.zeros(0), np.zeros(0, dtype=np.int64), size), None
+        return GradesByAge.of(np.zeros(0), np.zeros(0, dtype=np.int64), size), None
     histories, everything = records.watched()[0], np.ones(len(records.assets))
     lives = usable_lives(lives_of(histories.as_lifetimes(size), 2, everything)[0], everything > 0)[0]
-    return Observed.of(*records.histories.unrepaired_by_age(), size), turnbull(lives)
+    return GradesByAge.of(*records.histories.unrepaired_by_age(), size), turnbull(lives)

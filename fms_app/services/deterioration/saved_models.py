@@ -24,7 +24,7 @@ def save_model(database: Database, name: str, model: NamedModel, run_id: int | N
                 raise InputError(tr("{name!r} is a model for other grades. Choose another name.", name=name))
         run_id = run_id or log_run(connection, "save model", name, model.definition())
         origin = "copied" if model.origin == "preset" else model.origin
-        models.save(connection, name, origin, model.definition(), model.evidence, run_id)
+        models.save(connection, name, origin, model.definition(), model.fit_details, run_id)
     return name
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fms_app.core.hazards.belief import Belief, Form
 from fms_app.core.hazards.covariates import Regression, terms_of
 from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.core.hazards.uncertainty import Spread, Uncertainty
 from fms_app.language import listed, tr
 from fms_app.names import name_key
@@ -33,7 +33,7 @@ class NamedModel:
     origin: str
     model: DeteriorationModel
     regression: Regression | None = None
-    evidence: dict[str, Any] = field(default_factory=dict)
+    fit_details: dict[str, Any] = field(default_factory=dict)
     own_rates: bool = False  # whether the rates are the mean over particular assets
     stale: bool = False  # whether the records that it was fitted to have changed
     case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
@@ -44,7 +44,7 @@ class NamedModel:
     speed_spread: float = 0.0
 
     @classmethod
-    def saved(cls, name: str, origin: str, values: dict[str, Any], evidence: dict[str, Any]) -> "NamedModel":
+    def saved(cls, name: str, origin: str, values: dict[str, Any], fit_details: dict[str, Any]) -> "NamedModel":
         """From its `definition`."""
         regression = None
         if "link" in values:
@@ -53,18 +53,18 @@ class NamedModel:
         grades, shapes, rates = (tuple(values[key]) for key in ("grades", "shape", "rate"))
         model = DeteriorationModel(grades, shapes, rates, values.get("distribution", "weibull"))
         speeds = GroupSpeeds(**values["speeds"]) if "speeds" in values else None
-        return cls(name, origin, model, regression, evidence, speeds=speeds)
+        return cls(name, origin, model, regression, fit_details, speeds=speeds)
 
     @property
-    def belief(self) -> Belief | None:
-        if (values := self.evidence.get("belief")) is None:
+    def posterior(self) -> Gaussian | None:
+        if (values := self.fit_details.get("belief")) is None:
             return None
         used, centre = np.array(values["used"], dtype=bool), np.array(values["centre"], dtype=float)
-        form = Form(values["link"], self.model.distribution, values["free_shapes"], used, centre)
-        return Belief(form, np.array(values["mean"]), np.array(values["root"]))
+        layout = ParameterLayout(values["link"], self.model.distribution, values["free_shapes"], used, centre)
+        return Gaussian(layout, np.array(values["mean"]), np.array(values["root"]))
 
     @property
-    def doubt(self) -> Uncertainty | None:
+    def uncertainty(self) -> Uncertainty | None:
         return Uncertainty(self.model, self.spread, self.speed_spread) if self.spread else None
 
     def suits(self, kind: Kind) -> bool:
@@ -87,28 +87,33 @@ class NamedModel:
     def written_out(self) -> ModelSettings:
         model = self.model
         law = "lognormal" if model.distribution == "lognormal" else None
-        doubt: dict[str, Any] = {"spread": self.spread or None, "speed_spread": self.speed_spread or None}
+        uncertainty: dict[str, Any] = {"spread": self.spread or None, "speed_spread": self.speed_spread or None}
         return ModelSettings(
             grades=model.grades,
             shape=model.shapes,
             rate=model.rates,
             distribution=law,
             label=self.name or self.label or None,
-            **doubt,
+            **uncertainty,
         )
 
 
-def belief_values(belief: Belief) -> dict[str, Any]:
+def posterior_json(posterior: Gaussian) -> dict[str, Any]:
     """For a model's evidence. It keeps only the terms that act on some stay."""
-    form, kept = belief.form, belief.form.used.any(axis=0)
-    arrays = {"used": form.used[:, kept], "centre": form.centre[kept], "mean": belief.mean, "root": belief.root}
-    return {"link": form.link, "free_shapes": form.free_shapes} | {name: a.tolist() for name, a in arrays.items()}
+    layout, kept = posterior.layout, posterior.layout.used.any(axis=0)
+    arrays = {
+        "used": layout.used[:, kept],
+        "centre": layout.centre[kept],
+        "mean": posterior.mean,
+        "root": posterior.root,
+    }
+    return {"link": layout.link, "free_shapes": layout.free_shapes} | {name: a.tolist() for name, a in arrays.items()}
 
 
 def model_warnings(used: Sequence[NamedModel]) -> list[str]:
     """For any result that rests on these models."""
     warnings = []
-    if any(each.evidence.get("thin") for each in used):
+    if any(each.fit_details.get("thin") for each in used):
         warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
     if any(each.unknown_speed for each in used):
         warnings.append(tr("Some assets were not in the benchmark, and are taken to wear at the average speed."))

@@ -24,7 +24,7 @@ class AssetRates:
     """`rates` are [asset, stay]. An asset with unknown covariates has the overall rates, and the average speed."""
 
     def __init__(self, named: NamedModel, records: Records) -> None:
-        self._named, self._belief = named, named.belief
+        self._named, self._posterior = named, named.posterior
         count = len(records.assets) if named.suits(records.kind) else 0
         columns = _columns(named, records) if count else {}
         self._terms, self.rates = _terms(named, columns, count), rates_by_row(named, columns, count)
@@ -52,11 +52,11 @@ class AssetRates:
         elif named.speeds or not np.isnan(terms).all():
             named = _with_rates(named, self.rates[chosen].mean(axis=0))
             named = replace(named, own_rates=True, unknown_speed=bool((group < 0).any()))
-        if self._belief is None:
+        if self._posterior is None:
             return named
         speeds = self._groups[group, 0]
         shares = np.bincount(group % len(self._groups), speeds, len(self._groups)) / speeds.sum()
-        spread = self._belief.spread(terms, speeds, shares @ self._groups[:, 2:] if named.speeds else 0)
+        spread = self._posterior.spread(terms, speeds, shares @ self._groups[:, 2:] if named.speeds else 0)
         own = round(float(np.linalg.norm(shares * self._groups[:, 1])), 4)
         return replace(named, spread=_rounded(spread), speed_spread=own)
 
@@ -81,12 +81,14 @@ def one_case(chosen: NamedModel, given: Mapping[str, float | str]) -> NamedModel
         raise _bad_case(levels)
     if np.isnan(rates := chosen.regression.rates(values, 1)).any():
         raise InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
-    spread = _rounded(belief.spread(_terms(chosen, values, 1), np.ones(1))) if (belief := chosen.belief) else ()
+    spread = (
+        _rounded(posterior.spread(_terms(chosen, values, 1), np.ones(1))) if (posterior := chosen.posterior) else ()
+    )
     return NamedModel(
         chosen.name,
         chosen.origin,
         _with_rates(chosen, rates[0]).model,
-        evidence={key: value for key, value in chosen.evidence.items() if key != "belief"},
+        fit_details={key: value for key, value in chosen.fit_details.items() if key != "belief"},
         stale=chosen.stale,
         case={name: value for name, [value] in values.items()},
         spread=spread,
@@ -113,7 +115,9 @@ def case_columns(
 def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
     if settings.expected_life is None:
         return chosen
-    return NamedModel("", "corrected", chosen.model.corrected(settings.expected_life), evidence={"from": chosen.name})
+    return NamedModel(
+        "", "corrected", chosen.model.corrected(settings.expected_life), fit_details={"from": chosen.name}
+    )
 
 
 def _bad_case(levels: Mapping[str, tuple[str, ...]]) -> InputError:

@@ -259,7 +259,7 @@ def drawn_curves(
     draws: int | None = None,
 ) -> DrawnCurves:
     """The same draws for every tube, so that tubes which share a fit err together."""
-    doubt, curves, draws = named.doubt, [], draws or draw_count(len(searched))
+    doubt, curves, draws = named.uncertainty, [], draws or draw_count(len(searched))
     for done, model in enumerate(nodes := doubt.nodes if doubt else (named.model,)):
         progress(done / len(nodes))
         curves.append(evaluate(model, clock, methods, searched, costs))

@@ -15,22 +15,22 @@ from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 
 STEEL = DeteriorationModel(("OK", "B", "A", "AA"), (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
-# A life known to about ±35 %, with further doubt in each stay and shape.
+# A life known to about ±35 %, with further uncertainty in each stay and shape.
 WIDE = np.column_stack([[0.15] * 3 + [0] * 3, np.diag([0.12] * 3 + [0.1] * 3)])
 METHODS = (RepairMethod("secure", 3, 2, 5700),)
 COSTS = TubeCosts(500, 280_000, 114_000, 158_000)
 
 
-def exact_draws(doubt, count):
-    z = norm.ppf(qmc.Sobol(len(doubt.spread[0]), seed=1).random(count))
-    return [doubt.moved(np.array(doubt.spread) @ each) for each in z]
+def exact_draws(uncertainty, count):
+    z = norm.ppf(qmc.Sobol(len(uncertainty.spread[0]), seed=1).random(count))
+    return [uncertainty.moved(np.array(uncertainty.spread) @ each) for each in z]
 
 
 def test_interpolated_curves_agree_with_working_out_every_draw():
-    doubt, policies = Uncertainty(STEEL, tuple(map(tuple, WIDE))), candidates(METHODS, (1, 3, 5), (9, 15))
-    curves = [evaluate(model, "age", METHODS, policies, COSTS) for model in doubt.nodes]
-    drawn = DrawnCurves.of(curves, doubt.weights(4000, 1))
-    exact = [evaluate(model, "age", METHODS, policies, COSTS) for model in exact_draws(doubt, 128)]
+    uncertainty, policies = Uncertainty(STEEL, tuple(map(tuple, WIDE))), candidates(METHODS, (1, 3, 5), (9, 15))
+    curves = [evaluate(model, "age", METHODS, policies, COSTS) for model in uncertainty.nodes]
+    drawn = DrawnCurves.of(curves, uncertainty.weights(4000, 1))
+    exact = [evaluate(model, "age", METHODS, policies, COSTS) for model in exact_draws(uncertainty, 128)]
     risk, cost = (np.array([getattr(each, name) for each in exact]) for name in ("risk", "cost"))
     known = drawn.assurance(0.2, None)
     assert known.chance == pytest.approx((risk <= 0.2).mean(axis=0), abs=0.05)
@@ -45,11 +45,11 @@ def test_interpolated_curves_agree_with_working_out_every_draw():
 
 
 def test_each_path_wears_by_its_own_model():
-    doubt, policy = Uncertainty(STEEL, tuple(map(tuple, WIDE))), Policy("block", 30, 30, ())
-    space = States(STEEL, "age", (), "block", (), (doubt.nodes, doubt.weights(2000, 1)))
+    uncertainty, policy = Uncertainty(STEEL, tuple(map(tuple, WIDE))), Policy("block", 30, 30, ())
+    space = States(STEEL, "age", (), "block", (), (uncertainty.nodes, uncertainty.weights(2000, 1)))
     plan = TubePlan(0, space, policy, TubeCosts(100_000, 0, 0, 0), starts.new_start(100_000), 30, 30)
     found = simulate([plan], Scenario(12, 2000, 1)).group.found
-    shares = np.array([grade_shares(model, [12])[0, -1] for model in exact_draws(doubt, 256)])
+    shares = np.array([grade_shares(model, [12])[0, -1] for model in exact_draws(uncertainty, 256)])
     band = found.low[-1, -1], found.mean[-1, -1], found.high[-1, -1]
     assert band == pytest.approx((np.quantile(shares, 0.05), shares.mean(), np.quantile(shares, 0.95)), abs=0.04)
     ahead = space.ahead(np.array([0]), 12, by_path=True)[1][0, :, -1]

@@ -57,7 +57,7 @@ def test_a_covariate_for_one_grade_under_the_linear_link(user):
     dialog.accept()
     user.click(screen.fitting.start)
     regression = screen.fit.named.regression
-    error = screen.fit.named.evidence["covariance"][1][1] ** 0.5
+    error = screen.fit.named.fit_details["covariance"][1][1] ** 0.5
     assert regression.link == "linear"
     assert [row[1] for row in regression.coefficients] == [pytest.approx(0.548 - 0.225, abs=2 * error), 0, 0]
 

@@ -11,7 +11,7 @@ from fms_app.errors import InputError
 from fms_app.services.deterioration import saved_models
 from fms_app.services.deterioration.fitting.backtest import backtest
 from fms_app.services.deterioration.fitting.chow import chow_test
-from fms_app.services.deterioration.fitting.observations import load_evidence, records_evidence
+from fms_app.services.deterioration.fitting.observations import load_observations, records_observations
 from fms_app.services.deterioration.fitting.study import store_study, study
 from fms_app.services.deterioration.remaining_life import outlook
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
@@ -25,7 +25,7 @@ LAMPS = {"kind": "lamp"}
 
 
 def fit(database, selection=None, **asked):
-    return study(load_evidence(database, checked({"selection": selection or {}, "fit": asked})))
+    return study(load_observations(database, checked({"selection": selection or {}, "fit": asked})))
 
 
 def lamp_log(count=400, shape=2.5, scale=3.0, began=date(2010, 1, 1)):
@@ -49,9 +49,9 @@ def test_the_demo_office_gives_back_the_model_it_was_drawn_from(demo):
         assert result.fit.estimates.shape(stay).low < shape < result.fit.estimates.shape(stay).high
     for case, rate in zip(result.diagnosis.cases, (0.225, 0.548), strict=True):
         assert (
-            case.profile.life(0).low
+            case.mean_stays.life(0).low
             < stats.weibull_min(2.039, scale=rate ** (-1 / 2.039)).mean()
-            < case.profile.life(0).high
+            < case.mean_stays.life(0).high
         )
     check = result.diagnosis.check
     assert check.expected == pytest.approx(check.counted, abs=0.02 * check.counted.sum())
@@ -68,7 +68,7 @@ def test_a_fit_gives_each_tube_its_own_rates(demo):
     assert named["Aoba Tunnel"].name == "steel-luminaire"
     intercept, entrance = found.estimates.coefficients[0]
     assert named["Hinode Tunnel"].model.rates[0] == pytest.approx(np.exp([intercept, intercept + entrance]).mean())
-    assert np.array(named["Hinode Tunnel"].evidence["covariance"]) == pytest.approx(found.estimates.covariance)
+    assert np.array(named["Hinode Tunnel"].fit_details["covariance"]) == pytest.approx(found.estimates.covariance)
     saved_models.delete_model(demo, "ours")
     assert models.load_library(demo, "luminaire").assigned == {}
 
@@ -187,14 +187,14 @@ def test_the_chow_test_tells_a_fast_tunnel_from_a_slow_one_but_not_two_tubes_of_
     assert test({"facility": "Shiomi Tunnel"}, {"facility": "Takamine Tunnel"}).differ
     tubes = test({"facility": "Aoba Tunnel", "direction": "up"}, {"facility": "Aoba Tunnel"})
     assert not tubes.differ
-    assert tubes.second.evidence.subject == "the rest of Aoba Tunnel"
+    assert tubes.second.observations.subject == "the rest of Aoba Tunnel"
     with pytest.raises(InputError, match="nothing outside"):
         test({}, None)
 
 
 def test_the_back_test_prefers_the_true_family_and_never_sees_the_last_round(demo):
     def run(records):
-        return backtest(records_evidence(records, checked({})), models.load_library(demo, "luminaire"))
+        return backtest(records_observations(records, checked({})), models.load_library(demo, "luminaire"))
 
     records = load_records(demo, Selection(facility="Aoba Tunnel"))
     result = run(records)
@@ -237,7 +237,7 @@ def test_a_log_that_falls_silent_has_ended_and_a_logged_lamp_is_known_to_work(da
         )
     )
     found = fit(database, LAMPS, family="weibull").fit
-    assert found.evidence.watch.ended == ["古"]
+    assert found.observations.watch.ended == ["古"]
     whole = fit(
         database, LAMPS | {"facility": "岬"}, family="weibull"
     ).fit.life()  # the short log is a copy of its start
@@ -250,4 +250,4 @@ def test_a_log_that_falls_silent_has_ended_and_a_logged_lamp_is_known_to_work(da
 def test_a_case_far_from_the_records_is_refused(demo):
     asked = {"fit": {"family": "markov", "covariates": ["length_m"]}, "model": {"covariates": {"length_m": 90_000}}}
     with pytest.raises(InputError, match="from 280 to 4150"):
-        study(load_evidence(demo, checked(asked)))
+        study(load_observations(demo, checked(asked)))

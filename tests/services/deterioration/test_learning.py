@@ -1,4 +1,4 @@
-"""Benchmarks and updates, and their doubt in decisions. Through the command line, which shows the whole of each."""
+"""Benchmarks and updates, and their uncertainty in decisions, tested through the command line."""
 
 import numpy as np
 import pytest
@@ -21,7 +21,7 @@ def test_the_fast_tunnel_is_flagged_and_a_tiny_bad_one_is_not(load, fms):
     assert "Fast ▲" in fms("overview").out
 
 
-def test_each_tube_is_planned_at_its_own_speed_and_with_its_own_doubt(load, fms):
+def test_each_tube_is_planned_at_its_own_speed_and_with_its_own_uncertainty(load, fms):
     load(rounds([2012, 2020]))
     groups = {g["name"]: g for g in fms("fit", "markov", "--by", "facility", "--save", "own", "--json").json["groups"]}
     load(rounds([2012], {"New": 1}, 5))
@@ -113,7 +113,7 @@ def test_chains_that_have_not_settled_are_reported_and_the_saved_model_warns(loa
     assert "uncertain" in fms("optimise", "luminaires", "--model", "hasty").err
 
 
-def test_doubt_reaches_the_choice_the_simulation_and_the_report(load, fms, write):
+def test_uncertainty_reaches_the_choice_the_simulation_and_the_report(load, fms, write):
     load(rounds([2012], {"Usual": 1}, 400))
     fms("fit", "markov", "--prior-life", "20", "--prior-range", "10-40", "--where", "lighting=basic", "--save", "ours")
     asked = "optimise", "luminaires", "--model", "ours", "--json", "--risk-limit"

@@ -6,35 +6,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
-from fms_app.core.hazards.belief import Belief, Form
 from fms_app.core.hazards.fitting.estimates import Z_95
 from fms_app.core.hazards.fitting.likelihood import Likelihood, Undetermined
 from fms_app.core.hazards.fitting.newton import maximise
 from fms_app.core.hazards.fitting.sampler import sample
 from fms_app.core.hazards.model import SHAPE_RANGE
+from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.errors import InputError
 from fms_app.progress import Progress, part, unwatched
 
 _NUDGE = 1e-5
 _LONGEST_LOG_STAY = 50
-_WANTED_DRAWS, _WANTED_DEAR_DRAWS = 1500, 400
+_WANTED_DRAWS, _WANTED_COSTLY_DRAWS = 1500, 400
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
     """A belief, whose whole life may be set apart: `life` is its 2.5th, 50th and 97.5th percentile."""
 
-    belief: Belief
+    gaussian: Gaussian
     life: tuple[float, float, float] | None = None
 
     @property
     def size(self) -> int:
-        return self.belief.root.shape[1] + (self.life is not None)
+        return self.gaussian.root.shape[1] + (self.life is not None)
 
     def at(self, z: Floats) -> Floats:
         """The parameters for standard normal z. The log life is a shifted log-normal, so its range may be lopsided."""
-        root, stays = self.belief.root, self.belief.form.stays
-        vector = self.belief.mean + z[..., : root.shape[1]] @ root.T
+        root, stays = self.gaussian.root, self.gaussian.layout.stays
+        vector = self.gaussian.mean + z[..., : root.shape[1]] @ root.T
         if self.life:
             low, middle, high = map(math.log, self.life)
             lean = math.log((high - middle) / (middle - low)) or 1e-9
@@ -44,36 +44,36 @@ class Prior:
 
     def draws(self, count: int, seed: int) -> Floats:
         every = self.at(np.random.default_rng(seed).standard_normal((count, self.size)))
-        return every[_allowed(self.belief.form, every)]
+        return every[_allowed(self.gaussian.layout, every)]
 
 
 def posterior(
     prior: Prior, likelihood: Likelihood | None, terms: Floats, seed: int, progress: Progress = unwatched
 ) -> Floats:
     """[chain, draw, parameter]. `terms` are the covariates by source."""
-    surface = Posterior(prior, likelihood, terms)
+    surface = LogPosterior(prior, likelihood, terms)
     try:
         top = maximise(surface, np.zeros(prior.size), part(progress, 0, 0.15), 1e-4)
         mode, covariance = top.parameters, top.covariance
     except Undetermined:  # as against the edge of the domain; the sampler tunes itself from here
         mode = surface.highest[1]
         covariance = np.asarray(np.linalg.inv(-surface.at(mode, 1)[2]), dtype=float)
-    wanted = _WANTED_DRAWS if likelihood is None or likelihood.cheap_curvature else _WANTED_DEAR_DRAWS
+    wanted = _WANTED_DRAWS if likelihood is None or likelihood.cheap_curvature else _WANTED_COSTLY_DRAWS
 
     def reported(z: Floats) -> Floats:
-        form, vectors = prior.belief.form, prior.at(z)
-        return np.concatenate([vectors, form.coefficients(vectors)[..., 0]], axis=-1)
+        layout, vectors = prior.gaussian.layout, prior.at(z)
+        return np.concatenate([vectors, layout.coefficients(vectors)[..., 0]], axis=-1)
 
     return prior.at(sample(surface.density, mode, covariance, wanted, seed, part(progress, 0.15, 1), reported))
 
 
-class Posterior:
+class LogPosterior:
     """The log density of the prior's z."""
 
     cheap_curvature = False
 
     def __init__(self, prior: Prior, likelihood: Likelihood | None, terms: Floats) -> None:
-        self._prior, self._form, self._likelihood = prior, prior.belief.form, likelihood
+        self._prior, self._form, self._likelihood = prior, prior.gaussian.layout, likelihood
         self._terms = terms[likelihood.source] if likelihood else terms[:0]
         self.highest = -math.inf, np.zeros(prior.size)
 
@@ -101,9 +101,9 @@ class Posterior:
         bends = np.array([(self._scores(parameters + nudge) - scores) @ weight for nudge in _NUDGE * unit]) / _NUDGE
         return value, scores @ weight - parameters, (bends + bends.T) / 2 - unit
 
-    def sharpen(self, parameters: Floats) -> None:
+    def refine(self, parameters: Floats) -> None:
         if self._likelihood and (placed := self._placed(self._prior.at(parameters))):
-            self._likelihood.sharpen(*placed)
+            self._likelihood.refine(*placed)
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> InputError:
         return Undetermined("")
@@ -129,6 +129,6 @@ class Posterior:
         return scores / (2 * _NUDGE)
 
 
-def _allowed(form: Form, vector: Floats) -> Flags:
-    shapes, within = form.shapes(vector), np.abs(vector[..., : form.stays]) < _LONGEST_LOG_STAY
+def _allowed(layout: ParameterLayout, vector: Floats) -> Flags:
+    shapes, within = layout.shapes(vector), np.abs(vector[..., : layout.stays]) < _LONGEST_LOG_STAY
     return np.asarray((within & (shapes >= SHAPE_RANGE[0]) & (shapes <= SHAPE_RANGE[1])).all(axis=-1))

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
-from fms_app.core.hazards.belief import Belief, Form
 from fms_app.core.hazards.covariates import Link, rates_of
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.newton import Maximum
 from fms_app.core.hazards.fitting.objective import Objective
+from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 
 Z_95 = 1.959964
 
@@ -44,42 +44,42 @@ class Estimates:
     free_shapes: bool
     covariance: Floats
     departures: Floats
-    top: Maximum
+    maximum: Maximum
     owners: list[tuple[int, int | None]]
     scaling: tuple[Floats, Floats, Floats]  # the optimiser's units of time, and its terms' means and spreads
 
     @classmethod
-    def of(cls, objective: Objective, top: Maximum) -> "Estimates":
+    def of(cls, objective: Objective, maximum: Maximum) -> "Estimates":
         design, likelihood = objective.design, objective.likelihood
         used = np.column_stack([np.ones(objective.stays, dtype=bool), design.used])
         free = np.flatnonzero(np.append(used, [likelihood.free_shapes] * objective.stays))
-        values, jacobian = objective.in_users_units(top.parameters)
+        values, jacobian = objective.in_users_units(maximum.parameters)
         every, covariance = np.zeros(used.size + objective.stays), np.zeros((used.size + objective.stays,) * 2)
         every[free], covariance[np.ix_(free, free)] = (
             values,
-            jacobian @ top.covariance[: len(free), : len(free)] @ jacobian.T,
+            jacobian @ maximum.covariance[: len(free), : len(free)] @ jacobian.T,
         )
         return cls(
             link=design.link,
             distribution=likelihood.distribution,
             coefficients=every[: used.size].reshape(used.shape),
             used=used,
-            shapes=objective.shapes(top.parameters),
+            shapes=objective.shapes(maximum.parameters),
             free_shapes=likelihood.free_shapes,
             covariance=covariance,
             departures=likelihood.departures,
-            top=top,
+            maximum=maximum,
             owners=objective.owners,
             scaling=(likelihood.units, objective.centre, objective.spread),
         )
 
     @property
     def loglik(self) -> float:
-        return self.top.value
+        return self.maximum.value
 
     @property
     def size(self) -> int:
-        return len(self.top.parameters)
+        return len(self.maximum.parameters)
 
     @property
     def aic(self) -> float:
@@ -90,26 +90,26 @@ class Estimates:
         return np.sqrt(np.diag(self.covariance)[: self.used.size]).reshape(self.used.shape)
 
     @cached_property
-    def belief(self) -> Belief:
+    def posterior(self) -> Gaussian:
         units, centre, spread = self.scaling
-        form = Form(self.link, self.distribution, self.free_shapes, self.used[:, 1:], centre)
+        layout = ParameterLayout(self.link, self.distribution, self.free_shapes, self.used[:, 1:], centre)
 
         def vector(parameters: Floats) -> Floats:
             scaled = np.zeros(self.used.shape)
             scaled[self.used] = parameters[: (end := self.used.sum())]
-            log_shapes = parameters[end : end + form.stays] if self.free_shapes else np.zeros(form.stays)
+            log_shapes = parameters[end : end + layout.stays] if self.free_shapes else np.zeros(layout.stays)
             wear, effects, shapes = scaled[:, 0], scaled[:, 1:] / spread, np.exp(log_shapes)
             if self.link == "linear":
                 wear, effects = np.log(wear), effects / wear[:, None]
-            return form.joined(np.log(units) + form.log_means(shapes) - wear / shapes, effects, log_shapes)
+            return layout.joined(np.log(units) + layout.log_means(shapes) - wear / shapes, effects, log_shapes)
 
-        best, nudges = self.top.parameters, 1e-4 * np.linalg.cholesky(self.top.covariance).T
-        return Belief(form, vector(best), np.array([vector(best + n) - vector(best - n) for n in nudges]).T / 2e-4)
+        best, nudges = self.maximum.parameters, 1e-4 * np.linalg.cholesky(self.maximum.covariance).T
+        return Gaussian(layout, vector(best), np.array([vector(best + n) - vector(best - n) for n in nudges]).T / 2e-4)
 
     def effect_score(self, stay: int, term: int) -> float:
         """A term's t-value against no effect. A linear link's value ÷ error would depend on the unit of time."""
         place = self.owners.index((stay, term))
-        return float(self.top.parameters[place] / np.sqrt(self.top.covariance[place, place]))
+        return float(self.maximum.parameters[place] / np.sqrt(self.maximum.covariance[place, place]))
 
     def shape(self, stay: int) -> Interval:
         place = self.used.size + stay
@@ -119,7 +119,7 @@ class Estimates:
         """[row, stay] for rows of terms."""
         return rates_of(self.link, self.coefficients, terms)
 
-    def profile(self, terms: Floats, weight: Floats, at_mean_rates: bool = False) -> "Profile":
+    def mean_stays(self, terms: Floats, weight: Floats, at_mean_rates: bool = False) -> "MeanStays":
         """The mean stays of a set of assets; or the stays at the mean of their rates (3.4.34), which are shorter."""
         rates, share, stays = np.maximum(self.rates(terms), 1e-300), weight / weight.sum(), len(self.shapes)
         # Either is a power mean of the rates, in which each row has its `part`.
@@ -134,11 +134,11 @@ class Estimates:
         by_rate = np.diag(-1 / self.shapes)[:, :, None] * slopes
         jacobian[:stays] = np.hstack([by_rate.reshape(stays, -1), np.diag(by_shape)])
         jacobian[stays:, self.used.size :] = np.eye(stays)
-        return Profile(np.exp(log_rate), log_means - log_rate / self.shapes, jacobian @ self.covariance @ jacobian.T)
+        return MeanStays(np.exp(log_rate), log_means - log_rate / self.shapes, jacobian @ self.covariance @ jacobian.T)
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class MeanStays:
     """The rates and mean stays of some assets. `covariance` is of the log mean stays, and then the log shapes."""
 
     rates: Floats

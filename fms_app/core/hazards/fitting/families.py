@@ -32,18 +32,18 @@ class Problem:
 
     family: Family
     grades: Sequence[str]
-    observations: Pairs | Lives
+    data: Pairs | Lives
     design: Design
 
     def likelihood(self, keys: Floats, units: Floats | None = None) -> Likelihood:
         """`keys` are what, by source, must be equal for two observations to be merged."""
-        if isinstance(self.observations, Pairs):
-            return MarkovLikelihood(self.grades, self.observations, keys, units)
+        if isinstance(self.data, Pairs):
+            return MarkovLikelihood(self.grades, self.data, keys, units)
         free = self.family not in AGELESS
         if len(self.grades) > 2:
-            return MultistageLikelihood(self.grades, self.observations, keys, free, units)
+            return MultistageLikelihood(self.grades, self.data, keys, free, units)
         distribution: DistributionName = "lognormal" if self.family == "lognormal" else "weibull"
-        return LifetimeLikelihood(self.grades, self.observations, keys, distribution, free, units)
+        return LifetimeLikelihood(self.grades, self.data, keys, distribution, free, units)
 
     def objective(self) -> Objective:
         return Objective(self.grades, self.likelihood(self.design.in_use), self.design)
@@ -54,7 +54,7 @@ def fit(problem: Problem, progress: Progress = unwatched, near: Estimates | None
     objective = problem.objective()
     start = objective.start
     if near:
-        known = dict(zip(near.owners, near.top.parameters, strict=False))
+        known = dict(zip(near.owners, near.maximum.parameters, strict=False))
         nearer = np.array([known.get(owner, 0.0) for owner in objective.owners])
         start = start if objective.wear(nearer) is None else nearer
     else:

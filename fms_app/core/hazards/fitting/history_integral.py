@@ -54,7 +54,7 @@ class HistoryIntegral:
         """By row; and if `scored`, the derivatives by each log rate and then each log shape. Rates are [stay, row]."""
         return self._evaluate(self._batches, log_rates, shapes, scored)
 
-    def sharpen(self, log_rates: Floats, shapes: Floats, tolerance: float) -> None:
+    def refine(self, log_rates: Floats, shapes: Floats, tolerance: float) -> None:
         """Give each row enough nodes that the next count changes its logarithm by less than `tolerance`."""
         crowding = next((power for power in (2, 3, 4, 6) if power * shapes.min() >= 1.9), 8)
         self._crowding = max(crowding, self._crowding)
@@ -147,21 +147,21 @@ class _Sweep:
 
     def score(self) -> Floats:
         """[by log rate or by log shape, stay, row]. Each is the mean of a stay's own derivative, given the history."""
-        (slopes, log_years), belief = self._ends, np.broadcast_to(self._shares, self._ends[1].shape[1:])
-        score = np.zeros((2, len(self._links) + 1, len(belief)))
-        score[0, -1] = np.einsum("brn,rn->r", slopes, belief)
-        score[1, -1] = self._shapes[len(self._links)] * np.einsum("brn,rn->r", slopes * log_years, belief)
+        (slopes, log_years), posterior = self._ends, np.broadcast_to(self._shares, self._ends[1].shape[1:])
+        score = np.zeros((2, len(self._links) + 1, len(posterior)))
+        score[0, -1] = np.einsum("brn,rn->r", slopes, posterior)
+        score[1, -1] = self._shapes[len(self._links)] * np.einsum("brn,rn->r", slopes * log_years, posterior)
         for stay, (shares, log_years, hazard, nested) in reversed(list(enumerate(self._links))):
-            joint = shares * belief[..., None]
+            joint = shares * posterior[..., None]
             slopes = joint * (1 - hazard)
             score[0, stay] = slopes.sum(axis=(1, 2))
-            score[1, stay] = belief.sum(axis=1) + self._shapes[stay] * np.einsum("rij,rij->r", slopes, log_years)
+            score[1, stay] = posterior.sum(axis=1) + self._shapes[stay] * np.einsum("rij,rij->r", slopes, log_years)
             if stay == 1 and self._links[0][1].shape[1] > joint.shape[1]:
-                belief = joint.reshape(len(joint), -1)
+                posterior = joint.reshape(len(joint), -1)
             elif nested is None:
-                belief = joint.sum(axis=1)
+                posterior = joint.sum(axis=1)
             else:
-                belief = (joint * nested[1]).reshape(len(joint), -1) @ self._rule.nested.T / nested[0]
+                posterior = (joint * nested[1]).reshape(len(joint), -1) @ self._rule.nested.T / nested[0]
         return score
 
 

@@ -37,7 +37,7 @@ class LifetimeLikelihood(Likelihood):
         self.units = crude_stays(grades, self.departures, exposure) if units is None else units
         if free_shapes and units is None:
             require_several_ages(lives)
-            self.units = np.minimum(self.units, lives.last_seen.max())
+            self.units = np.minimum(self.units, lives.exit_age.max())
         ends = np.searchsorted(kind[rows[order]], range(5))
         self._exact, self._running, self._early, self._between = map(slice, ends[:-1], ends[1:])
         with np.errstate(divide="ignore"):

@@ -50,7 +50,7 @@ class Likelihood:
         """With derivatives up to `order`."""
         raise NotImplementedError
 
-    def sharpen(self, wear: Floats, shapes: Floats) -> None:
+    def refine(self, wear: Floats, shapes: Floats) -> None:
         """Make any approximation accurate near these parameters."""
 
     def thinned(self, rows: Ints) -> Self:

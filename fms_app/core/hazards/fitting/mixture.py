@@ -18,12 +18,12 @@ from fms_app.progress import Progress, unwatched
 
 _VARIANCES = (1e-4, 20.0)
 _FIRST_VARIANCE = 0.2
-_PRECISION = 1e-5
+_TOLERANCE = 1e-5
 _NUDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Speeds:
+class Frailties:
     """Each group's posterior mean speed with its 95 % interval, given the fit.
 
     Its log speed has the standard deviation `spread`, and moves by `shifts` [group, z] with the z of the fit's belief.
@@ -31,10 +31,10 @@ class Speeds:
 
     variance: float
     gain: float  # in log-likelihood, over one speed for all
-    speed: Floats
+    mean: Floats
     low: Floats
     high: Floats
-    spread: Floats
+    log_sd: Floats
     shifts: Floats
 
     @property
@@ -43,34 +43,34 @@ class Speeds:
         return float(scipy.special.ndtr(-math.sqrt(2 * self.gain))) if self.gain > 0 else 1.0
 
 
-class _Alike(InputError):
+class _ZeroVariance(InputError):
     """The variance is 0."""
 
 
 def fit_mixture(
     problem: Problem, group: Ints, pooled: Estimates, progress: Progress = unwatched
-) -> tuple[Estimates, Speeds]:
+) -> tuple[Estimates, Frailties]:
     """`group` numbers the groups from 0, by source. `pooled` is the same problem's fit with one speed for all."""
     likelihood, count = problem.likelihood(np.column_stack([problem.design.in_use, group])), int(group.max()) + 1
     objective = Objective(problem.grades, likelihood, problem.design)
     surface = _Mixture(objective, group[likelihood.source], count)
     try:
-        top = maximise(surface, np.append(pooled.top.parameters, math.log(_FIRST_VARIANCE)), progress, _PRECISION)
-    except _Alike:
-        top = pooled.top
-    if top.value <= pooled.loglik + _PRECISION:
+        top = maximise(surface, np.append(pooled.maximum.parameters, math.log(_FIRST_VARIANCE)), progress, _TOLERANCE)
+    except _ZeroVariance:
+        top = pooled.maximum
+    if top.value <= pooled.loglik + _TOLERANCE:
         ones = np.ones(count)
-        return pooled, Speeds(0, 0, ones, ones, ones, 0 * ones, np.zeros((count, pooled.size)))
+        return pooled, Frailties(0, 0, ones, ones, ones, 0 * ones, np.zeros((count, pooled.size)))
     logs, shares, scores = surface.posterior(top.parameters)
-    speed = (shares * np.exp(logs)).sum(axis=0)
-    shape = speed**2 / (shares * (np.exp(logs) - speed) ** 2).sum(axis=0)
-    low, high = (scipy.special.gammaincinv(shape, end) * speed / shape for end in (0.025, 0.975))
+    mean = (shares * np.exp(logs)).sum(axis=0)
+    shape = mean**2 / (shares * (np.exp(logs) - mean) ** 2).sum(axis=0)
+    low, high = (scipy.special.gammaincinv(shape, end) * mean / shape for end in (0.025, 0.975))
     offsets = logs - (shares * logs).sum(axis=0)
     shifts = np.einsum("ng,ngp->gp", shares * offsets, scores) @ np.linalg.cholesky(top.covariance)
     # Of the log-normal with the posterior's mean and variance: a gamma's own logarithm has a far tail towards 0.
-    spread = np.sqrt(np.log1p(1 / shape))
+    log_sd = np.sqrt(np.log1p(1 / shape))
     variance = math.exp(top.parameters[-1])
-    return Estimates.of(objective, top), Speeds(variance, top.value - pooled.loglik, speed, low, high, spread, shifts)
+    return Estimates.of(objective, top), Frailties(variance, top.value - pooled.loglik, mean, low, high, log_sd, shifts)
 
 
 class _Mixture:
@@ -92,16 +92,16 @@ class _Mixture:
         size, log_variance = len(parameters), parameters[-1]
         if (wear := self._objective.wear(parameters[:-1])) is None or log_variance > math.log(_VARIANCES[1]):
             return -math.inf, np.zeros(size), -np.eye(size)
-        shapes, tightness = self._objective.shapes(parameters[:-1]), math.exp(-log_variance)
-        value, logs, shares = self._integrate(wear, shapes, tightness)
+        shapes, precision = self._objective.shapes(parameters[:-1]), math.exp(-log_variance)
+        value, logs, shares = self._integrate(wear, shapes, precision)
         if not order:
             return value, np.zeros(size), -np.eye(size)
-        scores, hessian = self._derivatives(wear, shapes, tightness, logs, shares, order)
+        scores, hessian = self._derivatives(wear, shapes, precision, logs, shares, order)
         means = np.einsum("ng,ngp->gp", shares, scores)
         if log_variance < math.log(_VARIANCES[0]) and means[:, -1].sum() <= 0:
-            raise _Alike
+            raise _ZeroVariance
         if order == 1:
-            return value, means.sum(axis=0), self._rough_hessian(wear, shapes, tightness)
+            return value, means.sum(axis=0), self._rough_hessian(wear, shapes, precision)
         offsets = ((scores - means) * np.sqrt(shares)[..., None]).reshape(-1, size)
         return value, means.sum(axis=0), hessian + offsets.T @ offsets
 
@@ -109,23 +109,23 @@ class _Mixture:
         """Log speeds, their chances, and the scores [node, group, parameter] there."""
         wear, shapes = self._objective.wear(parameters[:-1]), self._objective.shapes(parameters[:-1])
         assert wear is not None
-        _, logs, shares = self._integrate(wear, shapes, tightness := math.exp(-parameters[-1]))
-        return logs, shares, self._derivatives(wear, shapes, tightness, logs, shares, 1)[0]
+        _, logs, shares = self._integrate(wear, shapes, precision := math.exp(-parameters[-1]))
+        return logs, shares, self._derivatives(wear, shapes, precision, logs, shares, 1)[0]
 
-    def sharpen(self, parameters: Floats) -> None:
+    def refine(self, parameters: Floats) -> None:
         if not self.cheap_curvature and (wear := self._objective.wear(parameters[:-1])) is not None:
-            self._likelihood.sharpen(wear + self._modes[self._group], self._objective.shapes(parameters[:-1]))
+            self._likelihood.refine(wear + self._modes[self._group], self._objective.shapes(parameters[:-1]))
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> InputError:
         if place < len(parameters) - 1:
             return self._objective.fault(parameters[:-1], place, flat)
         if parameters[-1] < 0:
-            return _Alike()
+            return _ZeroVariance()
         return Undetermined(tr("The groups differ too much for one model. Fit them apart, or use larger groups."))
 
-    def _integrate(self, wear: Floats, shapes: Floats, tightness: float) -> tuple[float, Floats, Floats]:
+    def _integrate(self, wear: Floats, shapes: Floats, precision: float) -> tuple[float, Floats, Floats]:
         """`tightness` is 1 ÷ variance."""
-        matched = self._find_modes(wear, shapes, tightness)
+        matched = self._find_modes(wear, shapes, precision)
         points, weights = scipy.special.roots_hermitenorm(5 if matched.min() > 30 else 9 if matched.min() > 3 else 21)
         tails = scipy.special.ndtr(-np.abs(points))[:, None]
         gammas = np.where(
@@ -133,14 +133,14 @@ class _Mixture:
         )
         logs = self._modes + np.log(gammas / matched)
         parts = np.array([self._totals @ self._likelihood.terms(wear + u[self._group], shapes, 0).value for u in logs])
-        parts += tightness * (math.log(tightness) + logs - np.exp(logs)) - math.lgamma(tightness)
+        parts += precision * (math.log(precision) + logs - np.exp(logs)) - math.lgamma(precision)
         parts += np.log(weights / weights.sum())[:, None] - (
             matched * np.log(gammas) - gammas - scipy.special.gammaln(matched)
         )
         totals = np.logaddexp.reduce(parts, axis=0)
         return float(totals.sum()), logs, np.exp(parts - totals)
 
-    def _find_modes(self, wear: Floats, shapes: Floats, tightness: float) -> Floats:
+    def _find_modes(self, wear: Floats, shapes: Floats, precision: float) -> Floats:
         """Newton's method on all groups at once. Returns the curvatures, which are the matching gammas' shapes."""
         stays = len(wear)
         for count in range(40):
@@ -151,39 +151,39 @@ class _Mixture:
                 bend = terms.curvature[:stays, :stays].sum(axis=(0, 1))
             else:
                 bend = (self._likelihood.terms(at + _NUDGE, shapes, 1).score[:stays].sum(axis=0) - slope) / _NUDGE
-            pull = tightness * np.exp(self._modes)
+            pull = precision * np.exp(self._modes)
             matched = np.maximum(np.maximum(-(self._totals @ bend), 0) + pull, 0.1)
-            step = (self._totals @ slope + tightness - pull) / matched
+            step = (self._totals @ slope + precision - pull) / matched
             self._modes = self._modes + np.clip(step, -6 / (count + 4), 6 / (count + 4))
             if (np.abs(step) * np.sqrt(matched)).max() < (0.003 if self.cheap_curvature else 0.05):
                 break
         return matched
 
     def _derivatives(
-        self, wear: Floats, shapes: Floats, tightness: float, logs: Floats, shares: Floats, order: int
+        self, wear: Floats, shapes: Floats, precision: float, logs: Floats, shares: Floats, order: int
     ) -> tuple[Floats, Floats]:
         """The scores at each node, and the posterior mean of the Hessians there."""
         size = len(self._objective.owners)
         scores, hessian = np.zeros((*logs.shape, size + 1)), np.zeros((size + 1, size + 1))
-        for node, (log_speed, share) in enumerate(zip(logs, shares, strict=True)):
-            terms = self._likelihood.terms(wear + log_speed[self._group], shapes, order)
+        for node, (log_frailty, share) in enumerate(zip(logs, shares, strict=True)):
+            terms = self._likelihood.terms(wear + log_frailty[self._group], shapes, order)
             scores[node, :, :-1] = self._totals @ self._objective.scores(wear, terms).T
             if order > 1:
                 hessian[:-1, :-1] += self._objective.hessian(wear, terms, self._likelihood.weight * share[self._group])
-        scores[..., -1] = -tightness * (
-            math.log(tightness) + 1 - scipy.special.digamma(tightness) + logs - np.exp(logs)
+        scores[..., -1] = -precision * (
+            math.log(precision) + 1 - scipy.special.digamma(precision) + logs - np.exp(logs)
         )
         hessian[-1, -1] = (
-            shares * (tightness - tightness**2 * scipy.special.polygamma(1, tightness) - scores[..., -1])
+            shares * (precision - precision**2 * scipy.special.polygamma(1, precision) - scores[..., -1])
         ).sum()
         return scores, hessian
 
-    def _rough_hessian(self, wear: Floats, shapes: Floats, tightness: float) -> Floats:
+    def _rough_hessian(self, wear: Floats, shapes: Floats, precision: float) -> Floats:
         """From the products of the rows' scores, less what each group's own speed can take up."""
         terms = self._likelihood.terms(wear + self._modes[self._group], shapes, 1)
-        scores, by_speed = self._objective.scores(wear, terms), terms.score[: len(wear)].sum(axis=0)
-        shared, own = self._totals @ (scores * by_speed).T, self._totals @ by_speed**2
+        scores, by_frailty = self._objective.scores(wear, terms), terms.score[: len(wear)].sum(axis=0)
+        shared, own = self._totals @ (scores * by_frailty).T, self._totals @ by_frailty**2
         hessian = np.zeros((len(scores) + 1,) * 2)
-        hessian[:-1, :-1] = shared.T / (own + tightness) @ shared - scores * self._likelihood.weight @ scores.T
-        hessian[-1, -1] = -((own / (own + tightness)) ** 2).sum() / 2
+        hessian[:-1, :-1] = shared.T / (own + precision) @ shared - scores * self._likelihood.weight @ scores.T
+        hessian[-1, -1] = -((own / (own + precision)) ** 2).sum() / 2
         return hessian

@@ -40,7 +40,7 @@ class MultistageLikelihood(Likelihood):
     def _hold(self, lives: Lives) -> None:
         self._lives, self.weight, self.source = lives, lives.weight, lives.source
         self._late = np.flatnonzero(lives.entry > 0)
-        given = Lives.sighted(len(self.units), (lives.entry[self._late], lives.entry_grade[self._late]))
+        given = Lives.interval_censored(len(self.units), (lives.entry[self._late], lives.entry_grade[self._late]))
         self._integral = HistoryIntegral(np.vstack([lives.lower, given.lower]), np.vstack([lives.upper, given.upper]))
         self._tolerance = float(np.clip(_ALLOWED_ERROR / self.weight.sum(), 1e-6, 1e-5))
 
@@ -57,8 +57,8 @@ class MultistageLikelihood(Likelihood):
             curvature[place] = (nudged.score - score) / _NUDGE
         return RowTerms(value, score, (curvature + curvature.swapaxes(0, 1)) / 2 if order > 1 else curvature)
 
-    def sharpen(self, wear: Floats, shapes: Floats) -> None:
-        self._integral.sharpen(self._log_rates(wear, shapes), shapes, self._tolerance)
+    def refine(self, wear: Floats, shapes: Floats) -> None:
+        self._integral.refine(self._log_rates(wear, shapes), shapes, self._tolerance)
 
     def thinned(self, rows: Ints) -> Self:
         part = copy(self)
@@ -76,11 +76,11 @@ def multistage_chances(pairs: Pairs, rates: Floats, shapes: Floats) -> Floats:
     row, after = np.nonzero(np.arange(stays + 1) >= pairs.before[rows, None])
     each = pairs.where(rows[row])
     age = np.maximum(each.age, 1e-9)
-    lives = Lives.sighted(
+    lives = Lives.interval_censored(
         stays, (age, each.before), (age + np.maximum(each.interval, 1e-9 * np.maximum(age, 1)), after)
     )
     integral, log_rates = HistoryIntegral(lives.lower, lives.upper), np.log(rates[rows[row]]).T
-    integral.sharpen(log_rates, shapes, 1e-4)
+    integral.refine(log_rates, shapes, 1e-4)
     logs = np.full((len(rows), stays + 1), -np.inf)
     logs[row, after] = integral.log_chances(log_rates, shapes)[0]
     chances = np.exp(logs - logs.max(axis=1, keepdims=True))
@@ -92,9 +92,7 @@ def _rough_stays(lives: Lives) -> Floats:
     left = np.isfinite(lives.upper)
     shared = (lives.upper[:, :, None] == lives.upper[:, None]) & left[:, :, None]
     share = np.tril(shared).sum(axis=2) / (shared.sum(axis=2) + 1)
-    ends = np.where(
-        left, lives.lower + share * (np.where(left, lives.upper, 0) - lives.lower), lives.last_seen[:, None]
-    )
+    ends = np.where(left, lives.lower + share * (np.where(left, lives.upper, 0) - lives.lower), lives.exit_age[:, None])
     return np.diff(np.maximum(ends, lives.entry[:, None]), axis=1, prepend=lives.entry[:, None])
 
 
@@ -103,8 +101,8 @@ def _condensed(lives: Lives, keys: Floats) -> Lives:
 
     That is Gauss's rule: the log-likelihood, which is smooth in log age, changes by a few parts in ten million.
     """
-    age, grade = lives.last_seen, np.isfinite(lives.upper).sum(axis=1)
-    plain = Lives.sighted(lives.lower.shape[1], (age, grade))
+    age, grade = lives.exit_age, np.isfinite(lives.upper).sum(axis=1)
+    plain = Lives.interval_censored(lives.lower.shape[1], (age, grade))
     once = np.flatnonzero(
         (lives.entry == 0) & ((plain.lower == lives.lower) & (plain.upper == lives.upper)).all(axis=1)
     )
@@ -125,6 +123,6 @@ def _condensed(lives: Lives, keys: Floats) -> Lives:
     parts = [lives.where(np.setdiff1d(np.arange(len(age)), once[np.isin(band, full)]))]
     for side in (-1, 1):
         like = once[firsts[full]]
-        two = Lives.sighted(lives.lower.shape[1], (np.exp(centre + lean + side * reach)[full], grade[like]))
+        two = Lives.interval_censored(lives.lower.shape[1], (np.exp(centre + lean + side * reach)[full], grade[like]))
         parts.append(replace(two, weight=(total * (1 - side * lean / reach) / 2)[full], source=lives.source[like]))
     return Lives.joined(parts)

@@ -28,7 +28,7 @@ class Surface(Protocol):
         Order 0 gives only the value, and order 1 a rough Hessian.
         """
 
-    def sharpen(self, parameters: Floats) -> None: ...
+    def refine(self, parameters: Floats) -> None: ...
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> InputError:
         """Why there is no estimate of one parameter: the surface is `flat` along it, or has no top."""
@@ -44,23 +44,23 @@ class Maximum:
 def maximise(surface: Surface, start: Floats, progress: Progress, precision: float = 1e-10) -> Maximum:
     """Damped Newton steps. SciPy's trust regions want an exact Hessian at every trial, which can cost six gradients."""
     order = 2 if surface.cheap_curvature else 1
-    surface.sharpen(start)
-    best, sharp, stalls = start, start, 0
+    surface.refine(start)
+    best, refined_at, stalls = start, start, 0
     value, gradient, hessian = surface.at(best, order)
     for count in range(_MOST_STEPS):
         progress(1 - 0.85**count)
         step = _ascent(gradient, hessian)
         gain = gradient @ step
         if order == 1 and (gain < 0.01 or count >= _MOST_ROUGH_STEPS):
-            if np.abs(best - sharp).max() > _NEARBY:
-                surface.sharpen(sharp := best)
+            if np.abs(best - refined_at).max() > _NEARBY:
+                surface.refine(refined_at := best)
             value, gradient, hessian = surface.at(best, order := 2)
             continue
         if gain < precision + 1e-14 * abs(value):
             break
         step *= min(_LONGEST_STEP / np.linalg.norm(step), 1)
         # The whole step usually gains, so it is tried with its derivatives, where those cost little more.
-        hopeful = surface.cheap_curvature or (order == 1 and np.abs(best + step - sharp).max() <= _FAR)
+        hopeful = surface.cheap_curvature or (order == 1 and np.abs(best + step - refined_at).max() <= _FAR)
         if hopeful and (trial := surface.at(best + step, order))[0] > value:
             best, (value, gradient, hessian), stalls = best + step, trial, 0
             continue
@@ -77,8 +77,8 @@ def maximise(surface: Surface, start: Floats, progress: Progress, precision: flo
             if order == 2:
                 break
             order, stalls = 2, _MOST_STALLS - 2
-        if np.abs(best - sharp).max() > _FAR:
-            surface.sharpen(sharp := best)
+        if np.abs(best - refined_at).max() > _FAR:
+            surface.refine(refined_at := best)
         value, gradient, hessian = surface.at(best, order)
     return _checked(surface, best, value, gradient, hessian)
 

@@ -87,9 +87,9 @@ class Objective:
             hessian[self.blocks[k], self.blocks[m]], hessian[self.blocks[m], self.blocks[k]] = block, block.T
         return hessian
 
-    def sharpen(self, parameters: Floats) -> None:
+    def refine(self, parameters: Floats) -> None:
         if not self.cheap_curvature and (wear := self.wear(parameters)) is not None:
-            self.likelihood.sharpen(wear, self.shapes(parameters))
+            self.likelihood.refine(wear, self.shapes(parameters))
 
     def thinned(self, step: int) -> Self:
         """A function of the same parameters, on one row in every `step`."""

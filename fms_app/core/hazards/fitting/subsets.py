@@ -78,9 +78,9 @@ class _Wald:
     """The subsets of one fit's effects, taking its log-likelihood to be quadratic."""
 
     def __init__(self, full: Trial, signs: Mapping[int, int]) -> None:
-        self._top, terms = full.estimates.top, full.problem.design.terms
+        self._maximum, terms = full.estimates.maximum, full.problem.design.terms
         self._places: dict[Effect, list[int]] = {effect: [] for effect in sorted(full.subset)}
-        self._signs: Floats = np.zeros(len(self._top.parameters))
+        self._signs: Floats = np.zeros(len(self._maximum.parameters))
         for place, (stay, term) in enumerate(full.estimates.owners):
             if term is not None and term >= 0:
                 self._places[stay, terms[term].covariate].append(place)
@@ -89,7 +89,7 @@ class _Wald:
     def judge(self, subset: Subset) -> tuple[float, list[Effect]]:
         """AIC less that of the whole fit, and the effects that are not admissible, weakest first."""
         out = [place for effect, places in self._places.items() if effect not in subset for place in places]
-        values, covariance = self._top.parameters, self._top.covariance
+        values, covariance = self._maximum.parameters, self._maximum.covariance
         gain = np.linalg.solve(covariance[np.ix_(out, out)], covariance[out])
         loss = float(values[out] @ np.linalg.solve(covariance[np.ix_(out, out)], values[out]))
         values, covariance = values - values[out] @ gain, covariance - covariance[:, out] @ gain

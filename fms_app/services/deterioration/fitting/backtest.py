@@ -16,9 +16,9 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services import published
-from fms_app.services.deterioration.fitting.choosing import suited
-from fms_app.services.deterioration.fitting.fit import fit_family, whole
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.choosing import suitable_families
+from fms_app.services.deterioration.fitting.family_fit import count_json, fit_family
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.library import Library
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import rates_by_row
@@ -43,7 +43,7 @@ class Forecaster:
 class Backtest:
     """`forecasters` are from the best. `dates` are the first and last of the round, unless it is of a table."""
 
-    evidence: Evidence
+    observations: Observations
     tested: Pairs
     excluded: dict[str, float]
     forecasters: list[Forecaster]
@@ -51,7 +51,7 @@ class Backtest:
 
     @property
     def found(self) -> Floats:
-        return np.bincount(self.tested.after, self.tested.weight, len(self.evidence.grades)).astype(float)
+        return np.bincount(self.tested.after, self.tested.weight, len(self.observations.grades)).astype(float)
 
     def score(self, each: Forecaster) -> float | None:
         return None if each.scores is None else float(np.average(each.scores, weights=self.tested.weight))
@@ -84,40 +84,40 @@ class Backtest:
             for each in self.forecasters
         ]
         return {
-            "observations": whole(float(self.found.sum())),
-            "excluded": {reason: whole(count) for reason, count in self.excluded.items()},
+            "observations": count_json(float(self.found.sum())),
+            "excluded": {reason: count_json(count) for reason, count in self.excluded.items()},
             "found": self.found.tolist(),
             "methods": methods,
             "best": self.forecasters[0].method,
         }
 
 
-def backtest(evidence: Evidence, library: Library, progress: Progress = unwatched) -> Backtest:
-    histories, size, asked = evidence.data, len(evidence.grades), evidence.settings
-    if not isinstance(histories, Histories) or evidence.watch:
+def backtest(observations: Observations, library: Library, progress: Progress = unwatched) -> Backtest:
+    histories, size, asked = observations.data, len(observations.grades), observations.settings
+    if not isinstance(histories, Histories) or observations.watch:
         raise InputError(
             tr("A back-test needs rounds of inspections. It cannot use pairs, lifetimes or a log of failures.")
         )
     if size == 2:  # otherwise a successor would be predicted at its forerunner's age
-        evidence = replace(evidence, data=(histories := histories.replaced_when_found(1))).asking(
+        observations = replace(observations, data=(histories := histories.replaced_when_found(1))).with_settings(
             replaced_when_found=True
         )
-    held = _latest_round(evidence, histories)
+    held = _latest_round(observations, histories)
     starts = histories.pair_starts(True)
     starts = starts[held[starts + 1]]
     pairs = histories.pairs_from(starts)
     tested, excluded = usable_pairs(
-        replace(pairs, weight=evidence.weights[pairs.source]), size, np.ones(len(evidence.weights), dtype=bool)
+        replace(pairs, weight=observations.weights[pairs.source]), size, np.ones(len(observations.weights), dtype=bool)
     )
     # Nothing is known of an asset from its held-out inspection on.
     passed = np.cumsum(held)
     earlier = replace(
-        evidence, data=histories.where(passed == (passed - held)[np.searchsorted(histories.asset, histories.asset)])
+        observations, data=histories.where(passed == (passed - held)[np.searchsorted(histories.asset, histories.asset)])
     )
     assert isinstance(earlier.data, Histories)
     known = earlier.data.pairs(asked.fit.installation)
     known = usable_pairs(
-        replace(known, weight=evidence.weights[known.source]), size, np.ones(len(evidence.weights), dtype=bool)
+        replace(known, weight=observations.weights[known.source]), size, np.ones(len(observations.weights), dtype=bool)
     )[0]
     if not len(tested.weight) or not len(known.weight):
         raise InputError(
@@ -128,44 +128,44 @@ def backtest(evidence: Evidence, library: Library, progress: Progress = unwatche
     if 2 * tested.weight[aged].sum() >= tested.weight.sum():
         tested, excluded = tested.where(aged), excluded | {"unknown_age": float(tested.weight[~aged].sum())}
 
-    wanted = suited(earlier) if asked.fit.family == "best" else (asked.fit.family,)
+    wanted = suitable_families(earlier) if asked.fit.family == "best" else (asked.fit.family,)
     forecasters = [
         _fitted(earlier, family, tested, part(progress, n / len(wanted), (n + 1) / len(wanted)))
         for n, family in enumerate(wanted)
     ]
-    forecasters += [_forecast("preset", preset, evidence, tested) for preset in _preset(evidence, library)]
+    forecasters += [_forecast("preset", preset, observations, tested) for preset in _preset(observations, library)]
     forecasters.append(_scored(Forecaster("counting"), counting_chances(known, tested, size), tested))
     forecasters.sort(key=lambda each: np.inf if each.scores is None else float(each.scores @ tested.weight))
-    dates = (as_date(histories.time[held].min()), as_date(histories.time[held].max())) if evidence.records else None
-    return Backtest(evidence, tested, excluded, forecasters, dates)
+    dates = (as_date(histories.time[held].min()), as_date(histories.time[held].max())) if observations.records else None
+    return Backtest(observations, tested, excluded, forecasters, dates)
 
 
 def store_backtest(database: Database, result: Backtest) -> int:
-    evidence = result.evidence
+    observations = result.observations
     settings, fingerprint = (
-        as_toml(evidence.settings, "selection", "model", "fit", "compare"),
-        evidence.source_fingerprint,
+        as_toml(observations.settings, "selection", "model", "fit", "compare"),
+        observations.source_fingerprint,
     )
     with database.write("viewer") as connection:
-        return log_run(connection, "compare backtest", evidence.subject, result.to_json(), settings, fingerprint)
+        return log_run(connection, "compare backtest", observations.subject, result.to_json(), settings, fingerprint)
 
 
-def _latest_round(evidence: Evidence, histories: Histories) -> Flags:
+def _latest_round(observations: Observations, histories: Histories) -> Flags:
     """Each asset's first inspection since the date given, or else its last, if that is of its tube's last round."""
     inspected, held = histories.event == Event.INSPECTION, np.zeros(len(histories.time), dtype=bool)
-    if since := evidence.settings.compare.since:
-        if evidence.records is None:
+    if since := observations.settings.compare.since:
+        if observations.records is None:
             raise InputError(tr("A table has ages, not dates. Leave out since."))
         places = np.flatnonzero(inspected & (histories.time >= as_time(since)))
         held[places[np.unique(histories.asset[places], return_index=True)[1]]] = True
         return held
-    last = histories.latest(len(evidence.weights), inspected)
+    last = histories.latest(len(observations.weights), inspected)
     last = last[last >= 0]
     gaps = np.diff(histories.time[inspected])[np.diff(histories.asset[inspected]) == 0]
-    if evidence.records and len(gaps):
+    if observations.records and len(gaps):
         tube, newest = (
-            evidence.records.tube_of_asset[histories.asset[last]],
-            np.full(len(evidence.records.tubes), -np.inf),
+            observations.records.tube_of_asset[histories.asset[last]],
+            np.full(len(observations.records.tubes), -np.inf),
         )
         np.maximum.at(newest, tube, histories.time[last])
         last = last[histories.time[last] >= newest[tube] - np.median(gaps) / 2]
@@ -173,7 +173,7 @@ def _latest_round(evidence: Evidence, histories: Histories) -> Flags:
     return held
 
 
-def _fitted(earlier: Evidence, family: Family, tested: Pairs, progress: Progress) -> Forecaster:
+def _fitted(earlier: Observations, family: Family, tested: Pairs, progress: Progress) -> Forecaster:
     try:
         if family not in AGELESS and np.isnan(tested.age).any():
             raise InputError(_needs_ages())
@@ -186,26 +186,26 @@ def _fitted(earlier: Evidence, family: Family, tested: Pairs, progress: Progress
         return Forecaster(family, fault=str(error))
 
 
-def _preset(evidence: Evidence, library: Library) -> list[NamedModel]:
+def _preset(observations: Observations, library: Library) -> list[NamedModel]:
     """The model that the settings name, or else the kind's published one if it has these grades."""
-    if name := evidence.settings.model.name:
+    if name := observations.settings.model.name:
         return [library.find(name)]
     with suppress(InputError):
         preset = library.find(published.default_model(library.kind.name) or "")
-        return [preset] if preset.has_grades(evidence.grades) and evidence.in_years else []
+        return [preset] if preset.has_grades(observations.grades) and observations.in_years else []
     return []
 
 
-def _forecast(method: str, named: NamedModel, evidence: Evidence, tested: Pairs) -> Forecaster:
+def _forecast(method: str, named: NamedModel, observations: Observations, tested: Pairs) -> Forecaster:
     model, columns = named.model, {}
-    if not named.has_grades(evidence.grades):
+    if not named.has_grades(observations.grades):
         return Forecaster(method, named, fault=tr("It is a model for other grades."))
     if not model.is_markov and np.isnan(tested.age).any():
         return Forecaster(method, named, fault=_needs_ages())
     for name in named.regression.levels if named.regression else ():
         with suppress(InputError):
-            columns[name] = evidence.covariate(name)
-    rates = rates_by_row(named, columns, len(evidence.weights))[tested.source]
+            columns[name] = observations.covariate(name)
+    rates = rates_by_row(named, columns, len(observations.weights))[tested.source]
     return _scored(
         Forecaster(method, named), chances(tested, rates, np.array(model.shapes), model.distribution), tested
     )

@@ -8,12 +8,12 @@ import numpy as np
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.fitting.estimates import Interval
-from fms_app.core.hazards.fitting.mixture import Speeds, fit_mixture
+from fms_app.core.hazards.fitting.mixture import Frailties, fit_mixture
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.deterioration.fitting.fit import Fit, fit_of, whole
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.family_fit import Fit, count_json, fit_of
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.study import chosen_fit
 from fms_app.services.inventory.flags import BENCHMARK
 from fms_app.services.models.named import GroupSpeeds, NamedModel
@@ -28,13 +28,13 @@ Verdict = Literal["fastest", "faster", "unclear", "slower"]
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class GroupRating:
     """`standard_rate` is what the group's covariates alone would give, and `stays` are its own mean stays."""
 
     key: str
     name: str
     observations: float
-    speed: Interval
+    frailty: Interval
     standard_rate: float
     stays: Floats
     verdict: Verdict
@@ -50,14 +50,14 @@ class Benchmark:
 
     fit: Fit
     by: str
-    speeds: Speeds
-    groups: list[Standing]
+    frailties: Frailties
+    groups: list[GroupRating]
     percentiles: tuple[float, float]
     saved: GroupSpeeds
 
     @property
     def named(self) -> NamedModel:
-        return replace(self.fit.named, speeds=self.saved if self.speeds.variance else None)
+        return replace(self.fit.named, speeds=self.saved if self.frailties.variance else None)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -69,9 +69,9 @@ class Benchmark:
             {
                 "name": each.name,
                 "key": each.key,
-                "speed": each.speed.value,
-                "speed_interval": [each.speed.low, each.speed.high],
-                "observations": whole(each.observations),
+                "speed": each.frailty.value,
+                "speed_interval": [each.frailty.low, each.frailty.high],
+                "observations": count_json(each.observations),
                 "standard_rate": each.standard_rate,
                 "life": each.life,
                 "verdict": each.verdict,
@@ -80,8 +80,8 @@ class Benchmark:
         ]
         return self.fit.to_json() | {
             "by": self.by,
-            "speed_variance": self.speeds.variance,
-            "p_value": self.speeds.p_value,
+            "speed_variance": self.frailties.variance,
+            "p_value": self.frailties.p_value,
             "percentile_50": self.percentiles[0],
             "percentile_95": self.percentiles[1],
             "groups": groups,
@@ -89,11 +89,11 @@ class Benchmark:
         }
 
 
-def benchmark(evidence: Evidence, progress: Progress = unwatched) -> Benchmark:
-    pooled = chosen_fit(evidence, part(progress, 0, 0.3))[0]
+def benchmark(observations: Observations, progress: Progress = unwatched) -> Benchmark:
+    pooled = chosen_fit(observations, part(progress, 0, 0.3))[0]
     grouping, problem = pooled.sample.grouping, pooled.sample.problem
     assert grouping
-    sources, weight = problem.observations.source, problem.observations.weight
+    sources, weight = problem.data.source, problem.data.weight
     present = np.unique(grouping.group[sources])
     if not 2 <= len(present) <= MOST_GROUPS:
         message = tr(
@@ -105,7 +105,7 @@ def benchmark(evidence: Evidence, progress: Progress = unwatched) -> Benchmark:
         )
         raise InputError(message)
     group = np.searchsorted(present, grouping.group).clip(0, len(present) - 1)
-    estimates, speeds = fit_mixture(problem, group, pooled.estimates, part(progress, 0.3, 1))
+    estimates, frailties = fit_mixture(problem, group, pooled.estimates, part(progress, 0.3, 1))
     fit = replace(fit_of(pooled.sample, estimates), subsets=pooled.subsets)
 
     counts, rates = np.bincount(group[sources], weight), estimates.rates(problem.design.matrix[sources])
@@ -117,28 +117,33 @@ def benchmark(evidence: Evidence, progress: Progress = unwatched) -> Benchmark:
     # The one rate that a speed multiplies: 1 ÷ life, raised about the overall life to the stays' mean shape.
     power = overall.sum() / (overall / estimates.shapes).sum()
     standard_rate = (overall.sum() / standard.sum(axis=1)) ** power / overall.sum()
-    median, high = np.quantile(standard_rate * speeds.speed, [0.5, 0.95]).tolist()
+    median, high = np.quantile(standard_rate * frailties.mean, [0.5, 0.95]).tolist()
 
-    def standing(at: int) -> Standing:
+    def standing(at: int) -> GroupRating:
         speed, rate = (
-            Interval(*(float(each[at]) for each in (speeds.speed, speeds.low, speeds.high))),
+            Interval(*(float(each[at]) for each in (frailties.mean, frailties.low, frailties.high))),
             standard_rate[at],
         )
         verdict: Verdict = "faster" if speed.low > 1 else "slower" if speed.high < 1 else "unclear"
-        if speeds.variance and speed.value * rate >= high and speed.low * rate > median:
+        if frailties.variance and speed.value * rate >= high and speed.low * rate > median:
             verdict = "fastest"
         stays = standard[at] * speed.value ** (-1 / estimates.shapes)
-        return Standing(keys[at], grouping.names[present[at]], float(counts[at]), speed, float(rate), stays, verdict)
+        return GroupRating(keys[at], grouping.names[present[at]], float(counts[at]), speed, float(rate), stays, verdict)
 
-    keys, columns = [grouping.keys[each] for each in present], (speeds.speed, speeds.spread, speeds.shifts.round(6))
-    saved = GroupSpeeds(grouping.by, speeds.variance, dict(zip(keys, np.column_stack(columns).tolist(), strict=True)))
-    ranked = sorted(map(standing, range(len(present))), key=lambda each: -each.speed.value * each.standard_rate)
-    return Benchmark(fit, grouping.by, speeds, ranked, (median, high), saved)
+    keys, columns = (
+        [grouping.keys[each] for each in present],
+        (frailties.mean, frailties.log_sd, frailties.shifts.round(6)),
+    )
+    saved = GroupSpeeds(
+        grouping.by, frailties.variance, dict(zip(keys, np.column_stack(columns).tolist(), strict=True))
+    )
+    ranked = sorted(map(standing, range(len(present))), key=lambda each: -each.frailty.value * each.standard_rate)
+    return Benchmark(fit, grouping.by, frailties, ranked, (median, high), saved)
 
 
 def store_benchmark(database: Database, result: Benchmark) -> int:
-    evidence = result.fit.evidence
-    settings = as_toml(evidence.settings, "fit", "selection")
-    values = result.to_json() | {"kind": evidence.records and evidence.records.kind.name}
+    observations = result.fit.observations
+    settings = as_toml(observations.settings, "fit", "selection")
+    values = result.to_json() | {"kind": observations.records and observations.records.kind.name}
     with database.write("viewer") as connection:
-        return log_run(connection, BENCHMARK, evidence.subject, values, settings, evidence.source_fingerprint)
+        return log_run(connection, BENCHMARK, observations.subject, values, settings, observations.source_fingerprint)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fms_app.core.hazards.fitting.estimates import Estimates, Interval, Profile
+from fms_app.core.hazards.fitting.estimates import Estimates, Interval, MeanStays
 from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.core.hazards.histories import Histories
 from fms_app.core.hazards.lives import Lives
@@ -24,9 +24,9 @@ def upper_end(interval: Interval) -> float | None:
     return interval.high if interval.high <= _OPEN * interval.low else None
 
 
-def require_meaning(sample: Sample, profile: Profile) -> None:
+def require_meaning(sample: Sample, mean_stays: MeanStays) -> None:
     for stay, grade in enumerate(sample.problem.grades[:-1]):
-        if not profile.life(stay).high <= _MEANINGLESS * profile.life(stay).low:
+        if not mean_stays.life(stay).high <= _MEANINGLESS * mean_stays.life(stay).low:
             message = tr(
                 "The records do not determine {name}. Use more records or fewer covariates, "
                 "or correct a preset by expected life.",
@@ -35,10 +35,10 @@ def require_meaning(sample: Sample, profile: Profile) -> None:
             raise Undetermined(message)
 
 
-def doubts(sample: Sample, estimates: Estimates, profile: Profile) -> list[str]:
-    found, lives = [], sample.problem.observations
+def cautions(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> list[str]:
+    found, lives = [], sample.problem.data
     for stay, grade in enumerate(sample.problem.grades[:-1]):
-        life, shape = profile.life(stay), estimates.shape(stay)
+        life, shape = mean_stays.life(stay), estimates.shape(stay)
         if estimates.departures[stay] < _FEW_DEPARTURES:
             text = trn(
                 "The records show only {n:,.0f} asset leaving grade {grade}, so its stay is uncertain. Use "
@@ -67,8 +67,12 @@ def doubts(sample: Sample, estimates: Estimates, profile: Profile) -> list[str]:
 
 def hints(sample: Sample) -> list[str]:
     """How more of the records could be used."""
-    count, evidence = sample.excluded["improved"], sample.evidence
-    if len(evidence.grades) > 2 or count <= _MANY_IMPROVED * sample.count or not isinstance(evidence.data, Histories):
+    count, observations = sample.excluded["improved"], sample.observations
+    if (
+        len(observations.grades) > 2
+        or count <= _MANY_IMPROVED * sample.count
+        or not isinstance(observations.data, Histories)
+    ):
         return []
     text = tr(
         "{count:,.0f} failed parts were later working, with no replacement recorded. To use their "
@@ -78,8 +82,8 @@ def hints(sample: Sample) -> list[str]:
     return [text]
 
 
-def remarks(sample: Sample, profile: Profile) -> list[str]:
-    found, lives, evidence = [], sample.problem.observations, sample.evidence
+def remarks(sample: Sample, mean_stays: MeanStays) -> list[str]:
+    found, lives, observations = [], sample.problem.data, sample.observations
     pairs = max(sample.count, float(sample.steps.weight.sum()) if sample.steps else 0)
     if pairs < STABLE_PAIRS and len(sample.problem.grades) > 2:
         text = tr(
@@ -88,36 +92,38 @@ def remarks(sample: Sample, profile: Profile) -> list[str]:
             stable=STABLE_PAIRS,
         )
         found.append(text)
-    from_new = isinstance(evidence.data, Histories) and evidence.settings.fit.installation
-    if sample.excluded["improved"] > _MANY_IMPROVED * sample.count and from_new and len(evidence.grades) > 2:
+    from_new = isinstance(observations.data, Histories) and observations.settings.fit.installation
+    if sample.excluded["improved"] > _MANY_IMPROVED * sample.count and from_new and len(observations.grades) > 2:
         text = tr(
             "Grades improve {count:,.0f} times with no recorded work, and unrecorded repairs make lives look too long. "
             "Import the works, or turn off the option Count installation as new (--no-installation).",
             count=sample.excluded["improved"],
         )
         found.append(text)
-    if evidence.watch and evidence.watch.unwatched:
+    if observations.watch and observations.watch.unwatched:
         text = tr(
             "Tubes left out for having no logged failure: {count:,}. "
             "If none has failed there, the life looks too short: "
             "set the option Failures logged until (--watched-until).",
-            count=evidence.watch.unwatched,
+            count=observations.watch.unwatched,
         )
         found.append(text)
     late = (
-        lives.entry[lives.entry > 0] if isinstance(lives, Lives) and evidence.settings.fit.watched_from else np.zeros(0)
+        lives.entry[lives.entry > 0]
+        if isinstance(lives, Lives) and observations.settings.fit.watched_from
+        else np.zeros(0)
     )
-    if len(late) and np.median(late) > _OLD_AT_ENTRY * profile.life().value:
+    if len(late) and np.median(late) > _OLD_AT_ENTRY * mean_stays.life().value:
         text = tr(
             "Most parts were already old when the records began, so the ledger may miss earlier replacements. "
             "If so, turn off the option Count installation as new (--no-installation)."
         )
         found.append(text)
-    if isinstance(lives, Lives) and profile.life().value > _FAR_BEYOND * lives.last_seen.max():
+    if isinstance(lives, Lives) and mean_stays.life().value > _FAR_BEYOND * lives.exit_age.max():
         found.append(tr("The life is far beyond the oldest age in the records, so it rests on the form of the model."))
-    if isinstance(lives, Lives) and evidence.watch and not evidence.settings.fit.watched_from:
+    if isinstance(lives, Lives) and observations.watch and not observations.settings.fit.watched_from:
         failures = (lives.born + lives.upper[:, 0])[lives.lower[:, 0] == lives.upper[:, 0]]
-        if len(failures) and failures.min() - lives.born.min() > profile.life().value / 2:
+        if len(failures) and failures.min() - lives.born.min() > mean_stays.life().value / 2:
             text = tr(
                 "The first logged failure is {years:,.1f} years after the first installation. "
                 "If the log began late, set the option Records began (--watched-from).",

@@ -12,8 +12,8 @@ from fms_app.core.hazards.histories import Histories, Pairs
 from fms_app.errors import InputError
 from fms_app.names import name_key
 from fms_app.progress import Progress, part
-from fms_app.services.deterioration.fitting.fit import Fit, fit_family
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import sample_of
 
 _NAMES = {"remark", "asset"}
@@ -39,29 +39,29 @@ class Candidate:
             "aic": self.aic,
             "life": fit.life().value,
             "covariates": fit.effects,
-            "doubts": fit.doubts,
+            "doubts": fit.cautions,
         }
 
 
-def suited(evidence: Evidence) -> tuple[Family, ...]:
-    data = evidence.data
+def suitable_families(observations: Observations) -> tuple[Family, ...]:
+    data = observations.data
     if isinstance(data, Pairs):
         return ("markov",)
-    if len(evidence.grades) > 2:
+    if len(observations.grades) > 2:
         return "markov", "multistage"
     ages = data.ages[data.is_sighting] if isinstance(data, Histories) else np.zeros(0)
     return ("markov", *LIFETIMES) if 2 * np.isnan(ages).sum() > len(ages) else LIFETIMES
 
 
-def likely_covariates(evidence: Evidence) -> tuple[str, ...]:
+def likely_covariates(observations: Observations) -> tuple[str, ...]:
     """The assets' own attributes that vary, are nearly always known, and do not have many names.
 
     A tube's figures are left out: among a few tunnels they would take the credit for any difference between them.
     """
-    likely, live = [], np.flatnonzero(evidence.weights).tolist()
-    for name in evidence.records.attribute_names if evidence.records else evidence.covariate_names:
-        if name not in _NAMES and name_key(name) != name_key(evidence.settings.fit.by or ""):
-            column = evidence.covariate(name)
+    likely, live = [], np.flatnonzero(observations.weights).tolist()
+    for name in observations.records.attribute_names if observations.records else observations.covariate_names:
+        if name not in _NAMES and name_key(name) != name_key(observations.settings.fit.by or ""):
+            column = observations.covariate(name)
             values = [value for row in live if (value := column[row]) is not None]
             different = set(values)
             few = len(different) <= _MOST_LEVELS or not any(isinstance(value, str) for value in different)
@@ -69,12 +69,12 @@ def likely_covariates(evidence: Evidence) -> tuple[str, ...]:
     return tuple(likely[: MOST_CANDIDATES // 2])
 
 
-def rank_families(evidence: Evidence, progress: Progress) -> list[Candidate]:
+def rank_families(observations: Observations, progress: Progress) -> list[Candidate]:
     """The recommended one first, and failures last. If all fail, the first one's fault is raised."""
-    wanted, candidates = suited(evidence), []
+    wanted, candidates = suitable_families(observations), []
     for count, family in enumerate(wanted):
         try:
-            fit = fit_family(evidence, family, part(progress, count / len(wanted), (count + 1) / len(wanted)))
+            fit = fit_family(observations, family, part(progress, count / len(wanted), (count + 1) / len(wanted)))
             candidates.append(Candidate(family, fit, fit.estimates.aic))
         except InputError as error:
             candidates.append(Candidate(family, None, fault=str(error)))
@@ -85,7 +85,7 @@ def rank_families(evidence: Evidence, progress: Progress) -> list[Candidate]:
 
     def standing(each: Candidate) -> tuple[bool, int, float]:
         aic = np.inf if each.aic is None else each.aic
-        return each.fit is None, len(each.fit.doubts) if each.fit else 0, aic
+        return each.fit is None, len(each.fit.cautions) if each.fit else 0, aic
 
     return sorted(candidates, key=standing)
 
@@ -95,7 +95,7 @@ def _on_lives(markov: Candidate, progress: Progress) -> Candidate:
     if markov.fit is None:
         return markov
     try:
-        problem, effects = sample_of(markov.fit.evidence, "markov", as_lives=True).problem, markov.fit.effects
+        problem, effects = sample_of(markov.fit.observations, "markov", as_lives=True).problem, markov.fit.effects
         design = problem.design
         used = [[grade in effects.get(term.covariate, ()) for term in design.terms] for grade in problem.grades[:-1]]
         problem = replace(problem, design=replace(design, used=np.array(used, dtype=bool)))

@@ -11,12 +11,12 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.deterioration.fitting.choosing import rank_families
-from fms_app.services.deterioration.fitting.fit import Fit, fit_of
+from fms_app.services.deterioration.fitting.family_fit import Fit, fit_of
 from fms_app.services.deterioration.fitting.observations import (
-    Evidence,
+    Observations,
     filtered_name,
-    records_evidence,
-    table_evidence,
+    records_observations,
+    table_observations,
 )
 from fms_app.services.deterioration.fitting.sample import Sample, sample_of
 from fms_app.services.records import load_records
@@ -38,7 +38,9 @@ class Chow:
 
     @property
     def subject(self) -> str:
-        return tr("{first} against {second}", first=self.first.evidence.subject, second=self.second.evidence.subject)
+        return tr(
+            "{first} against {second}", first=self.first.observations.subject, second=self.second.observations.subject
+        )
 
     @property
     def statistic(self) -> float:
@@ -54,8 +56,8 @@ class Chow:
         return self.p_value < SIGNIFICANCE
 
     @property
-    def doubts(self) -> int:
-        return len(self.first.doubts) + len(self.second.doubts)
+    def cautions(self) -> int:
+        return len(self.first.cautions) + len(self.second.cautions)
 
     def to_json(self) -> dict[str, Any]:
         fits = {"first": self.first, "second": self.second, "pooled": self.pooled}
@@ -64,7 +66,7 @@ class Chow:
             "degrees_of_freedom": self.pooled.estimates.size,
             "p_value": self.p_value,
             "different": self.differ,
-            **{key: {"name": fit.evidence.subject} | fit.to_json() for key, fit in fits.items()},
+            **{key: {"name": fit.observations.subject} | fit.to_json() for key, fit in fits.items()},
         }
 
 
@@ -80,7 +82,9 @@ def chow_test(database: Database, settings: Settings, progress: Progress = unwat
                 name=first.subject,
             )
         )
-    pooled = replace(first, weights=first.weights + second.weights, subject=tr("Both together")).asking(select=False)
+    pooled = replace(first, weights=first.weights + second.weights, subject=tr("Both together")).with_settings(
+        select=False
+    )
     if settings.fit.family != "best":
         return _test(settings, first, second, sample_of(pooled, settings.fit.family), progress)
     # A model that ignores ageing would find a difference between any old tunnel and any new one.
@@ -90,16 +94,16 @@ def chow_test(database: Database, settings: Settings, progress: Progress = unwat
             results.append(_test(settings, first, second, fit.sample, part(progress, 0.5, 1)))
         except InputError as error:
             fault = error
-        if results and not results[-1].doubts:
+        if results and not results[-1].cautions:
             break
     if fault and not results:
         raise fault
-    return min(results, key=lambda result: result.doubts)
+    return min(results, key=lambda result: result.cautions)
 
 
-def _test(settings: Settings, first: Evidence, second: Evidence, both: Sample, progress: Progress) -> Chow:
+def _test(settings: Settings, first: Observations, second: Observations, both: Sample, progress: Progress) -> Chow:
     fits = []
-    for count, side in enumerate((first, second, both.evidence)):
+    for count, side in enumerate((first, second, both.observations)):
         try:
             # The terms are those of both sides, so that the pooled model is a special case of the separate ones.
             sample = sample_of(side, both.problem.family)
@@ -118,16 +122,16 @@ def store_chow(database: Database, result: Chow) -> int:
         )
 
 
-def _sides(database: Database, settings: Settings) -> tuple[Evidence, Evidence]:
+def _sides(database: Database, settings: Settings) -> tuple[Observations, Observations]:
     selection, against = settings.selection, settings.compare.against or Selection()
     if settings.fit.table:
         if selection.places or against.places:
             raise InputError(tr("Give either a table or a selection, not both."))
-        whole = table_evidence(settings)
+        whole = table_observations(settings)
         sides = [(whole.having(each.where), filtered_name(whole.subject, each.where)) for each in (selection, against)]
     else:
         every = load_records(database, Selection(kind=selection.kind))
-        whole, ids, sides = records_evidence(every, settings), [asset.id for asset in every.assets], []
+        whole, ids, sides = records_observations(every, settings), [asset.id for asset in every.assets], []
         for each in (selection, against.model_copy(update={"kind": selection.kind})):
             records = load_records(database, each) if each.places else every.where(each.where)
             sides.append((np.isin(ids, [asset.id for asset in records.assets]), records.name))

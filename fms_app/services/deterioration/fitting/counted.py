@@ -12,28 +12,31 @@ from fms_app.core.hazards.histories import Event, Histories
 from fms_app.errors import InputError
 from fms_app.importing.plain_tables import PlainTable
 from fms_app.language import tr
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.groupings import place_key
 from fms_app.services.models.named import NamedModel
 
 _ROWS_KEPT = 60
 
 
-def counted_in(evidence: Evidence) -> dict[str, Any]:
+def counted_in(observations: Observations) -> dict[str, Any]:
     """For the inventory, each tube's id and key, the time of its last record, and whether its failures were logged.
 
     A table's rows have no identity, so a sample of their checksums stands for it.
     """
-    if evidence.table:
-        others = list(evidence.table.others)
-        rows = sorted(_checksums(evidence.table, others).items())[:_ROWS_KEPT]
-        return {"table": evidence.subject, "others": others, "rows": rows}
-    records, events = evidence.records, evidence.data
+    if observations.table:
+        others = list(observations.table.others)
+        rows = sorted(_checksums(observations.table, others).items())[:_ROWS_KEPT]
+        return {"table": observations.subject, "others": others, "rows": rows}
+    records, events = observations.records, observations.data
     assert records and isinstance(events, Histories)
     tubes, told = records.tube_of_asset[events.asset], ~events.is_birth
     last = np.full(len(records.tubes), -np.inf)
     np.maximum.at(last, tubes[told], events.time[told])
-    logged, all_logged = set(tubes[events.event == Event.FAILURE].tolist()), bool(evidence.settings.fit.watched_until)
+    logged, all_logged = (
+        set(tubes[events.event == Event.FAILURE].tolist()),
+        bool(observations.settings.fit.watched_until),
+    )
     return {
         "kind": records.kind.id,
         "where": records.selection.where,
@@ -45,13 +48,13 @@ def counted_in(evidence: Evidence) -> dict[str, Any]:
     }
 
 
-def resumed(evidence: Evidence, prior: NamedModel) -> tuple[Evidence, Floats | None]:
+def counted_until(observations: Observations, prior: NamedModel) -> tuple[Observations, Floats | None]:
     """By source, the time up to which `prior` has counted it; and the evidence with what a log then showed."""
-    parts = prior.evidence.get("counted", [])
-    if evidence.table:
-        _require_new_rows(evidence.table, prior, [part for part in parts if "table" in part])
-        return evidence, None
-    records, events = evidence.records, evidence.data
+    parts = prior.fit_details.get("counted", [])
+    if observations.table:
+        _require_new_rows(observations.table, prior, [part for part in parts if "table" in part])
+        return observations, None
+    records, events = observations.records, observations.data
     assert records and isinstance(events, Histories)
     until, logged_until = np.full((2, len(records.assets)), -np.inf)
     for part in parts:
@@ -60,9 +63,9 @@ def resumed(evidence: Evidence, prior: NamedModel) -> tuple[Evidence, Floats | N
             known = {key: (time, logged) for *keys, time, logged in part["tubes"] for key in keys}
             found = [known.get(place_key(tube)) or known.get(tube.id, (-np.inf, False)) for tube in records.tubes]
             time, logged = np.array(found, dtype=float).reshape(-1, 2)[records.tube_of_asset].T
-            time = np.where(evidence.having(part["where"]), time, -np.inf)
+            time = np.where(observations.having(part["where"]), time, -np.inf)
             until, logged_until = np.maximum(until, time), np.maximum(logged_until, np.where(logged, time, -np.inf))
-    return replace(evidence, data=events.sighted_at(logged_until)), until if np.isfinite(until).any() else None
+    return replace(observations, data=events.sighted_at(logged_until)), until if np.isfinite(until).any() else None
 
 
 def _require_new_rows(table: PlainTable, prior: NamedModel, earlier: list[dict[str, Any]]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.counting import counted_matrix
 from fms_app.core.hazards.covariates import design_matrix
-from fms_app.core.hazards.fitting.estimates import Profile
+from fms_app.core.hazards.fitting.estimates import MeanStays
 from fms_app.core.hazards.fitting.families import chances
 from fms_app.core.hazards.forecast import failure_hazard, grade_shares, near_rates
 from fms_app.core.hazards.histories import Histories
@@ -15,8 +15,8 @@ from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
 from fms_app.core.hazards.turnbull import Survival, turnbull
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.services.deterioration.fitting.fit import Fit
-from fms_app.services.deterioration.forecasting import Curves, Observed, curves_of
+from fms_app.services.deterioration.fitting.family_fit import Fit
+from fms_app.services.deterioration.forecasting import Curves, GradesByAge, curves_of
 from fms_app.services.models.rates import case_columns
 
 _MOST_CHECKED = 20_000
@@ -24,13 +24,13 @@ _ORDINARY_LIVES = (1, 300)
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class GoodnessOfFit:
     """`counted` and `expected` are [before, after] numbers of pairs. `predicted` is [band of `found`, grade]."""
 
     counted: Floats
     expected: Floats
     mean_interval: float
-    found: Observed
+    found: GradesByAge
     predicted: Floats
 
 
@@ -39,32 +39,32 @@ class Case:
     """Assets with these `values`, and otherwise like those in the records."""
 
     values: dict[str, float | str]
-    profile: Profile
+    mean_stays: MeanStays
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
     curves: Curves
-    check: Check | None
+    check: GoodnessOfFit | None
     cases: list[Case]
 
 
 def diagnose(fit: Fit) -> Diagnosis:
     life, check = fit.life().value, _check(fit)
     # A table may count hours or cycles, which are drawn in a unit near a tenth of the life.
-    ordinary = fit.evidence.in_years or _ORDINARY_LIVES[0] <= life <= _ORDINARY_LIVES[1]
+    ordinary = fit.observations.in_years or _ORDINARY_LIVES[0] <= life <= _ORDINARY_LIVES[1]
     unit = 1.0 if ordinary else 10.0 ** np.floor(np.log10(life) - 0.5)
-    observed = check.found if check else Observed.of(np.zeros(0), np.zeros(0, dtype=np.int64), len(fit.grades))
-    curves = curves_of(fit.model(fit.profile.rates, unit), observed, _survival(fit), unit, fit.evidence.in_years)
+    observed = check.found if check else GradesByAge.of(np.zeros(0), np.zeros(0, dtype=np.int64), len(fit.grades))
+    curves = curves_of(fit.model(fit.mean_stays.rates, unit), observed, _survival(fit), unit, fit.observations.in_years)
     return Diagnosis(_over_assets(fit, curves) if fit.effects else curves, check, _cases(fit))
 
 
 def _over_assets(fit: Fit, curves: Curves) -> Curves:
     """Unlike assets together do not follow the curve of their mean, so each kind is drawn and the curves averaged."""
-    observations, ages = fit.sample.problem.observations, curves.ages / curves.unit
-    rates = fit.estimates.rates(fit.sample.problem.design.matrix[observations.source])
+    rows, ages = fit.sample.problem.data, curves.ages / curves.unit
+    rates = fit.estimates.rates(fit.sample.problem.design.matrix[rows.source])
     group, shares, failing = near_rates(np.maximum(rates, 1e-300)), np.zeros_like(curves.shares), np.zeros(len(ages))
-    for each, share in enumerate(np.bincount(group, observations.weight) / observations.weight.sum()):
+    for each, share in enumerate(np.bincount(group, rows.weight) / rows.weight.sum()):
         try:
             model = fit.model(rates[group == each].mean(axis=0), curves.unit)
         except InputError:  # a few extreme assets have stays beyond those that can be drawn
@@ -74,7 +74,7 @@ def _over_assets(fit: Fit, curves: Curves) -> Curves:
     return replace(curves, shares=shares, hazard=failing / np.maximum(shares[:, :-1].sum(axis=1), 1e-300))
 
 
-def _check(fit: Fit) -> Check | None:
+def _check(fit: Fit) -> GoodnessOfFit | None:
     """Each inspection is predicted from the observation before it, so replacing the worst does not bias the check."""
     if (steps := fit.sample.steps) is None:
         return None
@@ -86,13 +86,13 @@ def _check(fit: Fit) -> Check | None:
     counted = counted_matrix(steps, size)
     aged = ~np.isnan(steps.age) & ~steps.repaired
     ages = (steps.age + steps.interval)[aged]
-    found = Observed.of(ages, steps.after[aged], size, steps.weight[aged])
+    found = GradesByAge.of(ages, steps.after[aged], size, steps.weight[aged])
 
     def by(group: np.ndarray, rows: Floats, length: int) -> Floats:
         return np.column_stack([np.bincount(group, column, length) for column in rows.T]).astype(float)
 
-    predicted = by(Observed.bands(ages), expected[aged], len(found.ages)) / found.counts.sum(axis=1, keepdims=True)
-    return Check(
+    predicted = by(GradesByAge.bands(ages), expected[aged], len(found.ages)) / found.counts.sum(axis=1, keepdims=True)
+    return GoodnessOfFit(
         counted,
         by(steps.before, expected, size),
         float(np.average(steps.interval, weights=steps.weight)),
@@ -102,21 +102,21 @@ def _check(fit: Fit) -> Check | None:
 
 
 def _survival(fit: Fit) -> Survival | None:
-    lives, evidence = fit.sample.problem.observations, fit.evidence
+    lives, observations = fit.sample.problem.data, fit.observations
     if isinstance(lives, Lives) and len(fit.grades) == 2:
         return turnbull(lives)
-    if not isinstance(evidence.data, Histories):
+    if not isinstance(observations.data, Histories):
         return None
-    lifetimes = evidence.data.as_lifetimes(len(evidence.grades))
-    lives = lives_of(lifetimes, 2, evidence.weights, evidence.settings.fit.installation)[0]
-    return turnbull(usable_lives(lives, np.ones(len(evidence.weights), dtype=bool))[0])
+    lifetimes = observations.data.as_lifetimes(len(observations.grades))
+    lives = lives_of(lifetimes, 2, observations.weights, observations.settings.fit.installation)[0]
+    return turnbull(usable_lives(lives, np.ones(len(observations.weights), dtype=bool))[0])
 
 
 def _cases(fit: Fit) -> list[Case]:
     """The one asked for, then each level of each covariate, or a low and a high value of it."""
     sample, effects, design = fit.sample, fit.effects, fit.sample.problem.design
-    terms, weight = design.matrix[sample.problem.observations.source], sample.problem.observations.weight
-    asked = fit.evidence.settings.model.covariates
+    terms, weight = design.matrix[sample.problem.data.source], sample.problem.data.weight
+    asked = fit.observations.settings.model.covariates
     wanted = (
         [{name: values[0] for name, values in case_columns(asked, {n: sample.levels[n] for n in effects}).items()}]
         if asked
@@ -144,7 +144,7 @@ def _cases(fit: Fit) -> list[Case]:
                 )
                 raise InputError(message)
         if not np.isnan(fit.estimates.rates(rows := np.where(np.isnan(given), terms, given))).any():
-            cases.append(Case(case, fit.estimates.profile(rows, weight)))
+            cases.append(Case(case, fit.estimates.mean_stays(rows, weight)))
         elif asked and case is wanted[0]:
             raise InputError(
                 tr("The linear link gives no positive rate for these values. Give ones nearer the records'.")

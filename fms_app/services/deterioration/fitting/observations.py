@@ -29,7 +29,7 @@ _YEARS_IN = {"years": 1, "months": 1 / 12, "days": 1 / DAYS_A_YEAR, "hours": 1 /
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Observations:
     """A source is an asset of the records, or a row of the table. One of weight 0 is left out."""
 
     settings: Settings
@@ -77,10 +77,10 @@ class Evidence:
             keep &= having(self.covariate(name), self.called(name), text)
         return keep
 
-    def only(self, sources: Flags, subject: str) -> "Evidence":
+    def only(self, sources: Flags, subject: str) -> "Observations":
         return replace(self, weights=self.weights * sources, subject=subject)
 
-    def asking(self, **values: object) -> "Evidence":
+    def with_settings(self, **values: object) -> "Observations":
         """With other [fit] settings, of those that do not change what the evidence is."""
         return replace(
             self, settings=self.settings.model_copy(update={"fit": self.settings.fit.model_copy(update=values)})
@@ -97,16 +97,16 @@ class Evidence:
         return hashlib.sha256(repr(self.table).encode()).hexdigest()[:16]
 
 
-def load_evidence(database: Database, settings: Settings) -> Evidence:
+def load_observations(database: Database, settings: Settings) -> Observations:
     if not settings.fit.table:
-        return records_evidence(load_records(database, settings.selection), settings)
+        return records_observations(load_records(database, settings.selection), settings)
     if settings.selection.places:
         raise InputError(tr("Give either a table or a selection, not both."))
-    whole = table_evidence(settings)
+    whole = table_observations(settings)
     return whole.only(whole.having(settings.selection.where), filtered_name(whole.subject, settings.selection.where))
 
 
-def records_evidence(records: Records, settings: Settings) -> Evidence:
+def records_observations(records: Records, settings: Settings) -> Observations:
     asked = settings.fit
     if asked.watched_until and len(records.kind.grades) > 2:
         raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
@@ -122,12 +122,12 @@ def records_evidence(records: Records, settings: Settings) -> Evidence:
         raise InputError(message)
     histories, watch = records.watched(asked.watched_until, asked.replaced_when_found)
     settings = settings.model_copy(update={"selection": records.selection})
-    return Evidence(
+    return Observations(
         settings, records.name, records.kind.grades, histories, np.ones(len(records.assets)), records, None, watch
     )
 
 
-def table_evidence(settings: Settings) -> Evidence:
+def table_observations(settings: Settings) -> Observations:
     asked = settings.fit
     assert asked.table
     if asked.grades:
@@ -153,7 +153,7 @@ def table_evidence(settings: Settings) -> Evidence:
         raise InputError(tr("{file} holds lifetimes, which have two grades. Leave out --grades.", file=path.name))
     if isinstance(data, Histories) and asked.replaced_when_found:
         data = data.replaced_when_found(len(grades) - 1)
-    return Evidence(settings, path.name, grades, data, columns["count"].astype(float), table=table).asking(
+    return Observations(settings, path.name, grades, data, columns["count"].astype(float), table=table).with_settings(
         table=str(path)
     )
 

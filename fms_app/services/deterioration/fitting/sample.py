@@ -13,7 +13,7 @@ from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
 from fms_app.errors import InputError
 from fms_app.importing.vocabulary.words import grade_rank
 from fms_app.language import listed, tr
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.groupings import Grouping
 from fms_app.services.records import as_time
 
@@ -24,7 +24,7 @@ MOST_PARAMETERS = 300
 class Sample:
     """`steps` are the pairs of observations on which a fit can be checked. `excluded` counts by reason."""
 
-    evidence: Evidence
+    observations: Observations
     problem: Problem
     columns: dict[str, Values]
     levels: dict[str, tuple[str, ...]]
@@ -34,39 +34,41 @@ class Sample:
 
     @property
     def count(self) -> float:
-        return float(self.problem.observations.weight.sum())
+        return float(self.problem.data.weight.sum())
 
     @property
     def noun(self) -> str:
-        if isinstance(self.problem.observations, Pairs):
+        if isinstance(self.problem.data, Pairs):
             return "pairs"
         return "lifetimes" if len(self.problem.grades) == 2 else "histories"
 
     @property
     def unused(self) -> int:
         """Assets that gave no observation."""
-        used = len(np.unique(self.problem.observations.source))
-        return int((self.evidence.weights > 0).sum()) - used if self.evidence.records else 0
+        used = len(np.unique(self.problem.data.source))
+        return int((self.observations.weights > 0).sum()) - used if self.observations.records else 0
 
 
 @dataclass(frozen=True, eq=False)
-class Known:
+class Inherited:
     """What a prior brings: its covariates' levels, and by source the time up to which it has counted the records."""
 
     levels: Mapping[str, tuple[str, ...]]
     until: Floats | None
 
 
-def sample_of(evidence: Evidence, family: Family, as_lives: bool = False, prior: Known | None = None) -> Sample:
+def sample_of(
+    observations: Observations, family: Family, as_lives: bool = False, prior: Inherited | None = None
+) -> Sample:
     """With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare.
 
     With a `prior`, there need be no observations at all.
     """
-    asked, grades, data = evidence.settings.fit, evidence.grades, evidence.data
-    columns = _columns(evidence)
-    grouping, until = evidence.grouping(asked.by) if asked.by else None, prior.until if prior else None
-    given = {evidence.called(name): each for name, each in prior.levels.items()} if prior else {}
-    known = grouping.group >= 0 if grouping else np.ones(len(evidence.weights), dtype=bool)
+    asked, grades, data = observations.settings.fit, observations.grades, observations.data
+    columns = _columns(observations)
+    grouping, until = observations.grouping(asked.by) if asked.by else None, prior.until if prior else None
+    given = {observations.called(name): each for name, each in prior.levels.items()} if prior else {}
+    known = grouping.group >= 0 if grouping else np.ones(len(observations.weights), dtype=bool)
     known &= ~np.isnan(design_matrix(terms_of(given), given, columns, len(known))).any(axis=1)
     for values in columns.values():
         known &= np.array([value is not None for value in values], dtype=bool)
@@ -79,29 +81,27 @@ def sample_of(evidence: Evidence, family: Family, as_lives: bool = False, prior:
 
     steps = None
     if not isinstance(data, Lives):
-        steps, excluded = _pairs(evidence, data, len(grades), known, until)
-    observations: Pairs | Lives
+        steps, excluded = _pairs(observations, data, len(grades), known, until)
+    rows: Pairs | Lives
     if steps is not None and family == "markov" and not (as_lives or asked.watched_from):
-        observations = steps
+        rows = steps
     else:
-        observations, excluded = _lives(evidence, data, len(grades), known, until)
-        steps = steps and steps.where(
-            ~np.isnan(steps.age) & ~steps.repaired & np.isin(steps.source, observations.source)
-        )
-    if not (prior or len(observations.weight)):
-        raise InputError(_nothing_to_fit(isinstance(observations, Pairs), excluded))
+        rows, excluded = _lives(observations, data, len(grades), known, until)
+        steps = steps and steps.where(~np.isnan(steps.age) & ~steps.repaired & np.isin(steps.source, rows.source))
+    if not (prior or len(rows.weight)):
+        raise InputError(_nothing_to_fit(isinstance(rows, Pairs), excluded))
 
-    if not prior and len(grades) == 2 and isinstance(observations, Lives) and not observations.lower.any():
+    if not prior and len(grades) == 2 and isinstance(rows, Lives) and not rows.lower.any():
         raise InputError(
             tr("No part was ever recorded as working, so its life cannot be found. Import the rounds' other parts too.")
         )
-    used = np.unique(observations.source).tolist()
+    used = np.unique(rows.source).tolist()
     levels = {
         name: levels_of(name, [values[row] for row in used]) for name, values in columns.items() if name not in given
     }
     levels = given | levels
     terms = terms_of(levels)
-    acting = _acting(evidence, grades)
+    acting = _acting(observations, grades)
     mask = np.array([[term.covariate in names for term in terms] for names in acting], dtype=bool)
     if mask.sum() > MOST_PARAMETERS:
         message = tr(
@@ -112,45 +112,44 @@ def sample_of(evidence: Evidence, family: Family, as_lives: bool = False, prior:
         raise InputError(message)
     design = Design(asked.link, terms, design_matrix(terms, levels, columns, len(known)), mask)
     # A pair that ends on the day of a failure always ends in one, so there would be nothing to check.
-    checkable = steps if steps and len(steps.weight) and not evidence.watch else None
-    return Sample(
-        evidence, Problem(family, grades, observations, design), columns, levels, excluded, checkable, grouping
-    )
+    checkable = steps if steps and len(steps.weight) and not observations.watch else None
+    return Sample(observations, Problem(family, grades, rows, design), columns, levels, excluded, checkable, grouping)
 
 
-def _columns(evidence: Evidence) -> dict[str, Values]:
-    asked = evidence.settings.fit
-    categorical = set(map(evidence.called, asked.categorical))
-    names = dict.fromkeys(map(evidence.called, asked.every_covariate))
+def _columns(observations: Observations) -> dict[str, Values]:
+    asked = observations.settings.fit
+    categorical = set(map(observations.called, asked.categorical))
+    names = dict.fromkeys(map(observations.called, asked.every_covariate))
     return {
-        name: as_levels(evidence.covariate(name)) if name in categorical else evidence.covariate(name) for name in names
+        name: as_levels(observations.covariate(name)) if name in categorical else observations.covariate(name)
+        for name in names
     }
 
 
-def _acting(evidence: Evidence, grades: tuple[str, ...]) -> list[set[str]]:
+def _acting(observations: Observations, grades: tuple[str, ...]) -> list[set[str]]:
     """The covariates of each stay."""
-    asked = evidence.settings.fit
-    acting = [set(map(evidence.called, asked.covariates)) for _ in grades[:-1]]
+    asked = observations.settings.fit
+    acting = [set(map(observations.called, asked.covariates)) for _ in grades[:-1]]
     for grade, names in asked.by_grade.items():
-        rank = grade_rank(grade, evidence.grades[:-1])
+        rank = grade_rank(grade, observations.grades[:-1])
         if rank is None:
-            allowed = listed(evidence.grades[:-1])
+            allowed = listed(observations.grades[:-1])
             raise InputError(
                 tr("A covariate cannot act on grade {grade!r}. Choose from: {known}.", grade=grade, known=allowed)
             )
-        acting[min(rank, len(acting) - 1)] |= set(map(evidence.called, names))
+        acting[min(rank, len(acting) - 1)] |= set(map(observations.called, names))
     return acting
 
 
 def _pairs(
-    evidence: Evidence, data: Histories | Pairs, grade_count: int, known: Flags, until: Floats | None
+    observations: Observations, data: Histories | Pairs, grade_count: int, known: Flags, until: Floats | None
 ) -> tuple[Pairs, dict[str, float]]:
     def usable(pairs: Pairs) -> tuple[Pairs, dict[str, float]]:
-        return usable_pairs(replace(pairs, weight=evidence.weights[pairs.source]), grade_count, known)
+        return usable_pairs(replace(pairs, weight=observations.weights[pairs.source]), grade_count, known)
 
     if isinstance(data, Pairs):
         return usable(data)
-    first = data.pair_starts(evidence.settings.fit.installation)
+    first = data.pair_starts(observations.settings.fit.installation)
     if until is None:
         return usable(data.pairs_from(first))
     old = data.time[first + 1] <= until[data.source[first]]
@@ -159,17 +158,17 @@ def _pairs(
 
 
 def _lives(
-    evidence: Evidence, data: Histories | Pairs | Lives, grade_count: int, known: Flags, until: Floats | None
+    observations: Observations, data: Histories | Pairs | Lives, grade_count: int, known: Flags, until: Floats | None
 ) -> tuple[Lives, dict[str, float]]:
-    asked = evidence.settings.fit
+    asked = observations.settings.fit
     if isinstance(data, Pairs):
         raise InputError(tr("A table of pairs has no ages, so only the Markov model can be fitted to it."))
     if isinstance(data, Lives):
-        lives, notes = replace(data, weight=evidence.weights), {"improved": 0.0}
+        lives, notes = replace(data, weight=observations.weights), {"improved": 0.0}
     else:
-        lives, notes = lives_of(data, grade_count, evidence.weights, asked.installation, until)
+        lives, notes = lives_of(data, grade_count, observations.weights, asked.installation, until)
     lives, excluded = usable_lives(
-        lives.entered_at(as_time(asked.watched_from)) if asked.watched_from else lives, known
+        lives.left_truncated(as_time(asked.watched_from)) if asked.watched_from else lives, known
     )
     return lives, notes | excluded
 

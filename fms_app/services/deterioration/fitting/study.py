@@ -6,15 +6,15 @@ from typing import Any
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.deterioration.fitting.choosing import Candidate, likely_covariates, rank_families
 from fms_app.services.deterioration.fitting.diagnosis import Diagnosis, diagnose
-from fms_app.services.deterioration.fitting.fit import Fit, ends_json, fit_family
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family, interval_json
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.runs import log_run
 from fms_app.services.settings.files import as_toml
 from fms_app.store.database import Database
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class FitReport:
     """`ranking` is empty unless the family was chosen, and then starts with `fit`."""
 
     fit: Fit
@@ -29,8 +29,8 @@ class Study:
             "cases": [
                 {
                     "covariates": case.values,
-                    "life": case.profile.life().value,
-                    "life_interval": ends_json(case.profile.life()),
+                    "life": case.mean_stays.life().value,
+                    "life_interval": interval_json(case.mean_stays.life()),
                 }
                 for case in self.diagnosis.cases
             ],
@@ -46,35 +46,35 @@ class Study:
         return values | ({"ranking": [each.to_json() for each in self.ranking]} if self.ranking else {})
 
 
-def study(evidence: Evidence, progress: Progress = unwatched) -> Study:
-    fit, ranking = chosen_fit(evidence, part(progress, 0, 0.9))
-    return Study(fit, diagnose(fit), ranking)
+def study(observations: Observations, progress: Progress = unwatched) -> FitReport:
+    fit, ranking = chosen_fit(observations, part(progress, 0, 0.9))
+    return FitReport(fit, diagnose(fit), ranking)
 
 
-def chosen_fit(evidence: Evidence, progress: Progress) -> tuple[Fit, list[Candidate]]:
-    asked, ranking = evidence.settings.fit, []
+def chosen_fit(observations: Observations, progress: Progress) -> tuple[Fit, list[Candidate]]:
+    asked, ranking = observations.settings.fit, []
     if asked.select or asked.family == "best":
-        evidence = evidence.asking(
-            select=True, covariates=asked.covariates if asked.every_covariate else likely_covariates(evidence)
+        observations = observations.with_settings(
+            select=True, covariates=asked.covariates if asked.every_covariate else likely_covariates(observations)
         )
     if asked.family == "best":
-        ranking = rank_families(evidence, progress)
+        ranking = rank_families(observations, progress)
         fit = ranking[0].fit
     else:
-        fit = fit_family(evidence, asked.family, progress)
+        fit = fit_family(observations, asked.family, progress)
     assert fit
     return fit, ranking
 
 
-def store_study(database: Database, result: Study) -> int:
+def store_study(database: Database, result: FitReport) -> int:
     fit = result.fit
-    settings = as_toml(fit.evidence.settings, "fit", "selection", "model")
+    settings = as_toml(fit.observations.settings, "fit", "selection", "model")
     with database.write("viewer") as connection:
         return log_run(
             connection,
             "fit",
-            fit.evidence.subject,
+            fit.observations.subject,
             result.to_json(),
             settings,
-            fit.evidence.source_fingerprint,
+            fit.observations.source_fingerprint,
         )

@@ -2,24 +2,24 @@ import numpy as np
 import pytest
 from scipy import signal, special, stats
 
-from fms_app.core.hazards.belief import Belief, Form
 from fms_app.core.hazards.fitting import chains
 from fms_app.core.hazards.fitting.bayes import Prior, posterior
 from fms_app.core.hazards.fitting.sampler import sample
 from fms_app.core.hazards.lives import Lives
+from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.errors import Cancelled
 from fms_app.progress import unwatched
 from tests.core.hazards.fitting.made_up import GRADES, fitted, inspected, lives, problem_of
 
 
 def prior_of(mean, spread, stays=1, life=None):
-    form = Form("log", "weibull", len(mean) > stays, np.zeros((stays, 0), dtype=bool), np.zeros(0))
-    return Prior(Belief(form, np.array(mean, dtype=float), np.diag(spread)), life)
+    layout = ParameterLayout("log", "weibull", len(mean) > stays, np.zeros((stays, 0), dtype=bool), np.zeros(0))
+    return Prior(Gaussian(layout, np.array(mean, dtype=float), np.diag(spread)), life)
 
 
 def drawn(prior, family, observations, seed=1, progress=unwatched):
-    problem = problem_of(family, GRADES[: prior.belief.form.stays + 1], observations)
-    likelihood = problem.likelihood(problem.design.in_use, np.full(prior.belief.form.stays, 10.0))
+    problem = problem_of(family, GRADES[: prior.gaussian.layout.stays + 1], observations)
+    likelihood = problem.likelihood(problem.design.in_use, np.full(prior.gaussian.layout.stays, 10.0))
     return posterior(prior, likelihood, problem.design.matrix, seed, progress)
 
 
@@ -63,9 +63,9 @@ def test_many_histories_give_the_maximum_likelihood_fit_whatever_the_prior():
     ages = np.column_stack([random.integers(2, 6, 5000), random.integers(8, 12, 5000)]).astype(float)
     observations = lives(inspected(random, (2, 1.5), np.tile([0.04, 0.08], (5000, 1)), ages), 3)
     draws = drawn(prior_of([3, 3, 0, 0], [1.0] * 4, 2), "multistage", observations).reshape(-1, 4)
-    belief = fitted("multistage", GRADES[:3], observations).belief
-    errors = np.linalg.norm(belief.root, axis=1)
-    assert (np.abs(draws.mean(axis=0) - belief.mean) < 0.25 * errors).all()
+    gaussian = fitted("multistage", GRADES[:3], observations).posterior
+    errors = np.linalg.norm(gaussian.root, axis=1)
+    assert (np.abs(draws.mean(axis=0) - gaussian.mean) < 0.25 * errors).all()
     assert draws.std(axis=0) == pytest.approx(errors, rel=0.12)
 
 

@@ -81,7 +81,7 @@ def test_intervals_cover_the_truth_at_about_their_rate(family, shape):
     covered = []
     for seed in range(100):
         fit = fitted(family, LAMP, *monitored(family, 500, seed, shape))
-        life = fit.profile(np.array([[12.0]]), np.ones(1)).life()
+        life = fit.mean_stays(np.array([[12.0]]), np.ones(1)).life()
         covered += [abs(fit.coefficients[0, 1] - 0.04) < 1.96 * fit.standard_errors[0, 1]]
         covered += [life.low < law(family, np.exp(-2.8 + 0.48), shape).mean() < life.high]
         covered += [fit.shape(0).low < shape < fit.shape(0).high] * fit.free_shapes
@@ -120,7 +120,7 @@ def test_a_removal_is_censored_at_the_last_inspection_unless_failures_are_logged
 
     assert bounds(lives(histories, 2)) == [(1, np.inf), (2, 2)]
     assert bounds(lives(histories.watched(4), 2)) == [(1.5, np.inf), (2.5, np.inf), (2, 2), (2, np.inf)]
-    late = lives(histories.watched(4), 2).entered_at(1.75)
+    late = lives(histories.watched(4), 2).left_truncated(1.75)
     assert late.entry.tolist() == [1.75, 0.25, 1.75, 0]
 
 

@@ -29,12 +29,14 @@ def test_weibull_lifetimes_match_the_closed_form_of_gamma_frailty():
         return -groups.sum() - np.log(rate * shape * ages[failed] ** (shape - 1)).sum()
 
     best = optimize.minimize(loss, [-3, 0.5, 0.5], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-10})
-    estimates, speeds = mixed(problem_of("weibull", GRADES[:2], Lives.of(ages, np.where(failed, ages, np.inf))), group)
+    estimates, frailties = mixed(
+        problem_of("weibull", GRADES[:2], Lives.of(ages, np.where(failed, ages, np.inf))), group
+    )
     _, shape, k, events, hazard = parts(best.x)
     assert estimates.loglik == pytest.approx(-best.fun, abs=1e-4)
-    assert (estimates.shapes[0], speeds.variance) == pytest.approx((shape, 1 / k), rel=0.01)
-    assert speeds.speed == pytest.approx((k + events) / (k + hazard), rel=0.01)
-    assert speeds.high == pytest.approx(stats.gamma.ppf(0.975, k + events) / (k + hazard), rel=0.01)
+    assert (estimates.shapes[0], frailties.variance) == pytest.approx((shape, 1 / k), rel=0.01)
+    assert frailties.mean == pytest.approx((k + events) / (k + hazard), rel=0.01)
+    assert frailties.high == pytest.approx(stats.gamma.ppf(0.975, k + events) / (k + hazard), rel=0.01)
     steps = 1e-3 * np.eye(3)
     bends = [
         [loss(best.x + a + b) - loss(best.x + a - b) - loss(best.x - a + b) + loss(best.x - a - b) for a in steps]
@@ -50,8 +52,8 @@ def test_groups_of_three_and_of_a_hundred_thousand_are_both_integrated_exactly()
     counts = np.column_stack([sizes * (1 - shares), sizes * shares])
     pairs = Pairs.of(np.zeros(12, dtype=int), np.tile([0, 1], 6), np.full(12, 5.0), counts.ravel())
     kept = pairs.where(pairs.weight > 0)
-    estimates, speeds = mixed(problem_of("markov", GRADES[:2], kept), np.repeat(np.arange(6), 2))
-    rate, k, total = np.exp(estimates.coefficients[0, 0]), 1 / speeds.variance, 0
+    estimates, frailties = mixed(problem_of("markov", GRADES[:2], kept), np.repeat(np.arange(6), 2))
+    rate, k, total = np.exp(estimates.coefficients[0, 0]), 1 / frailties.variance, 0
     grid = np.exp(np.linspace(-12, 4, 400_001))
     for place, (stayed, left) in enumerate(counts):
         logs = (
@@ -61,12 +63,12 @@ def test_groups_of_three_and_of_a_hundred_thousand_are_both_integrated_exactly()
         )
         area = integrate.trapezoid(density := np.exp(logs - logs.max()), grid)
         total += logs.max() + np.log(area)
-        assert speeds.speed[place] == pytest.approx(integrate.trapezoid(density * grid, grid) / area, rel=2e-3)
+        assert frailties.mean[place] == pytest.approx(integrate.trapezoid(density * grid, grid) / area, rel=2e-3)
     assert estimates.loglik == pytest.approx(total, abs=2e-3)
 
 
 @pytest.mark.parametrize(("family", "shapes"), [("markov", (1, 1)), ("multistage", (1.8, 1.4))])
-def test_known_speeds_are_recovered(family, shapes):
+def test_known_frailties_are_recovered(family, shapes):
     random = np.random.default_rng(2)
     true = random.gamma(4, 0.25, 24)
     group = np.repeat(np.arange(24), 300)
@@ -74,17 +76,17 @@ def test_known_speeds_are_recovered(family, shapes):
     histories = inspected(random, shapes, np.outer(true[group], [0.1, 0.12]), ages)
     observations = histories.pairs(True) if family == "markov" else lives(histories, 3)
     observations = observations.where(observations.before < 2) if family == "markov" else observations
-    estimates, speeds = mixed(problem_of(family, GRADES[:3], observations), group)
-    true /= true.mean() / speeds.speed.mean()  # the common level belongs to the rates
-    assert ((speeds.low < true) & (true < speeds.high)).mean() > 0.85
-    assert speeds.variance == pytest.approx(true.var(), rel=0.25)
+    estimates, frailties = mixed(problem_of(family, GRADES[:3], observations), group)
+    true /= true.mean() / frailties.mean.mean()  # the common level belongs to the rates
+    assert ((frailties.low < true) & (true < frailties.high)).mean() > 0.85
+    assert frailties.variance == pytest.approx(true.var(), rel=0.25)
     assert estimates.shapes == pytest.approx(shapes, rel=0.08)
-    assert speeds.p_value < 1e-6
+    assert frailties.p_value < 1e-6
 
 
 def test_equal_groups_have_no_variance_and_keep_the_pooled_fit():
     pairs = Pairs.of(np.zeros(8, dtype=int), np.tile([0, 1], 4), np.full(8, 5.0), np.tile([70.0, 30.0], 4))
     problem = problem_of("markov", GRADES[:2], pairs)
-    estimates, speeds = mixed(problem, np.repeat(np.arange(4), 2))
-    assert (speeds.variance, speeds.p_value, speeds.speed.tolist()) == (0, 1, [1] * 4)
+    estimates, frailties = mixed(problem, np.repeat(np.arange(4), 2))
+    assert (frailties.variance, frailties.p_value, frailties.mean.tolist()) == (0, 1, [1] * 4)
     assert estimates.loglik == pytest.approx(fit(problem).loglik)

@@ -23,7 +23,7 @@ NEW, SEEN, REPAIR, REPLACED = Event.INSTALLATION, Event.INSPECTION, Event.REPAIR
 def integral_of(model, rows, tolerance=1e-7):
     integral = HistoryIntegral(rows.lower, rows.upper)
     log_rates, shapes = np.tile(np.log(model.rates)[:, None], len(rows.weight)), np.array(model.shapes)
-    integral.sharpen(log_rates, shapes, tolerance)
+    integral.refine(log_rates, shapes, tolerance)
     return integral, log_rates, shapes
 
 
@@ -34,7 +34,7 @@ def log_chances(model, rows):
 
 def every_history(model, ages):
     grades = np.array(list(combinations_with_replacement(range(len(model.grades)), len(ages))))
-    return grades, Lives.sighted(
+    return grades, Lives.interval_censored(
         len(model.rates), *((np.full(len(grades), age), each) for age, each in zip(ages, grades.T, strict=True))
     )
 
@@ -64,7 +64,9 @@ def test_a_rare_history_keeps_its_digits():
     first, second, third = (
         stats.weibull_min(shape, scale=scale) for shape, scale in zip(STEEL.shapes, STEEL.scales, strict=True)
     )
-    rows = Lives.sighted(3, (np.array([30.0, 22.0]), np.array([1, 1])), (np.array([30.0, 25.0]), np.array([1, 2])))
+    rows = Lives.interval_censored(
+        3, (np.array([30.0, 22.0]), np.array([1, 1])), (np.array([30.0, 25.0]), np.array([1, 2]))
+    )
     old = integrate.quad(lambda t: first.pdf(t) * second.sf(30 - t), 0, 30, epsabs=0)[0]
     moved = integrate.fixed_quad(
         lambda us: [
@@ -108,7 +110,7 @@ def test_gathering_near_ages_leaves_the_likelihood_as_it_was():
     rows = lives(inspected(random, STEEL.shapes, np.tile(STEEL.rates, (3000, 1)), random.uniform(1, 16, (3000, 1))), 4)
     fit = fitted("multistage", GRADES, rows)
     model = DeteriorationModel(GRADES, tuple(fit.shapes), tuple(np.exp(fit.coefficients[:, 0])))
-    shares = grade_shares(model, rows.last_seen)[np.arange(3000), np.isfinite(rows.upper).sum(axis=1)]
+    shares = grade_shares(model, rows.exit_age)[np.arange(3000), np.isfinite(rows.upper).sum(axis=1)]
     assert fit.loglik == pytest.approx(np.log(shares).sum(), abs=0.02)
 
 
@@ -119,7 +121,7 @@ def test_intervals_cover_the_truth_at_about_their_rate():
         wet, ages = random.random((1500, 1)) < 0.5, random.integers(1, 9, (1500, 1)) + np.array([0, 3, 6])
         histories = inspected(random, STEEL.shapes, np.exp(wet * [0.6, 0, 0]) * STEEL.rates, ages)
         fit = fitted("multistage", GRADES, lives(histories, 4), wet, used=[[1], [0], [0]])
-        dry = fit.profile(np.zeros((1, 1)), np.ones(1))
+        dry = fit.mean_stays(np.zeros((1, 1)), np.ones(1))
         covered += [dry.life(k).low < STEEL.mean_stays[k] < dry.life(k).high for k in range(3)]
         covered += [fit.shape(k).low < STEEL.shapes[k] < fit.shape(k).high for k in range(3)]
         covered += [
@@ -150,7 +152,7 @@ def test_what_ends_a_history_and_what_it_shows():
     assert list(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)) == [each[1:] for each in assets.values()]
     assert notes == {"improved": 1, "after_repair": 1, "unknown_age": 1}
     # Having reached A by 6 is the sum of being in A and in AA then.
-    parts = Lives.sighted(3, (np.ones(2), np.array([0, 0])), (np.full(2, 6.0), np.array([2, 3])))
+    parts = Lives.interval_censored(3, (np.ones(2), np.array([0, 0])), (np.full(2, 6.0), np.array([2, 3])))
     assert np.exp(log_chances(STEEL, rows)[2]) == pytest.approx(np.exp(log_chances(STEEL, parts)).sum(), rel=1e-5)
 
 
@@ -177,8 +179,8 @@ def test_a_pilot_on_some_rows_leads_to_the_same_fit(monkeypatch):
     random = np.random.default_rng(5)
     ages = np.cumsum(random.uniform(1, 8, (600, 2)), axis=1)
     rows = lives(inspected(random, STEEL.shapes, np.tile(STEEL.rates, (600, 1)), ages), 4)
-    direct = fitted("multistage", GRADES, rows).top
+    direct = fitted("multistage", GRADES, rows).maximum
     monkeypatch.setattr(families, "_PILOT_ROWS", 150)
-    piloted = fitted("multistage", GRADES, rows).top
+    piloted = fitted("multistage", GRADES, rows).maximum
     assert piloted.parameters == pytest.approx(direct.parameters, abs=1e-3)
     assert np.diag(piloted.covariance) == pytest.approx(np.diag(direct.covariance), rel=0.02)

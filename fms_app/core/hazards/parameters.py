@@ -11,7 +11,7 @@ from fms_app.core.hazards.distributions import DistributionName
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class ParameterLayout:
     """One vector holds the log mean stays at the terms `centre`, the effects `used` [stay, term], and any log shapes.
 
     A rate is that at the centre times exp(effects · (terms - centre)), or under the linear link 1 + the same product.
@@ -77,29 +77,29 @@ class Form:
 
 
 @dataclass(frozen=True, eq=False)
-class Belief:
+class Gaussian:
     """The parameters are `mean` + `root` · z, for independent standard normal z."""
 
-    form: Form
+    layout: ParameterLayout
     mean: Floats
     root: Floats
 
     @classmethod
-    def of_draws(cls, form: Form, draws: Floats) -> "Belief":
+    def of_draws(cls, layout: ParameterLayout, draws: Floats) -> "Gaussian":
         strengths, directions = np.linalg.eigh(np.atleast_2d(np.cov(draws.T)))
-        return cls(form, draws.mean(axis=0), directions * np.sqrt(np.maximum(strengths, 0)))
+        return cls(layout, draws.mean(axis=0), directions * np.sqrt(np.maximum(strengths, 0)))
 
-    def spread(self, terms: Floats, speeds: Floats, speed_shift: Floats | float = 0) -> Floats:
+    def spread(self, terms: Floats, frailties: Floats, frailty_shift: Floats | float = 0) -> Floats:
         """[log mean stays and then log shapes, z], for the mean rates of assets with these terms and speeds.
 
         `speed_shift` is how their log speed moves with z.
         """
-        form = self.form
-        by_stay, by_effect, by_shape = (np.moveaxis(each, 0, -1) for each in form.split(self.root.T))
-        shapes, offsets = form.shapes(self.mean), np.nan_to_num(terms - form.centre)
-        factors = np.nan_to_num(np.exp(form.log_factors(self.mean, form.centre + offsets).T), nan=1)
-        total = speeds @ factors
-        slopes = (speeds[:, None] * (factors if form.link == "log" else np.ones_like(factors))).T @ offsets
-        by_rate = np.einsum("st,stz->sz", slopes / total[:, None], by_effect) + speed_shift
+        layout = self.layout
+        by_stay, by_effect, by_shape = (np.moveaxis(each, 0, -1) for each in layout.split(self.root.T))
+        shapes, offsets = layout.shapes(self.mean), np.nan_to_num(terms - layout.centre)
+        factors = np.nan_to_num(np.exp(layout.log_factors(self.mean, layout.centre + offsets).T), nan=1)
+        total = frailties @ factors
+        slopes = (frailties[:, None] * (factors if layout.link == "log" else np.ones_like(factors))).T @ offsets
+        by_rate = np.einsum("st,stz->sz", slopes / total[:, None], by_effect) + frailty_shift
         by_rate -= np.log(total / len(terms))[:, None] * by_shape
         return np.vstack([by_stay - by_rate / shapes[:, None], by_shape])

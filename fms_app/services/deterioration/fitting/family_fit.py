@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.core.hazards.belief import Belief
 from fms_app.core.hazards.covariates import Regression, terms_of
 from fms_app.core.hazards.fitting import families
-from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, Profile
+from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, MeanStays
 from fms_app.core.hazards.fitting.families import Family
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES, Subsets, choose_covariates
 from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.hazards.parameters import Gaussian
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, unwatched
-from fms_app.services.deterioration.fitting.cautions import doubts, hints, remarks, require_meaning, upper_end
+from fms_app.services.deterioration.fitting.cautions import cautions, hints, remarks, require_meaning, upper_end
 from fms_app.services.deterioration.fitting.counted import counted_in
-from fms_app.services.deterioration.fitting.observations import Evidence
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import Sample, sample_of
-from fms_app.services.models.named import NamedModel, belief_values
+from fms_app.services.models.named import NamedModel, posterior_json
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,13 @@ class Fit:
 
     sample: Sample
     estimates: Estimates
-    profile: Profile
-    pooled: Profile
+    mean_stays: MeanStays
+    pooled: MeanStays
     subsets: Subsets | None = None
 
     @property
-    def evidence(self) -> Evidence:
-        return self.sample.evidence
+    def observations(self) -> Observations:
+        return self.sample.observations
 
     @property
     def family(self) -> Family:
@@ -61,18 +61,18 @@ class Fit:
 
     @cached_property
     def fingerprint(self) -> str:
-        return self.evidence.fingerprint(list(self.sample.columns))
+        return self.observations.fingerprint(list(self.sample.columns))
 
     @cached_property
-    def doubts(self) -> list[str]:
-        return doubts(self.sample, self.estimates, self.profile)
+    def cautions(self) -> list[str]:
+        return cautions(self.sample, self.estimates, self.mean_stays)
 
     @cached_property
     def warnings(self) -> list[str]:
-        return self.doubts + remarks(self.sample, self.profile) + hints(self.sample)
+        return self.cautions + remarks(self.sample, self.mean_stays) + hints(self.sample)
 
     def life(self, stay: int | None = None) -> Interval:
-        return self.profile.life(stay)
+        return self.mean_stays.life(stay)
 
     def model(self, rates: Floats | None = None, unit: float = 1) -> DeteriorationModel:
         """At the mean rates unless others are given, with time counted in multiples of `unit`."""
@@ -88,26 +88,26 @@ class Fit:
         estimates, design = self.estimates, self.sample.problem.design
         kept = np.append(True, design.used.any(axis=0))
         places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
-        proof = proof_of(self.sample, self.fingerprint, estimates.belief) | {
+        details = fit_details(self.sample, self.fingerprint, estimates.posterior) | {
             "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
             "thin": len(self.warnings) > len(hints(self.sample)),
         }
-        return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), proof)
+        return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), details)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "family": self.family,
-            "observations": whole(self.sample.count),
-            "excluded": {reason: whole(count) for reason, count in self.sample.excluded.items()},
+            "observations": count_json(self.sample.count),
+            "excluded": {reason: count_json(count) for reason, count in self.sample.excluded.items()},
             "unused_assets": self.sample.unused,
             "loglik": self.estimates.loglik,
             "aic": self.estimates.aic,
             "link": self.estimates.link,
             "stages": [self._stage_json(stay) for stay in range(len(self.grades) - 1)],
             "life": self.pooled.life().value,
-            "life_interval": ends_json(self.pooled.life()),
+            "life_interval": interval_json(self.pooled.life()),
             "mean_life": self.life().value,
-            "mean_life_interval": ends_json(self.life()),
+            "mean_life_interval": interval_json(self.life()),
             "warnings": self.warnings,
         }
 
@@ -132,8 +132,8 @@ class Fit:
             "grade": self.grades[stay],
             **form,
             "expected_life": self.pooled.life(stay).value,
-            "expected_life_interval": ends_json(self.pooled.life(stay)),
-            "departures": whole(float(estimates.departures[stay])),
+            "expected_life_interval": interval_json(self.pooled.life(stay)),
+            "departures": count_json(float(estimates.departures[stay])),
             "coefficients": {
                 name: {"value": value, "se": se, "t": value / se, "interval": [value - Z_95 * se, value + Z_95 * se]}
                 for name, value, se, used in columns
@@ -142,9 +142,9 @@ class Fit:
         }
 
 
-def fit_family(evidence: Evidence, family: Family, progress: Progress = unwatched) -> Fit:
-    sample = sample_of(evidence, family)
-    if not evidence.settings.fit.select:
+def fit_family(observations: Observations, family: Family, progress: Progress = unwatched) -> Fit:
+    sample = sample_of(observations, family)
+    if not observations.settings.fit.select:
         return fit_of(sample, families.fit(sample.problem, progress))
     if len(sample.columns) > MOST_CANDIDATES:
         raise InputError(tr("Covariates can be selected from at most {most}. Name fewer.", most=MOST_CANDIDATES))
@@ -154,26 +154,26 @@ def fit_family(evidence: Evidence, family: Family, progress: Progress = unwatche
 
 
 def fit_of(sample: Sample, estimates: Estimates) -> Fit:
-    observations = sample.problem.observations
-    terms = sample.problem.design.matrix[observations.source]
-    profile, pooled = (estimates.profile(terms, observations.weight, each) for each in (False, True))
+    rows = sample.problem.data
+    terms = sample.problem.design.matrix[rows.source]
+    mean_stays, pooled = (estimates.mean_stays(terms, rows.weight, each) for each in (False, True))
     require_meaning(sample, pooled)
-    return Fit(sample, estimates, profile, pooled)
+    return Fit(sample, estimates, mean_stays, pooled)
 
 
-def proof_of(sample: Sample, fingerprint: str, belief: Belief) -> dict[str, Any]:
+def fit_details(sample: Sample, fingerprint: str, posterior: Gaussian) -> dict[str, Any]:
     """What a saved model keeps of its evidence."""
-    evidence = sample.evidence
+    observations = sample.observations
     return {
         "family": sample.problem.family,
-        "subject": evidence.subject,
+        "subject": observations.subject,
         "observations": sample.count,
         "noun": sample.noun,
         "fingerprint": fingerprint,
-        "selection": evidence.records.selection.model_dump() if evidence.records else None,
+        "selection": observations.records.selection.model_dump() if observations.records else None,
         "covariates": list(sample.columns),
-        "belief": belief_values(belief),
-        "counted": [counted_in(evidence)],
+        "belief": posterior_json(posterior),
+        "counted": [counted_in(observations)],
     }
 
 
@@ -187,20 +187,20 @@ def regression_of(sample: Sample, coefficients: Floats) -> Regression | None:
     return Regression(design.link, terms_of(levels), kept, levels) if levels else None
 
 
-def ends_json(interval: Interval) -> list[float | None]:
+def interval_json(interval: Interval) -> list[float | None]:
     return [interval.low, upper_end(interval)]
 
 
-def whole(count: float) -> float | int:
+def count_json(count: float) -> float | int:
     return int(count) if count.is_integer() else count
 
 
 def _signs(sample: Sample) -> dict[int, int]:
     """By term: 1 where it may only speed wear, and -1 where it may only slow it."""
     terms, signs = sample.problem.design.terms, dict[int, int]()
-    for name, way in sample.evidence.settings.fit.signs.items():
+    for name, way in sample.observations.settings.fit.signs.items():
         covariate, equals, level = name.partition("=")
-        called = sample.evidence.called(covariate)
+        called = sample.observations.called(covariate)
         places = [
             p
             for p, term in enumerate(terms)
