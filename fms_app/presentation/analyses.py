@@ -9,9 +9,8 @@ from fms_app.presentation import archive
 from fms_app.presentation.budgets import report as report_view
 from fms_app.presentation.budgets import simulation as simulation_view
 from fms_app.presentation.content import Document
-from fms_app.presentation.deterioration import comparisons, forecasts
+from fms_app.presentation.deterioration import comparisons, fitting, forecasts
 from fms_app.presentation.deterioration import remaining_life as outlook_view
-from fms_app.presentation.deterioration.fitting import run_fit
 from fms_app.presentation.policies import lamps as lamps_view
 from fms_app.presentation.policies import luminaires as optimisation_view
 from fms_app.presentation.policies import network as network_view
@@ -25,13 +24,13 @@ from fms_app.services.budgets.starts import load_setup
 from fms_app.services.deterioration import forecasting
 from fms_app.services.deterioration import remaining_life as outlook
 from fms_app.services.deterioration.fitting import backtest, chow
-from fms_app.services.deterioration.fitting.observations import load_observations
-from fms_app.services.models.library import load_library
+from fms_app.services.deterioration.fitting.fits import fit
 from fms_app.services.policies import adoption, lamps, network, repair_rules, schedule
 from fms_app.services.policies import luminaires as optimisation
 from fms_app.services.policies.lamps_due import lamps_due
 from fms_app.services.policies.schedule_inputs import load_schedule_basis
 from fms_app.services.records import load_records
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
@@ -40,8 +39,7 @@ Made = tuple[Document, dict[str, Any]]
 
 
 def _forecast(database: Database, settings: Settings, _: Progress) -> Made:
-    library, records = load_library(database, settings.selection.kind), load_records(database, settings.selection)
-    forecasting.store_forecast(database, result := forecasting.forecast(library, records, settings))
+    store_run(database, (result := forecasting.forecast(database, settings)).record())
     return forecasts.document(result), result.to_json()
 
 
@@ -52,18 +50,17 @@ def _outlook(database: Database, settings: Settings, progress: Progress) -> Made
 
 
 def _fit(database: Database, settings: Settings, progress: Progress) -> Made:
-    result = run_fit(database, load_observations(database, settings), progress)
-    return result.document, result.values
+    store_run(database, (result := fit(database, settings, progress)).record())
+    return fitting.document(result), result.to_json()
 
 
 def _chow(database: Database, settings: Settings, progress: Progress) -> Made:
-    chow.store_chow(database, result := chow.chow_test(database, settings, progress))
+    store_run(database, (result := chow.chow_test(database, settings, progress)).record())
     return comparisons.chow_document(result), result.to_json()
 
 
 def _backtest(database: Database, settings: Settings, progress: Progress) -> Made:
-    evidence, library = load_observations(database, settings), load_library(database, settings.selection.kind)
-    backtest.store_backtest(database, result := backtest.backtest(evidence, library, progress))
+    store_run(database, (result := backtest.backtest(database, settings, progress)).record())
     return comparisons.backtest_document(result), result.to_json()
 
 

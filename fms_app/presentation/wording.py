@@ -7,6 +7,12 @@ from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation.content import Column
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
+from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
+from fms_app.services.wording import FAMILIES as FAMILIES
+from fms_app.services.wording import column_name as column_name
+from fms_app.services.wording import duration as duration
+from fms_app.services.wording import family_name as family_name
+from fms_app.services.wording import sentences as sentences
 
 _WORKS = {
     "derust-B": later("derusting (B)"),
@@ -32,40 +38,6 @@ _PRESETS = {
     "bridge-deck-new-york": later("Bridge deck, New York"),
 }
 _GRADES = {"lit": later("lit"), "dark": later("dark"), "working": later("working"), "failed": later("failed")}
-COLUMN_NAMES = {
-    "office": later("Office"),
-    "route": later("Route"),
-    "facility": later("Facility"),
-    "facility_type": later("Facility type"),
-    "direction": later("Direction"),
-    "branch": later("Branch"),
-    "length_m": later("Length"),
-    "daily_traffic": later("Daily traffic"),
-    "heavy_share": later("Heavy-vehicle share"),
-    "detour_extra_km": later("Extra length of the detour"),
-    "detour_km": later("Detour length"),
-    "section_km": later("Section length"),
-    "kind": later("Kind"),
-    "number": later("Number"),
-    "lane": later("Lane"),
-    "kp": later("Kilometre post"),
-    "installed": later("Installed"),
-    "lighting": later("Lighting"),
-    "material": later("Material"),
-    "lamp_type": later("Lamp type"),
-    "circuit": later("Circuit"),
-    "date": later("Date"),
-    "work_date": later("Date of work"),
-    "failed": later("Date of failure"),
-    "replaced": later("Date of replacement"),
-    "grade": later("Grade"),
-    "note": later("Note"),
-    "remark": later("Remark"),
-    "work": later("Work"),
-    "cost": later("Cost"),
-    "restores": later("Restores grade"),
-    "scale": later("Grades"),
-}
 _VALUES = {
     "basic": later("basic"),
     "entrance": later("entrance"),
@@ -85,13 +57,6 @@ _VALUES = {
     "up": in_context("direction of a tube", "up"),
     "down": in_context("direction of a tube", "down"),
     "two-way": later("two-way"),
-}
-FAMILIES = {
-    "markov": later("Markov hazard model"),
-    "multistage": later("multi-stage Weibull model"),
-    "weibull": later("Weibull lifetime"),
-    "exponential": later("exponential lifetime"),
-    "lognormal": later("log-normal lifetime"),
 }
 CLOCKS = {
     "age": later("A repair improves the grade; the age runs on"),
@@ -118,10 +83,6 @@ def grade_names(grades: Sequence[str]) -> list[str]:
     return [_translated(grade, _GRADES) for grade in grades]
 
 
-def column_name(name: str) -> str:
-    return _translated(name, COLUMN_NAMES)
-
-
 def value_name(value: str) -> str:
     return _translated(value, _VALUES)
 
@@ -139,10 +100,6 @@ def case_name(values: Mapping[str, float | str]) -> str:
     return listed([attribute_name(name, v if isinstance(v, str) else f"{v:,.10g}") for name, v in values.items()])
 
 
-def family_name(family: str) -> str:
-    return tr(FAMILIES[family])
-
-
 def observations(count: float, noun: str) -> str:
     """Such as "120 lifetimes". `noun` is pairs, lifetimes or histories."""
     return {
@@ -150,10 +107,6 @@ def observations(count: float, noun: str) -> str:
         "lifetimes": trn("{n:,} lifetime", "{n:,} lifetimes", round(count)),
         "histories": trn("{n:,} history", "{n:,} histories", round(count)),
     }[noun]
-
-
-def duration(time: float, in_years: bool = True, form: str = ",.1f") -> str:
-    return trn("{n} year", "{n} years", format(time, form)) if in_years else format(time, form)
 
 
 def noun(kind: str, plural: bool = False) -> str:
@@ -226,11 +179,6 @@ def source_description(source: Source, kind: str) -> str:
         works=source.works,
         fingerprint=source.fingerprint[:8],
     )
-
-
-def sentences(*texts: str) -> str:
-    """Japanese puts no space after a full stop."""
-    return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
 
 
 def prices_sentence(prices: list[str]) -> str:

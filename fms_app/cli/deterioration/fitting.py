@@ -91,9 +91,10 @@ def fit(
     where: opt.Where = None,
 ) -> None:
     """Fit a deterioration model to the records, benchmark groups of them, or update a prior."""
-    from fms_app.presentation.deterioration.fitting import run_fit
+    from fms_app.presentation.deterioration.fitting import document
     from fms_app.services.deterioration import saved_models
-    from fms_app.services.deterioration.fitting.observations import load_observations
+    from fms_app.services.deterioration.fitting import fits
+    from fms_app.services.runs import store_run
 
     ends = re.split(r"\s*[-~〜,]\s*", prior_range) if prior_range else None
     start = {"model": prior, "confidence": confidence, "life": prior_life, "life_range": ends}
@@ -102,12 +103,11 @@ def fit(
     if save is not None:
         saved_models.check_model_name(save)
     with output.progress_bar(tr("Fitting")) as progress:
-        result = run_fit(database, load_observations(database, settings), progress)
+        result = fits.fit(database, settings, progress)
+    run_id = store_run(database, result.record())
     if save is not None:
-        output.warn(
-            tr("Saved the model {name!r}.", name=saved_models.save_model(database, save, result.named(), result.run_id))
-        )
-    output.deliver(context, lambda: result.values, lambda: result.document)
+        output.warn(tr("Saved the model {name!r}.", name=saved_models.save_model(database, save, result.named, run_id)))
+    output.deliver(context, result.to_json, lambda: document(result))
 
 
 @compare.command()
@@ -129,7 +129,8 @@ def chow(
 ) -> None:
     """Test whether the selection deteriorates differently from another."""
     from fms_app.presentation.deterioration.comparisons import chow_document
-    from fms_app.services.deterioration.fitting.chow import chow_test, store_chow
+    from fms_app.services.deterioration.fitting.chow import chow_test
+    from fms_app.services.runs import store_run
 
     wanted = opt.pairs(against)
     places = {} if table else {name: wanted.pop(name) for name in _PLACES if name in wanted}
@@ -137,7 +138,7 @@ def chow(
     database = opt.database(context)
     with output.progress_bar(tr("Fitting")) as progress:
         result = chow_test(database, settings, progress)
-    store_chow(database, result)
+    store_run(database, result.record())
     output.deliver(context, result.to_json, lambda: chow_document(result))
 
 
@@ -157,15 +158,12 @@ def backtest(
     """Fit to the earlier inspections and predict the latest, beside the preset and simple counting."""
     from fms_app.presentation.deterioration.comparisons import backtest_document
     from fms_app.services.deterioration.fitting import backtest as service
-    from fms_app.services.deterioration.fitting.observations import load_observations
-    from fms_app.services.models.library import load_library
+    from fms_app.services.runs import store_run
 
     settings, database = _settings(context, compare={"since": opt.day(since, "--since")}), opt.database(context)
     with output.progress_bar(tr("Fitting")) as progress:
-        result = service.backtest(
-            load_observations(database, settings), load_library(database, settings.selection.kind), progress
-        )
-    service.store_backtest(database, result)
+        result = service.backtest(database, settings, progress)
+    store_run(database, result.record())
     output.deliver(context, result.to_json, lambda: backtest_document(result))
 
 

@@ -30,16 +30,14 @@ def forecast(
     """Show a model's grade shares by age, and expected and remaining life."""
     from fms_app.presentation.deterioration import forecasts
     from fms_app.services.deterioration import forecasting, saved_models
-    from fms_app.services.models import library as models
-    from fms_app.services.records import load_records
+    from fms_app.services.runs import store_run
 
     settings = opt.settings(
         context, model={"name": model, "expected_life": expected_life, "covariates": opt.pairs(at) or None}
     )
     database = opt.database(context)
-    records = load_records(database, settings.selection)
-    result = forecasting.forecast(models.load_library(database, settings.selection.kind), records, settings)
-    run_id = forecasting.store_forecast(database, result)
+    result = forecasting.forecast(database, settings)
+    run_id = store_run(database, result.record())
     if save is not None:
         output.warn(tr("Saved the model {name!r}.", name=saved_models.save_model(database, save, result.named, run_id)))
     output.deliver(context, result.to_json, lambda: forecasts.document(result))

@@ -20,7 +20,7 @@ def counting_chances(known: Pairs, asked: Pairs, grade_count: int) -> Floats:
     counts = counted_matrix(known, grade_count)
     totals = counts.sum(axis=1, keepdims=True)
     matrix = np.where(totals > 0, counts / np.maximum(totals, 1e-300), np.eye(grade_count))
-    share, steps = np.modf(asked.interval / np.average(known.interval, weights=known.weight))
+    share, steps = np.modf(asked.interval / known.mean_interval)
     different, place = np.unique(steps.astype(np.int64), return_inverse=True)
     rows = np.array([np.linalg.matrix_power(matrix, int(count)) for count in different])[place, asked.before]
     return rows + share[:, None] * (rows @ matrix - rows)

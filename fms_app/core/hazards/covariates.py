@@ -14,6 +14,7 @@ from fms_app.names import name_key, natural_order
 
 Link = Literal["log", "linear"]
 Values = Sequence[float | str | None]
+Effect = tuple[int, str]  # a stay, and a covariate that acts on it
 MOST_LEVELS = 50
 
 
@@ -55,6 +56,10 @@ class Design:
     @property
     def in_use(self) -> Floats:
         return self.matrix[:, self.used.any(axis=0)]
+
+    @property
+    def effects(self) -> frozenset[Effect]:
+        return frozenset((int(stay), self.terms[term].covariate) for stay, term in np.argwhere(self.used))
 
 
 def rates_of(link: Link, coefficients: Floats, terms: Floats) -> Floats:

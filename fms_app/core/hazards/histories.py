@@ -44,6 +44,13 @@ class Pairs(Rows):
         count, no = len(before), np.zeros(len(before), dtype=bool)
         return cls(before, after, interval, weight, np.arange(count), np.full(count, np.nan), no, no)
 
+    @property
+    def mean_interval(self) -> float:
+        return float(np.average(self.interval, weights=self.weight))
+
+    def weighted(self, weights: Floats) -> "Pairs":
+        return replace(self, weight=weights[self.source])
+
 
 @dataclass(frozen=True)
 class Histories(Rows):

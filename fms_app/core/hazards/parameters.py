@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from fms_app.core.arrays import Flags, Floats
+from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.hazards.covariates import Link
 from fms_app.core.hazards.distributions import DistributionName
 
@@ -88,6 +88,12 @@ class Gaussian:
     def of_draws(cls, layout: ParameterLayout, draws: Floats) -> "Gaussian":
         strengths, directions = np.linalg.eigh(np.atleast_2d(np.cov(draws.T)))
         return cls(layout, draws.mean(axis=0), directions * np.sqrt(np.maximum(strengths, 0)))
+
+    def frailty_spread(self, terms: Floats, groups: Floats, group: Ints) -> tuple[Floats, float]:
+        frailties = groups[group, 0]
+        shares = np.bincount(group % len(groups), frailties, len(groups)) / frailties.sum()
+        shift = shares @ groups[:, 2:] if groups.shape[1] > 2 else 0
+        return self.spread(terms, frailties, shift), float(np.linalg.norm(shares * groups[:, 1]))
 
     def spread(self, terms: Floats, frailties: Floats, frailty_shift: Floats | float = 0) -> Floats:
         """[log mean stays and then log shapes, z], for the mean rates of assets with these terms and speeds.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fms_app.core.arrays import Floats, alike
-from fms_app.core.hazards.lives import Lives
+from fms_app.core.hazards.histories import Histories
+from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
 
 _MOST_AGES = 200
 _MOST_ROUNDS = 1000
@@ -51,3 +52,8 @@ def turnbull(lives: Lives) -> Survival:
     # A failure among the first one or two to enter would pull the whole curve down.
     sparse = np.maximum.accumulate(at_risk) < min(_FEWEST_AT_RISK, at_risk.max())
     return Survival(ages, np.cumprod(1 - hazard * ~sparse))
+
+
+def time_to_worst(histories: Histories, grade_count: int, weights: Floats, from_installation: bool = True) -> Survival:
+    lives = lives_of(histories.as_lifetimes(grade_count), 2, weights, from_installation)[0]
+    return turnbull(usable_lives(lives, np.ones(len(weights), dtype=bool))[0])

@@ -24,11 +24,12 @@ from fms_app.presentation.deterioration import forecasts
 from fms_app.presentation.deterioration.remaining_life import document as outlook_document
 from fms_app.progress import Progress
 from fms_app.services.deterioration import saved_models
-from fms_app.services.deterioration.forecasting import forecast_of, store_forecast
+from fms_app.services.deterioration.forecasting import forecast
 from fms_app.services.deterioration.remaining_life import outlook, store_outlook
 from fms_app.services.models import library as models
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import corrected, one_case
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
 
@@ -146,10 +147,10 @@ class DeteriorationScreen(Screen):
                 named = self._named(loaded, settings, fit)
                 if fit and named is fit.named:
                     return fit
-                result = forecast_of(named, loaded.records, settings)
+                result = forecast(database, settings, unsaved=fit.named if fit else None)
                 # One case is not the saved model that it came from.
                 kept = replace(named, name="", origin="copied") if named.case else named
-                return Shown(forecasts.document(result), kept, store=lambda: store_forecast(database, result))
+                return Shown(forecasts.document(result), kept, store=lambda: store_run(database, result.record()))
 
             self.compute(tr("Forecasting"), work, self._show)
 

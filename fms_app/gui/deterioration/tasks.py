@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from fms_app.gui.deterioration.loaded import Loaded
 from fms_app.presentation.content import Document
-from fms_app.presentation.deterioration import comparisons
-from fms_app.presentation.deterioration.fitting import run_fit
+from fms_app.presentation.deterioration import comparisons, fitting
 from fms_app.progress import Progress
-from fms_app.services.deterioration.fitting.backtest import backtest, store_backtest
-from fms_app.services.deterioration.fitting.chow import chow_test, store_chow
-from fms_app.services.deterioration.fitting.observations import records_observations
+from fms_app.services.deterioration.fitting.backtest import backtest
+from fms_app.services.deterioration.fitting.chow import chow_test
+from fms_app.services.deterioration.fitting.fits import fit
 from fms_app.services.models.named import NamedModel
+from fms_app.services.runs import store_run
 from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 
@@ -27,18 +27,18 @@ class Shown:
 
 
 def _fit(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
-    result = run_fit(database, records_observations(loaded.records, settings), progress)
-    return Shown(result.document, result.named(), result.run_id)
+    run_id = store_run(database, (result := fit(database, settings, progress)).record())
+    return Shown(fitting.document(result), result.named, run_id)
 
 
 def _chow(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
     result = chow_test(database, settings, progress)
-    return Shown(comparisons.chow_document(result), run_id=store_chow(database, result))
+    return Shown(comparisons.chow_document(result), run_id=store_run(database, result.record()))
 
 
 def _backtest(database: Database, loaded: Loaded, settings: Settings, progress: Progress) -> Shown:
-    result = backtest(records_observations(loaded.records, settings), loaded.library, progress)
-    return Shown(comparisons.backtest_document(result), run_id=store_backtest(database, result))
+    result = backtest(database, settings, progress)
+    return Shown(comparisons.backtest_document(result), run_id=store_run(database, result.record()))
 
 
 RUNNERS = {"fit": _fit, "benchmark": _fit, "update": _fit, "chow": _chow, "backtest": _backtest}

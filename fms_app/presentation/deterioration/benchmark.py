@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fms_app.core.hazards.fitting.benchmark import GroupRating
 from fms_app.language import later, listed, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import (
@@ -21,7 +22,7 @@ from fms_app.presentation.content import (
     Tag,
 )
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.deterioration.fitting.benchmark import Benchmark, GroupRating
+from fms_app.services.deterioration.fitting.benchmark import Benchmark
 
 _VERDICTS = {
     "fastest": (later("Fastest 5%"), Style("#a3162b", None, 1, "d", 11, "#a3162b")),
@@ -101,11 +102,7 @@ def benchmark_plot(result: Benchmark) -> Plot:
 
 
 def fan_plot(result: Benchmark) -> Plot:
-    levels, standard = -np.arange(len(result.fit.grades)), np.exp(result.fit.pooled.log_stays)
-
-    def path(label: str, stays: np.ndarray, style: Style) -> Series:
-        return Series(label, np.cumsum([0, *stays]), levels, style)
-
+    standard, path = np.exp(result.fit.pooled.log_stays), charts.path_series
     rest = [each for each in result.groups if each.verdict != "fastest"]
     series = []
     for groups, label, style in (

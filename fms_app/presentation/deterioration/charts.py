@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fms_app.core.arrays import Floats
+from fms_app.core.hazards.curves import Curves, GradesByAge
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Gallery, Plot, Series, Style
-from fms_app.services.deterioration.forecasting import Curves, GradesByAge
 
 # A share of a handful of inspections would only be noise on the chart.
 _FEWEST_DRAWN = 5
@@ -77,17 +77,22 @@ def hazard_plot(curves: Curves) -> Plot:
 def path_plot(curves: Curves, cases: Sequence[tuple[str, Floats]] = ()) -> Plot:
     """`cases` are other mean stays to draw, with their names."""
     paths = [(tr("All together") if cases else "", curves.mean_stays), *cases]
-    levels, series = -np.arange(len(curves.grades)), []
+    series = []
     for place, (name, stays) in enumerate(paths):
         colour = colours.LINE_COLOURS[place % 8]
         style = Style(colour, colours.DASHES[place % 4], 1.5 if place else 2.2, colours.MARKERS[place % 8], fill=colour)
-        series.append(Series(name, np.cumsum([0, *stays]), levels, style))
+        series.append(path_series(name, stays, style))
     longest = min(max(float(stays.sum()) for _, stays in paths), 4 * float(curves.mean_stays.sum()))
     return Plot(tr("Expected path"), Axis(age_axis(curves).title, 0, 1.1 * longest), grade_axis(curves.grades), series)
 
 
 def gallery(title: str, plots: Sequence[Plot], height: int = 250) -> Gallery:
     return Gallery(title, "", [replace(plot, height=height) for plot in plots], across=2)
+
+
+def path_series(label: str, stays: Floats, style: Style) -> Series:
+    """An expected path, which steps down one grade after each mean stay."""
+    return Series(label, np.cumsum([0, *stays]), -np.arange(len(stays) + 1), style)
 
 
 def age_axis(curves: Curves) -> Axis:

@@ -51,14 +51,7 @@ def chow_document(result: Chow) -> Document:
     for place, fit in enumerate(sides):
         colour = (colours.ACCENT, colours.SECOND, colours.MUTED)[place]
         style = Style(colour, colours.DASHES[place], 2.2 if place < 2 else 1.2, colours.MARKERS[place], fill=colour)
-        paths.append(
-            Series(
-                fit.observations.subject,
-                np.cumsum([0, *np.exp(fit.mean_stays.log_stays)]),
-                -np.arange(len(fit.grades)),
-                style,
-            )
-        )
+        paths.append(charts.path_series(fit.observations.subject, np.exp(fit.mean_stays.log_stays), style))
     ages = Axis(
         tr("Age (years)") if pooled.observations.in_years else tr("Age"),
         0,
@@ -95,15 +88,15 @@ def chow_document(result: Chow) -> Document:
 
 def backtest_headline(result: Backtest) -> str:
     best, *others = result.forecasters
-    assert best.predicted is not None
-    close = [_name(each) for each in others if each.scores is not None and not result.clearly_beaten(each)]
+    assert best.score
+    close = [_name(each) for each in others if each.score and not result.clearly_beaten(each)]
     first = tr(
         "Best at predicting the latest round: {method}. It expected {predicted:,.0f} in grade {worst}, and "
         "{found:,.0f} were found.",
         method=_name(best),
-        predicted=best.predicted[-1],
+        predicted=best.score.predicted[-1],
         worst=wording.grade_names(result.observations.grades)[-1],
-        found=result.found[-1],
+        found=result.held_out.found[-1],
     )
     return wording.sentences(
         first,
@@ -114,18 +107,11 @@ def backtest_headline(result: Backtest) -> str:
 
 
 def backtest_document(result: Backtest) -> Document:
-    grades, scored = (
-        wording.grade_names(result.observations.grades),
-        [each for each in result.forecasters if each.predicted is not None],
-    )
-    counts = [
-        (tr("Found"), result.found),
-        *((wording.capitalised(_name(each)), np.asarray(each.predicted)) for each in scored),
-    ]
-    width, fills = (
-        0.8 / len(counts),
-        (colours.INK, colours.ACCENT, "#f0b27a", "#7fc4ab", "#e6d5ea", "#ffffff", colours.FAINT),
-    )
+    grades = wording.grade_names(result.observations.grades)
+    scored = [(wording.capitalised(_name(each)), each.score) for each in result.forecasters if each.score]
+    counts = [(tr("Found"), result.held_out.found), *((name, score.predicted) for name, score in scored)]
+    fills = (colours.INK, colours.ACCENT, "#f0b27a", "#7fc4ab", "#e6d5ea", "#ffffff", colours.FAINT)
+    width = 0.8 / len(counts)
     bars = [
         Series(
             name,
@@ -150,19 +136,14 @@ def backtest_document(result: Backtest) -> Document:
         Column(tr("Numbers off by"), ".1%"),
         *(Column(grade, ",.0f") for grade in grades),
     ]
-    rows: list[list[object]] = [[counts[0][0], None, None, *result.found.tolist()]]
-    rows += [
-        [name, result.score(each), result.misplaced(each), *values.tolist()]
-        for each, (name, values) in zip(scored, counts[1:], strict=True)
-    ]
+    rows: list[list[object]] = [[counts[0][0], None, None, *result.held_out.found.tolist()]]
+    rows += [[name, score.mean, score.misplaced, *score.predicted.tolist()] for name, score in scored]
     note = tr("The error score judges each asset's forecast: 0 is perfect, and lower is better.")
     tested = trn(
         "{n:,.0f} inspection, predicted from the asset's record before it, {time} earlier on average.",
         "{n:,.0f} inspections, each predicted from the asset's record before it, {time} earlier on average.",
-        round(result.found.sum()),
-        time=wording.duration(
-            float(np.average(result.tested.interval, weights=result.tested.weight)), result.observations.in_years
-        ),
+        round(result.held_out.found.sum()),
+        time=wording.duration(result.held_out.tested.mean_interval, result.observations.in_years),
     )
     dates = (
         tr("{text}.", text=tr("{first} to {last}", first=result.dates[0], last=result.dates[1])) if result.dates else ""
@@ -175,7 +156,7 @@ def backtest_document(result: Backtest) -> Document:
         ),
         (tr("Error score"), tr("The mean ranked probability score.")),
         *fits.observations_facts(result.observations),
-        fits.left_out(result.excluded),
+        fits.left_out(result.held_out.excluded),
     ]
     blocks: list[Block] = [Paragraph(backtest_headline(result), "lead")]
     blocks += [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fms_app.core.hazards.fitting.diagnostics import GoodnessOfFit
 from fms_app.core.hazards.fitting.estimates import Z_95, Interval
 from fms_app.language import listed, tr
 from fms_app.presentation import wording
@@ -9,18 +10,15 @@ from fms_app.presentation.content import Column, Table
 from fms_app.presentation.deterioration.forecasts import to_columns
 from fms_app.services.deterioration.fitting.cautions import upper_end
 from fms_app.services.deterioration.fitting.choosing import Candidate
-from fms_app.services.deterioration.fitting.diagnosis import Case, GoodnessOfFit
+from fms_app.services.deterioration.fitting.diagnosis import Case
 from fms_app.services.deterioration.fitting.family_fit import Fit
+from fms_app.services.wording import life_form
 
 _MOST_SUBSETS = 8
 
 
 def time_form(fit: Fit) -> str:
     return life_form(fit.life().value)
-
-
-def life_form(life: float) -> str:
-    return ",.0f" if life >= 1000 else ",.1f" if life >= 10 else ",.2f" if life >= 0.5 else ".3g"
 
 
 def life_columns(fit: Fit, title: str) -> list[Column]:
@@ -54,13 +52,8 @@ def life_table(fit: Fit) -> Table:
         columns.append(Column(tr("With time in the grade")))
         for stay, row in enumerate(rows):
             shape = estimates.shape(stay)
-            row.append(
-                tr("wear speeds up")
-                if shape.low > 1
-                else tr("wear slows down")
-                if shape.high < 1
-                else tr("no clear change")
-            )
+            slower = tr("wear slows down") if shape.high < 1 else tr("no clear change")
+            row.append(tr("wear speeds up") if shape.low > 1 else slower)
     if len(rows) > 1:
         rows.append([tr("Whole life"), *life_cells(fit.life()), *[None] * (len(columns) - 4)])
     return Table(tr("Expected life"), columns, rows, marked=frozenset({len(rows) - 1}))
@@ -131,22 +124,10 @@ def ranking_table(ranking: Sequence[Candidate]) -> Table:
         if each.fit is None:
             rows.append([name, None, None, None, None, None, tr("not fitted")])
         else:
-            remark = (
-                tr("recommended")
-                if each is ranking[0]
-                else tr("doubtful")
-                if len(each.fit.cautions) > len(best.cautions)
-                else ""
-            )
-            rows.append(
-                [
-                    name,
-                    *life_cells(each.fit.life()),
-                    each.aic,
-                    effects_text(each.fit.effects, each.fit.grades) or tr("none"),
-                    remark,
-                ]
-            )
+            remark = tr("doubtful") if len(each.fit.cautions) > len(best.cautions) else ""
+            effects = effects_text(each.fit.effects, each.fit.grades) or tr("none")
+            rows.append([name, *life_cells(each.fit.life()), each.aic, effects, remark])
+    rows[0][-1] = tr("recommended")
     note = tr("AIC is on the records that all the models can use. Lower is better, and a gap under 2 means nothing.")
     return Table(tr("Models ranked"), columns, rows, marked=frozenset({0}), note=note)
 

@@ -1,5 +1,7 @@
 """A fit in words, and as a whole document."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fms_app.language import in_context, later, listed, tr
@@ -7,10 +9,10 @@ from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts, fit_tables
 from fms_app.services.deterioration.fitting.cautions import upper_end
-from fms_app.services.deterioration.fitting.choosing import Candidate
+from fms_app.services.deterioration.fitting.choosing import recommendation
 from fms_app.services.deterioration.fitting.family_fit import Fit
+from fms_app.services.deterioration.fitting.fits import FitReport
 from fms_app.services.deterioration.fitting.observations import Observations
-from fms_app.services.deterioration.fitting.study import FitReport
 
 LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = xβ")}
 _REASONS = {
@@ -24,11 +26,10 @@ _REASONS = {
     "before_entry": later("nothing new since the records began"),
 }
 _MOST_PATHS = 7
-_CLEAR_LEAD = 2  # in AIC
 
 
-def headline(study: FitReport) -> str:
-    return wording.sentences(recommendation(study.ranking), life_sentence(study.fit))
+def headline(report: FitReport) -> str:
+    return wording.sentences(recommendation(report.ranking), life_sentence(report.fit))
 
 
 def life_sentence(fit: Fit) -> str:
@@ -46,61 +47,16 @@ def life_sentence(fit: Fit) -> str:
     )
 
 
-def recommendation(ranking: list[Candidate]) -> str:
-    if not ranking or (best := ranking[0].fit) is None:
-        return ""
-    rivals, model = [each for each in ranking[1:] if each.fit], wording.family_name(best.family)
-    if best.effects:
-        model = tr(
-            "{model} with {covariates}", model=model, covariates=listed(list(map(wording.column_name, best.effects)))
-        )
-    leads = [each.aic - ranking[0].aic for each in rivals if each.aic is not None and ranking[0].aic is not None]
-    if not rivals:
-        return tr("Use the {model}: it is the only one that these records allow.", model=model)
-    if leads and min(leads) >= _CLEAR_LEAD:
-        return tr("Use the {model}: it fits the records clearly best.", model=model)
-    if not leads or min(leads) < 0:
-        return tr("Use the {model}: these records are too weak for the others.", model=model)
-    close = [
-        each.fit
-        for each in rivals
-        if each.fit and each.aic is not None and each.aic < (ranking[0].aic or 0) + _CLEAR_LEAD
-    ]
-    others = [
-        tr(
-            "The {model} fits about as well, and gives {life}.",
-            model=wording.family_name(fit.family),
-            life=wording.duration(fit.life().value, fit.observations.in_years, fit_tables.time_form(fit)),
-        )
-        for fit in close
-        if abs(np.log(fit.life().value / best.life().value)) > 0.2
-    ]
-    return wording.sentences(tr("Use the {model}: it fits best, though not by much.", model=model), *others[:1])
-
-
-def observations_facts(observations: Observations) -> list[tuple[str, str]]:
-    records, asked = observations.records, observations.settings.fit
-    items = [
-        (
-            tr("Records"),
-            wording.source_description(records.source, records.kind.name) if records else observations.subject,
-        )
-    ]
+def observations_facts(observations: Observations) -> Iterator[tuple[str, str]]:
+    records, asked = observations.records, observations.settings
+    source = wording.source_description(records.source, records.kind.name) if records else observations.subject
+    yield tr("Records"), source
     if not observations.in_years:
-        items.append(
-            (
-                tr("Unit of time"),
-                tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it)."),
-            )
-        )
+        text = tr("In the table's own unit. A saved model takes it to be years (--time-unit converts it).")
+        yield tr("Unit of time"), text
     if observations.table is None or observations.table.layout == "histories":
-        counted = tr("Counted as an observation of the best grade.")
-        items.append(
-            (
-                tr("Installation"),
-                counted if asked.installation else tr("Not counted: each asset is followed from its first inspection."),
-            )
-        )
+        left = tr("Not counted: each asset is followed from its first inspection.")
+        yield tr("Installation"), tr("Counted as an observation of the best grade.") if asked.installation else left
     if watch := observations.watch:
         text = tr(
             "Tubes whose failures are logged: {count:,}. There, a part with no logged failure is taken to have worked "
@@ -112,19 +68,11 @@ def observations_facts(observations: Observations) -> list[tuple[str, str]]:
             "Logs that fell silent, and are taken to have ended at their last record: {tubes}.",
             tubes=listed(watch.ended, 3),
         )
-        items.append((tr("Monitoring"), wording.sentences(text, ended if watch.ended else "")))
-    if asked.watched_from:
-        items.append(
-            (
-                tr("Late entry"),
-                tr("Older parts count from {date}, given that they then worked.", date=asked.watched_from),
-            )
-        )
+        yield tr("Monitoring"), wording.sentences(text, ended if watch.ended else "")
+    if began := asked.watched_from:
+        yield tr("Late entry"), tr("Older parts count from {date}, given that they then worked.", date=began)
     if asked.replaced_when_found:
-        items.append(
-            (tr("Replacement"), tr("An asset found in the worst grade and later found better was replaced when found."))
-        )
-    return items
+        yield tr("Replacement"), tr("An asset found in the worst grade and later found better was replaced when found.")
 
 
 def left_out(excluded: dict[str, float]) -> tuple[str, str]:
@@ -143,8 +91,8 @@ def model_fact(fit: Fit) -> tuple[str, str]:
     return tr("Model"), text
 
 
-def facts(study: FitReport) -> Facts:
-    fit = study.fit
+def facts(report: FitReport) -> Facts:
+    fit = report.fit
     items = [model_fact(fit), *observations_facts(fit.observations), left_out(fit.sample.excluded)]
     if fit.pooled.life().value < 0.98 * fit.life().value:
         text = tr(
@@ -165,7 +113,7 @@ def facts(study: FitReport) -> Facts:
         items.append(
             (tr("Candidates"), wording.sentences(tr("{text}.", text=wording.capitalised(tried)), *fit.subsets.refused))
         )
-    for each in study.ranking[1:]:
+    for each in report.ranking[1:]:
         if remark := each.fault or wording.sentences(
             *(text for text in each.fit.cautions if text not in fit.cautions) if each.fit else ()
         ):
@@ -176,8 +124,8 @@ def facts(study: FitReport) -> Facts:
     return Facts(tr("What this rests on"), items)
 
 
-def document(study: FitReport) -> Document:
-    fit, curves, check, cases = study.fit, study.diagnosis.curves, study.diagnosis.check, study.diagnosis.cases
+def document(report: FitReport) -> Document:
+    fit, curves, check, cases = report.fit, report.diagnosis.curves, report.diagnosis.check, report.diagnosis.cases
     paths = [(wording.case_name(case.values), np.exp(case.mean_stays.log_stays)) for case in cases[:_MOST_PATHS]]
     plots = [charts.survival_plot(curves), charts.hazard_plot(curves)]
     plots += [charts.path_plot(curves, paths)] if paths or len(fit.grades) > 2 else []
@@ -186,9 +134,9 @@ def document(study: FitReport) -> Document:
     if check and len(check.found.ages):
         plots.insert(len(fit.grades) == 2, charts.predicted_plot(curves, check.found, check.predicted))
     lives: list[Table] = [fit_tables.life_table(fit), *([fit_tables.cases_table(fit, cases)] if cases else [])]
-    lives += [fit_tables.ranking_table(study.ranking)] if study.ranking else []
+    lives += [fit_tables.ranking_table(report.ranking)] if report.ranking else []
     details = [fit_tables.coefficients_table(fit), *([fit_tables.matrix_table(fit, check)] if check else [])]
     details += [fit_tables.subsets_table(fit)] if fit.subsets and len(fit.subsets.ranked) > 1 else []
-    blocks: list[Block] = [Paragraph(headline(study), "lead"), *(Paragraph(text, "warning") for text in fit.warnings)]
-    blocks += [*lives, plots[0], charts.gallery(tr("The fitted model"), plots[1:]), *details, facts(study)]
+    blocks: list[Block] = [Paragraph(headline(report), "lead"), *(Paragraph(text, "warning") for text in fit.warnings)]
+    blocks += [*lives, plots[0], charts.gallery(tr("The fitted model"), plots[1:]), *details, facts(report)]
     return Document(tr("Deterioration fitted to the records"), fit.observations.subject, blocks)

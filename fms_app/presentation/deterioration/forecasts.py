@@ -7,14 +7,7 @@ import numpy as np
 
 from fms_app.language import listed, tr, trn
 from fms_app.presentation import wording
-from fms_app.presentation.content import (
-    Block,
-    Column,
-    Document,
-    Facts,
-    Paragraph,
-    Table,
-)
+from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts
 from fms_app.services.deterioration.forecasting import Forecast
 from fms_app.services.models.library import Library
@@ -45,7 +38,7 @@ def life_table(forecast: Forecast) -> Table:
 
 
 def remaining_life_table(forecast: Forecast) -> Table:
-    grades, spans = wording.grade_names(forecast.named.model.grades), forecast.settings.forecast.lasting_years
+    grades, spans = wording.grade_names(forecast.named.model.grades), forecast.settings.lasting_years
     columns = [Column(tr("Age (years)"), "g")]
     columns += [Column(tr("Years left if {grade}", grade=grade), ",.1f") for grade in grades[:-1]]
     columns += [
@@ -79,7 +72,7 @@ def shares_table(forecast: Forecast) -> Table:
 
 
 def matrix_table(forecast: Forecast) -> Table:
-    grades, asked = wording.grade_names(forecast.named.model.grades), forecast.settings.forecast
+    grades, asked = wording.grade_names(forecast.named.model.grades), forecast.settings
     note = tr("From age {start:g} to age {end:g}.", start=asked.matrix_age, end=asked.matrix_age + asked.matrix_years)
     rows = [[grade, *row] for grade, row in zip(grades, forecast.matrix.tolist(), strict=True)]
     return Table(tr("Transitions"), [Column(tr("From")), *to_columns(grades, ".4f")], rows, note=note)
@@ -133,7 +126,7 @@ def facts(forecast: Forecast) -> Facts:
         items.append((tr("Case"), wording.case_name(forecast.named.case)))
     elif forecast.named.own_rates:
         items.append((tr("Rates"), tr("The mean over the selected assets, each by its own covariates.")))
-    if records and len(forecast.curves.observed.ages):
+    if len(forecast.curves.observed.ages):
         items.append((tr("Records"), wording.source_description(records.source, records.kind.name)))
         points = trn(
             "{n:,} inspection of an asset of known age that had not been repaired. Where the worst are "
@@ -162,6 +155,5 @@ def document(forecast: Forecast) -> Document:
         ),
         facts(forecast),
     ]
-    records = forecast.records
-    subject = records.name if records and len(forecast.curves.observed.ages) else wording.model_name(forecast.named)
+    subject = forecast.records.name if len(forecast.curves.observed.ages) else wording.model_name(forecast.named)
     return Document(tr("Deterioration"), subject, blocks)

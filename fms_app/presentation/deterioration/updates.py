@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fms_app.core.hazards.fitting.inference import Summary
 from fms_app.language import later, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Block, Column, Document, Facts, Paragraph, Plot, Series, Style, Table
 from fms_app.presentation.deterioration import charts, fit_tables, fits
-from fms_app.services.deterioration.fitting.updating import Summary, Update
+from fms_app.services.deterioration.fitting.updating import Update
 
 CONFIDENCES = {
     "high": later("High: within a factor of 1.25"),
@@ -26,18 +27,18 @@ def headline(result: Update) -> str:
         return ends | {"life": wording.duration(life.median, result.observations.in_years, form)}
 
     form, sample = _form(result), result.sample
-    texts = [tr("The expected life is now {life} (90% interval {low} to {high}).", **words(result.life()))]
+    texts = [tr("The expected life is now {life} (90% interval {low} to {high}).", **words(result.inference.life()))]
     if not sample.count:
         return wording.sentences(*texts, tr("There are no new records, so this is the prior."))
-    if "prior" in result.lives:
-        texts.append(tr("Before the records it was {life} ({low} to {high}).", **words(result.life("prior"))))
+    if "prior" in result.inference.lives:
+        texts.append(tr("Before the records it was {life} ({low} to {high}).", **words(result.inference.life("prior"))))
     seen = wording.observations(sample.count, sample.noun)
-    if "data" in result.lives:
+    if "data" in result.inference.lives:
         texts.append(
             tr(
                 "Alone, the {observations} give {life} ({low} to {high}).",
                 observations=seen,
-                **words(result.life("data")),
+                **words(result.inference.life("data")),
             )
         )
     else:
@@ -47,32 +48,24 @@ def headline(result: Update) -> str:
 
 def life_plot(result: Update) -> Plot:
     """Each curve is scaled to one height, so that a wide prior does not vanish beside a narrow posterior."""
-    lives = {name: result.lives[name].sum(axis=1) for name in _SOURCES if name in result.lives}
-    series = []
-    for name, draws in lives.items():
-        logs = np.log(draws[:: len(draws) // 4000 + 1])
-        width = 0.3 * min(logs.std(), np.ptp(np.quantile(logs, [0.25, 0.75])) / 1.35)
-        at = np.linspace(np.quantile(logs, 0.001) - 3 * width, np.quantile(logs, 0.999) + 3 * width, 200)
-        density = np.exp(-(((at[:, None] - logs) / width) ** 2) / 2).sum(axis=1) / np.exp(at)
-        series.append(Series(tr(_SOURCES[name][0]), np.exp(at), density / density.max(), _SOURCES[name][1]))
-    first, last = (
-        min(np.min(each.x) for each in series),
-        min(max(np.max(each.x) for each in series), 5 * result.life().high),
-    )
+    series = [
+        Series(tr(label), *result.inference.life_density(name), style)
+        for name, (label, style) in _SOURCES.items()
+        if name in result.inference.lives
+    ]
+    first = min(np.min(each.x) for each in series)
+    last = min(max(np.max(each.x) for each in series), 5 * result.inference.life().high)
     x = Axis(_titled(result, tr("Expected life")), max(first - 0.3 * (last - first), 0), last)
     return Plot(tr("What is known of the life"), x, Axis(tr("How likely"), 0, 1.08, ticks=[(0, "")]), series)
 
 
 def path_plot(result: Update) -> Plot:
-    levels, reached = -np.arange(len(result.grades)), np.insert(result.lives["posterior"].cumsum(axis=1), 0, 0, axis=1)
-    low, high = np.quantile(reached, [0.05, 0.95], axis=0)
+    levels, (_, low, high) = -np.arange(len(result.grades)), result.inference.entry_ages()
     band = Style(colours.BAND, None, 0, fill=colours.BAND)
     series = [Series(tr("90% interval"), np.r_[low, high[::-1]], np.r_[levels, levels[::-1]], band, base=0)]
     for name, (label, style) in _SOURCES.items():
-        if name in result.lives:
-            series.append(
-                Series(tr(label), np.r_[0, np.median(result.lives[name].cumsum(axis=1), axis=0)], levels, style)
-            )
+        if name in result.inference.lives:
+            series.append(Series(tr(label), result.inference.entry_ages(name)[0], levels, style))
     end = min(max(float(np.max(each.x)) for each in series), 3 * high[-1])
     age = Axis(tr("Age (years)") if result.observations.in_years else tr("Age"), 0, 1.05 * end)
     return Plot(tr("Expected path"), age, charts.grade_axis(result.grades), series)
@@ -84,10 +77,10 @@ def life_table(result: Update) -> Table:
     grades, rows = wording.grade_names(result.grades)[:-1], []
     for stay, grade in [(None, tr("Whole life")), *(enumerate(grades) if len(grades) > 1 else ())]:
         for name, (label, _) in _SOURCES.items():
-            if name in result.lives:
-                life = result.life(name, stay)
+            if name in result.inference.lives:
+                life = result.inference.life(name, stay)
                 rows.append([grade, tr(label), life.median, life.mean, life.low, life.high])
-    return Table(tr("Expected life"), columns, rows, frozenset({len(result.lives) - 1}))
+    return Table(tr("Expected life"), columns, rows, frozenset({len(result.inference.lives) - 1}))
 
 
 def parameters_table(result: Update) -> Table:
@@ -109,29 +102,29 @@ def parameters_table(result: Update) -> Table:
             *(each.summary.mean, each.summary.low, each.summary.high),
             *(each.rhat, each.effective_size, each.geweke),
         ]
-        for each in result.parameters
+        for each in result.inference.parameters
     ]
     note = tr("The chains agree where R-hat is at most 1.01. Geweke's statistic is then seldom beyond ±2.")
     return Table(tr("Parameters and diagnostics"), columns, rows, note=note)
 
 
 def facts(result: Update) -> Facts:
-    start, texts = result.start, []
-    if start.life:
-        low, life, high = (format(each, _form(result)) for each in start.life)
+    source, texts = result.source, []
+    if source.life:
+        low, life, high = (format(each, _form(result)) for each in source.life)
         texts.append(
             tr("A life of about {life}, and with 95% confidence from {low} to {high}.", life=life, low=low, high=high)
         )
-    if start.named:
-        texts.append(tr("From {model}", model=wording.model_description(start.named)))
+    if source.named:
+        texts.append(tr("From {model}", model=wording.model_description(source.named)))
     method = tr(
         "{family}, by Bayesian updating: {draws:,} draws in four chains; seed {seed}.",
-        family=wording.capitalised(wording.family_name(result.sample.problem.family)),
-        draws=len(result.draws),
-        seed=result.observations.settings.fit.seed,
+        family=wording.capitalised(wording.family_name(result.family)),
+        draws=len(result.inference.draws),
+        seed=result.observations.settings.seed,
     )
     items = [
-        (tr("Model"), wording.sentences(method, tr("The chains converged.") * result.converged)),
+        (tr("Model"), wording.sentences(method, tr("The chains converged.") * result.inference.converged)),
         (tr("Prior"), wording.sentences(*texts) or tr("Vague: the records speak for themselves.")),
         *fits.observations_facts(result.observations),
         fits.left_out(result.sample.excluded),
@@ -149,7 +142,7 @@ def document(result: Update) -> Document:
 
 
 def _form(result: Update) -> str:
-    return fit_tables.life_form(result.life().median)
+    return fit_tables.life_form(result.inference.life().median)
 
 
 def _titled(result: Update, title: str) -> str:

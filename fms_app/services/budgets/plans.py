@@ -91,7 +91,7 @@ def load_plan(database: Database, selection: Selection) -> PlanBasis:
     with database.read() as connection:
         name, tubes, selected, plan = _find(connection, selection)
         records = read_records(connection, Selection(kind=selection.kind), tubes)
-        named = models_by_tube(read_library(connection, records.kind), Settings(), records)
+        named = models_by_tube(read_library(connection, records.kind), Settings().model, (), records)
         members = members_of(connection, records, records.tubes, named, Settings())
         stored = read_prices(connection, records.kind)
         versions = [Version.model_validate(runs.result(connection, run)) for run in plan.runs] if plan else []

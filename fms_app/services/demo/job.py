@@ -13,9 +13,8 @@ from fms_app.services.budgets.report import Report, make_report
 from fms_app.services.budgets.simulation import store_simulation
 from fms_app.services.demo import lamps as demo_lamps
 from fms_app.services.demo import office as demo_office
-from fms_app.services.deterioration.fitting.benchmark import benchmark, store_benchmark
-from fms_app.services.deterioration.fitting.observations import records_observations
-from fms_app.services.deterioration.fitting.study import FitReport, store_study, study
+from fms_app.services.deterioration.fitting.fits import FitReport
+from fms_app.services.deterioration.fitting.fits import fit as fit_model
 from fms_app.services.deterioration.saved_models import save_model
 from fms_app.services.inventory.groups import divide
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
@@ -27,6 +26,7 @@ from fms_app.services.policies.schedule import adopt_schedule, optimise_schedule
 from fms_app.services.policies.schedule_inputs import load_schedule_basis
 from fms_app.services.prices import save_prices
 from fms_app.services.records import load_records
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database, open_database
@@ -71,11 +71,11 @@ def run_demo(folder: Path) -> Demo:
         {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
     )
     records = load_records(database, settings.selection)
-    fit = study(records_observations(records, settings))
-    save_model(database, tr("Demo fit"), fit.fit.named, store_study(database, fit))
-    store_benchmark(
-        database, benchmark(records_observations(records, settings).with_settings(family="markov", by="facility"))
-    )
+    fit = fit_model(database, settings)
+    assert isinstance(fit, FitReport)
+    save_model(database, tr("Demo fit"), fit.named, store_run(database, fit.record()))
+    by_tunnel = checked({"fit": {"family": "markov", "by": "facility"}}).over(settings)
+    store_run(database, fit_model(database, by_tunnel).record())
     optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
     lit = checked(
         {

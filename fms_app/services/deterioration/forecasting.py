@@ -1,79 +1,30 @@
 """A model's forecast, beside what the office's own inspections found."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from fms_app.core.arrays import Floats, Ints
-from fms_app.core.hazards import forecast as core
-from fms_app.core.hazards.lives import lives_of, usable_lives
-from fms_app.core.hazards.model import DeteriorationModel
-from fms_app.core.hazards.turnbull import Survival, turnbull
-from fms_app.services.models.library import Library, model_for
+from fms_app.core.arrays import Floats
+from fms_app.core.hazards.curves import Curves, GradesByAge, curves_of, lasting_chances, round_ages
+from fms_app.core.hazards.forecast import grade_shares, matrix_over, years_to_grades
+from fms_app.core.hazards.turnbull import time_to_worst
+from fms_app.progress import Progress, unwatched
+from fms_app.services.models.library import load_library, model_for
 from fms_app.services.models.named import NamedModel, model_json
-from fms_app.services.records import Records
-from fms_app.services.runs import log_run
+from fms_app.services.models.rates import corrected, one_case
+from fms_app.services.records import Records, load_records
+from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import as_toml
+from fms_app.services.settings.sections import ForecastSettings, Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
-
-_POINTS_DRAWN = 161
-_OLDEST_DRAWN = 1000
-_MOST_AGES = 30  # points for each grade
-
-
-@dataclass(frozen=True)
-class GradesByAge:
-    """Inspections of assets never repaired, by band of age."""
-
-    ages: Floats
-    counts: Floats  # [age, grade]
-
-    @classmethod
-    def of(cls, ages: Floats, grades: Ints, size: int, weight: Floats | None = None) -> "GradesByAge":
-        band, weight = cls.bands(ages), np.ones(len(ages)) if weight is None else weight
-        counts = np.bincount(band * size + grades, weight, (band.max(initial=-1) + 1) * size).reshape(-1, size)
-        return cls(np.bincount(band, ages * weight) / counts.sum(axis=1), counts.astype(float))
-
-    @staticmethod
-    def bands(ages: Floats) -> Ints:
-        """Whole years, unless that would be too many or too few."""
-        oldest = ages.max(initial=0)
-        width = max(np.ceil(np.ptp(ages) / _MOST_AGES), 1) if oldest >= 8 else max(oldest, 1e-9) / 16
-        return np.unique(np.round(ages / width), return_inverse=True)[1]
-
-    @property
-    def usual_oldest(self) -> float:
-        """The age that all but a few inspections were within."""
-        counts = np.cumsum(self.counts.sum(axis=1))
-        return float(self.ages[np.searchsorted(counts, 0.98 * counts[-1])]) if len(counts) else 0
-
-    @property
-    def shares(self) -> Floats:
-        return self.counts / self.counts.sum(axis=1, keepdims=True)
-
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """A model as it is drawn, with what was seen. `hazard` is the chance of the worst grade within one `unit`."""
-
-    grades: tuple[str, ...]
-    mean_stays: Floats
-    ages: Floats
-    shares: Floats  # [age, grade]
-    hazard: Floats
-    observed: GradesByAge
-    survival: Survival | None
-    unit: float
-    in_years: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    settings: Settings
-    records: Records | None
+    selection: Selection
+    settings: ForecastSettings
+    records: Records
     named: NamedModel
     ages: Floats
     shares: Floats  # [age, grade]
@@ -82,8 +33,8 @@ class Forecast:
     matrix: Floats
     curves: Curves
 
-    def to_json(self) -> dict[str, Any]:
-        model, spans = self.named.model, self.settings.forecast.lasting_years
+    def to_json(self) -> Json:
+        model, spans = self.named.model, self.settings.lasting_years
         ages = [
             {
                 "age": float(age),
@@ -104,59 +55,40 @@ class Forecast:
             "matrix": self.matrix.tolist(),
         }
 
+    def record(self) -> RunRecord:
+        used = Settings(selection=self.selection, model=self.named.written_out(), forecast=self.settings)
+        toml = as_toml(used, "selection", "model", "forecast")
+        return RunRecord("forecast", self.records.name, self.to_json(), toml, self.records.source.fingerprint)
 
-def forecast(library: Library, records: Records, settings: Settings) -> Forecast:
-    return forecast_of(model_for(library, settings.model, records), records, settings)
 
-
-def forecast_of(named: NamedModel, records: Records | None, settings: Settings) -> Forecast:
-    model, asked = named.model, settings.forecast
-    ages = np.array(_round_ages(model) if asked.ages is None else asked.ages, dtype=float)
-    lasting = np.zeros((len(ages), len(model.rates), len(asked.lasting_years)))
-    for place, years in enumerate(asked.lasting_years):
-        lasting[:, :, place] = 1 - core.transitions(model, ages, years)[:, :-1, -1]
+def forecast(
+    database: Database, settings: Settings, progress: Progress = unwatched, *, unsaved: NamedModel | None = None
+) -> Forecast:
+    records, asked = load_records(database, settings.selection), settings.forecast
+    if unsaved:
+        named = corrected(one_case(unsaved, settings.model.covariates), settings.model)
+    else:
+        named = model_for(load_library(database, settings.selection.kind), settings.model, records)
+    model = named.model
+    ages = np.array(round_ages(model) if asked.ages is None else asked.ages, dtype=float)
     return Forecast(
-        settings=settings,
+        selection=settings.selection,
+        settings=asked,
         records=records,
         named=named,
         ages=ages,
-        shares=core.grade_shares(model, ages),
-        years_to=core.years_to_grades(model, ages),
-        lasting=lasting,
-        matrix=core.matrix_over(model, asked.matrix_age, asked.matrix_years),
-        curves=curves_of(model, *_seen(records, named)),
+        shares=grade_shares(model, ages),
+        years_to=years_to_grades(model, ages),
+        lasting=lasting_chances(model, ages, asked.lasting_years),
+        matrix=matrix_over(model, asked.matrix_age, asked.matrix_years),
+        curves=_curves(named, records),
     )
 
 
-def curves_of(
-    model: DeteriorationModel, observed: GradesByAge, survival: Survival | None, unit: float = 1, in_years: bool = True
-) -> Curves:
-    """The model counts time in multiples of `unit`."""
-    oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest / unit), _OLDEST_DRAWN)
-    ages, stays = np.linspace(0, oldest, _POINTS_DRAWN), unit * np.array(model.mean_stays)
-    shares, hazard = core.grade_shares(model, ages), core.failure_hazard(model, ages)
-    return Curves(model.grades, stays, unit * ages, shares, hazard, observed, survival, unit, in_years)
-
-
-def store_forecast(database: Database, result: Forecast) -> int:
-    full = result.settings.model_copy(update={"model": result.named.written_out()})
-    settings, records = as_toml(full, "selection", "model", "forecast"), result.records
-    subject, fingerprint = (records.name, records.source.fingerprint) if records else ("", "")
-    with database.write("viewer") as connection:
-        return log_run(connection, "forecast", subject, result.to_json(), settings, fingerprint)
-
-
-def _round_ages(model: DeteriorationModel) -> list[float]:
-    """About ten round ages that run past the expected life."""
-    life = min(model.expected_life, _OLDEST_DRAWN / 2)
-    step = next(step for step in (0.5, 1, 2, 5, 10, 20, 50, 100) if step >= life / 7)
-    return [step * count for count in range(math.ceil(1.5 * life / step) + 1)]
-
-
-def _seen(records: Records | None, named: NamedModel) -> tuple[GradesByAge, Survival | None]:
+def _curves(named: NamedModel, records: Records) -> Curves:
+    """With the inspections beside it, unless the model is for other grades or for one case."""
     size = len(named.model.grades)
-    if records is None or not named.suits(records.kind) or named.case:
-        return GradesByAge.of(np.zeros(0), np.zeros(0, dtype=np.int64), size), None
-    histories, everything = records.watched()[0], np.ones(len(records.assets))
-    lives = usable_lives(lives_of(histories.as_lifetimes(size), 2, everything)[0], everything > 0)[0]
-    return GradesByAge.of(*records.histories.unrepaired_by_age(), size), turnbull(lives)
+    if not named.suits(records.kind) or named.case:
+        return curves_of(named.model, GradesByAge.empty(size), None)
+    survival = time_to_worst(records.watched()[0], size, np.ones(len(records.assets)))
+    return curves_of(named.model, GradesByAge.of(*records.histories.unrepaired_by_age(), size), survival)

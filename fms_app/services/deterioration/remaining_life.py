@@ -108,7 +108,7 @@ def outlook(
         models = (
             [named] * len(records.tubes)
             if named
-            else models_by_tube(read_library(connection, records.kind), settings, records)
+            else models_by_tube(read_library(connection, records.kind), settings.model, settings.tubes, records)
         )
         members = members_of(connection, records, records.tubes, models, settings)
     usual = Policy("sequential", habits(records).interval or STATUTORY_INTERVAL, None, ())

@@ -1,6 +1,7 @@
 """Saved deterioration models: finding the one in force, saving, and assigning to tubes."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +12,11 @@ from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services import published
 from fms_app.services.models.named import NamedModel
-from fms_app.services.models.rates import AssetRates, corrected, one_case, with_mean_of
+from fms_app.services.models.rates import AssetRates, corrected, one_case
 from fms_app.services.models.staleness import is_stale
 from fms_app.services.records import Records
 from fms_app.services.selection import Kind, cases_by_tube, find_kind, not_found
-from fms_app.services.settings.sections import ModelSettings
-from fms_app.services.settings.whole import Settings
+from fms_app.services.settings.sections import ModelSettings, TubeCase
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import models
 
@@ -63,17 +63,19 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
     """One model for all of `records`."""
-    chosen = _chosen(library, settings, library.commonest(records) if _unnamed(settings) else "")
-    return corrected(with_mean_of(chosen, records), settings)
+    chosen = _chosen(library, settings, library.commonest(records))
+    return corrected(AssetRates(chosen, records).mean(), settings)
 
 
-def models_by_tube(library: Library, given: Settings, records: Records) -> list[NamedModel]:
+def models_by_tube(
+    library: Library, model: ModelSettings, cases: Sequence[TubeCase], records: Records
+) -> list[NamedModel]:
     """For each tube, the model that the settings give or else its own, with the mean rates of its assets."""
     rates: dict[str, AssetRates] = {}
-    found, cases = [], cases_by_tube(given.tubes, records.tubes)
+    found, by_id = [], cases_by_tube(cases, records.tubes)
     for place, tube in enumerate(records.tubes):
-        settings = cases[tube.id].model if tube.id in cases and given.model == ModelSettings() else given.model
-        chosen = _chosen(library, settings, library.name_for(tube.id) if _unnamed(settings) else "")
+        settings = by_id[tube.id].model if tube.id in by_id and model == ModelSettings() else model
+        chosen = _chosen(library, settings, library.name_for(tube.id))
         require_suitable(chosen, library.kind)
         if chosen.name and not chosen.case:
             rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
@@ -86,23 +88,13 @@ def named_from_row(row: models.ModelRow) -> NamedModel:
     return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
 
 
-def _unnamed(settings: ModelSettings) -> bool:
-    return settings.name is None and settings.rate is None
-
-
 def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:
     if settings.rate is not None:
         shapes = (1.0,) * len(settings.rate) if settings.shape is None else settings.shape
         grades, distribution = settings.grades or library.kind.grades, settings.distribution or "weibull"
         model = DeteriorationModel(grades, shapes, settings.rate, distribution)
-        chosen = NamedModel(
-            "",
-            "settings",
-            model,
-            label=settings.label or "",
-            spread=settings.spread or (),
-            speed_spread=settings.speed_spread or 0,
-        )
+        chosen = NamedModel("", "settings", model, label=settings.label or "")
+        chosen = replace(chosen, spread=settings.spread or (), speed_spread=settings.speed_spread or 0)
     elif settings.name or otherwise:
         chosen = library.find(settings.name or otherwise)
     elif settings.expected_life is not None:  # with nothing else to go on, every grade lasts alike
@@ -120,9 +112,13 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
 
 def require_suitable(chosen: NamedModel, kind: Kind) -> None:
     if not chosen.suits(kind):
-        message = tr(
-            "The model has the grades {grades}, but the records have {scale}. Choose another model.",
-            grades=listed(chosen.model.grades),
-            scale=listed(kind.grades),
-        )
-        raise InputError(message)
+        raise other_grades(chosen, kind.grades)
+
+
+def other_grades(chosen: NamedModel, grades: Sequence[str]) -> InputError:
+    message = tr(
+        "The model has the grades {grades}, but the records have {scale}. Choose another model.",
+        grades=listed(chosen.model.grades),
+        scale=listed(grades),
+    )
+    return InputError(message)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.core.hazards.uncertainty import Spread, Uncertainty
 from fms_app.language import listed, tr
 from fms_app.names import name_key
+from fms_app.services.runs import Json
 from fms_app.services.selection import Kind
 from fms_app.services.settings.sections import ModelSettings
 
@@ -33,18 +33,18 @@ class NamedModel:
     origin: str
     model: DeteriorationModel
     regression: Regression | None = None
-    fit_details: dict[str, Any] = field(default_factory=dict)
+    fit_details: Json = field(default_factory=dict)
     own_rates: bool = False  # whether the rates are the mean over particular assets
     stale: bool = False  # whether the records that it was fitted to have changed
     case: dict[str, float | str] = field(default_factory=dict)  # the covariates that the rates are for
     label: str = ""  # of a written-out model: the saved one that it came from
     speeds: GroupSpeeds | None = None
     unknown_speed: bool = False  # whether some of those assets are in a group that `speeds` lacks
-    spread: Spread = ()  # with `speed_spread`, the doubt about `model`
+    spread: Spread = ()  # with `speed_spread`, the uncertainty of `model`
     speed_spread: float = 0.0
 
     @classmethod
-    def saved(cls, name: str, origin: str, values: dict[str, Any], fit_details: dict[str, Any]) -> "NamedModel":
+    def saved(cls, name: str, origin: str, values: Json, fit_details: Json) -> "NamedModel":
         """From its `definition`."""
         regression = None
         if "link" in values:
@@ -73,8 +73,8 @@ class NamedModel:
     def has_grades(self, grades: Sequence[str]) -> bool:
         return list(map(name_key, self.model.grades)) == list(map(name_key, grades))
 
-    def definition(self) -> dict[str, Any]:
-        values: dict[str, Any] = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
+    def definition(self) -> Json:
+        values: Json = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
         if self.model.distribution != "weibull":
             values["distribution"] = self.model.distribution
         if self.regression:
@@ -86,19 +86,18 @@ class NamedModel:
 
     def written_out(self) -> ModelSettings:
         model = self.model
-        law = "lognormal" if model.distribution == "lognormal" else None
-        uncertainty: dict[str, Any] = {"spread": self.spread or None, "speed_spread": self.speed_spread or None}
         return ModelSettings(
             grades=model.grades,
             shape=model.shapes,
             rate=model.rates,
-            distribution=law,
+            distribution="lognormal" if model.distribution == "lognormal" else None,
             label=self.name or self.label or None,
-            **uncertainty,
+            spread=self.spread or None,
+            speed_spread=self.speed_spread or None,
         )
 
 
-def posterior_json(posterior: Gaussian) -> dict[str, Any]:
+def posterior_json(posterior: Gaussian) -> Json:
     """For a model's evidence. It keeps only the terms that act on some stay."""
     layout, kept = posterior.layout, posterior.layout.used.any(axis=0)
     arrays = {
@@ -122,7 +121,7 @@ def model_warnings(used: Sequence[NamedModel]) -> list[str]:
     return warnings
 
 
-def model_json(named: NamedModel) -> dict[str, Any]:
+def model_json(named: NamedModel) -> Json:
     model = named.model
     form = {"shape": [*model.shapes], "rate": [*model.rates], "distribution": model.distribution}
     return {"name": named.name or named.label or None, "grades": [*model.grades], **form, "stale": named.stale}

@@ -28,7 +28,7 @@ class AssetRates:
         count = len(records.assets) if named.suits(records.kind) else 0
         columns = _columns(named, records) if count else {}
         self._terms, self.rates = _terms(named, columns, count), rates_by_row(named, columns, count)
-        # One row for each group, and a last for the rest: speed, its spread, and its shifts.
+        # The rows of `GroupSpeeds.groups`, and a last for assets in none of them, at the frailty's prior.
         self._groups, self._group = np.ones((1, 2)) * [1, 0], np.zeros(count, dtype=np.int64)
         if speeds := named.speeds:
             shifts = len(next(iter(speeds.groups.values()))) - 2
@@ -54,15 +54,8 @@ class AssetRates:
             named = replace(named, own_rates=True, unknown_speed=bool((group < 0).any()))
         if self._posterior is None:
             return named
-        speeds = self._groups[group, 0]
-        shares = np.bincount(group % len(self._groups), speeds, len(self._groups)) / speeds.sum()
-        spread = self._posterior.spread(terms, speeds, shares @ self._groups[:, 2:] if named.speeds else 0)
-        own = round(float(np.linalg.norm(shares * self._groups[:, 1])), 4)
-        return replace(named, spread=_rounded(spread), speed_spread=own)
-
-
-def with_mean_of(named: NamedModel, records: Records) -> NamedModel:
-    return AssetRates(named, records).mean()
+        spread, own = self._posterior.frailty_spread(terms, self._groups, group)
+        return replace(named, spread=_rounded(spread), speed_spread=round(own, 4))
 
 
 def rates_by_row(named: NamedModel, columns: Mapping[str, Values], rows: int) -> Floats:
@@ -80,10 +73,9 @@ def one_case(chosen: NamedModel, given: Mapping[str, float | str]) -> NamedModel
     if chosen.regression is None or values.keys() != levels.keys():
         raise _bad_case(levels)
     if np.isnan(rates := chosen.regression.rates(values, 1)).any():
-        raise InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
-    spread = (
-        _rounded(posterior.spread(_terms(chosen, values, 1), np.ones(1))) if (posterior := chosen.posterior) else ()
-    )
+        raise no_positive_rate()
+    posterior = chosen.posterior
+    spread = _rounded(posterior.spread(_terms(chosen, values, 1), np.ones(1))) if posterior else ()
     return NamedModel(
         chosen.name,
         chosen.origin,
@@ -118,6 +110,10 @@ def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
     return NamedModel(
         "", "corrected", chosen.model.corrected(settings.expected_life), fit_details={"from": chosen.name}
     )
+
+
+def no_positive_rate() -> InputError:
+    return InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
 
 
 def _bad_case(levels: Mapping[str, tuple[str, ...]]) -> InputError:

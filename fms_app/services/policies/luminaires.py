@@ -191,7 +191,7 @@ def load_basis(database: Database, settings: Settings) -> Basis:
     if alone:
         sites = [Site(None, settings.tube.assets or 0, model_for(library, settings.model, records))]
     else:
-        named = models_by_tube(library, settings, records)
+        named = models_by_tube(library, settings.model, settings.tubes, records)
         sites = [
             Site(tube, int((records.tube_of_asset == place).sum()), named[place], adopted.get(tube.id))
             for place, tube in enumerate(records.tubes)

@@ -117,7 +117,9 @@ def load_members(database: Database, settings: Settings) -> Members:
         records = read_records(connection, selection)
         tubes = find_tubes(connection, selection) if selection.group else records.tubes
         library, stored = read_library(connection, records.kind), read_prices(connection, records.kind)
-        members = members_of(connection, records, tubes, models_by_tube(library, settings, records), settings)
+        members = members_of(
+            connection, records, tubes, models_by_tube(library, settings.model, settings.tubes, records), settings
+        )
     return Members(records, members, stored)
 
 

@@ -8,24 +8,26 @@ import pytest
 from scipy import stats
 
 from fms_app.errors import InputError
+from fms_app.progress import unwatched
 from fms_app.services.deterioration import saved_models
-from fms_app.services.deterioration.fitting.backtest import backtest
+from fms_app.services.deterioration.fitting import fits
+from fms_app.services.deterioration.fitting.backtest import backtest_of
 from fms_app.services.deterioration.fitting.chow import chow_test
-from fms_app.services.deterioration.fitting.observations import load_observations, records_observations
-from fms_app.services.deterioration.fitting.study import store_study, study
+from fms_app.services.deterioration.fitting.observations import records_observations
 from fms_app.services.deterioration.remaining_life import outlook
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.models import library as models
 from fms_app.services.policies.luminaires import load_basis, optimise
 from fms_app.services.records import load_records
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections import CompareSettings, FitSettings, ModelSettings, Selection
 
 LAMPS = {"kind": "lamp"}
 
 
 def fit(database, selection=None, **asked):
-    return study(load_observations(database, checked({"selection": selection or {}, "fit": asked})))
+    return fits.fit(database, checked({"selection": selection or {}, "fit": asked}))
 
 
 def lamp_log(count=400, shape=2.5, scale=3.0, began=date(2010, 1, 1)):
@@ -63,7 +65,7 @@ def test_a_fit_gives_each_tube_its_own_rates(demo):
     assert found.effects == {"lighting": ["OK"]}
     saved_models.save_model(demo, "ours", found.named)
     assert saved_models.assign_model(demo, "OURS", Selection(route="Mountain Road")) == 6
-    by_tube = models.models_by_tube(models.load_library(demo, "luminaire"), checked({}), records)
+    by_tube = models.models_by_tube(models.load_library(demo, "luminaire"), ModelSettings(), (), records)
     named = {tube.facility: each for tube, each in zip(records.tubes, by_tube, strict=True)}
     assert named["Aoba Tunnel"].name == "steel-luminaire"
     intercept, entrance = found.estimates.coefficients[0]
@@ -80,7 +82,7 @@ def test_a_saved_fit_goes_stale_only_when_its_own_records_change(demo, write):
         return " ".join(optimise(load_basis(demo, settings), settings).warnings)
 
     result = fit(demo, {"facility": "Sasagawa Tunnel"}, family="markov")
-    saved_models.save_model(demo, "ours", result.fit.named, store_study(demo, result))
+    saved_models.save_model(demo, "ours", result.fit.named, store_run(demo, result.record()))
     assert "have changed" not in after("Hinode Tunnel")
     assert "have changed since ours was fitted" in (warnings := after("Sasagawa Tunnel"))
     assert "few or weak records" in warnings
@@ -194,17 +196,18 @@ def test_the_chow_test_tells_a_fast_tunnel_from_a_slow_one_but_not_two_tubes_of_
 
 def test_the_back_test_prefers_the_true_family_and_never_sees_the_last_round(demo):
     def run(records):
-        return backtest(records_observations(records, checked({})), models.load_library(demo, "luminaire"))
+        observations, library = records_observations(records, FitSettings()), models.load_library(demo, "luminaire")
+        return backtest_of(observations, library, ModelSettings(), CompareSettings(), unwatched)
 
     records = load_records(demo, Selection(facility="Aoba Tunnel"))
     result = run(records)
     assert {each.method for each in result.forecasters[:2]} == {"multistage", "preset"}
     assert all(map(result.clearly_beaten, result.forecasters[2:]))
-    assert result.found.sum() == len(records.assets)
+    assert result.held_out.found.sum() == len(records.assets)
     last = str(result.dates[0])
     spoilt = [each._replace(grade=3) if each.date == last else each for each in records.inspections]
     other = run(replace(records, inspections=spoilt))
-    predicted = [{each.method: each.predicted.tolist() for each in test.forecasters} for test in (result, other)]
+    predicted = [{each.method: each.score.predicted.tolist() for each in test.forecasters} for test in (result, other)]
     assert predicted[0] == predicted[1]
 
 
@@ -250,4 +253,4 @@ def test_a_log_that_falls_silent_has_ended_and_a_logged_lamp_is_known_to_work(da
 def test_a_case_far_from_the_records_is_refused(demo):
     asked = {"fit": {"family": "markov", "covariates": ["length_m"]}, "model": {"covariates": {"length_m": 90_000}}}
     with pytest.raises(InputError, match="from 280 to 4150"):
-        study(load_observations(demo, checked(asked)))
+        fits.fit(demo, checked(asked))

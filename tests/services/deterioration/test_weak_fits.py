@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 from fms_app.errors import InputError
-from fms_app.presentation.deterioration import comparisons, fits
+from fms_app.presentation.deterioration import comparisons, fitting
 from fms_app.services.deterioration.fitting.backtest import backtest
+from fms_app.services.deterioration.fitting.fits import fit
 from fms_app.services.deterioration.fitting.observations import load_observations
-from fms_app.services.deterioration.fitting.study import study
-from fms_app.services.models.library import load_library
 from fms_app.services.settings.files import checked
 
 
@@ -38,12 +37,10 @@ def test_scrappy_records_never_give_a_fault_or_a_nan(database, write, seed):
         "covariates": ["x"] * int(random.integers(2)),
         "installation": bool(random.random() < 0.8),
     }
-    observations = load_observations(database, checked({"fit": asked}))
-    for work, show in (
-        (study, fits.document),
-        (lambda each: backtest(each, load_library(database, "luminaire")), comparisons.backtest_document),
-    ):
+    settings = checked({"fit": asked})
+    load_observations(database, settings.selection, settings.fit, False)  # the table itself is never refused
+    for work, show in ((fit, fitting.document), (backtest, comparisons.backtest_document)):
         with suppress(InputError):
-            result = work(observations)
+            result = work(database, settings)
             assert "NaN" not in json.dumps(result.to_json(), allow_nan=False)
             assert "nan" not in repr(show(result))

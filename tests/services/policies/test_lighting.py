@@ -6,8 +6,7 @@ import pytest
 from fms_app.core.policies.lamps import LampPolicy
 from fms_app.errors import InputError
 from fms_app.services.admin.history import list_runs
-from fms_app.services.deterioration.fitting.observations import load_observations
-from fms_app.services.deterioration.fitting.study import study
+from fms_app.services.deterioration.fitting import fits
 from fms_app.services.fiscal import months_after
 from fms_app.services.policies.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
 from fms_app.services.policies.lamps_due import lamps_due
@@ -116,9 +115,5 @@ def test_bad_searches_are_refused(database, values, words):
 
 def test_the_demos_lamps_and_ballasts_give_back_their_presets(demo):
     for kind, shape in (("lamp", 1.44), ("ballast", 4.82)):
-        fit = study(
-            load_observations(
-                demo, checked({"selection": {"kind": kind}, "fit": {"family": "weibull", "select": True}})
-            )
-        ).fit
+        fit = fits.fit(demo, checked({"selection": {"kind": kind}, "fit": {"family": "weibull", "select": True}})).fit
         assert fit.estimates.shape(0).low < shape < fit.estimates.shape(0).high

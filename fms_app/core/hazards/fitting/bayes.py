@@ -15,6 +15,7 @@ from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.errors import InputError
 from fms_app.progress import Progress, part, unwatched
 
+LifeRange = tuple[float, float, float]  # the 2.5th, 50th and 97.5th percentile of the expected life
 _NUDGE = 1e-5
 _LONGEST_LOG_STAY = 50
 _WANTED_DRAWS, _WANTED_COSTLY_DRAWS = 1500, 400
@@ -25,7 +26,7 @@ class Prior:
     """A belief, whose whole life may be set apart: `life` is its 2.5th, 50th and 97.5th percentile."""
 
     gaussian: Gaussian
-    life: tuple[float, float, float] | None = None
+    life: LifeRange | None = None
 
     @property
     def size(self) -> int:

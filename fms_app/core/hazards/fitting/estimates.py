@@ -27,6 +27,10 @@ class Interval:
         variance = variance if variance >= 0 else 1e6  # rounding error has swamped it
         return cls(*np.exp(np.clip(log_value + Z_95 * np.sqrt(variance) * np.array([0, -1, 1]), -700, 700)).tolist())
 
+    @property
+    def log_sd(self) -> float:
+        return float(np.log(self.high / self.value)) / Z_95
+
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
@@ -55,10 +59,8 @@ class Estimates:
         free = np.flatnonzero(np.append(used, [likelihood.free_shapes] * objective.stays))
         values, jacobian = objective.in_users_units(maximum.parameters)
         every, covariance = np.zeros(used.size + objective.stays), np.zeros((used.size + objective.stays,) * 2)
-        every[free], covariance[np.ix_(free, free)] = (
-            values,
-            jacobian @ maximum.covariance[: len(free), : len(free)] @ jacobian.T,
-        )
+        every[free] = values
+        covariance[np.ix_(free, free)] = jacobian @ maximum.covariance[: len(free), : len(free)] @ jacobian.T
         return cls(
             link=design.link,
             distribution=likelihood.distribution,

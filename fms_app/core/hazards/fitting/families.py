@@ -1,13 +1,13 @@
 """The families of model, and fitting one by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.core.hazards.covariates import Design
+from fms_app.core.hazards.covariates import Design, Effect
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.estimates import Estimates
 from fms_app.core.hazards.fitting.lifetimes import LifetimeLikelihood
@@ -35,6 +35,19 @@ class Problem:
     data: Pairs | Lives
     design: Design
 
+    @property
+    def distribution(self) -> DistributionName:
+        return "lognormal" if self.family == "lognormal" else "weibull"
+
+    @property
+    def covariates(self) -> Floats:
+        return self.design.matrix[self.data.source]
+
+    def with_effects(self, effects: frozenset[Effect]) -> "Problem":
+        design = self.design
+        used = [[(stay, term.covariate) in effects for term in design.terms] for stay in range(len(design.used))]
+        return replace(self, design=replace(design, used=np.array(used, dtype=bool).reshape(design.used.shape)))
+
     def likelihood(self, keys: Floats, units: Floats | None = None) -> Likelihood:
         """`keys` are what, by source, must be equal for two observations to be merged."""
         if isinstance(self.data, Pairs):
@@ -42,8 +55,7 @@ class Problem:
         free = self.family not in AGELESS
         if len(self.grades) > 2:
             return MultistageLikelihood(self.grades, self.data, keys, free, units)
-        distribution: DistributionName = "lognormal" if self.family == "lognormal" else "weibull"
-        return LifetimeLikelihood(self.grades, self.data, keys, distribution, free, units)
+        return LifetimeLikelihood(self.grades, self.data, keys, self.distribution, free, units)
 
     def objective(self) -> Objective:
         return Objective(self.grades, self.likelihood(self.design.in_use), self.design)

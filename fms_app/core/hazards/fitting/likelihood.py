@@ -69,3 +69,11 @@ def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> 
             )
             raise Undetermined(message)
     return exposure / departures
+
+
+def too_few_records(name: str) -> str:
+    return tr(
+        "The records do not determine {name}. Use more records or fewer covariates, "
+        "or correct a preset by expected life.",
+        name=name,
+    )

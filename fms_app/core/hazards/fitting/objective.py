@@ -10,7 +10,7 @@ import scipy
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.covariates import Design
-from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined
+from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined, too_few_records
 from fms_app.core.hazards.model import SHAPE_RANGE
 from fms_app.language import tr
 
@@ -145,11 +145,7 @@ class Objective:
                 name=self.name(place),
             )
         else:
-            text = tr(
-                "The records do not determine {name}. Use more records or fewer covariates, "
-                "or correct a preset by expected life.",
-                name=self.name(place),
-            )
+            text = too_few_records(self.name(place))
         return Undetermined(text, stay, term if term is not None and term >= 0 else None)
 
     def _slopes(self, wear: Floats) -> list[Floats | float]:

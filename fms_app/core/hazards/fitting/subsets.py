@@ -1,19 +1,19 @@
 """Choosing covariates, grade by grade."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 import scipy
 
 from fms_app.core.arrays import Floats
+from fms_app.core.hazards.covariates import Effect
 from fms_app.core.hazards.fitting.estimates import Estimates
 from fms_app.core.hazards.fitting.families import Problem, fit
 from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.progress import Progress, part
 
-Effect = tuple[int, str]  # a covariate on one stay
 Subset = frozenset[Effect]
 MOST_CANDIDATES = 8
 _REFITTED = 4
@@ -43,15 +43,11 @@ def choose_covariates(problem: Problem, signs: Mapping[int, int], progress: Prog
     design = problem.design
 
     def trial(subset: Subset, near: Estimates | None, start: float, end: float) -> Trial:
-        used = [[(stay, term.covariate) in subset for term in design.terms] for stay in range(len(design.used))]
-        narrowed = replace(problem, design=replace(design, used=np.array(used, dtype=bool).reshape(design.used.shape)))
+        narrowed = problem.with_effects(subset)
         return Trial(subset, narrowed, fit(narrowed, part(progress, start, end), near))
 
     plain, refused = trial(frozenset(), None, 0, 0.15), []
-    effects, full = (
-        frozenset((int(stay), design.terms[term].covariate) for stay, term in np.argwhere(design.used)),
-        plain,
-    )
+    effects, full = design.effects, plain
     while effects and full is plain:
         try:
             full = trial(effects, plain.estimates, 0.15, 0.4)

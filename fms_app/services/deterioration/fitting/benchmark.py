@@ -2,46 +2,24 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
-from fms_app.core.hazards.fitting.estimates import Interval
+from fms_app.core.hazards.fitting.benchmark import GroupRating, rate_groups
 from fms_app.core.hazards.fitting.mixture import Frailties, fit_mixture
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.deterioration.fitting.family_fit import Fit, count_json, fit_of
+from fms_app.services.deterioration.fitting.choosing import chosen_fit
+from fms_app.services.deterioration.fitting.family_fit import Fit, fit_of
 from fms_app.services.deterioration.fitting.observations import Observations
-from fms_app.services.deterioration.fitting.study import chosen_fit
+from fms_app.services.deterioration.fitting.sample import count_json
 from fms_app.services.inventory.flags import BENCHMARK
 from fms_app.services.models.named import GroupSpeeds, NamedModel
-from fms_app.services.runs import log_run
-from fms_app.services.settings.files import as_toml
-from fms_app.store.database import Database
+from fms_app.services.runs import Json, RunRecord
 
 MOST_GROUPS = 20_000
 _FEW_GROUPS = 5
-
-Verdict = Literal["fastest", "faster", "unclear", "slower"]
-
-
-@dataclass(frozen=True, eq=False)
-class GroupRating:
-    """`standard_rate` is what the group's covariates alone would give, and `stays` are its own mean stays."""
-
-    key: str
-    name: str
-    observations: float
-    frailty: Interval
-    standard_rate: float
-    stays: Floats
-    verdict: Verdict
-
-    @property
-    def life(self) -> float:
-        return float(self.stays.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +33,7 @@ class Benchmark:
     percentiles: tuple[float, float]
     saved: GroupSpeeds
 
-    @property
+    @cached_property
     def named(self) -> NamedModel:
         return replace(self.fit.named, speeds=self.saved if self.frailties.variance else None)
 
@@ -64,7 +42,7 @@ class Benchmark:
         few = tr("With only {count} groups, how much they vary is itself uncertain.", count=len(self.groups))
         return self.fit.warnings + [few] * (len(self.groups) < _FEW_GROUPS)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         groups = [
             {
                 "name": each.name,
@@ -88,13 +66,16 @@ class Benchmark:
             "warnings": self.warnings,
         }
 
+    def record(self) -> RunRecord:
+        records = self.fit.observations.records
+        return self.fit.observations.record(BENCHMARK, self.to_json() | {"kind": records and records.kind.name})
+
 
 def benchmark(observations: Observations, progress: Progress = unwatched) -> Benchmark:
     pooled = chosen_fit(observations, part(progress, 0, 0.3))[0]
     grouping, problem = pooled.sample.grouping, pooled.sample.problem
     assert grouping
-    sources, weight = problem.data.source, problem.data.weight
-    present = np.unique(grouping.group[sources])
+    present = np.unique(grouping.group[problem.data.source])
     if not 2 <= len(present) <= MOST_GROUPS:
         message = tr(
             "A benchmark compares 2 to {most:,} groups, but the usable records have {count:,} of {by}. "
@@ -106,44 +87,8 @@ def benchmark(observations: Observations, progress: Progress = unwatched) -> Ben
         raise InputError(message)
     group = np.searchsorted(present, grouping.group).clip(0, len(present) - 1)
     estimates, frailties = fit_mixture(problem, group, pooled.estimates, part(progress, 0.3, 1))
-    fit = replace(fit_of(pooled.sample, estimates), subsets=pooled.subsets)
-
-    counts, rates = np.bincount(group[sources], weight), estimates.rates(problem.design.matrix[sources])
-    relative = (
-        np.column_stack([np.bincount(group[sources], weight * each) / counts for each in rates.T]) / fit.pooled.rates
-    )
-    overall = np.exp(fit.pooled.log_stays)
-    standard = overall * relative ** (-1 / estimates.shapes)
-    # The one rate that a speed multiplies: 1 ÷ life, raised about the overall life to the stays' mean shape.
-    power = overall.sum() / (overall / estimates.shapes).sum()
-    standard_rate = (overall.sum() / standard.sum(axis=1)) ** power / overall.sum()
-    median, high = np.quantile(standard_rate * frailties.mean, [0.5, 0.95]).tolist()
-
-    def standing(at: int) -> GroupRating:
-        speed, rate = (
-            Interval(*(float(each[at]) for each in (frailties.mean, frailties.low, frailties.high))),
-            standard_rate[at],
-        )
-        verdict: Verdict = "faster" if speed.low > 1 else "slower" if speed.high < 1 else "unclear"
-        if frailties.variance and speed.value * rate >= high and speed.low * rate > median:
-            verdict = "fastest"
-        stays = standard[at] * speed.value ** (-1 / estimates.shapes)
-        return GroupRating(keys[at], grouping.names[present[at]], float(counts[at]), speed, float(rate), stays, verdict)
-
-    keys, columns = (
-        [grouping.keys[each] for each in present],
-        (frailties.mean, frailties.log_sd, frailties.shifts.round(6)),
-    )
-    saved = GroupSpeeds(
-        grouping.by, frailties.variance, dict(zip(keys, np.column_stack(columns).tolist(), strict=True))
-    )
-    ranked = sorted(map(standing, range(len(present))), key=lambda each: -each.frailty.value * each.standard_rate)
-    return Benchmark(fit, grouping.by, frailties, ranked, (median, high), saved)
-
-
-def store_benchmark(database: Database, result: Benchmark) -> int:
-    observations = result.fit.observations
-    settings = as_toml(observations.settings, "fit", "selection")
-    values = result.to_json() | {"kind": observations.records and observations.records.kind.name}
-    with database.write("viewer") as connection:
-        return log_run(connection, BENCHMARK, observations.subject, values, settings, observations.source_fingerprint)
+    fit = fit_of(pooled.sample, estimates, pooled.subsets)
+    labels = [(grouping.keys[each], grouping.names[each]) for each in present]
+    rows = np.column_stack([frailties.mean, frailties.log_sd, frailties.shifts.round(6)]).tolist()
+    saved = GroupSpeeds(grouping.by, frailties.variance, {key: row for (key, _), row in zip(labels, rows, strict=True)})
+    return Benchmark(fit, grouping.by, frailties, *rate_groups(problem, group, estimates, frailties, labels), saved)

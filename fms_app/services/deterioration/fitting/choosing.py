@@ -1,24 +1,27 @@
 """Fitting every family that suits the evidence, and recommending one."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from fms_app.core.hazards.fitting import families
 from fms_app.core.hazards.fitting.families import LIFETIMES, Family
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES
-from fms_app.core.hazards.histories import Histories, Pairs
+from fms_app.core.hazards.histories import Pairs
 from fms_app.errors import InputError
+from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import sample_of
+from fms_app.services.runs import Json
+from fms_app.services.wording import column_name, duration, family_name, life_form, sentences
 
 _NAMES = {"remark", "asset"}
 _MOST_LEVELS = 6
 _MOSTLY_KNOWN = 0.95
+_CLEAR_LEAD = 2  # in AIC
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Candidate:
     aic: float | None = None
     fault: str = ""
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         fit = self.fit
         if fit is None:
             return {"family": self.family, "error": self.fault}
@@ -44,13 +47,11 @@ class Candidate:
 
 
 def suitable_families(observations: Observations) -> tuple[Family, ...]:
-    data = observations.data
-    if isinstance(data, Pairs):
+    if isinstance(observations.data, Pairs):
         return ("markov",)
     if len(observations.grades) > 2:
         return "markov", "multistage"
-    ages = data.ages[data.is_sighting] if isinstance(data, Histories) else np.zeros(0)
-    return ("markov", *LIFETIMES) if 2 * np.isnan(ages).sum() > len(ages) else LIFETIMES
+    return ("markov", *LIFETIMES) if observations.lacks_ages else LIFETIMES
 
 
 def likely_covariates(observations: Observations) -> tuple[str, ...]:
@@ -60,7 +61,7 @@ def likely_covariates(observations: Observations) -> tuple[str, ...]:
     """
     likely, live = [], np.flatnonzero(observations.weights).tolist()
     for name in observations.records.attribute_names if observations.records else observations.covariate_names:
-        if name not in _NAMES and name_key(name) != name_key(observations.settings.fit.by or ""):
+        if name not in _NAMES and name_key(name) != name_key(observations.settings.by or ""):
             column = observations.covariate(name)
             values = [value for row in live if (value := column[row]) is not None]
             different = set(values)
@@ -90,15 +91,50 @@ def rank_families(observations: Observations, progress: Progress) -> list[Candid
     return sorted(candidates, key=standing)
 
 
+def chosen_fit(observations: Observations, progress: Progress) -> tuple[Fit, list[Candidate]]:
+    asked = observations.settings
+    if asked.select or asked.family == "best":
+        covariates = asked.covariates if asked.every_covariate else likely_covariates(observations)
+        observations = observations.with_settings(select=True, covariates=covariates)
+    if asked.family != "best":
+        return fit_family(observations, asked.family, progress), []
+    ranking = rank_families(observations, progress)
+    assert ranking[0].fit
+    return ranking[0].fit, ranking
+
+
+def recommendation(ranking: list[Candidate]) -> str:
+    if not ranking or (best := ranking[0].fit) is None:
+        return ""
+    model, aic = family_name(best.family), ranking[0].aic
+    if best.effects:
+        model = tr("{model} with {covariates}", model=model, covariates=listed(list(map(column_name, best.effects))))
+    if not any(each.fit for each in ranking[1:]):
+        return tr("Use the {model}: it is the only one that these records allow.", model=model)
+    leads = {each.fit: each.aic - aic for each in ranking[1:] if each.fit and each.aic is not None and aic is not None}
+    if not leads or min(leads.values()) < 0:
+        return tr("Use the {model}: these records are too weak for the others.", model=model)
+    if min(leads.values()) >= _CLEAR_LEAD:
+        return tr("Use the {model}: it fits the records clearly best.", model=model)
+    others = [
+        tr(
+            "The {model} fits about as well, and gives {life}.",
+            model=family_name(fit.family),
+            life=duration(fit.life().value, fit.observations.in_years, life_form(fit.life().value)),
+        )
+        for fit, lead in leads.items()
+        if lead < _CLEAR_LEAD and abs(np.log(fit.life().value / best.life().value)) > 0.2
+    ]
+    return sentences(tr("Use the {model}: it fits best, though not by much.", model=model), *others[:1])
+
+
 def _on_lives(markov: Candidate, progress: Progress) -> Candidate:
     """Pairs and histories are different data, so for comparison the Markov model is fitted to the histories too."""
     if markov.fit is None:
         return markov
     try:
-        problem, effects = sample_of(markov.fit.observations, "markov", as_lives=True).problem, markov.fit.effects
-        design = problem.design
-        used = [[grade in effects.get(term.covariate, ()) for term in design.terms] for grade in problem.grades[:-1]]
-        problem = replace(problem, design=replace(design, used=np.array(used, dtype=bool)))
-        return replace(markov, aic=families.fit(problem, progress).aic)
+        problem = sample_of(markov.fit.observations, "markov", as_lives=True).problem
+        estimates = families.fit(problem.with_effects(markov.fit.sample.problem.design.effects), progress)
+        return replace(markov, aic=estimates.aic)
     except InputError:
         return replace(markov, aic=None)

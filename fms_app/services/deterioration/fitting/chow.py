@@ -1,12 +1,11 @@
 """The Chow test: whether two sets of records deteriorate differently (3.5.43)."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import scipy
 
 from fms_app.core.hazards.fitting import families
+from fms_app.core.hazards.fitting.diagnostics import likelihood_ratio
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
@@ -20,9 +19,9 @@ from fms_app.services.deterioration.fitting.observations import (
 )
 from fms_app.services.deterioration.fitting.sample import Sample, sample_of
 from fms_app.services.records import load_records
-from fms_app.services.runs import log_run
+from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import as_toml
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections import CompareSettings, FitSettings, Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 
@@ -31,10 +30,14 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Chow:
-    settings: Settings
     first: Fit
     second: Fit
     pooled: Fit
+    statistic: float
+    p_value: float
+    selection: Selection
+    settings: FitSettings
+    compare: CompareSettings
 
     @property
     def subject(self) -> str:
@@ -43,23 +46,10 @@ class Chow:
         )
 
     @property
-    def statistic(self) -> float:
-        return max(2 * (self.first.estimates.loglik + self.second.estimates.loglik - self.pooled.estimates.loglik), 0)
-
-    @property
-    def p_value(self) -> float:
-        """The degrees of freedom are the parameters of one fit."""
-        return float(scipy.special.chdtrc(self.pooled.estimates.size, self.statistic))
-
-    @property
     def differ(self) -> bool:
         return self.p_value < SIGNIFICANCE
 
-    @property
-    def cautions(self) -> int:
-        return len(self.first.cautions) + len(self.second.cautions)
-
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         fits = {"first": self.first, "second": self.second, "pooled": self.pooled}
         return {
             "statistic": self.statistic,
@@ -69,10 +59,16 @@ class Chow:
             **{key: {"name": fit.observations.subject} | fit.to_json() for key, fit in fits.items()},
         }
 
+    def record(self) -> RunRecord:
+        used = Settings(selection=self.selection, fit=self.settings, compare=self.compare)
+        toml = as_toml(used, "selection", "fit", "compare")
+        return RunRecord("compare chow", self.subject, self.to_json(), toml, self.pooled.sample.fingerprint)
+
 
 def chow_test(database: Database, settings: Settings, progress: Progress = unwatched) -> Chow:
     """The selection against [compare] against, less what they share; or with none given, against all the rest."""
-    first, second = _sides(database, settings)
+    selection, asked, compare = settings.selection, settings.fit, settings.compare
+    first, second = _sides(database, selection, compare.against or Selection(), asked, settings.prior.informs)
     if not first.weights.any():
         raise InputError(tr("{name} has no records. Choose another selection.", name=first.subject))
     if not second.weights.any():
@@ -82,26 +78,38 @@ def chow_test(database: Database, settings: Settings, progress: Progress = unwat
                 name=first.subject,
             )
         )
-    pooled = replace(first, weights=first.weights + second.weights, subject=tr("Both together")).with_settings(
-        select=False
-    )
-    if settings.fit.family != "best":
-        return _test(settings, first, second, sample_of(pooled, settings.fit.family), progress)
-    # A model that ignores ageing would find a difference between any old tunnel and any new one.
-    results, fault = [], None
-    for fit in filter(None, (each.fit for each in rank_families(pooled, part(progress, 0, 0.5)))):
+    both = replace(first, weights=first.weights + second.weights, subject=tr("Both together"))
+    both = both.with_settings(select=False)
+    if asked.family == "best":
+        fits = _best_fits(first, second, both, progress)
+    else:
+        fits = _fits(first, second, sample_of(both, asked.family), progress)
+    statistic, p_value = likelihood_ratio(*(each.estimates for each in fits))
+    return Chow(fits[0], fits[1], fits[2], statistic, p_value, selection, asked, compare)
+
+
+def _best_fits(first: Observations, second: Observations, both: Observations, progress: Progress) -> list[Fit]:
+    """`_fits` of the best-ranked family with the fewest cautions on the two sides.
+
+    A model that ignores ageing would find a difference between any old tunnel and any new one.
+    """
+    by_cautions: dict[int, list[Fit]] = {}
+    fault = None
+    for fit in filter(None, (each.fit for each in rank_families(both, part(progress, 0, 0.5)))):
         try:
-            results.append(_test(settings, first, second, fit.sample, part(progress, 0.5, 1)))
+            fits = _fits(first, second, fit.sample, part(progress, 0.5, 1))
+            by_cautions.setdefault(len(fits[0].cautions) + len(fits[1].cautions), fits)
         except InputError as error:
             fault = error
-        if results and not results[-1].cautions:
+        if 0 in by_cautions:
             break
-    if fault and not results:
+    if fault and not by_cautions:
         raise fault
-    return min(results, key=lambda result: result.cautions)
+    return by_cautions[min(by_cautions)]
 
 
-def _test(settings: Settings, first: Observations, second: Observations, both: Sample, progress: Progress) -> Chow:
+def _fits(first: Observations, second: Observations, both: Sample, progress: Progress) -> list[Fit]:
+    """The fit of each side, and then of both together."""
     fits = []
     for count, side in enumerate((first, second, both.observations)):
         try:
@@ -111,27 +119,19 @@ def _test(settings: Settings, first: Observations, second: Observations, both: S
             fits.append(fit_of(sample, families.fit(sample.problem, part(progress, count / 3, (count + 1) / 3))))
         except InputError as error:
             raise InputError(f"{side.subject}: {error}") from None
-    return Chow(settings, *fits)
+    return fits
 
 
-def store_chow(database: Database, result: Chow) -> int:
-    settings = as_toml(result.settings, "selection", "fit", "compare")
-    with database.write("viewer") as connection:
-        return log_run(
-            connection, "compare chow", result.subject, result.to_json(), settings, result.pooled.fingerprint
-        )
-
-
-def _sides(database: Database, settings: Settings) -> tuple[Observations, Observations]:
-    selection, against = settings.selection, settings.compare.against or Selection()
-    if settings.fit.table:
-        if selection.places or against.places:
-            raise InputError(tr("Give either a table or a selection, not both."))
-        whole = table_observations(settings)
+def _sides(
+    database: Database, selection: Selection, against: Selection, asked: FitSettings, has_prior: bool
+) -> tuple[Observations, Observations]:
+    """The two sets, as weights on one list of sources. Assets in both count only for the first."""
+    if asked.table:
+        whole = table_observations(asked, against if against.places else selection)  # it refuses any place
         sides = [(whole.having(each.where), filtered_name(whole.subject, each.where)) for each in (selection, against)]
     else:
         every = load_records(database, Selection(kind=selection.kind))
-        whole, ids, sides = records_observations(every, settings), [asset.id for asset in every.assets], []
+        whole, ids, sides = records_observations(every, asked, has_prior), [asset.id for asset in every.assets], []
         for each in (selection, against.model_copy(update={"kind": selection.kind})):
             records = load_records(database, each) if each.places else every.where(each.where)
             sides.append((np.isin(ids, [asset.id for asset in records.assets]), records.name))

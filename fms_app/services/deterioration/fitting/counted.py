@@ -3,7 +3,6 @@
 import zlib
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,11 +14,12 @@ from fms_app.language import tr
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.groupings import place_key
 from fms_app.services.models.named import NamedModel
+from fms_app.services.runs import Json
 
 _ROWS_KEPT = 60
 
 
-def counted_in(observations: Observations) -> dict[str, Any]:
+def counted_in(observations: Observations) -> Json:
     """For the inventory, each tube's id and key, the time of its last record, and whether its failures were logged.
 
     A table's rows have no identity, so a sample of their checksums stands for it.
@@ -33,10 +33,7 @@ def counted_in(observations: Observations) -> dict[str, Any]:
     tubes, told = records.tube_of_asset[events.asset], ~events.is_birth
     last = np.full(len(records.tubes), -np.inf)
     np.maximum.at(last, tubes[told], events.time[told])
-    logged, all_logged = (
-        set(tubes[events.event == Event.FAILURE].tolist()),
-        bool(observations.settings.fit.watched_until),
-    )
+    logged, all_logged = (set(tubes[events.event == Event.FAILURE].tolist()), bool(observations.settings.watched_until))
     return {
         "kind": records.kind.id,
         "where": records.selection.where,
@@ -68,7 +65,7 @@ def counted_until(observations: Observations, prior: NamedModel) -> tuple[Observ
     return replace(observations, data=events.sighted_at(logged_until)), until if np.isfinite(until).any() else None
 
 
-def _require_new_rows(table: PlainTable, prior: NamedModel, earlier: list[dict[str, Any]]) -> None:
+def _require_new_rows(table: PlainTable, prior: NamedModel, earlier: list[Json]) -> None:
     for part in earlier:
         now = _checksums(table, part["others"])
         again = sum(now[checksum] >= count for checksum, count in part["rows"])

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from fms_app.core.arrays import Floats
 from fms_app.core.hazards.covariates import Regression, terms_of
 from fms_app.core.hazards.fitting import families
+from fms_app.core.hazards.fitting.diagnostics import pooled_stays
 from fms_app.core.hazards.fitting.estimates import Z_95, Estimates, Interval, MeanStays
 from fms_app.core.hazards.fitting.families import Family
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES, Subsets, choose_covariates
@@ -18,37 +18,25 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, unwatched
-from fms_app.services.deterioration.fitting.cautions import cautions, hints, remarks, require_meaning, upper_end
+from fms_app.services.deterioration.fitting.cautions import cautions, hints, remarks, upper_end
 from fms_app.services.deterioration.fitting.counted import counted_in
 from fms_app.services.deterioration.fitting.observations import Observations
-from fms_app.services.deterioration.fitting.sample import Sample, sample_of
+from fms_app.services.deterioration.fitting.sample import OnSample, Sample, count_json, sample_of
 from fms_app.services.models.named import NamedModel, posterior_json
+from fms_app.services.runs import Json
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(OnSample):
     """`profile` has the mean stays of all the observations, and `pooled` the stays at their mean rates.
 
     `subsets` is there if the covariates were selected.
     """
 
-    sample: Sample
     estimates: Estimates
     mean_stays: MeanStays
     pooled: MeanStays
     subsets: Subsets | None = None
-
-    @property
-    def observations(self) -> Observations:
-        return self.sample.observations
-
-    @property
-    def family(self) -> Family:
-        return self.sample.problem.family
-
-    @property
-    def grades(self) -> tuple[str, ...]:
-        return tuple(self.sample.problem.grades)
 
     @property
     def effects(self) -> dict[str, list[str]]:
@@ -60,16 +48,12 @@ class Fit:
         return acting
 
     @cached_property
-    def fingerprint(self) -> str:
-        return self.observations.fingerprint(list(self.sample.columns))
-
-    @cached_property
     def cautions(self) -> list[str]:
-        return cautions(self.sample, self.estimates, self.mean_stays)
+        return list(cautions(self.sample, self.estimates, self.mean_stays))
 
     @cached_property
     def warnings(self) -> list[str]:
-        return self.cautions + remarks(self.sample, self.mean_stays) + hints(self.sample)
+        return [*self.cautions, *remarks(self.sample, self.mean_stays), *hints(self.sample)]
 
     def life(self, stay: int | None = None) -> Interval:
         return self.mean_stays.life(stay)
@@ -88,17 +72,14 @@ class Fit:
         estimates, design = self.estimates, self.sample.problem.design
         kept = np.append(True, design.used.any(axis=0))
         places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
-        details = fit_details(self.sample, self.fingerprint, estimates.posterior) | {
+        details = fit_details(self.sample, estimates.posterior) | {
             "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
-            "thin": len(self.warnings) > len(hints(self.sample)),
+            "thin": len(self.warnings) > len(list(hints(self.sample))),
         }
         return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), details)
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "family": self.family,
-            "observations": count_json(self.sample.count),
-            "excluded": {reason: count_json(count) for reason, count in self.sample.excluded.items()},
+    def to_json(self) -> Json:
+        return self.sample.to_json() | {
             "unused_assets": self.sample.unused,
             "loglik": self.estimates.loglik,
             "aic": self.estimates.aic,
@@ -111,23 +92,16 @@ class Fit:
             "warnings": self.warnings,
         }
 
-    def _stage_json(self, stay: int) -> dict[str, Any]:
+    def _stage_json(self, stay: int) -> Json:
         estimates, rate = self.estimates, float(self.pooled.rates[stay])
         shape, names = estimates.shape(stay), ["intercept", *(term.name for term in self.sample.problem.design.terms)]
         log_scale = -float(np.log(rate)) / shape.value
-        relative_error = float(np.log(shape.high / shape.value)) / Z_95
-        form: dict[str, Any] = {"shape": float(estimates.shapes[stay]), "rate": rate, "scale": float(np.exp(log_scale))}
+        form: Json = {"shape": float(estimates.shapes[stay]), "rate": rate, "scale": float(np.exp(log_scale))}
         if estimates.distribution == "lognormal":
-            form = {"mu": log_scale, "sigma": 1 / shape.value, "sigma_se": relative_error / shape.value}
+            form = {"mu": log_scale, "sigma": 1 / shape.value, "sigma_se": shape.log_sd / shape.value}
         elif estimates.free_shapes:
-            form |= {"shape_se": shape.value * relative_error, "shape_interval": [shape.low, shape.high]}
-        columns = zip(
-            names,
-            estimates.coefficients[stay].tolist(),
-            estimates.standard_errors[stay].tolist(),
-            estimates.used[stay],
-            strict=True,
-        )
+            form |= {"shape_se": shape.value * shape.log_sd, "shape_interval": [shape.low, shape.high]}
+        values, errors = estimates.coefficients[stay].tolist(), estimates.standard_errors[stay].tolist()
         return {
             "grade": self.grades[stay],
             **form,
@@ -136,7 +110,7 @@ class Fit:
             "departures": count_json(float(estimates.departures[stay])),
             "coefficients": {
                 name: {"value": value, "se": se, "t": value / se, "interval": [value - Z_95 * se, value + Z_95 * se]}
-                for name, value, se, used in columns
+                for name, value, se, used in zip(names, values, errors, estimates.used[stay], strict=True)
                 if used
             },
         }
@@ -144,24 +118,21 @@ class Fit:
 
 def fit_family(observations: Observations, family: Family, progress: Progress = unwatched) -> Fit:
     sample = sample_of(observations, family)
-    if not observations.settings.fit.select:
+    if not observations.settings.select:
         return fit_of(sample, families.fit(sample.problem, progress))
     if len(sample.columns) > MOST_CANDIDATES:
         raise InputError(tr("Covariates can be selected from at most {most}. Name fewer.", most=MOST_CANDIDATES))
     subsets = choose_covariates(sample.problem, _signs(sample), progress)
     best = subsets.ranked[0]
-    return replace(fit_of(replace(sample, problem=best.problem), best.estimates), subsets=subsets)
+    return fit_of(replace(sample, problem=best.problem), best.estimates, subsets)
 
 
-def fit_of(sample: Sample, estimates: Estimates) -> Fit:
-    rows = sample.problem.data
-    terms = sample.problem.design.matrix[rows.source]
-    mean_stays, pooled = (estimates.mean_stays(terms, rows.weight, each) for each in (False, True))
-    require_meaning(sample, pooled)
-    return Fit(sample, estimates, mean_stays, pooled)
+def fit_of(sample: Sample, estimates: Estimates, subsets: Subsets | None = None) -> Fit:
+    mean_stays = estimates.mean_stays(sample.problem.covariates, sample.problem.data.weight)
+    return Fit(sample, estimates, mean_stays, pooled_stays(sample.problem, estimates), subsets)
 
 
-def fit_details(sample: Sample, fingerprint: str, posterior: Gaussian) -> dict[str, Any]:
+def fit_details(sample: Sample, posterior: Gaussian) -> Json:
     """What a saved model keeps of its evidence."""
     observations = sample.observations
     return {
@@ -169,7 +140,7 @@ def fit_details(sample: Sample, fingerprint: str, posterior: Gaussian) -> dict[s
         "subject": observations.subject,
         "observations": sample.count,
         "noun": sample.noun,
-        "fingerprint": fingerprint,
+        "fingerprint": sample.fingerprint,
         "selection": observations.records.selection.model_dump() if observations.records else None,
         "covariates": list(sample.columns),
         "belief": posterior_json(posterior),
@@ -191,14 +162,10 @@ def interval_json(interval: Interval) -> list[float | None]:
     return [interval.low, upper_end(interval)]
 
 
-def count_json(count: float) -> float | int:
-    return int(count) if count.is_integer() else count
-
-
 def _signs(sample: Sample) -> dict[int, int]:
     """By term: 1 where it may only speed wear, and -1 where it may only slow it."""
     terms, signs = sample.problem.design.terms, dict[int, int]()
-    for name, way in sample.observations.settings.fit.signs.items():
+    for name, way in sample.observations.settings.signs.items():
         covariate, equals, level = name.partition("=")
         called = sample.observations.called(covariate)
         places = [

@@ -20,7 +20,10 @@ from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.services.models.groupings import Grouping, records_grouping, values_grouping
 from fms_app.services.records import Records, Watch, having, load_records
+from fms_app.services.runs import Json, RunRecord
 from fms_app.services.selection import not_found
+from fms_app.services.settings.files import as_toml
+from fms_app.services.settings.sections import FitSettings, Section, Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 
@@ -32,7 +35,8 @@ _YEARS_IN = {"years": 1, "months": 1 / 12, "days": 1 / DAYS_A_YEAR, "hours": 1 /
 class Observations:
     """A source is an asset of the records, or a row of the table. One of weight 0 is left out."""
 
-    settings: Settings
+    settings: FitSettings
+    selection: Selection
     subject: str
     grades: tuple[str, ...]
     data: Histories | Pairs | Lives
@@ -43,7 +47,12 @@ class Observations:
 
     @property
     def in_years(self) -> bool:
-        return self.table is None or self.settings.fit.time_unit is not None
+        return self.table is None or self.settings.time_unit is not None
+
+    @property
+    def lacks_ages(self) -> bool:
+        ages = self.data.ages[self.data.is_sighting] if isinstance(self.data, Histories) else np.zeros(0)
+        return isinstance(self.data, Pairs) or bool(2 * np.isnan(ages).sum() > len(ages))
 
     @property
     def covariate_names(self) -> list[str]:
@@ -82,14 +91,13 @@ class Observations:
 
     def with_settings(self, **values: object) -> "Observations":
         """With other [fit] settings, of those that do not change what the evidence is."""
-        return replace(
-            self, settings=self.settings.model_copy(update={"fit": self.settings.fit.model_copy(update=values)})
-        )
+        return replace(self, settings=self.settings.model_copy(update=values))
 
-    @property
-    def source_fingerprint(self) -> str:
-        """Of all that was selected, for the history."""
-        return self.records.source.fingerprint if self.records else self.fingerprint([])
+    def record(self, action: str, values: Json, seed: int | None = None, **sections: Section) -> RunRecord:
+        sections |= {"fit": self.settings, "selection": self.selection}
+        fingerprint = self.records.source.fingerprint if self.records else self.fingerprint([])
+        toml = as_toml(Settings.model_validate(sections), *sections)
+        return RunRecord(action, self.subject, values, toml, fingerprint, seed)
 
     def fingerprint(self, covariates: list[str]) -> str:
         if self.records:
@@ -97,38 +105,34 @@ class Observations:
         return hashlib.sha256(repr(self.table).encode()).hexdigest()[:16]
 
 
-def load_observations(database: Database, settings: Settings) -> Observations:
-    if not settings.fit.table:
-        return records_observations(load_records(database, settings.selection), settings)
-    if settings.selection.places:
-        raise InputError(tr("Give either a table or a selection, not both."))
-    whole = table_observations(settings)
-    return whole.only(whole.having(settings.selection.where), filtered_name(whole.subject, settings.selection.where))
+def load_observations(database: Database, selection: Selection, asked: FitSettings, has_prior: bool) -> Observations:
+    if not asked.table:
+        return records_observations(load_records(database, selection), asked, has_prior)
+    whole = table_observations(asked, selection)
+    return whole.only(whole.having(selection.where), filtered_name(whole.subject, selection.where))
 
 
-def records_observations(records: Records, settings: Settings) -> Observations:
-    asked = settings.fit
+def records_observations(records: Records, asked: FitSettings, has_prior: bool = False) -> Observations:
     if asked.watched_until and len(records.kind.grades) > 2:
         raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
     if asked.watched_until and asked.watched_until > date.today():
         raise InputError(
             tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
         )
-    if not (records.assets or settings.prior.informs):
+    if not (records.assets or has_prior):
         message = tr(
             "There is nothing to fit: the selection has no assets of this kind. "
             "Import them, or choose another kind (--kind)."
         )
         raise InputError(message)
     histories, watch = records.watched(asked.watched_until, asked.replaced_when_found)
-    settings = settings.model_copy(update={"selection": records.selection})
-    return Observations(
-        settings, records.name, records.kind.grades, histories, np.ones(len(records.assets)), records, None, watch
-    )
+    grades, weights = records.kind.grades, np.ones(len(records.assets))
+    return Observations(asked, records.selection, records.name, grades, histories, weights, records, watch=watch)
 
 
-def table_observations(settings: Settings) -> Observations:
-    asked = settings.fit
+def table_observations(asked: FitSettings, selection: Selection) -> Observations:
+    if selection.places:
+        raise InputError(tr("Give either a table or a selection, not both."))
     assert asked.table
     if asked.grades:
         ones = (1.0,) * (len(asked.grades) - 1)
@@ -139,10 +143,8 @@ def table_observations(settings: Settings) -> Observations:
         raise InputError(
             tr("A table has ages, not dates. Leave out watched_from and watched_until, and use its entry column.")
         )
-    path, reading = (
-        Path(asked.table).absolute(),
-        Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet),
-    )
+    path = Path(asked.table).absolute()
+    reading = Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet)
     table = read_plain_table(path, asked.grades or (), (*asked.every_covariate, *filter(None, [asked.by])), reading)
     factor = _YEARS_IN[asked.time_unit or "years"]
     columns = {
@@ -153,9 +155,8 @@ def table_observations(settings: Settings) -> Observations:
         raise InputError(tr("{file} holds lifetimes, which have two grades. Leave out --grades.", file=path.name))
     if isinstance(data, Histories) and asked.replaced_when_found:
         data = data.replaced_when_found(len(grades) - 1)
-    return Observations(settings, path.name, grades, data, columns["count"].astype(float), table=table).with_settings(
-        table=str(path)
-    )
+    asked = asked.model_copy(update={"table": str(path)})
+    return Observations(asked, selection, path.name, grades, data, columns["count"].astype(float), table=table)
 
 
 def filtered_name(subject: str, where: dict[str, str]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from fms_app.language import listed, tr
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.groupings import Grouping
 from fms_app.services.records import as_time
+from fms_app.services.runs import Json
 
 MOST_PARAMETERS = 300
 
@@ -42,11 +44,35 @@ class Sample:
             return "pairs"
         return "lifetimes" if len(self.problem.grades) == 2 else "histories"
 
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.observations.fingerprint(list(self.columns))
+
+    def to_json(self) -> Json:
+        return {"family": self.problem.family} | counts_json(self.count, self.excluded)
+
     @property
     def unused(self) -> int:
         """Assets that gave no observation."""
         used = len(np.unique(self.problem.data.source))
         return int((self.observations.weights > 0).sum()) - used if self.observations.records else 0
+
+
+@dataclass(frozen=True, eq=False)
+class OnSample:
+    sample: Sample
+
+    @property
+    def observations(self) -> Observations:
+        return self.sample.observations
+
+    @property
+    def family(self) -> Family:
+        return self.sample.problem.family
+
+    @property
+    def grades(self) -> tuple[str, ...]:
+        return tuple(self.sample.problem.grades)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +90,7 @@ def sample_of(
 
     With a `prior`, there need be no observations at all.
     """
-    asked, grades, data = observations.settings.fit, observations.grades, observations.data
+    asked, grades, data = observations.settings, observations.grades, observations.data
     columns = _columns(observations)
     grouping, until = observations.grouping(asked.by) if asked.by else None, prior.until if prior else None
     given = {observations.called(name): each for name, each in prior.levels.items()} if prior else {}
@@ -96,10 +122,7 @@ def sample_of(
             tr("No part was ever recorded as working, so its life cannot be found. Import the rounds' other parts too.")
         )
     used = np.unique(rows.source).tolist()
-    levels = {
-        name: levels_of(name, [values[row] for row in used]) for name, values in columns.items() if name not in given
-    }
-    levels = given | levels
+    levels = given | {key: levels_of(key, [columns[key][row] for row in used]) for key in columns if key not in given}
     terms = terms_of(levels)
     acting = _acting(observations, grades)
     mask = np.array([[term.covariate in names for term in terms] for names in acting], dtype=bool)
@@ -116,19 +139,25 @@ def sample_of(
     return Sample(observations, Problem(family, grades, rows, design), columns, levels, excluded, checkable, grouping)
 
 
+def counts_json(used: float, excluded: dict[str, float]) -> Json:
+    return {"observations": count_json(used), "excluded": {why: count_json(count) for why, count in excluded.items()}}
+
+
+def count_json(count: float) -> float | int:
+    return int(count) if count.is_integer() else count
+
+
 def _columns(observations: Observations) -> dict[str, Values]:
-    asked = observations.settings.fit
+    asked = observations.settings
     categorical = set(map(observations.called, asked.categorical))
     names = dict.fromkeys(map(observations.called, asked.every_covariate))
-    return {
-        name: as_levels(observations.covariate(name)) if name in categorical else observations.covariate(name)
-        for name in names
-    }
+    columns = {name: observations.covariate(name) for name in names}
+    return {name: as_levels(values) if name in categorical else values for name, values in columns.items()}
 
 
 def _acting(observations: Observations, grades: tuple[str, ...]) -> list[set[str]]:
     """The covariates of each stay."""
-    asked = observations.settings.fit
+    asked = observations.settings
     acting = [set(map(observations.called, asked.covariates)) for _ in grades[:-1]]
     for grade, names in asked.by_grade.items():
         rank = grade_rank(grade, observations.grades[:-1])
@@ -145,11 +174,11 @@ def _pairs(
     observations: Observations, data: Histories | Pairs, grade_count: int, known: Flags, until: Floats | None
 ) -> tuple[Pairs, dict[str, float]]:
     def usable(pairs: Pairs) -> tuple[Pairs, dict[str, float]]:
-        return usable_pairs(replace(pairs, weight=observations.weights[pairs.source]), grade_count, known)
+        return usable_pairs(pairs.weighted(observations.weights), grade_count, known)
 
     if isinstance(data, Pairs):
         return usable(data)
-    first = data.pair_starts(observations.settings.fit.installation)
+    first = data.pair_starts(observations.settings.installation)
     if until is None:
         return usable(data.pairs_from(first))
     old = data.time[first + 1] <= until[data.source[first]]
@@ -160,16 +189,15 @@ def _pairs(
 def _lives(
     observations: Observations, data: Histories | Pairs | Lives, grade_count: int, known: Flags, until: Floats | None
 ) -> tuple[Lives, dict[str, float]]:
-    asked = observations.settings.fit
+    asked = observations.settings
     if isinstance(data, Pairs):
         raise InputError(tr("A table of pairs has no ages, so only the Markov model can be fitted to it."))
     if isinstance(data, Lives):
         lives, notes = replace(data, weight=observations.weights), {"improved": 0.0}
     else:
         lives, notes = lives_of(data, grade_count, observations.weights, asked.installation, until)
-    lives, excluded = usable_lives(
-        lives.left_truncated(as_time(asked.watched_from)) if asked.watched_from else lives, known
-    )
+    lives = lives.left_truncated(as_time(asked.watched_from)) if asked.watched_from else lives
+    lives, excluded = usable_lives(lives, known)
     return lives, notes | excluded
 
 

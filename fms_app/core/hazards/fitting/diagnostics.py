@@ -1,0 +1,75 @@
+"""x"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from fms_app.core.arrays import Floats, Ints
+from fms_app.core.hazards.counting import counted_matrix
+from fms_app.core.hazards.curves import GradesByAge
+from fms_app.core.hazards.fitting.estimates import Estimates, MeanStays
+from fms_app.core.hazards.fitting.families import Problem, chances
+from fms_app.core.hazards.fitting.likelihood import Undetermined, too_few_records
+from fms_app.core.hazards.histories import Pairs
+from fms_app.core.hazards.lives import Lives
+from fms_app.language import tr
+
+_MOST_CHECKED = 20_000
+_MEANINGLESS = 1e5  # as the ratio of an interval's ends
+
+
+@dataclass(frozen=True, eq=False)
+class GoodnessOfFit:
+    """`counted` and `expected` are [before, after] numbers of pairs. `predicted` is [band of `found`, grade]."""
+
+    counted: Floats
+    expected: Floats
+    mean_interval: float
+    found: GradesByAge
+    predicted: Floats
+
+
+def goodness_of_fit(problem: Problem, estimates: Estimates, steps: Pairs) -> GoodnessOfFit:
+    size = len(problem.grades)
+    if estimates.free_shapes and size > 2 and len(steps.weight) > _MOST_CHECKED and problem.design.used.any():
+        steps = steps.where(np.linspace(0, len(steps.weight) - 1, _MOST_CHECKED).astype(np.int64))
+    rates = estimates.rates(problem.design.matrix[steps.source])
+    expected = chances(steps, rates, estimates.shapes, estimates.distribution) * steps.weight[:, None]
+    aged = ~np.isnan(steps.age) & ~steps.repaired
+    ages = (steps.age + steps.interval)[aged]
+    found = GradesByAge.of(ages, steps.after[aged], size, steps.weight[aged])
+    by_age = totals_by(GradesByAge.bands(ages), expected[aged], len(found.ages))
+    predicted, moves = by_age / found.counts.sum(axis=1, keepdims=True), totals_by(steps.before, expected, size)
+    return GoodnessOfFit(counted_matrix(steps, size), moves, steps.mean_interval, found, predicted)
+
+
+def totals_by(group: Ints, rows: Floats, groups: int) -> Floats:
+    return np.column_stack([np.bincount(group, column, groups) for column in rows.T]).astype(float)
+
+
+def pooled_stays(problem: Problem, estimates: Estimates) -> MeanStays:
+    pooled = estimates.mean_stays(problem.covariates, problem.data.weight, at_mean_rates=True)
+    for stay, grade in enumerate(problem.grades[:-1]):
+        if not pooled.life(stay).high <= _MEANINGLESS * pooled.life(stay).low:
+            raise Undetermined(too_few_records(tr("the rate of grade {grade}", grade=grade)))
+    return pooled
+
+
+def likelihood_ratio(first: Estimates, second: Estimates, pooled: Estimates) -> tuple[float, float]:
+    statistic = max(2 * (first.loglik + second.loglik - pooled.loglik), 0)
+    return statistic, float(scipy.special.chdtrc(pooled.size, statistic))
+
+
+def low_and_high(values: Floats, weight: Floats) -> list[float]:
+    ends = np.unique(np.quantile(values, [0.1, 0.9], weights=weight, method="inverted_cdf"))
+    return ends.tolist() if len(ends) > 1 else [values.min(), values.max()]
+
+
+def age_spread(lives: Lives) -> float:
+    if (lives.lower == lives.upper).any():
+        return np.inf
+    ages = np.hstack([lives.lower, lives.upper])
+    seen = (ages > 0) & np.isfinite(ages)
+    logs, weight = np.log(ages[seen]), np.broadcast_to(lives.weight[:, None], ages.shape)[seen]
+    return float(np.sqrt(np.average((logs - np.average(logs, weights=weight)) ** 2, weights=weight)))

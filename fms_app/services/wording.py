@@ -1,0 +1,66 @@
+"""Names and forms of figures that services put in their own sentences. Presentation shares them."""
+
+from fms_app.language import later, tr, trn
+
+COLUMN_NAMES = {
+    "office": later("Office"),
+    "route": later("Route"),
+    "facility": later("Facility"),
+    "facility_type": later("Facility type"),
+    "direction": later("Direction"),
+    "branch": later("Branch"),
+    "length_m": later("Length"),
+    "daily_traffic": later("Daily traffic"),
+    "heavy_share": later("Heavy-vehicle share"),
+    "detour_extra_km": later("Extra length of the detour"),
+    "detour_km": later("Detour length"),
+    "section_km": later("Section length"),
+    "kind": later("Kind"),
+    "number": later("Number"),
+    "lane": later("Lane"),
+    "kp": later("Kilometre post"),
+    "installed": later("Installed"),
+    "lighting": later("Lighting"),
+    "material": later("Material"),
+    "lamp_type": later("Lamp type"),
+    "circuit": later("Circuit"),
+    "date": later("Date"),
+    "work_date": later("Date of work"),
+    "failed": later("Date of failure"),
+    "replaced": later("Date of replacement"),
+    "grade": later("Grade"),
+    "note": later("Note"),
+    "remark": later("Remark"),
+    "work": later("Work"),
+    "cost": later("Cost"),
+    "restores": later("Restores grade"),
+    "scale": later("Grades"),
+}
+FAMILIES = {
+    "markov": later("Markov hazard model"),
+    "multistage": later("multi-stage Weibull model"),
+    "weibull": later("Weibull lifetime"),
+    "exponential": later("exponential lifetime"),
+    "lognormal": later("log-normal lifetime"),
+}
+
+
+def column_name(name: str) -> str:
+    return tr(COLUMN_NAMES[name]) if name in COLUMN_NAMES else name
+
+
+def family_name(family: str) -> str:
+    return tr(FAMILIES[family])
+
+
+def duration(time: float, in_years: bool = True, form: str = ",.1f") -> str:
+    return trn("{n} year", "{n} years", format(time, form)) if in_years else format(time, form)
+
+
+def life_form(life: float) -> str:
+    return ",.0f" if life >= 1000 else ",.1f" if life >= 10 else ",.2f" if life >= 0.5 else ".3g"
+
+
+def sentences(*texts: str) -> str:
+    """Japanese puts no space after a full stop."""
+    return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
