@@ -46,21 +46,25 @@ FAMILIES = {
 
 
 def column_name(name: str) -> str:
+    """The heading of one of the product's own columns, translated. A user's column keeps its name."""
     return tr(COLUMN_NAMES[name]) if name in COLUMN_NAMES else name
 
 
 def family_name(family: str) -> str:
+    """A family of models in words, for the middle of a sentence."""
     return tr(FAMILIES[family])
 
 
 def duration(time: float, in_years: bool = True, form: str = ",.1f") -> str:
+    """A time in the format `form`, followed by its unit if it is in years."""
     return trn("{n} year", "{n} years", format(time, form)) if in_years else format(time, form)
 
 
 def life_form(life: float) -> str:
+    """The format that gives a life of this size about three significant digits."""
     return ",.0f" if life >= 1000 else ",.1f" if life >= 10 else ",.2f" if life >= 0.5 else ".3g"
 
 
 def sentences(*texts: str) -> str:
-    """Japanese puts no space after a full stop."""
+    """Join the sentences that are not empty. Japanese puts no space after a full stop."""
     return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()

@@ -47,14 +47,17 @@ class Convolution:
             self._log_entry[grade] = self._tabulate_entry(grade)
 
     def cumulative_hazard(self, grade: int, log_stay: Floats) -> Floats:
+        """rate · years^shape, after exp(`log_stay`) years in `grade`."""
         exponent = math.log(self.model.rates[grade]) + self.model.shapes[grade] * log_stay
         return np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
 
     def log_hazard(self, grade: int, log_stay: Floats) -> Floats:
+        """The log of the yearly hazard of leaving `grade`, after exp(`log_stay`) years in it."""
         shape = self.model.shapes[grade]
         return math.log(self.model.rates[grade] * shape) + (shape - 1) * log_stay
 
     def log_density(self, grade: int, log_stay: Floats) -> Floats:
+        """The log density of a stay in `grade` of exp(`log_stay`) years."""
         return self.log_hazard(grade, log_stay) - self.cumulative_hazard(grade, log_stay)
 
     def time_in_grade(self, grade: int, ages: Floats) -> tuple[Floats, Floats]:
@@ -67,7 +70,7 @@ class Convolution:
         return log_stay, entered - self.cumulative_hazard(grade, log_stay)
 
     def shares(self, ages: Floats) -> Floats:
-        """The probability of each grade at each age."""
+        """[age, grade]: the probability of each grade at each age, in years (4.3.17)."""
         stays = len(self.model.rates)
         shares = np.zeros((len(ages), stays + 1))
         aged = ages > 0
@@ -91,6 +94,7 @@ class Convolution:
 
 
 def convolution(model: DeteriorationModel, oldest: float) -> Convolution:
+    """The model's cached tables, good at least up to the age `oldest`, in years."""
     return _cached(model, next((horizon for horizon in HORIZONS if horizon >= oldest), oldest))
 
 

@@ -27,12 +27,17 @@ class Term:
 
     @property
     def name(self) -> str:
+        """The label of its coefficient, such as `length_m` or `lighting=entrance`."""
         return self.covariate if self.level is None else f"{self.covariate}={self.level}"
 
 
 @dataclass(frozen=True)
 class Regression:
-    """rate = exp(xβ) or xβ. Each grade's coefficients are the intercept, then one for each term."""
+    """How covariates set each stay's rate: exp(xβ) or xβ (docs/fitting.md, "Covariates").
+
+    `coefficients` are [stay, intercept and terms]. `levels` lists each covariate's categories with the reference first,
+    and is empty for a numeric one.
+    """
 
     link: Link
     terms: tuple[Term, ...]
@@ -40,13 +45,16 @@ class Regression:
     levels: Mapping[str, tuple[str, ...]]
 
     def rates(self, columns: Mapping[str, Values], rows: int) -> Floats:
-        """[row, grade]; NaN where a covariate is unknown, or the linear link would give no positive rate."""
+        """[row, stay]: the rates; NaN where a covariate is unknown, or the linear link gives no positive rate."""
         return rates_of(self.link, np.array(self.coefficients), design_matrix(self.terms, self.levels, columns, rows))
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`matrix` is [source, term], and `used` [stay, term] says which terms act on which stay."""
+    """A regression's design matrix [source, term], where a source is an asset or a row of a table.
+
+    `used` [stay, term] says which terms act on which stay.
+    """
 
     link: Link
     terms: tuple[Term, ...]
@@ -55,14 +63,17 @@ class Design:
 
     @property
     def in_use(self) -> Floats:
+        """The columns of `matrix` that act on some stay."""
         return self.matrix[:, self.used.any(axis=0)]
 
     @property
     def effects(self) -> frozenset[Effect]:
+        """Every pair of a stay and a covariate that acts on it."""
         return frozenset((int(stay), self.terms[term].covariate) for stay, term in np.argwhere(self.used))
 
 
 def rates_of(link: Link, coefficients: Floats, terms: Floats) -> Floats:
+    """[row, stay]: the rates for `terms` [row, term]; NaN where the linear link gives no positive rate."""
     linear = coefficients[:, 0] + terms @ coefficients[:, 1:].T
     return np.exp(np.minimum(linear, 600)) if link == "log" else np.where(linear > 0, linear, np.nan)
 
@@ -94,6 +105,7 @@ def as_levels(values: Values) -> Values:
 
 
 def terms_of(levels: Mapping[str, tuple[str, ...]]) -> tuple[Term, ...]:
+    """A term for each numeric covariate, and for each level of a categorical one but its reference."""
     terms: list[Term] = []
     for covariate, names in levels.items():
         # A lone level stays as a term, so that the fit can say that it never varies.
@@ -104,7 +116,7 @@ def terms_of(levels: Mapping[str, tuple[str, ...]]) -> tuple[Term, ...]:
 def design_matrix(
     terms: Sequence[Term], levels: Mapping[str, tuple[str, ...]], columns: Mapping[str, Values], rows: int
 ) -> Floats:
-    """[row, term]; NaN where a value is missing, or is not of the covariate's type or levels."""
+    """[row, term]: numbers and 0/1 indicators; NaN where a value is missing, or not of its type or levels."""
     design = np.full((rows, len(terms)), np.nan)
     for place, term in enumerate(terms):
         if (values := columns.get(term.covariate)) is None:

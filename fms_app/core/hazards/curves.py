@@ -1,4 +1,4 @@
-"""x"""
+"""A model's curves by age, and the inspections binned by age that are drawn over them."""
 
 import math
 from collections.abc import Sequence
@@ -19,42 +19,49 @@ _MOST_AGES = 30  # points for each grade
 
 @dataclass(frozen=True)
 class GradesByAge:
-    """Inspections of assets never repaired, by band of age."""
+    """Inspections binned by age: each band's mean age, and its weighted count of each grade."""
 
     ages: Floats
     counts: Floats  # [age, grade]
 
     @classmethod
     def of(cls, ages: Floats, grades: Ints, size: int, weight: Floats | None = None) -> "GradesByAge":
+        """Bin inspections that found `grades` at `ages`, on a scale of `size` grades."""
         band, weight = cls.bands(ages), np.ones(len(ages)) if weight is None else weight
         counts = np.bincount(band * size + grades, weight, (band.max(initial=-1) + 1) * size).reshape(-1, size)
         return cls(np.bincount(band, ages * weight) / counts.sum(axis=1), counts.astype(float))
 
     @classmethod
     def empty(cls, size: int) -> "GradesByAge":
+        """No inspections, on a scale of `size` grades."""
         return cls(np.zeros(0), np.zeros((0, size)))
 
     @staticmethod
     def bands(ages: Floats) -> Ints:
-        """Whole years, unless that would be too many or too few."""
+        """Each age's band, numbered from 0. Bands are whole years, unless that would give too many or too few."""
         oldest = ages.max(initial=0)
         width = max(np.ceil(np.ptp(ages) / _MOST_AGES), 1) if oldest >= 8 else max(oldest, 1e-9) / 16
         return np.unique(np.round(ages / width), return_inverse=True)[1]
 
     @property
     def usual_oldest(self) -> float:
-        """The age that all but a few inspections were within."""
+        """The age that 98 % of the inspections were within, or 0 if there are none."""
         counts = np.cumsum(self.counts.sum(axis=1))
         return float(self.ages[np.searchsorted(counts, 0.98 * counts[-1])]) if len(counts) else 0
 
     @property
     def shares(self) -> Floats:
+        """[band, grade]: the share of each band's inspections that found each grade."""
         return self.counts / self.counts.sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """A model as it is drawn, with what was seen. `hazard` is the chance of the worst grade within one `unit`."""
+    """A model on a grid of ages, beside what the records show.
+
+    Times are years if `in_years`, and otherwise in a table's own unit. `hazard` [age] is the chance of reaching the
+    worst grade within one `unit` of time.
+    """
 
     grades: tuple[str, ...]
     mean_stays: Floats
@@ -70,7 +77,7 @@ class Curves:
 def curves_of(
     model: DeteriorationModel, observed: GradesByAge, survival: Survival | None, unit: float = 1, in_years: bool = True
 ) -> Curves:
-    """The model counts time in multiples of `unit`."""
+    """The curves up to well past the expected life, of a model that counts time in multiples of `unit`."""
     oldest = min(max(1.8 * model.expected_life, 1.08 * observed.usual_oldest / unit), _OLDEST_DRAWN)
     ages, stays = np.linspace(0, oldest, _POINTS_DRAWN), unit * np.array(model.mean_stays)
     shares, hazard = grade_shares(model, ages), failure_hazard(model, ages)
@@ -78,6 +85,10 @@ def curves_of(
 
 
 def averaged_curves(curves: Curves, model: DeteriorationModel, rates: Floats, weight: Floats) -> Curves:
+    """`curves` averaged over assets with these `rates` [row, stay], which are not scaled to `curves.unit`.
+
+    Unlike assets together do not follow the curve of their mean rate. `model` gives the shapes.
+    """
     ages, to_unit = curves.ages / curves.unit, curves.unit ** np.array(model.shapes)
     group, shares, failing = near_rates(np.maximum(rates, 1e-300)), np.zeros_like(curves.shares), np.zeros(len(ages))
     for each, share in enumerate(np.bincount(group, weight) / weight.sum()):
@@ -91,6 +102,7 @@ def averaged_curves(curves: Curves, model: DeteriorationModel, rates: Floats, we
 
 
 def lasting_chances(model: DeteriorationModel, ages: Floats, spans: Sequence[float]) -> Floats:
+    """[age, grade now, span]: the chance of not reaching the worst grade within each span of years (2.3.8)."""
     lasting = np.zeros((len(ages), len(model.rates), len(spans)))
     for place, years in enumerate(spans):
         lasting[:, :, place] = 1 - transitions(model, ages, years)[:, :-1, -1]

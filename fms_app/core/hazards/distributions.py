@@ -1,4 +1,7 @@
-"""The distributions of a stay, as functions of its wear: log(rate) + shape · log(years)."""
+"""The distributions of a stay, as functions of its wear: log(rate) + shape · log(years).
+
+Wear is the standardised log time of a location-scale model. For a Weibull stay it is the log cumulative hazard.
+"""
 
 import math
 from typing import Literal, Protocol
@@ -13,8 +16,10 @@ _MOST_WEAR = 200.0
 
 
 class Distribution(Protocol):
+    """What likelihoods and forecasts need to know of a stay's distribution."""
+
     def hazards(self, wear: Floats) -> tuple[Floats, Floats]:
-        """The cumulative hazard, and its slope."""
+        """The cumulative hazard -log S, and its derivative by wear."""
 
     def log_density(self, wear: Floats) -> tuple[Floats, Floats, Floats]:
         """The log density of wear, with its first and second derivatives."""

@@ -58,7 +58,7 @@ def yearly_matrices(model: DeteriorationModel, years: int, start: int = 0) -> Fl
 
 
 def matrix_over(model: DeteriorationModel, age: float, years: int) -> Floats:
-    """The product of `years` yearly matrices from `age`."""
+    """[i, j]: the transition matrix over `years` whole years from `age`, as a product of yearly ones."""
     return reduce(np.matmul, transitions(model, age + np.arange(years)), np.eye(len(model.grades)))
 
 

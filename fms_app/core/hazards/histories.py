@@ -12,7 +12,7 @@ UNGRADED = -1
 
 
 class Event(IntEnum):
-    """In the order in which they are taken to happen on one day."""
+    """The kinds of record, in the order in which they are taken to happen on one day."""
 
     FAILURE = -1  # the very day on which an asset of two grades went from one to the other
     INSTALLATION = 0
@@ -46,9 +46,11 @@ class Pairs(Rows):
 
     @property
     def mean_interval(self) -> float:
+        """The weighted mean of the years between the two observations."""
         return float(np.average(self.interval, weights=self.weight))
 
     def weighted(self, weights: Floats) -> "Pairs":
+        """The same pairs, each with the weight of its source."""
         return replace(self, weight=weights[self.source])
 
 
@@ -68,6 +70,7 @@ class Histories(Rows):
 
     @classmethod
     def of(cls, asset: Ints, time: Floats, event: Ints, grade: Ints, treats: Ints | None = None) -> "Histories":
+        """Sort events given in any order. `time` is in years, and each asset is its own source."""
         treats = np.full(len(asset), UNGRADED) if treats is None else treats
         made = cls(asset, time, event, grade, treats, asset).where(np.lexsort((-grade, event, time, asset)))
         # Wear found on the day that a successor went in was its forerunner's.
@@ -78,10 +81,12 @@ class Histories(Rows):
 
     @property
     def is_birth(self) -> Flags:
+        """Which events start a life: installations and replacements."""
         return (self.event == Event.INSTALLATION) | (self.event == Event.REPLACEMENT)
 
     @property
     def is_sighting(self) -> Flags:
+        """Which events observe a grade: inspections and logged failures."""
         return (self.event == Event.INSPECTION) | (self.event == Event.FAILURE)
 
     @property
@@ -91,7 +96,7 @@ class Histories(Rows):
 
     @property
     def ages(self) -> Floats:
-        """NaN in a life whose beginning is not recorded."""
+        """The asset's age at each event, in years; NaN in a life whose beginning is not recorded."""
         starts = self.life_starts
         return np.where(self.is_birth[starts], self.time - self.time[starts], np.nan)
 
@@ -107,12 +112,13 @@ class Histories(Rows):
         return places
 
     def pair_starts(self, from_installation: bool) -> Ints:
-        """The event before each sighting. So work, or a new asset in the same place, starts a new run of pairs."""
+        """The place of the event before each sighting. So work, or a new asset, starts a new run of pairs."""
         installed = self.event[:-1] == Event.INSTALLATION
         passed_over = installed & (np.diff(self.time) == 0) if from_installation else installed
         return np.flatnonzero(self._continues[1:] & self.is_sighting[1:] & ~passed_over)
 
     def pairs_from(self, first: Ints) -> Pairs:
+        """The pairs, of weight 1, made by the events at the places `first` and those that follow them."""
         improved = self._continues & self.is_sighting & (self.grade < np.roll(self.grade, 1))
         repair = (self.event == Event.REPAIR) | improved
         return Pairs(
@@ -127,6 +133,7 @@ class Histories(Rows):
         )
 
     def pairs(self, from_installation: bool) -> Pairs:
+        """Every pair of consecutive observations. `from_installation` counts installation as the best grade."""
         return self.pairs_from(self.pair_starts(from_installation))
 
     def unrepaired_by_age(self) -> tuple[Floats, Ints]:
@@ -137,12 +144,15 @@ class Histories(Rows):
         return ages[seen], self.grade[seen]
 
     def as_lifetimes(self, grade_count: int) -> "Histories":
-        """With two grades: the worst, and all the rest."""
+        """The same histories on two grades: 1 for the worst, and 0 for all the rest."""
         worst = grade_count - 1
         return replace(self, grade=(self.grade == worst) * 1, treats=np.where(self.treats == worst, 1, UNGRADED))
 
     def watched(self, until: Floats | float) -> "Histories":
-        """Where every failure is logged, an asset with none was working when it was taken out, and at the end."""
+        """Right-censor a complete log of failures at `until`, which is one time or one for each event.
+
+        A part with no logged failure gets a sighting as working when it was taken out, or else at the end.
+        """
         until = np.broadcast_to(until, self.time.shape)
         kept, until = self.where(self.time <= until), until[self.time <= until]
         last = np.append(~kept._continues[1:], True)[: len(kept.asset)]
@@ -151,7 +161,7 @@ class Histories(Rows):
         return kept._with(np.flatnonzero(working), ends[working], Event.INSPECTION)
 
     def sighted_at(self, time: Floats) -> "Histories":
-        """Where every failure is logged: with a sighting of each asset that was working at its own `time`."""
+        """For a complete log of failures: add a sighting of each asset that was working at its `time` [source]."""
         time = time[self.source]
         spans = self._continues[1:] & (self.grade[:-1] == 0) & (self.time[:-1] < time[:-1]) & (self.time[1:] > time[1:])
         return self._with(np.flatnonzero(spans), time[:-1][spans], Event.INSPECTION)
@@ -171,14 +181,14 @@ class Histories(Rows):
         return self._continues[1:] & (self.event[:-1] == first) & (self.event[1:] == second)
 
     def _with(self, places: Ints, time: Floats, event: Event) -> "Histories":
-        """With an event of the best grade after each of `places`."""
+        """Insert an event of the best grade after each of `places`."""
         added: dict[str, Any] = {"time": time, "event": event, "grade": 0, "treats": UNGRADED}
         added |= {"asset": self.asset[places], "source": self.source[places]}
         return Histories(**{name: np.insert(values, places + 1, added[name]) for name, values in vars(self).items()})
 
 
 def usable_pairs(pairs: Pairs, grade_count: int, has_covariates: Flags) -> tuple[Pairs, dict[str, float]]:
-    """Leave out the pairs that say nothing about wear."""
+    """The pairs that add to a likelihood, and the weight of the rest by reason. `has_covariates` is by source."""
     reasons = {
         "improved": pairs.after < pairs.before,
         "from_worst": pairs.before == grade_count - 1,

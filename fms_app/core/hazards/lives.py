@@ -10,9 +10,11 @@ from fms_app.core.hazards.histories import Event, Histories, sift
 
 @dataclass(frozen=True)
 class Lives(Rows):
-    """Life r left grade k after the age lower[r, k], and by upper[r, k]. Equal bounds are an exact failure.
+    """Censored lives: life r left grade k after the age lower[r, k], and by upper[r, k], in years.
 
-    A life with an `entry` age is only known of because it was then in `entry_grade`. `born` is NaN in a plain table.
+    Equal bounds are an exact failure, and an infinite upper bound is right-censoring. A life with an `entry` age is
+    left-truncated: it is conditioned on being in `entry_grade` at that age. `born` is the time of installation, or NaN
+    in a plain table. `source` is the row of its covariates.
     """
 
     lower: Floats
@@ -25,7 +27,7 @@ class Lives(Rows):
 
     @classmethod
     def of(cls, lower: Floats, upper: Floats, entry: Floats | float = 0, weight: Floats | float = 1) -> "Lives":
-        """Lives that stand alone, each with its own covariates. Lifetimes have one stay."""
+        """Lives from bounds [life, stay], or [life] for lifetimes, each with its own row of covariates."""
         zeros = np.zeros(len(lower))
         lower, upper = (bound[:, None] if bound.ndim == 1 else bound for bound in (lower, upper))
         return cls(
@@ -34,7 +36,7 @@ class Lives(Rows):
 
     @classmethod
     def interval_censored(cls, stays: int, *sightings: tuple[Floats, Ints]) -> "Lives":
-        """Lives of which only some grades at some ages are known."""
+        """Lives known only from inspections. Each of `sightings` is an age and the grade then found, by life."""
         lower, upper = np.zeros((len(sightings[0][0]), stays)), np.full((len(sightings[0][0]), stays), np.inf)
         for age, grade in sightings:
             past = np.arange(stays) < grade[:, None]
@@ -44,7 +46,7 @@ class Lives(Rows):
 
     @property
     def exit_age(self) -> Floats:
-        """The highest age at which anything was learnt."""
+        """[life]: the age at which observation ended, by failure or by right-censoring."""
         return np.where(np.isfinite(self.upper), self.upper, self.lower).max(axis=1, initial=0)
 
     def left_truncated(self, time: float) -> "Lives":
@@ -106,7 +108,7 @@ def lives_of(
 
 
 def usable_lives(lives: Lives, has_covariates: Flags) -> tuple[Lives, dict[str, float]]:
-    """Leave out the lives that say nothing about wear."""
+    """The lives that add to a likelihood, and the weight of the rest by reason. `has_covariates` is by source."""
     since_entry = np.arange(lives.upper.shape[1]) >= lives.entry_grade[:, None]
     over = ((lives.upper <= lives.entry[:, None]) & since_entry).any(axis=1) | ~since_entry.any(axis=1)
     silent = over | (lives.upper[:, 0] == 0) | (lives.exit_age <= lives.entry)

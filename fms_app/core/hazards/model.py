@@ -38,28 +38,30 @@ class DeteriorationModel:
 
     @property
     def is_markov(self) -> bool:
+        """Whether every stay is exponential, so that the future depends on the grade and not on the age."""
         return self.distribution == "weibull" and all(shape == 1 for shape in self.shapes)
 
     @property
     def family(self) -> str:
+        """The name of the simplest family that holds this model, as `[fit] family` spells it."""
         if len(self.grades) > 2:
             return "markov" if self.is_markov else "multistage"
         return "exponential" if self.is_markov else self.distribution
 
     @property
     def scales(self) -> tuple[float, ...]:
-        """rate^(-1/shape), in years."""
+        """The scale parameter of each stay, rate^(-1/shape), in years."""
         return tuple(rate ** (-1 / shape) for shape, rate in zip(self.shapes, self.rates, strict=True))
 
     @property
     def mean_stays(self) -> tuple[float, ...]:
-        """In years. A Weibull stay's is scale · Γ(1 + 1/shape)."""
+        """Expected years in each grade but the worst. For a Weibull stay that is scale · Γ(1 + 1/shape)."""
         means = (DISTRIBUTIONS[self.distribution].log_mean(shape)[0] for shape in self.shapes)
         return tuple(scale * math.exp(mean) for mean, scale in zip(means, self.scales, strict=True))
 
     @property
     def expected_life(self) -> float:
-        """Years from new to the worst grade."""
+        """Expected years from new to the worst grade, with no repairs."""
         return sum(self.mean_stays)
 
     def from_grade(self, grade: int) -> "DeteriorationModel":
@@ -67,7 +69,10 @@ class DeteriorationModel:
         return DeteriorationModel(self.grades[grade:], self.shapes[grade:], self.rates[grade:], self.distribution)
 
     def corrected(self, life: float | Sequence[float]) -> "DeteriorationModel":
-        """Give each grade a mean stay, or the whole life one length: rate′ = rate · (E/E′)^shape."""
+        """The model with other mean stays, in years: rate′ = rate · (E/E′)^shape (7.4.22).
+
+        `life` is one stay for each grade but the worst, or a whole life, which scales every stay alike.
+        """
         if isinstance(life, Sequence):
             _require_one_for_each_stay("expected_life", life, self.grades)
             wanted = list(life)

@@ -15,14 +15,14 @@ _FEWEST_AT_RISK = 3
 
 @dataclass(frozen=True)
 class Survival:
-    """The share not yet failed at each age at which something was seen."""
+    """A non-parametric survival curve: the share not yet failed at each of `ages`, in years."""
 
     ages: Floats
     shares: Floats
 
 
 def turnbull(lives: Lives) -> Survival:
-    """Turnbull's self-consistent estimate, with late entry. For exact failures it is Kaplan and Meier's."""
+    """Turnbull's estimate for interval-censored, left-truncated lives. For exact failures it is Kaplan–Meier."""
     lower, upper = lives.lower[:, -1], lives.upper[:, -1]
     seen = np.concatenate([lower, upper])
     ages = np.unique(seen[np.isfinite(seen) & (seen > 0)])
@@ -55,5 +55,6 @@ def turnbull(lives: Lives) -> Survival:
 
 
 def time_to_worst(histories: Histories, grade_count: int, weights: Floats, from_installation: bool = True) -> Survival:
+    """Turnbull's estimate of the share not yet in the worst grade, by age. `weights` are by source."""
     lives = lives_of(histories.as_lifetimes(grade_count), 2, weights, from_installation)[0]
     return turnbull(usable_lives(lives, np.ones(len(weights), dtype=bool))[0])

@@ -1,7 +1,8 @@
-"""Doubt about one model, and carrying it to whatever is worked out from the model.
+"""Parameter uncertainty in one model, and its propagation to whatever is worked out from the model.
 
-A figure is worked out exactly for a few models along the axes of the doubt, and interpolated for each draw as a sum
-of one polynomial for each axis. Thousands of draws then cost no more than those few.
+A figure is worked out exactly for a few models along the principal axes of the uncertainty, and interpolated for each
+draw as a sum of one polynomial for each axis. Thousands of draws then cost no more than those few
+(docs/benchmarks-and-doubt.md, "How sure is the curve?").
 """
 
 import zlib
@@ -27,9 +28,9 @@ _STREAM = 10**6  # apart from a simulation's own streams, which are numbered by 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """The log mean stays, and then the log shapes, move by `spread` · z, for standard normal z that all tubes share.
+    """A model whose log mean stays, and then log shapes, vary by `spread` · z for standard normal z.
 
-    `speed_spread` is the standard deviation of a log speed that is this model's alone.
+    Tubes that share a fit share z. `frailty_sd` is the standard deviation of a log frailty that is this model's alone.
     """
 
     model: DeteriorationModel
@@ -38,14 +39,14 @@ class Uncertainty:
 
     @cached_property
     def nodes(self) -> tuple[DeteriorationModel, ...]:
-        """The model itself, then those along each axis."""
+        """The models at which to work out a figure exactly: the model itself, then those along each axis."""
         axes = (self._moves @ self._axes).T
         return self.model, *(
             self.moved(z * axis) for axis, places in zip(axes, self._places, strict=True) for z in places
         )
 
     def weights(self, draws: int, seed: int) -> Floats:
-        """[draw, node]: each draw's figure as a sum over those of the nodes."""
+        """[draw, node]: Lagrange weights, which give each random draw's figure from those of the `nodes`."""
         columns = []
         along = np.clip(self._normals(draws, seed) @ self._axes, -_FURTHEST, _FURTHEST).T
         for z, nodes in zip(along, self._places, strict=True):
@@ -53,6 +54,7 @@ class Uncertainty:
         return np.column_stack([np.ones(draws) - np.sum(columns, axis=0), *columns])
 
     def moved(self, by: Floats) -> DeteriorationModel:
+        """The model with `by` added to its log mean stays and then its log shapes, kept within their limits."""
         model, stays = self.model, len(self.model.rates)
         years = np.clip(np.exp(np.clip(by[:stays], -20, 20)) * model.mean_stays, 2 * STAY_RANGE[0], STAY_RANGE[1] / 2)
         shapes = np.clip(np.exp(np.clip(by[stays:], -20, 20) * (not model.is_markov)) * model.shapes, *SHAPE_RANGE)
@@ -75,7 +77,7 @@ class Uncertainty:
 
     @cached_property
     def _places(self) -> list[tuple[float, ...]]:
-        """Of each axis's nodes. Over a short axis a lower degree will do."""
+        """Where each axis has its nodes, in standard deviations. Over a short axis a lower degree will do."""
         lengths = np.linalg.norm(self._moves @ self._axes, axis=0)
         return [_PLACES[int(axis == 0) + int(length > _SHORT)] for axis, length in enumerate(lengths)]
 
@@ -87,6 +89,9 @@ class Uncertainty:
 
 
 def mixed_shares(weights: Floats, shares: Floats) -> Floats:
-    """[draw, …] from [node, …]. They are mixed as log cumulative hazards, which are nearly linear in log rates."""
+    """Interpolate `shares` [node, …] to [draw, …] with `Uncertainty.weights`.
+
+    They are mixed as log cumulative hazards, which are nearly linear in log rates.
+    """
     logs = np.log(-np.log1p(-np.clip(shares, _NEAREST, 1 - _NEAREST)))
     return -np.expm1(-np.exp(np.minimum(np.tensordot(weights, logs, 1), 5)))

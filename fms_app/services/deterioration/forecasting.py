@@ -22,6 +22,12 @@ from fms_app.store.database import Database
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """A model's forecast at each of `ages`, in years, with no repairs (docs/models.md, "Deterioration").
+
+    `years_to` are expected years until a later grade, and `lasting` the chances of not reaching the worst. `matrix` [i,
+    j] is the transition matrix that `settings` ask for.
+    """
+
     selection: Selection
     settings: ForecastSettings
     records: Records
@@ -34,6 +40,7 @@ class Forecast:
     curves: Curves
 
     def to_json(self) -> Json:
+        """What `fms forecast --json` prints."""
         model, spans = self.named.model, self.settings.lasting_years
         ages = [
             {
@@ -56,6 +63,7 @@ class Forecast:
         }
 
     def record(self) -> RunRecord:
+        """The run for the history, with the model written out."""
         used = Settings(selection=self.selection, model=self.named.written_out(), forecast=self.settings)
         toml = as_toml(used, "selection", "model", "forecast")
         return RunRecord("forecast", self.records.name, self.to_json(), toml, self.records.source.fingerprint)
@@ -64,6 +72,10 @@ class Forecast:
 def forecast(
     database: Database, settings: Settings, progress: Progress = unwatched, *, unsaved: NamedModel | None = None
 ) -> Forecast:
+    """Forecast the model that [model] gives for the selection.
+
+    `unsaved` is a fit to use in its place. The covariates and expected life of [model] still apply to it.
+    """
     records, asked = load_records(database, settings.selection), settings.forecast
     if unsaved:
         named = corrected(one_case(unsaved, settings.model.covariates), settings.model)
@@ -86,7 +98,7 @@ def forecast(
 
 
 def _curves(named: NamedModel, records: Records) -> Curves:
-    """With the inspections beside it, unless the model is for other grades or for one case."""
+    """The curves with the inspections beside them, unless the model is for other grades or for one case."""
     size = len(named.model.grades)
     if not named.suits(records.kind) or named.case:
         return curves_of(named.model, GradesByAge.empty(size), None)

@@ -29,6 +29,7 @@ def save_model(database: Database, name: str, model: NamedModel, run_id: int | N
 
 
 def check_model_name(name: str) -> str:
+    """The name in its tidy form. Refuses a blank one, or a preset's."""
     name = parse_name(name)
     if not name or name_key(name) in published.presets():
         raise InputError(tr("{name!r} is blank or belongs to a preset. Choose another name.", name=name))
@@ -36,7 +37,7 @@ def check_model_name(name: str) -> str:
 
 
 def delete_model(database: Database, name: str) -> None:
-    """Its tubes go back to the default preset."""
+    """Delete a model that is not a preset. Its tubes go back to the default preset."""
     with database.write() as connection:
         row = _row(connection, name)
         if row.origin == "preset":

@@ -18,7 +18,10 @@ _TUBE = {"tube", "チューブ"}
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """`group` is by source, and -1 where its value is missing. A key is the same in every selection."""
+    """Sources sorted by the column `by`. `group` [source] indexes `keys` and `names`, or is -1 for a missing value.
+
+    A key is the same in every selection, and a name is for display.
+    """
 
     by: str
     keys: list[str]
@@ -27,10 +30,12 @@ class Grouping:
 
 
 def place_key(tube: TubeRow, by: str = "tube") -> str:
+    """A tube's place as one key, from its office down to the level `by`."""
     return "/".join(map(name_key, (tube.office, tube.route, tube.facility, tube.direction)[: PLACES.index(by) + 1]))
 
 
 def records_grouping(records: Records, name: str) -> Grouping:
+    """Group assets by a level of place or by a covariate. Places of one name are told apart by route or office."""
     by = "tube" if name_key(name) in _TUBE else records.covariate_called(name)
     if by is None:
         raise not_found(tr("Column"), name, ["tube", *records.covariate_names])
@@ -51,6 +56,7 @@ def records_grouping(records: Records, name: str) -> Grouping:
 
 
 def values_grouping(by: str, values: Values) -> Grouping:
+    """Group rows by their values in one column, whatever their case or width."""
     different = list(dict.fromkeys(values))
     places: dict[str, int] = {}
     names: dict[int, str] = {}

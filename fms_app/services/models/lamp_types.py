@@ -9,11 +9,12 @@ DEFAULT_TYPE, DEFAULT_CIRCUIT = "low-pressure", "late-night"
 
 
 def preset_for(lamp_type: str | None) -> str:
+    """The name of the published model for a type of lamp."""
     return WEST_JAPAN if lamp_type == "fluorescent" else SODIUM
 
 
 def covariates_of(lamp_type: object, circuit: object) -> dict[str, float | str | None]:
-    """Those of both presets. A lamp of known type but unknown circuit is taken to be lit all day."""
+    """The covariates of both lamp presets. A sodium lamp of unknown circuit is taken to be lit all day."""
     sodium = lamp_type in ("low-pressure", "high-pressure")
     hours = published.lamps()["hours_lit"].get(circuit or (DEFAULT_CIRCUIT if sodium else None))
     western = "sodium-24h" if hours == 24 else "sodium-18h" if (hours or 0) > 15 else "other"

@@ -30,17 +30,18 @@ class Library:
     assigned: dict[int, str]
 
     def find(self, name: str) -> NamedModel:
+        """The model of this name, whatever its case or width, or an error that lists the names."""
         for each in self.models:
             if name_key(each.name) == name_key(name):
                 return each
         raise not_found(tr("Model"), name, [each.name for each in self.models])
 
     def name_for(self, tube_id: int | None) -> str:
-        """Empty for a kind that has no preset, until a model is assigned."""
+        """The name of a tube's assigned model, or else of the kind's preset; empty if there is neither."""
         return self.assigned.get(tube_id or 0) or published.default_model(self.kind.name) or ""
 
     def commonest(self, records: Records) -> str:
-        """The model that most of these assets have."""
+        """The name of the model that most of these assets have."""
         counts: Counter[str] = Counter()
         for tube, assets in zip(records.tubes, np.bincount(records.tube_of_asset), strict=True):
             counts[self.name_for(tube.id)] += int(assets)
@@ -48,11 +49,13 @@ class Library:
 
 
 def load_library(database: Database, kind: str) -> Library:
+    """The library for the kind of asset with this name, read in a transaction of its own."""
     with database.read() as connection:
         return read_library(connection, find_kind(connection, kind))
 
 
 def read_library(connection: Connection, kind: Kind) -> Library:
+    """Every saved model, with those of this kind's grades marked stale if their records have changed."""
     rows = {}
     for row in models.load(connection):
         named = named_from_row(row)
@@ -62,7 +65,7 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 
 
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
-    """One model for all of `records`."""
+    """One model for all of `records`, at their mean rates: that of the settings, or else their commonest."""
     chosen = _chosen(library, settings, library.commonest(records))
     return corrected(AssetRates(chosen, records).mean(), settings)
 
@@ -70,7 +73,10 @@ def model_for(library: Library, settings: ModelSettings, records: Records) -> Na
 def models_by_tube(
     library: Library, model: ModelSettings, cases: Sequence[TubeCase], records: Records
 ) -> list[NamedModel]:
-    """For each tube, the model that the settings give or else its own, with the mean rates of its assets."""
+    """A model for each of `records.tubes`, at the mean rates of its assets.
+
+    It is `model` if that says anything; else the model of the tube's entry in `cases`; else the tube's own.
+    """
     rates: dict[str, AssetRates] = {}
     found, by_id = [], cases_by_tube(cases, records.tubes)
     for place, tube in enumerate(records.tubes):
@@ -85,6 +91,7 @@ def models_by_tube(
 
 
 def named_from_row(row: models.ModelRow) -> NamedModel:
+    """A model as the database holds it, not yet checked for staleness."""
     return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
 
 
@@ -111,11 +118,13 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
 
 
 def require_suitable(chosen: NamedModel, kind: Kind) -> None:
+    """Refuse a model whose grades are not the kind's."""
     if not chosen.suits(kind):
         raise other_grades(chosen, kind.grades)
 
 
 def other_grades(chosen: NamedModel, grades: Sequence[str]) -> InputError:
+    """The refusal of a model for records on another scale of grades."""
     message = tr(
         "The model has the grades {grades}, but the records have {scale}. Choose another model.",
         grades=listed(chosen.model.grades),

@@ -18,7 +18,10 @@ from fms_app.services.settings.sections import ModelSettings
 
 @dataclass(frozen=True)
 class GroupSpeeds:
-    """By a group's key: its speed, the standard deviation of its log speed, and that's shift with each z."""
+    """A benchmark's frailties as they are saved, with their variance and the column that the groups are `by`.
+
+    `groups` holds, by key, the mean frailty, the standard deviation of its log, and that log's shift with each z.
+    """
 
     by: str
     variance: float
@@ -27,7 +30,11 @@ class GroupSpeeds:
 
 @dataclass(frozen=True)
 class NamedModel:
-    """`origin` is preset, copied, fitted, corrected or settings. `model` has the rates for unknown covariates."""
+    """A model as users know it, with its covariates, its uncertainty and where it came from.
+
+    `origin` is preset, copied, fitted, corrected or settings, and `name` is empty until it is saved. `model` has the
+    rates for unknown covariates. `fit_details` is the JSON that is stored in the column `evidence`.
+    """
 
     name: str
     origin: str
@@ -45,7 +52,7 @@ class NamedModel:
 
     @classmethod
     def saved(cls, name: str, origin: str, values: Json, fit_details: Json) -> "NamedModel":
-        """From its `definition`."""
+        """Rebuild a model from its stored `definition` and details."""
         regression = None
         if "link" in values:
             levels = {covariate: tuple(each) for covariate, each in values["levels"].items()}
@@ -57,6 +64,7 @@ class NamedModel:
 
     @property
     def posterior(self) -> Gaussian | None:
+        """The Gaussian approximation of the fit's posterior; None for a model that was not fitted, or one case."""
         if (values := self.fit_details.get("belief")) is None:
             return None
         used, centre = np.array(values["used"], dtype=bool), np.array(values["centre"], dtype=float)
@@ -65,15 +73,19 @@ class NamedModel:
 
     @property
     def uncertainty(self) -> Uncertainty | None:
+        """The parameter uncertainty of `model`, if it states any."""
         return Uncertainty(self.model, self.spread, self.speed_spread) if self.spread else None
 
     def suits(self, kind: Kind) -> bool:
+        """Whether it can be used for this kind of asset, which needs the same grades."""
         return self.has_grades(kind.grades)
 
     def has_grades(self, grades: Sequence[str]) -> bool:
+        """Whether these are its grades, in order, whatever their case or width."""
         return list(map(name_key, self.model.grades)) == list(map(name_key, grades))
 
     def definition(self) -> Json:
+        """The JSON that is stored of its parameters, covariates and frailties."""
         values: Json = {"grades": self.model.grades, "shape": self.model.shapes, "rate": self.model.rates}
         if self.model.distribution != "weibull":
             values["distribution"] = self.model.distribution
@@ -85,6 +97,7 @@ class NamedModel:
         return values
 
     def written_out(self) -> ModelSettings:
+        """The [model] settings that give these rates and this uncertainty, even if the saved model changes."""
         model = self.model
         return ModelSettings(
             grades=model.grades,
@@ -98,7 +111,7 @@ class NamedModel:
 
 
 def posterior_json(posterior: Gaussian) -> Json:
-    """For a model's evidence. It keeps only the terms that act on some stay."""
+    """A posterior as `fit_details` stores it, with only the terms that act on some stay."""
     layout, kept = posterior.layout, posterior.layout.used.any(axis=0)
     arrays = {
         "used": layout.used[:, kept],
@@ -110,7 +123,7 @@ def posterior_json(posterior: Gaussian) -> Json:
 
 
 def model_warnings(used: Sequence[NamedModel]) -> list[str]:
-    """For any result that rests on these models."""
+    """What any result must say of these models: weak records, assets outside a benchmark, or a stale fit."""
     warnings = []
     if any(each.fit_details.get("thin") for each in used):
         warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
@@ -122,6 +135,7 @@ def model_warnings(used: Sequence[NamedModel]) -> list[str]:
 
 
 def model_json(named: NamedModel) -> Json:
+    """A model as `--json` prints it. Rates are for time in years."""
     model = named.model
     form = {"shape": [*model.shapes], "rate": [*model.rates], "distribution": model.distribution}
     return {"name": named.name or named.label or None, "grades": [*model.grades], **form, "stale": named.stale}

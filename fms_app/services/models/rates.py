@@ -21,7 +21,10 @@ from fms_app.services.settings.sections import ModelSettings
 
 
 class AssetRates:
-    """`rates` are [asset, stay]. An asset with unknown covariates has the overall rates, and the average speed."""
+    """A model's `rates` [asset, stay] for some records, by each asset's covariates and its group's frailty.
+
+    An asset with unknown covariates has the overall rates, and one in no known group a frailty of 1.
+    """
 
     def __init__(self, named: NamedModel, records: Records) -> None:
         self._named, self._posterior = named, named.posterior
@@ -44,7 +47,7 @@ class AssetRates:
             self.rates = self.rates * self._groups[self._group, :1]
 
     def mean(self, among: Flags | None = None) -> NamedModel:
-        """The model of a set of assets has the mean of their rates."""
+        """The model, with its uncertainty, at the mean rates (3.4.34) of all the assets or those marked in `among`."""
         named, chosen = self._named, slice(None) if among is None or not len(self.rates) else among
         terms, group = self._terms[chosen], self._group[chosen]
         if not len(group):
@@ -59,7 +62,7 @@ class AssetRates:
 
 
 def rates_by_row(named: NamedModel, columns: Mapping[str, Values], rows: int) -> Floats:
-    """[row, stay]. A row with unknown covariates has the model's overall rates."""
+    """[row, stay]: the rates for columns of covariates. A row with unknown ones has the model's overall rates."""
     rates = named.regression.rates(columns, rows) if named.regression else np.full((rows, 1), np.nan)
     return np.where(np.isnan(rates), named.model.rates, rates)
 
@@ -90,7 +93,7 @@ def one_case(chosen: NamedModel, given: Mapping[str, float | str]) -> NamedModel
 def case_columns(
     given: Mapping[str, float | str], levels: Mapping[str, tuple[str, ...]]
 ) -> dict[str, list[float | str]]:
-    """Values as typed, under the model's own names and in its own spelling."""
+    """Covariate values as typed, turned into columns of one row in the model's own names and spelling."""
     names, columns = {name_key(name): name for name in levels}, {}
     for typed, value in given.items():
         name = names.get(name_key(typed)) or names.get(column_named(typed) or "")
@@ -105,6 +108,7 @@ def case_columns(
 
 
 def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
+    """The model corrected to `settings.expected_life` (7.4.22), if that is set. It loses its name and uncertainty."""
     if settings.expected_life is None:
         return chosen
     return NamedModel(
@@ -113,6 +117,7 @@ def corrected(chosen: NamedModel, settings: ModelSettings) -> NamedModel:
 
 
 def no_positive_rate() -> InputError:
+    """The refusal of a case for which the linear link gives a rate of 0 or less."""
     return InputError(tr("The linear link gives no positive rate for these values. Give ones nearer the records'."))
 
 

@@ -23,13 +23,17 @@ _WANTED_DRAWS, _WANTED_COSTLY_DRAWS = 1500, 400
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """A belief, whose whole life may be set apart: `life` is its 2.5th, 50th and 97.5th percentile."""
+    """A Gaussian prior, whose expected life may have a distribution of its own.
+
+    With `life`, the Gaussian only gives the stays' proportions, the effects and the shapes.
+    """
 
     gaussian: Gaussian
     life: LifeRange | None = None
 
     @property
     def size(self) -> int:
+        """How many standard normal variables `at` takes."""
         return self.gaussian.root.shape[1] + (self.life is not None)
 
     def at(self, z: Floats) -> Floats:
@@ -44,6 +48,7 @@ class Prior:
         return vector
 
     def draws(self, count: int, seed: int) -> Floats:
+        """[draw, parameter]: `count` draws from the prior, less those with a shape or a stay out of range."""
         every = self.at(np.random.default_rng(seed).standard_normal((count, self.size)))
         return every[_allowed(self.gaussian.layout, every)]
 
@@ -51,7 +56,7 @@ class Prior:
 def posterior(
     prior: Prior, likelihood: Likelihood | None, terms: Floats, seed: int, progress: Progress = unwatched
 ) -> Floats:
-    """[chain, draw, parameter]. `terms` are the covariates by source."""
+    """Draw [chain, draw, parameter] from the posterior, or with no likelihood the prior. `terms` are by source."""
     surface = LogPosterior(prior, likelihood, terms)
     try:
         top = maximise(surface, np.zeros(prior.size), part(progress, 0, 0.15), 1e-4)
@@ -69,7 +74,7 @@ def posterior(
 
 
 class LogPosterior:
-    """The log density of the prior's z."""
+    """The log posterior density of the prior's standard normal z, as a `Surface`. `highest` is its best point yet."""
 
     cheap_curvature = False
 
@@ -79,6 +84,7 @@ class LogPosterior:
         self.highest = -math.inf, np.zeros(prior.size)
 
     def loglik(self, vector: Floats) -> float:
+        """The log-likelihood of a parameter vector: 0 with no records, and -inf out of range."""
         if (placed := self._placed(vector)) is None:
             return -math.inf
         if self._likelihood is None:
@@ -87,12 +93,14 @@ class LogPosterior:
         return value if math.isfinite(value) else -math.inf
 
     def density(self, z: Floats) -> float:
+        """The log posterior density at z, up to a constant."""
         value = self.loglik(self._prior.at(z)) - float(z @ z) / 2
         if value > self.highest[0]:
             self.highest = value, z.copy()
         return value
 
     def at(self, parameters: Floats, order: int) -> tuple[float, Floats, Floats]:
+        """The density with its gradient and Hessian by z, from finite differences."""
         value, unit = self.density(parameters), np.eye(len(parameters))
         if not order or self._likelihood is None or math.isinf(value):
             return value, -parameters, -unit
@@ -103,10 +111,12 @@ class LogPosterior:
         return value, scores @ weight - parameters, (bends + bends.T) / 2 - unit
 
     def refine(self, parameters: Floats) -> None:
+        """Make the likelihood's quadrature, if it has any, accurate near this z."""
         if self._likelihood and (placed := self._placed(self._prior.at(parameters))):
             self._likelihood.refine(*placed)
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> InputError:
+        """An error with no text, since `posterior` catches it and samples from the highest point found."""
         return Undetermined("")
 
     def _placed(self, vector: Floats) -> tuple[Floats, Floats] | None:

@@ -1,4 +1,4 @@
-"""x"""
+"""Ranking groups, such as tunnels, by their frailty and covariates together."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -16,7 +16,12 @@ Verdict = Literal["fastest", "faster", "unclear", "slower"]
 
 @dataclass(frozen=True, eq=False)
 class GroupRating:
-    """`standard_rate` is what the group's covariates alone would give, and `stays` are its own mean stays."""
+    """One group in a benchmark. `stays` [stay] are its own mean stays, at its own frailty.
+
+    `standard_rate` is what its covariates alone would give, as 1 ÷ life. The `verdict` is faster or slower if the
+    frailty's interval excludes 1. It is fastest if frailty × standard rate reaches the 95th percentile, with its whole
+    interval above the 50th.
+    """
 
     key: str
     name: str
@@ -28,12 +33,17 @@ class GroupRating:
 
     @property
     def life(self) -> float:
+        """The group's expected time from new to the worst grade."""
         return float(self.stays.sum())
 
 
 def rate_groups(
     problem: Problem, group: Ints, estimates: Estimates, frailties: Frailties, labels: list[tuple[str, str]]
 ) -> tuple[list[GroupRating], tuple[float, float]]:
+    """The groups from the fastest, and the 50th and 95th percentiles of frailty × standard rate.
+
+    `group` [source] numbers the groups from 0, and `labels` gives each one's key and name.
+    """
     group, weight, pooled = group[problem.data.source], problem.data.weight, pooled_stays(problem, estimates)
     counts, overall = np.bincount(group, weight), np.exp(pooled.log_stays)
     rates = totals_by(group, weight[:, None] * estimates.rates(problem.covariates), len(labels)) / counts[:, None]

@@ -1,4 +1,4 @@
-"""Whether Markov chains have settled. Each function takes one quantity's draws as [chain, draw]."""
+"""Convergence diagnostics for MCMC. Each function takes one quantity's draws as [chain, draw]."""
 
 import numpy as np
 import scipy
@@ -7,17 +7,18 @@ from fms_app.core.arrays import Floats
 
 
 def split_rhat(draws: Floats) -> float:
-    """On normal scores of the ranks, and of the distances from the median: the worse of the two."""
+    """Rank-normalised split R-hat, which is near 1 when chains agree: the worse of its bulk and folded forms."""
     halves = _halves(draws)
     return max(_rhat(_normal_scores(each)) for each in (halves, np.abs(halves - np.median(halves))))
 
 
 def effective_size(draws: Floats) -> float:
+    """The bulk effective sample size: how many independent draws would be as precise as these."""
     return draws.size / _correlation_time(_normal_scores(_halves(draws)))
 
 
 def geweke(draws: Floats) -> float:
-    """The first tenth of the chains against their last half, as a z-score."""
+    """Geweke's z-score: the mean of the first tenth of the chains against that of their last half."""
     length = draws.shape[1]
     early, late = draws[:, : length // 10], draws[:, length // 2 :]
     variance = sum(each.var() * _correlation_time(each) / each.size for each in (early, late))

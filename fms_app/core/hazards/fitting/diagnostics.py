@@ -1,4 +1,4 @@
-"""x"""
+"""Checks on a fit: goodness of fit, identifiability, and the likelihood-ratio test."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,11 @@ _MEANINGLESS = 1e5  # as the ratio of an interval's ends
 
 @dataclass(frozen=True, eq=False)
 class GoodnessOfFit:
-    """`counted` and `expected` are [before, after] numbers of pairs. `predicted` is [band of `found`, grade]."""
+    """What the inspections found, beside what the fit expects of them.
+
+    `counted` and `expected` are [grade before, grade after] numbers of pairs, `mean_interval` apart on average.
+    `predicted` is [age band of `found`, grade] shares.
+    """
 
     counted: Floats
     expected: Floats
@@ -31,6 +35,7 @@ class GoodnessOfFit:
 
 
 def goodness_of_fit(problem: Problem, estimates: Estimates, steps: Pairs) -> GoodnessOfFit:
+    """Predict the end of each pair in `steps` from its start, so that replacing the worst does not bias the check."""
     size = len(problem.grades)
     if estimates.free_shapes and size > 2 and len(steps.weight) > _MOST_CHECKED and problem.design.used.any():
         steps = steps.where(np.linspace(0, len(steps.weight) - 1, _MOST_CHECKED).astype(np.int64))
@@ -45,10 +50,12 @@ def goodness_of_fit(problem: Problem, estimates: Estimates, steps: Pairs) -> Goo
 
 
 def totals_by(group: Ints, rows: Floats, groups: int) -> Floats:
+    """[group, column]: the sums of `rows` [row, column] within each group."""
     return np.column_stack([np.bincount(group, column, groups) for column in rows.T]).astype(float)
 
 
 def pooled_stays(problem: Problem, estimates: Estimates) -> MeanStays:
+    """The stays at the mean rates of all the data (3.4.34). Refuses a fit that leaves one of them unbounded."""
     pooled = estimates.mean_stays(problem.covariates, problem.data.weight, at_mean_rates=True)
     for stay, grade in enumerate(problem.grades[:-1]):
         if not pooled.life(stay).high <= _MEANINGLESS * pooled.life(stay).low:
@@ -57,16 +64,22 @@ def pooled_stays(problem: Problem, estimates: Estimates) -> MeanStays:
 
 
 def likelihood_ratio(first: Estimates, second: Estimates, pooled: Estimates) -> tuple[float, float]:
+    """The Chow statistic of two separate fits against one pooled fit (3.5.43), and its χ² p-value.
+
+    The degrees of freedom are the parameters of one fit.
+    """
     statistic = max(2 * (first.loglik + second.loglik - pooled.loglik), 0)
     return statistic, float(scipy.special.chdtrc(pooled.size, statistic))
 
 
 def low_and_high(values: Floats, weight: Floats) -> list[float]:
+    """A covariate's weighted 10th and 90th percentiles, or its extremes if those two are equal."""
     ends = np.unique(np.quantile(values, [0.1, 0.9], weights=weight, method="inverted_cdf"))
     return ends.tolist() if len(ends) > 1 else [values.min(), values.max()]
 
 
 def age_spread(lives: Lives) -> float:
+    """The standard deviation of the log ages that bound the lives; infinite if any failure is exact."""
     if (lives.lower == lives.upper).any():
         return np.inf
     ages = np.hstack([lives.lower, lives.upper])

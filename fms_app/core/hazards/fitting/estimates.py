@@ -17,6 +17,8 @@ Z_95 = 1.959964
 
 @dataclass(frozen=True)
 class Interval:
+    """An estimate with the ends of its 95 % interval."""
+
     value: float
     low: float
     high: float
@@ -29,15 +31,16 @@ class Interval:
 
     @property
     def log_sd(self) -> float:
+        """The standard deviation of the logarithm, for an interval made by `around`."""
         return float(np.log(self.high / self.value)) / Z_95
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """`coefficients` are [stay, intercept and terms], and 0 where not `used`.
+    """Maximum-likelihood estimates in the records' own units, with their covariance from the observed information.
 
-    `covariance` is of all the coefficients in that order, and then of the log shapes.
-    `top` is on the optimiser's scale.
+    `coefficients` are [stay, intercept and terms], and 0 where not `used`. `covariance` is of all the coefficients in
+    that order, and then of the log shapes. `maximum` and `owners` are on the optimiser's scale (see `Objective`).
     """
 
     link: Link
@@ -54,6 +57,7 @@ class Estimates:
 
     @classmethod
     def of(cls, objective: Objective, maximum: Maximum) -> "Estimates":
+        """Convert the optimiser's maximum from standardised terms and times to the records' units."""
         design, likelihood = objective.design, objective.likelihood
         used = np.column_stack([np.ones(objective.stays, dtype=bool), design.used])
         free = np.flatnonzero(np.append(used, [likelihood.free_shapes] * objective.stays))
@@ -77,22 +81,27 @@ class Estimates:
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood at the maximum."""
         return self.maximum.value
 
     @property
     def size(self) -> int:
+        """The number of parameters fitted."""
         return len(self.maximum.parameters)
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion. Of fits to the same data, the lower is better."""
         return 2 * self.size - 2 * self.loglik
 
     @property
     def standard_errors(self) -> Floats:
+        """[stay, intercept and terms]: the standard error of each coefficient, or 0 where it is not used."""
         return np.sqrt(np.diag(self.covariance)[: self.used.size]).reshape(self.used.shape)
 
     @cached_property
     def posterior(self) -> Gaussian:
+        """The Gaussian (Laplace) approximation of the posterior under a flat prior, which a saved model keeps."""
         units, centre, spread = self.scaling
         layout = ParameterLayout(self.link, self.distribution, self.free_shapes, self.used[:, 1:], centre)
 
@@ -114,15 +123,19 @@ class Estimates:
         return float(self.maximum.parameters[place] / np.sqrt(self.maximum.covariance[place, place]))
 
     def shape(self, stay: int) -> Interval:
+        """A stay's shape parameter with its 95 % interval."""
         place = self.used.size + stay
         return Interval.around(np.log(self.shapes[stay]), self.covariance[place, place])
 
     def rates(self, terms: Floats) -> Floats:
-        """[row, stay] for rows of terms."""
+        """[row, stay]: the fitted rates for `terms` [row, term]."""
         return rates_of(self.link, self.coefficients, terms)
 
     def mean_stays(self, terms: Floats, weight: Floats, at_mean_rates: bool = False) -> "MeanStays":
-        """The mean stays of a set of assets; or the stays at the mean of their rates (3.4.34), which are shorter."""
+        """The mean stays averaged over assets with these `terms` [row, term] and weights.
+
+        With `at_mean_rates`, they are the stays at the mean of the assets' rates (3.4.34), which are shorter.
+        """
         rates, share, stays = np.maximum(self.rates(terms), 1e-300), weight / weight.sum(), len(self.shapes)
         # Either is a power mean of the rates, in which each row has its `part`.
         power = np.ones(stays) if at_mean_rates else -1 / self.shapes

@@ -28,7 +28,10 @@ _PILOT_ROWS = 700
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A family and its observations. Only the Markov model can do with pairs, but it takes lives too."""
+    """What is to be fitted: a family of models, its data and their covariates.
+
+    Only the Markov model can do with pairs, but it takes lives too.
+    """
 
     family: Family
     grades: Sequence[str]
@@ -37,19 +40,25 @@ class Problem:
 
     @property
     def distribution(self) -> DistributionName:
+        """The distribution of the family's stays."""
         return "lognormal" if self.family == "lognormal" else "weibull"
 
     @property
     def covariates(self) -> Floats:
+        """[row of `data`, term]: the terms of each pair or life."""
         return self.design.matrix[self.data.source]
 
     def with_effects(self, effects: frozenset[Effect]) -> "Problem":
+        """The same problem with only these covariates acting on these stays."""
         design = self.design
         used = [[(stay, term.covariate) in effects for term in design.terms] for stay in range(len(design.used))]
         return replace(self, design=replace(design, used=np.array(used, dtype=bool).reshape(design.used.shape)))
 
     def likelihood(self, keys: Floats, units: Floats | None = None) -> Likelihood:
-        """`keys` are what, by source, must be equal for two observations to be merged."""
+        """The family's likelihood. Equal records are merged if their `keys` [source, any] are equal too.
+
+        `units` are a prior's guesses at the stays. If they are given, the data need not determine anything.
+        """
         if isinstance(self.data, Pairs):
             return MarkovLikelihood(self.grades, self.data, keys, units)
         free = self.family not in AGELESS
@@ -58,11 +67,15 @@ class Problem:
         return LifetimeLikelihood(self.grades, self.data, keys, self.distribution, free, units)
 
     def objective(self) -> Objective:
+        """The log-likelihood as a function of the regression's parameters."""
         return Objective(self.grades, self.likelihood(self.design.in_use), self.design)
 
 
 def fit(problem: Problem, progress: Progress = unwatched, near: Estimates | None = None) -> Estimates:
-    """`near` is a fit of the same family and observations with other terms, to start from."""
+    """Fit by maximum likelihood, or raise `Undetermined` (docs/fitting.md, "Method").
+
+    `near` is a fit of the same family and data with other terms, to start from.
+    """
     objective = problem.objective()
     start = objective.start
     if near:

@@ -32,7 +32,7 @@ class _Rule:
 
 
 class HistoryIntegral:
-    """For rows of `Lives.lower` and `Lives.upper`, in any unit of time, with no exact failures."""
+    """The quadrature for rows of `Lives.lower` and `Lives.upper`, in any unit of time, with no exact failures."""
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
         self._lower, self._upper = lower.T.copy(), upper.T.copy()
@@ -51,7 +51,10 @@ class HistoryIntegral:
         self._batches = self._batched(np.arange(rows), self._level)
 
     def log_chances(self, log_rates: Floats, shapes: Floats, scored: bool = False) -> tuple[Floats, Floats]:
-        """By row; and if `scored`, the derivatives by each log rate and then each log shape. Rates are [stay, row]."""
+        """Each history's log probability, given `log_rates` [stay, row].
+
+        If `scored`, the second result [log rates and then log shapes, row] holds its derivatives.
+        """
         return self._evaluate(self._batches, log_rates, shapes, scored)
 
     def refine(self, log_rates: Floats, shapes: Floats, tolerance: float) -> None:

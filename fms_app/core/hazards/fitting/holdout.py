@@ -1,4 +1,4 @@
-"""x"""
+"""Hold-out validation: setting inspections aside, and scoring forecasts of them (docs/fitting.md, "Back-test")."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,12 @@ from fms_app.language import tr
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """How one forecast did. `predicted` [grade] is how many assets it expected in each grade.
+
+    `by_pair` are its ranked probability scores, with their weighted `mean`. `misplaced` is the share of assets by which
+    the predicted numbers miss those found.
+    """
+
     predicted: Floats
     by_pair: Floats
     mean: float
@@ -22,6 +28,12 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class HoldOut:
+    """Records split in time. Models learn from `earlier`, whose usable pairs are `known`.
+
+    Each pair of `tested` ends in a held-out inspection, and `found` [grade] counts their grades. `excluded` counts by
+    reason those that cannot be tested.
+    """
+
     earlier: Histories
     known: Pairs
     tested: Pairs
@@ -29,17 +41,20 @@ class HoldOut:
     excluded: dict[str, float]
 
     def score(self, chances: Floats) -> Score:
+        """Score the forecast `chances` [tested pair, grade]."""
         predicted, by_pair = self.tested.weight @ chances, ranked_score(chances, self.tested.after)
         misplaced = float(np.abs(predicted - self.found).sum() / self.found.sum() / 2)
         return Score(predicted, by_pair, float(np.average(by_pair, weights=self.tested.weight)), misplaced)
 
     def clearly_worse(self, score: Score, best: Score) -> bool:
+        """Whether `best` leads by more than chance, in a paired z-test at 5 %."""
         gaps, weight = score.by_pair - best.by_pair, self.tested.weight
         lead = np.average(gaps, weights=weight)
         return bool(lead > Z_95 * np.sqrt(np.average((gaps - lead) ** 2, weights=weight) / weight.sum()))
 
 
 def hold_out(histories: Histories, held: Ints, grade_count: int, weights: Floats, from_installation: bool) -> HoldOut:
+    """Set aside the inspections at the places `held`, and all that follows them. `weights` are by source."""
     marked, everything = np.isin(np.arange(len(histories.time)), held), np.ones(len(weights), dtype=bool)
     starts = histories.pair_starts(True)
     pairs = histories.pairs_from(starts[marked[starts + 1]])
@@ -61,11 +76,16 @@ def hold_out(histories: Histories, held: Ints, grade_count: int, weights: Floats
 
 
 def first_since(histories: Histories, time: float) -> Ints:
+    """The place of each asset's first inspection at or after `time`."""
     places = np.flatnonzero((histories.event == Event.INSPECTION) & (histories.time >= time))
     return places[np.unique(histories.asset[places], return_index=True)[1]]
 
 
 def latest_round(histories: Histories, assets: int, tube_of_asset: Ints | None) -> Ints:
+    """The place of each asset's last inspection.
+
+    Where tubes are known, it must be within half the usual interval of its tube's newest inspection.
+    """
     last = histories.latest(assets, inspected := histories.event == Event.INSPECTION)
     last = last[last >= 0]
     gaps = np.diff(histories.time[inspected])[np.diff(histories.asset[inspected]) == 0]

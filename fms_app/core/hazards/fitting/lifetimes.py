@@ -12,7 +12,10 @@ from fms_app.language import tr
 
 
 class LifetimeLikelihood(Likelihood):
-    """f(lower) for an exact failure, and otherwise S(lower) - S(upper); all over S(entry)."""
+    """Censored, left-truncated lifetimes (2.3.20, 2.4.27, 2.4.30).
+
+    A row gives f(lower) for an exact failure, and otherwise S(lower) - S(upper); all over S(entry).
+    """
 
     def __init__(
         self,
@@ -89,7 +92,7 @@ class LifetimeLikelihood(Likelihood):
 
 
 def require_several_ages(lives: Lives) -> None:
-    """Shares at one age fit any shape equally well."""
+    """Refuse lives that were all seen at one age, since they fit any shape equally well."""
     ages = np.concatenate([lives.lower.ravel(), lives.upper.ravel(), lives.entry])
     ages = ages[(ages > 0) & np.isfinite(ages)]
     if np.ptp(ages) <= 1e-9 * ages.max():

@@ -31,11 +31,11 @@ class RowTerms:
 
 
 class Likelihood:
-    """Rows of records, as a function of their shapes and of wear[stay, row] = log(rate · unit^shape).
+    """The log-likelihood of rows of records, as a function of shapes and wear[stay, row] = log(rate · unit^shape).
 
-    `units` are first guesses at the stays, so that wear is near 0 and says little about shape. Where a prior gives
-    them, the records need not determine anything.
-    Equal records are one row. `source` is a row's place in the design, and `departures` count by grade.
+    `units` [stay] are first guesses at the stays, so that wear is near 0 and says little about shape. Where a prior
+    gives them, the records need not determine anything. Equal records are one row, with a `weight`. `source` is a row's
+    place in the design, and `departures` [stay] count the assets seen to leave each grade.
     """
 
     units: Floats
@@ -47,7 +47,7 @@ class Likelihood:
     cheap_curvature = True
 
     def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
-        """With derivatives up to `order`."""
+        """Each row's log-likelihood, with its derivatives up to `order`, which is 0, 1 or 2."""
         raise NotImplementedError
 
     def refine(self, wear: Floats, shapes: Floats) -> None:
@@ -59,7 +59,7 @@ class Likelihood:
 
 
 def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> Floats:
-    """Time in each grade over departures from it. Refuses a grade that nothing left."""
+    """[stay]: time at risk in each grade over departures from it. Refuses a grade that nothing left."""
     for grade, count in zip(grades, departures, strict=False):
         if not count:
             message = tr(
@@ -72,6 +72,7 @@ def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> 
 
 
 def too_few_records(name: str) -> str:
+    """The message for a rate that the records cannot determine."""
     return tr(
         "The records do not determine {name}. Use more records or fewer covariates, "
         "or correct a preset by expected life.",

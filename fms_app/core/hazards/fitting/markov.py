@@ -17,7 +17,10 @@ _ROWS_AT_ONCE = 4096
 
 
 class MarkovLikelihood(Likelihood):
-    """P(z) = exp(zQ). With x = rate · z, P_ij = x_i ⋯ x_(j-1) · I(x_i, …, x_j), and ∂I/∂x_k = -I with x_k repeated."""
+    """Each pair contributes P_ij(z) of P(z) = exp(zQ), for its interval z (3.4.31).
+
+    With x = rate · z, P_ij = x_i ⋯ x_(j-1) · I(x_i, …, x_j), and ∂I/∂x_k = -I with x_k repeated. `_integrals` gives I.
+    """
 
     def __init__(self, grades: Sequence[str], pairs: Pairs, keys: Floats, units: Floats | None = None) -> None:
         stays = len(grades) - 1
@@ -40,6 +43,7 @@ class MarkovLikelihood(Likelihood):
         self.units = crude_stays(grades, self.departures, exposure) if units is None else units
 
     def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
+        """All derivatives are analytic, and `shapes` is ignored."""
         (stays, count), pairs = wear.shape, self._pairs
         # The worst grade has a place too, with no exposure, so that all moves of one span are alike.
         exposures = np.zeros((stays + 1, count))

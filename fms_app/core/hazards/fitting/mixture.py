@@ -1,4 +1,7 @@
-"""The mixture model: each group multiplies all its rates by a speed, which is gamma with mean 1."""
+"""The shared-frailty mixture model: each group multiplies all its rates by a gamma frailty of mean 1.
+
+Users see a frailty as the group's speed (docs/benchmarks-and-doubt.md, "Which tunnels wear fastest?").
+"""
 
 import math
 from dataclasses import dataclass
@@ -24,13 +27,14 @@ _NUDGE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Frailties:
-    """Each group's posterior mean speed with its 95 % interval, given the fit.
+    """The fitted variance of the frailties, and each group's posterior mean with its 95 % interval.
 
-    Its log speed has the standard deviation `spread`, and moves by `shifts` [group, z] with the z of the fit's belief.
+    A group's log frailty has the standard deviation `log_sd`, and moves by `shifts` [group, z] with the z of
+    `Estimates.posterior`.
     """
 
     variance: float
-    gain: float  # in log-likelihood, over one speed for all
+    gain: float  # in log-likelihood, over no frailty
     mean: Floats
     low: Floats
     high: Floats
@@ -39,7 +43,7 @@ class Frailties:
 
     @property
     def p_value(self) -> float:
-        """Of no difference. A variance of 0 is at the edge, so the ratio is half χ²(1) and half nothing."""
+        """The likelihood-ratio test of no difference. A variance of 0 is on the boundary, so χ²(1) is halved."""
         return float(scipy.special.ndtr(-math.sqrt(2 * self.gain))) if self.gain > 0 else 1.0
 
 
@@ -50,7 +54,11 @@ class _ZeroVariance(InputError):
 def fit_mixture(
     problem: Problem, group: Ints, pooled: Estimates, progress: Progress = unwatched
 ) -> tuple[Estimates, Frailties]:
-    """`group` numbers the groups from 0, by source. `pooled` is the same problem's fit with one speed for all."""
+    """Fit by marginal likelihood, with the frailties integrated out. The estimates are for a frailty of 1.
+
+    `group` [source] numbers the groups from 0. `pooled` is the same problem's fit with no frailty, and is returned if
+    the groups differ no more than by chance.
+    """
     likelihood, count = problem.likelihood(np.column_stack([problem.design.in_use, group])), int(group.max()) + 1
     objective = Objective(problem.grades, likelihood, problem.design)
     surface = _Mixture(objective, group[likelihood.source], count)
@@ -76,7 +84,7 @@ def fit_mixture(
 class _Mixture:
     """The objective's parameters, then the log variance. Arrays are [node, group].
 
-    Each group's speed is integrated at Gauss nodes of the gamma that matches its own posterior at the mode, so that a
+    Each group's frailty is integrated at Gauss nodes of the gamma that matches its own posterior at the mode, so that a
     group of thousands is as exact as a group of two.
     """
 
@@ -106,7 +114,7 @@ class _Mixture:
         return value, means.sum(axis=0), hessian + offsets.T @ offsets
 
     def posterior(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        """Log speeds, their chances, and the scores [node, group, parameter] there."""
+        """Log frailties, their chances, and the scores [node, group, parameter] there."""
         wear, shapes = self._objective.wear(parameters[:-1]), self._objective.shapes(parameters[:-1])
         assert wear is not None
         _, logs, shares = self._integrate(wear, shapes, precision := math.exp(-parameters[-1]))
@@ -124,7 +132,7 @@ class _Mixture:
         return Undetermined(tr("The groups differ too much for one model. Fit them apart, or use larger groups."))
 
     def _integrate(self, wear: Floats, shapes: Floats, precision: float) -> tuple[float, Floats, Floats]:
-        """`tightness` is 1 ÷ variance."""
+        """The marginal log-likelihood, and the nodes' log frailties and chances. `precision` is 1 ÷ variance."""
         matched = self._find_modes(wear, shapes, precision)
         points, weights = scipy.special.roots_hermitenorm(5 if matched.min() > 30 else 9 if matched.min() > 3 else 21)
         tails = scipy.special.ndtr(-np.abs(points))[:, None]
@@ -179,7 +187,7 @@ class _Mixture:
         return scores, hessian
 
     def _rough_hessian(self, wear: Floats, shapes: Floats, precision: float) -> Floats:
-        """From the products of the rows' scores, less what each group's own speed can take up."""
+        """From the products of the rows' scores, less what each group's own frailty can take up."""
         terms = self._likelihood.terms(wear + self._modes[self._group], shapes, 1)
         scores, by_frailty = self._objective.scores(wear, terms), terms.score[: len(wear)].sum(axis=0)
         shared, own = self._totals @ (scores * by_frailty).T, self._totals @ by_frailty**2

@@ -45,6 +45,7 @@ class MultistageLikelihood(Likelihood):
         self._tolerance = float(np.clip(_ALLOWED_ERROR / self.weight.sum(), 1e-6, 1e-5))
 
     def terms(self, wear: Floats, shapes: Floats, order: int) -> RowTerms:
+        """The scores are analytic, and the curvature is their finite difference."""
         stays, rows = wear.shape
         size = stays * (1 + self.free_shapes)
         value, score = self._integral.log_chances(self._log_rates(wear, shapes), shapes, order > 0)
@@ -58,9 +59,11 @@ class MultistageLikelihood(Likelihood):
         return RowTerms(value, score, (curvature + curvature.swapaxes(0, 1)) / 2 if order > 1 else curvature)
 
     def refine(self, wear: Floats, shapes: Floats) -> None:
+        """Add quadrature nodes until each history's probability is steady at these parameters."""
         self._integral.refine(self._log_rates(wear, shapes), shapes, self._tolerance)
 
     def thinned(self, rows: Ints) -> Self:
+        """A copy that holds only these rows, for a pilot fit."""
         part = copy(self)
         part._hold(self._lives.where(rows))
         return part

@@ -15,11 +15,13 @@ _LONGEST_STEP = 2.0
 _MOST_STEPS = 80
 _MOST_ROUGH_STEPS = 12
 _MOST_STALLS = 4
-# How far from where a surface was sharpened it is still good for the answer, and for a step towards it.
+# How far from where a surface was refined it is still good for the answer, and for a step towards it.
 _NEARBY, _FAR = 0.15, 0.5
 
 
 class Surface(Protocol):
+    """A log-likelihood or log posterior to maximise. `cheap_curvature` says that its exact Hessian costs little."""
+
     cheap_curvature: bool
 
     def at(self, parameters: Floats, order: int) -> tuple[float, Floats, Floats]:
@@ -28,7 +30,8 @@ class Surface(Protocol):
         Order 0 gives only the value, and order 1 a rough Hessian.
         """
 
-    def refine(self, parameters: Floats) -> None: ...
+    def refine(self, parameters: Floats) -> None:
+        """Make any numerical approximation accurate near these parameters."""
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> InputError:
         """Why there is no estimate of one parameter: the surface is `flat` along it, or has no top."""
@@ -36,13 +39,18 @@ class Surface(Protocol):
 
 @dataclass(frozen=True)
 class Maximum:
+    """Where a surface is highest, the inverse of its negative Hessian there, and its value."""
+
     parameters: Floats
     covariance: Floats
     value: float
 
 
 def maximise(surface: Surface, start: Floats, progress: Progress, precision: float = 1e-10) -> Maximum:
-    """Damped Newton steps. SciPy's trust regions want an exact Hessian at every trial, which can cost six gradients."""
+    """Find the maximum by damped Newton steps, or raise the surface's `fault`.
+
+    SciPy's trust regions want an exact Hessian at every trial, which can cost six gradients.
+    """
     order = 2 if surface.cheap_curvature else 1
     surface.refine(start)
     best, refined_at, stalls = start, start, 0

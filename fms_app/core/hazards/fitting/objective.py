@@ -18,9 +18,10 @@ _LOG_SHAPES = np.log(SHAPE_RANGE)
 
 
 class Objective:
-    """The parameters are each stay's intercept and coefficients, for standardised terms, and then any log shapes.
+    """The log-likelihood that the optimiser climbs, as a function of standardised parameters.
 
-    `owners` gives each one's stay and term. The term of an intercept is -1, and that of a shape None.
+    They are each stay's intercept and coefficients, and then any log shapes. `owners` gives each one's stay and term.
+    The term of an intercept is -1, and that of a shape None.
     """
 
     def __init__(self, grades: Sequence[str], likelihood: Likelihood, design: Design) -> None:
@@ -44,14 +45,16 @@ class Objective:
 
     @property
     def start(self) -> Floats:
+        """The first guess: the crude stays, no effects, and shapes of 1."""
         return np.array([float(term == -1 and self.design.link == "linear") for _, term in self.owners])
 
     def shapes(self, parameters: Floats) -> Floats:
+        """[stay]: the shapes, which are all 1 unless they are free."""
         free = self.likelihood.free_shapes
         return np.exp(parameters[self.blocks[self.stays].start :][: self.stays]) if free else np.ones(self.stays)
 
     def wear(self, parameters: Floats) -> Floats | None:
-        """[stay, row], or None outside the domain."""
+        """[stay, row]: the wear that `Likelihood.terms` takes, or None if a shape or a rate is out of range."""
         linear = np.array([parameters[self.blocks[stay]] @ self.columns[stay] for stay in range(self.stays)])
         log_shapes = np.log(self.shapes(parameters))
         if log_shapes.min() < _LOG_SHAPES[0] or log_shapes.max() > _LOG_SHAPES[1]:
@@ -59,6 +62,7 @@ class Objective:
         return linear if self.design.link == "log" else np.log(linear) if linear.min() > 0 else None
 
     def at(self, parameters: Floats, order: int) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, its gradient and its Hessian, which at order 1 is the outer product of the scores."""
         size = len(parameters)
         if (wear := self.wear(parameters)) is None:
             return -math.inf, np.zeros(size), -np.eye(size)
@@ -73,11 +77,12 @@ class Objective:
         return float(weight @ terms.value), np.concatenate(gradient), self.hessian(wear, terms, weight)
 
     def scores(self, wear: Floats, terms: RowTerms) -> Floats:
-        """[parameter, row]."""
+        """[parameter, row]: the gradient of each row's log-likelihood."""
         slopes = self._slopes(wear)
         return np.vstack([columns * (terms.score[k] * slopes[k]) for k, columns in enumerate(self.columns)])
 
     def hessian(self, wear: Floats, terms: RowTerms, weight: Floats) -> Floats:
+        """[parameter, parameter]: the second derivatives of the log-likelihood, with these weights on its rows."""
         slopes, hessian = self._slopes(wear), np.zeros((len(self.owners),) * 2)
         for k, m in zip(*np.triu_indices(len(self.columns)), strict=True):
             bend = terms.curvature[k, m]
@@ -88,6 +93,7 @@ class Objective:
         return hessian
 
     def refine(self, parameters: Floats) -> None:
+        """Make the likelihood's quadrature, if it has any, accurate near these parameters."""
         if not self.cheap_curvature and (wear := self.wear(parameters)) is not None:
             self.likelihood.refine(wear, self.shapes(parameters))
 
@@ -118,6 +124,7 @@ class Objective:
         return values, jacobian
 
     def name(self, place: int) -> str:
+        """The parameter at `place` in words, for a message."""
         stay, term = self.owners[place]
         if term is None:
             return tr("the shape of grade {grade}", grade=self.grades[stay])
@@ -126,6 +133,7 @@ class Objective:
         return tr("the effect of {term} on grade {grade}", term=self.design.terms[term].name, grade=self.grades[stay])
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> Undetermined:
+        """The error, with a remedy, for a parameter with no estimate. A shape at its limit takes the blame first."""
         at_edge = np.abs(np.log(self.shapes(parameters))[:, None] - _LOG_SHAPES).min(axis=1) < 0.05
         place = self.owners.index((int(at_edge.argmax()), None)) if at_edge.any() else place
         stay, term = self.owners[place]
@@ -149,7 +157,7 @@ class Objective:
         return Undetermined(text, stay, term if term is not None and term >= 0 else None)
 
     def _slopes(self, wear: Floats) -> list[Floats | float]:
-        """Of each of the likelihood's own parameters, by its linear predictor."""
+        """The derivative of each wear and log shape by its linear predictor."""
         rates = list(np.exp(-wear)) if self.design.link == "linear" else [1.0] * self.stays
         return [*rates, *[1.0] * (len(self.columns) - self.stays)]
 

@@ -1,4 +1,4 @@
-"""x"""
+"""Priors from a model, a range of lives or nothing (docs/benchmarks-and-doubt.md, "Learning from few records")."""
 
 import math
 
@@ -28,6 +28,11 @@ def prior_for(
     earlier: Gaussian | None = None,
     frailty_variance: float = 0,
 ) -> Prior:
+    """The prior for a problem: vague, unless a `model` gives its stays and shapes, or `life` their sum in years.
+
+    With `life_bounds_stays`, each stay and shape is known about as well as the life. An `earlier` posterior replaces
+    every parameter that it shares, and is widened by the `frailty_variance` of its benchmark.
+    """
     stays, design, vague = len(problem.grades) - 1, problem.design, model is None and life is None
     carried = len(earlier.layout.centre) if earlier else 0  # its terms come first
     centre, spread = _moments(problem, carried)

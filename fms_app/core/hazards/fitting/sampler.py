@@ -46,9 +46,11 @@ def sample(
     progress: Progress,
     reported: Callable[[Floats], Floats] = np.asarray,
 ) -> Floats:
-    """[chain, draw, parameter], with `wanted` effective draws of all that is `reported` of them, or `MOST_DRAWS`.
+    """Draw [chain, draw, parameter] from a log `density` whose mode and rough covariance are given.
 
-    Each step proposes a point from a t fitted to the whole posterior. Where that fits badly, a random step follows.
+    It runs until all that is `reported` of the draws has `wanted` effective draws and a settled R-hat, or for
+    `MOST_DRAWS`. Each step proposes a point from a t fitted to the whole posterior. Where that fits badly, a
+    random-walk step follows.
     """
     random, size, done = np.random.default_rng(seed), len(mode), 0.0
 

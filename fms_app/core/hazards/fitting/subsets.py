@@ -22,6 +22,8 @@ _ALL_AT_ONCE = 12  # effects whose subsets are all compared
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """The fit with one subset of the effects."""
+
     subset: Subset
     problem: Problem
     estimates: Estimates
@@ -29,16 +31,17 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Subsets:
-    """`ranked` are admissible, from the lowest AIC. `refused` are the reasons why some effects could not be tried."""
+    """The outcome of selection: the admissible fits from the lowest AIC, and why any effects were `refused`."""
 
     ranked: list[Trial]
     refused: list[str]
 
 
 def choose_covariates(problem: Problem, signs: Mapping[int, int], progress: Progress) -> Subsets:
-    """A subset is admissible if each effect is significant at 5 %, with the sign, if any, that `signs` gives its term.
+    """Best-subset selection by AIC, grade by grade (docs/fitting.md, "Covariates").
 
-    The fit with every effect approximates that of any subset. The best by that measure are fitted properly.
+    A subset is admissible if each effect is significant at 5 %, with the sign, if any, that `signs` gives its term.
+    Wald approximations from the fit with every effect screen the subsets, and the best few are fitted exactly.
     """
     design = problem.design
 

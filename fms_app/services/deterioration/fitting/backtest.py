@@ -30,7 +30,7 @@ from fms_app.store.database import Database
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """`method` is a family, `preset` or `counting`. `scores` are by pair. One that failed has only its `fault`."""
+    """One rival in a back-test, with its `score` or else its `fault`. `method` is a family, preset or counting."""
 
     method: str
     named: NamedModel | None = None
@@ -40,7 +40,7 @@ class Forecaster:
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`forecasters` are from the best. `dates` are the first and last of the round, unless it is of a table."""
+    """The `forecasters` from the best. `dates` are the first and last held out, unless the data are a table."""
 
     observations: Observations
     held_out: HoldOut
@@ -50,10 +50,12 @@ class Backtest:
     compare: CompareSettings
 
     def clearly_beaten(self, each: Forecaster) -> bool:
+        """Whether the best forecaster's lead over this one is beyond chance."""
         best = self.forecasters[0].score
         return bool(each.score and best and self.held_out.clearly_worse(each.score, best))
 
     def to_json(self) -> Json:
+        """What `fms compare backtest --json` prints."""
         methods = [
             {"method": each.method, "error": each.fault}
             if each.score is None
@@ -71,11 +73,13 @@ class Backtest:
         return counts | {"found": found.tolist(), "methods": methods, "best": best}
 
     def record(self) -> RunRecord:
+        """The run for the history."""
         values = self.to_json()
         return self.observations.record("compare backtest", values, model=self.model_settings, compare=self.compare)
 
 
 def backtest(database: Database, settings: Settings, progress: Progress = unwatched) -> Backtest:
+    """Back-test the selected records, or the table that [fit] names (docs/fitting.md, "Back-test")."""
     observations = load_observations(database, settings.selection, settings.fit, settings.prior.informs)
     library = load_library(database, settings.selection.kind)
     return backtest_of(observations, library, settings.model, settings.compare, progress)
@@ -84,6 +88,7 @@ def backtest(database: Database, settings: Settings, progress: Progress = unwatc
 def backtest_of(
     observations: Observations, library: Library, model: ModelSettings, compare: CompareSettings, progress: Progress
 ) -> Backtest:
+    """Score each suitable family, the preset or the model named, and simple counting, on held-out inspections."""
     histories, records, size = observations.data, observations.records, len(observations.grades)
     if not isinstance(histories, Histories) or observations.watch:
         raise InputError(

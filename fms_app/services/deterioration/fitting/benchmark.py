@@ -1,4 +1,4 @@
-"""Benchmarking: a speed for each tunnel or other group, and which groups need attention."""
+"""Benchmarking: a frailty, or speed, for each tunnel or other group, and which groups need attention."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,7 +24,10 @@ _FEW_GROUPS = 5
 
 @dataclass(frozen=True, eq=False)
 class Benchmark:
-    """`fit` is at speed 1. `groups` run from the fastest; `percentiles` are the 50th and 95th of speed × rate."""
+    """A shared-frailty fit of the groups of the column `by`. `fit` is for a frailty of 1.
+
+    `groups` run from the fastest, and `percentiles` are the 50th and 95th of frailty × standard rate.
+    """
 
     fit: Fit
     by: str
@@ -35,14 +38,17 @@ class Benchmark:
 
     @cached_property
     def named(self) -> NamedModel:
+        """The model to save, with each group's frailty unless the groups do not differ."""
         return replace(self.fit.named, speeds=self.saved if self.frailties.variance else None)
 
     @cached_property
     def warnings(self) -> list[str]:
+        """Those of the fit, and one if there are too few groups to know their variance."""
         few = tr("With only {count} groups, how much they vary is itself uncertain.", count=len(self.groups))
         return self.fit.warnings + [few] * (len(self.groups) < _FEW_GROUPS)
 
     def to_json(self) -> Json:
+        """What `fms fit --by --json` prints."""
         groups = [
             {
                 "name": each.name,
@@ -67,11 +73,13 @@ class Benchmark:
         }
 
     def record(self) -> RunRecord:
+        """The run for the history, with the kind of asset, by which the overview finds the fastest tubes."""
         records = self.fit.observations.records
         return self.fit.observations.record(BENCHMARK, self.to_json() | {"kind": records and records.kind.name})
 
 
 def benchmark(observations: Observations, progress: Progress = unwatched) -> Benchmark:
+    """Choose a family and covariates for all the groups together, and then fit each group's frailty."""
     pooled = chosen_fit(observations, part(progress, 0, 0.3))[0]
     grouping, problem = pooled.sample.grouping, pooled.sample.problem
     assert grouping

@@ -1,4 +1,4 @@
-"""What weakens a fit: faults that refuse it, doubts that keep it from being recommended, and lesser warnings."""
+"""The warnings about a fit to weak records (docs/fitting.md, "Weak records")."""
 
 from collections.abc import Iterator
 
@@ -22,11 +22,12 @@ _FAR_BEYOND = 3  # times the oldest age
 
 
 def upper_end(interval: Interval) -> float | None:
-    """None where the records set no useful bound."""
+    """An interval's upper end, or None where the records set no useful bound."""
     return interval.high if interval.high <= _OPEN * interval.low else None
 
 
 def cautions(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> Iterator[str]:
+    """Weaknesses that lower a fit's rank: few departures from a grade, a wide interval, or nearly equal ages."""
     lives = sample.problem.data
     for stay, grade in enumerate(sample.problem.grades[:-1]):
         life, shape = mean_stays.life(stay), estimates.shape(stay)
@@ -68,6 +69,7 @@ def hints(sample: Sample) -> Iterator[str]:
 
 
 def remarks(sample: Sample, mean_stays: MeanStays) -> Iterator[str]:
+    """Lesser warnings, which leave the rank alone: thin data, and signs of missing works or truncated records."""
     lives, observations = sample.problem.data, sample.observations
     pairs = max(sample.count, float(sample.steps.weight.sum()) if sample.steps else 0)
     if pairs < STABLE_PAIRS and len(sample.problem.grades) > 2:

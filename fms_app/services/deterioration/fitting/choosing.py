@@ -1,4 +1,4 @@
-"""Fitting every family that suits the evidence, and recommending one."""
+"""Fitting every family that suits the observations, and recommending one (docs/fitting.md, "Which model")."""
 
 from dataclasses import dataclass, replace
 
@@ -26,7 +26,10 @@ _CLEAR_LEAD = 2  # in AIC
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`aic` is on the observations that the candidates share, so it may not be the fit's own."""
+    """One family in a ranking, with its fit or else its `fault`.
+
+    `aic` is on the data that the candidates share, so it may not be the fit's own.
+    """
 
     family: Family
     fit: Fit | None
@@ -34,6 +37,7 @@ class Candidate:
     fault: str = ""
 
     def to_json(self) -> Json:
+        """Its entry in the printed ranking."""
         fit = self.fit
         if fit is None:
             return {"family": self.family, "error": self.fault}
@@ -47,6 +51,7 @@ class Candidate:
 
 
 def suitable_families(observations: Observations) -> tuple[Family, ...]:
+    """The families worth trying on these grades and ages, with Markov first if it is among them."""
     if isinstance(observations.data, Pairs):
         return ("markov",)
     if len(observations.grades) > 2:
@@ -71,7 +76,10 @@ def likely_covariates(observations: Observations) -> tuple[str, ...]:
 
 
 def rank_families(observations: Observations, progress: Progress) -> list[Candidate]:
-    """The recommended one first, and failures last. If all fail, the first one's fault is raised."""
+    """Fit every suitable family, and rank them by fewest cautions and then by AIC, with failures last.
+
+    If all fail, the first one's fault is raised.
+    """
     wanted, candidates = suitable_families(observations), []
     for count, family in enumerate(wanted):
         try:
@@ -92,6 +100,7 @@ def rank_families(observations: Observations, progress: Progress) -> list[Candid
 
 
 def chosen_fit(observations: Observations, progress: Progress) -> tuple[Fit, list[Candidate]]:
+    """The fit that the settings ask for, and if they leave the family open, the ranking that it heads."""
     asked = observations.settings
     if asked.select or asked.family == "best":
         covariates = asked.covariates if asked.every_covariate else likely_covariates(observations)
@@ -104,6 +113,7 @@ def chosen_fit(observations: Observations, progress: Progress) -> tuple[Fit, lis
 
 
 def recommendation(ranking: list[Candidate]) -> str:
+    """A sentence on which family to use and how clear its lead is; empty if there was no choice."""
     if not ranking or (best := ranking[0].fit) is None:
         return ""
     model, aic = family_name(best.family), ranking[0].aic

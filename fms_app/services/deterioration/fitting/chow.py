@@ -30,6 +30,8 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Chow:
+    """Two separate fits and a pooled one, with their likelihood-ratio statistic and the settings that repeat it."""
+
     first: Fit
     second: Fit
     pooled: Fit
@@ -41,15 +43,18 @@ class Chow:
 
     @property
     def subject(self) -> str:
+        """The names of the two sides, as a title."""
         return tr(
             "{first} against {second}", first=self.first.observations.subject, second=self.second.observations.subject
         )
 
     @property
     def differ(self) -> bool:
+        """Whether the difference is significant at 5 %."""
         return self.p_value < SIGNIFICANCE
 
     def to_json(self) -> Json:
+        """What `fms compare chow --json` prints."""
         fits = {"first": self.first, "second": self.second, "pooled": self.pooled}
         return {
             "statistic": self.statistic,
@@ -60,13 +65,14 @@ class Chow:
         }
 
     def record(self) -> RunRecord:
+        """The run for the history."""
         used = Settings(selection=self.selection, fit=self.settings, compare=self.compare)
         toml = as_toml(used, "selection", "fit", "compare")
         return RunRecord("compare chow", self.subject, self.to_json(), toml, self.pooled.sample.fingerprint)
 
 
 def chow_test(database: Database, settings: Settings, progress: Progress = unwatched) -> Chow:
-    """The selection against [compare] against, less what they share; or with none given, against all the rest."""
+    """Test the selection against [compare] against, less what they share; or by default against all the rest."""
     selection, asked, compare = settings.selection, settings.fit, settings.compare
     first, second = _sides(database, selection, compare.against or Selection(), asked, settings.prior.informs)
     if not first.weights.any():

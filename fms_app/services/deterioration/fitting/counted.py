@@ -20,9 +20,10 @@ _ROWS_KEPT = 60
 
 
 def counted_in(observations: Observations) -> Json:
-    """For the inventory, each tube's id and key, the time of its last record, and whether its failures were logged.
+    """What a saved model keeps to recognise these observations later.
 
-    A table's rows have no identity, so a sample of their checksums stands for it.
+    For the inventory, that is each tube's id and key, the time of its last record, and whether its failures were
+    logged. A table's rows have no identity, so a sample of their checksums stands for it.
     """
     if observations.table:
         others = list(observations.table.others)
@@ -46,7 +47,11 @@ def counted_in(observations: Observations) -> Json:
 
 
 def counted_until(observations: Observations, prior: NamedModel) -> tuple[Observations, Floats | None]:
-    """By source, the time up to which `prior` has counted it; and the evidence with what a log then showed."""
+    """The observations to update `prior` with, and by source the time up to which it has counted them, if any.
+
+    Parts in a log of failures gain a sighting at that time, where they are left-truncated. A table that repeats counted
+    rows is refused.
+    """
     parts = prior.fit_details.get("counted", [])
     if observations.table:
         _require_new_rows(observations.table, prior, [part for part in parts if "table" in part])
@@ -80,7 +85,7 @@ def _require_new_rows(table: PlainTable, prior: NamedModel, earlier: list[Json])
 
 
 def _checksums(table: PlainTable, others: list[str]) -> Counter[int]:
-    """With only these `others` of its columns, so that an added column does not hide a repeat."""
+    """Row checksums over only these `others` of the extra columns, so that an added column does not hide a repeat."""
     columns = [table.columns[name] for name in sorted(table.columns)]
     columns += [table.others[name] for name in others if name in table.others]
     return Counter(zlib.crc32(repr(row).encode()) for row in zip(*columns, strict=True))

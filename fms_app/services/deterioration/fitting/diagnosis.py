@@ -22,7 +22,7 @@ _ORDINARY_LIVES = (1, 300)
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Assets with these `values`, and otherwise like those in the records."""
+    """The mean stays of assets with these covariate `values`, and otherwise like those in the records."""
 
     values: dict[str, float | str]
     mean_stays: MeanStays
@@ -30,12 +30,15 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
+    """What a fit is judged by (docs/fitting.md, "Reading the result"). `check` needs pairs of inspections."""
+
     curves: Curves
     check: GoodnessOfFit | None
     cases: list[Case]
 
 
 def diagnose(fit: Fit, case: Mapping[str, float | str]) -> Diagnosis:
+    """Compare a fit with its records, and give the lives of typical cases, after that of `case` if it is given."""
     life, problem, steps = fit.life().value, fit.sample.problem, fit.sample.steps
     check = goodness_of_fit(problem, fit.estimates, steps) if steps else None
     # A table may count hours or cycles, which are drawn in a unit near a tenth of the life.

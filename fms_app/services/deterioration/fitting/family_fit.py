@@ -1,4 +1,4 @@
-"""One family of models fitted to some evidence."""
+"""One family of models fitted to some observations by maximum likelihood."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,7 +28,7 @@ from fms_app.services.runs import Json
 
 @dataclass(frozen=True, eq=False)
 class Fit(OnSample):
-    """`profile` has the mean stays of all the observations, and `pooled` the stays at their mean rates.
+    """A maximum-likelihood fit. `mean_stays` are averaged over the sample, and `pooled` are at its mean rates.
 
     `subsets` is there if the covariates were selected.
     """
@@ -49,17 +49,20 @@ class Fit(OnSample):
 
     @cached_property
     def cautions(self) -> list[str]:
+        """The weaknesses that lower its rank among the families."""
         return list(cautions(self.sample, self.estimates, self.mean_stays))
 
     @cached_property
     def warnings(self) -> list[str]:
+        """All that a reader should be told: the cautions, lesser remarks, and hints on using more records."""
         return [*self.cautions, *remarks(self.sample, self.mean_stays), *hints(self.sample)]
 
     def life(self, stay: int | None = None) -> Interval:
+        """One mean stay, or the whole life, averaged over the assets, with its 95 % interval."""
         return self.mean_stays.life(stay)
 
     def model(self, rates: Floats | None = None, unit: float = 1) -> DeteriorationModel:
-        """At the mean rates unless others are given, with time counted in multiples of `unit`."""
+        """The fitted model at the mean rates, unless others are given, with time in multiples of `unit`."""
         shapes = self.estimates.shapes
         rates = (self.pooled.rates if rates is None else rates) * unit**shapes
         return DeteriorationModel(
@@ -68,7 +71,10 @@ class Fit(OnSample):
 
     @cached_property
     def named(self) -> NamedModel:
-        """As it is saved. `covariance` is of its coefficients, stay by stay, and then of its log shapes."""
+        """The model to save. The `covariance` in its details is of its coefficients by stay, then its log shapes.
+
+        It is made on demand, since a table in hours may have lives that no model can hold.
+        """
         estimates, design = self.estimates, self.sample.problem.design
         kept = np.append(True, design.used.any(axis=0))
         places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
@@ -79,6 +85,7 @@ class Fit(OnSample):
         return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), details)
 
     def to_json(self) -> Json:
+        """The estimates, their intervals and the warnings. `life` is at the mean rates, and `mean_life` averaged."""
         return self.sample.to_json() | {
             "unused_assets": self.sample.unused,
             "loglik": self.estimates.loglik,
@@ -117,6 +124,7 @@ class Fit(OnSample):
 
 
 def fit_family(observations: Observations, family: Family, progress: Progress = unwatched) -> Fit:
+    """Fit one family, choosing among its covariates if the settings say `select`."""
     sample = sample_of(observations, family)
     if not observations.settings.select:
         return fit_of(sample, families.fit(sample.problem, progress))
@@ -128,12 +136,13 @@ def fit_family(observations: Observations, family: Family, progress: Progress = 
 
 
 def fit_of(sample: Sample, estimates: Estimates, subsets: Subsets | None = None) -> Fit:
+    """Work out the lives that follow from estimates. Refuses estimates that leave a stay unbounded."""
     mean_stays = estimates.mean_stays(sample.problem.covariates, sample.problem.data.weight)
     return Fit(sample, estimates, mean_stays, pooled_stays(sample.problem, estimates), subsets)
 
 
 def fit_details(sample: Sample, posterior: Gaussian) -> Json:
-    """What a saved model keeps of its evidence."""
+    """What a saved model keeps of its fit, to describe it, tell when it is stale, and update it."""
     observations = sample.observations
     return {
         "family": sample.problem.family,
@@ -149,7 +158,7 @@ def fit_details(sample: Sample, posterior: Gaussian) -> Json:
 
 
 def regression_of(sample: Sample, coefficients: Floats) -> Regression | None:
-    """Of the covariates that act on some stay."""
+    """The regression on the covariates that act on some stay, or None if there are none."""
     design = sample.problem.design
     acting = design.used.any(axis=0)
     names = {design.terms[term].covariate for term in np.flatnonzero(acting)}
@@ -159,6 +168,7 @@ def regression_of(sample: Sample, coefficients: Floats) -> Regression | None:
 
 
 def interval_json(interval: Interval) -> list[float | None]:
+    """An interval's ends, with None for an upper end that the records do not bound."""
     return [interval.low, upper_end(interval)]
 
 

@@ -1,4 +1,4 @@
-"""What `fit` does as a whole: one family or the best of them, with its diagnosis."""
+"""The `fit` analysis: a maximum-likelihood fit with its diagnosis, a benchmark, or a Bayesian update."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ from fms_app.store.database import Database
 
 @dataclass(frozen=True, eq=False)
 class FitReport:
-    """`ranking` is empty unless the family was chosen, and then starts with `fit`."""
+    """A fit with its diagnosis. `ranking` is empty unless the family was chosen, and then starts with `fit`."""
 
     fit: Fit
     diagnosis: Diagnosis
@@ -28,12 +28,15 @@ class FitReport:
 
     @property
     def named(self) -> NamedModel:
+        """The model to save, made on demand."""
         return self.fit.named
 
     def to_json(self) -> Json:
+        """What `fms fit --json` prints."""
         return self._figures() | ({"recommendation": recommendation(self.ranking)} if self.ranking else {})
 
     def record(self) -> RunRecord:
+        """The run for the history, which leaves out the recommendation."""
         return self.fit.observations.record("fit", self._figures(), model=self.model_settings)
 
     def _figures(self) -> Json:
@@ -65,6 +68,7 @@ FitResult = FitReport | Benchmark | Update
 
 
 def fit(database: Database, settings: Settings, progress: Progress = unwatched) -> FitResult:
+    """Update a prior if one is given or `bayes` is set; else benchmark if `by` is set; else fit and diagnose."""
     observations = load_observations(database, settings.selection, settings.fit, settings.prior.informs)
     if settings.fit.bayes or settings.prior.informs:
         return update(observations, settings.prior, load_library(database, settings.selection.kind), progress)

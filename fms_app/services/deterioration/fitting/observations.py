@@ -33,7 +33,11 @@ _YEARS_IN = {"years": 1, "months": 1 / 12, "days": 1 / DAYS_A_YEAR, "hours": 1 /
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A source is an asset of the records, or a row of the table. One of weight 0 is left out."""
+    """The data of a fit, with the settings and the selection that they were read by.
+
+    A source is an asset of `records`, or a row of `table`. `weights` are by source, and one of weight 0 is left out.
+    `watch` describes the log of failures, if there is one.
+    """
 
     settings: FitSettings
     selection: Selection
@@ -47,15 +51,18 @@ class Observations:
 
     @property
     def in_years(self) -> bool:
+        """Whether times are in years. A table's are in its own unit unless `time_unit` converts them."""
         return self.table is None or self.settings.time_unit is not None
 
     @property
     def lacks_ages(self) -> bool:
+        """Whether the age is unknown at most inspections, which leaves only the Markov model."""
         ages = self.data.ages[self.data.is_sighting] if isinstance(self.data, Histories) else np.zeros(0)
         return isinstance(self.data, Pairs) or bool(2 * np.isnan(ages).sum() > len(ages))
 
     @property
     def covariate_names(self) -> list[str]:
+        """Every attribute, figure of a tube or extra column that could be a covariate."""
         return self.records.covariate_names if self.records else list(self.table.others if self.table else ())
 
     def called(self, name: str) -> str:
@@ -70,42 +77,49 @@ class Observations:
         return known
 
     def covariate(self, name: str) -> Values:
+        """Each source's value of a covariate, or None where it is missing."""
         if self.records:
             return self.records.covariate(name)
         assert self.table
         return self.table.others[self.called(name)]
 
     def grouping(self, name: str) -> Grouping:
+        """The sources grouped by a place or a covariate, for a benchmark."""
         if self.records:
             return records_grouping(self.records, name)
         return values_grouping(self.called(name), self.covariate(name))
 
     def having(self, wanted: dict[str, str]) -> Flags:
+        """[source]: which have all these values of their covariates."""
         keep = np.ones(len(self.weights), dtype=bool)
         for name, text in wanted.items():
             keep &= having(self.covariate(name), self.called(name), text)
         return keep
 
     def only(self, sources: Flags, subject: str) -> "Observations":
+        """The observations of the marked sources alone, under a new name."""
         return replace(self, weights=self.weights * sources, subject=subject)
 
     def with_settings(self, **values: object) -> "Observations":
-        """With other [fit] settings, of those that do not change what the evidence is."""
+        """The same data under other [fit] settings, which must not be ones that change what is read."""
         return replace(self, settings=self.settings.model_copy(update=values))
 
     def record(self, action: str, values: Json, seed: int | None = None, **sections: Section) -> RunRecord:
+        """The run of an analysis of these observations, which is repeated by [fit], [selection] and `sections`."""
         sections |= {"fit": self.settings, "selection": self.selection}
         fingerprint = self.records.source.fingerprint if self.records else self.fingerprint([])
         toml = as_toml(Settings.model_validate(sections), *sections)
         return RunRecord(action, self.subject, values, toml, fingerprint, seed)
 
     def fingerprint(self, covariates: list[str]) -> str:
+        """A digest of all that a fit with these covariates rests on, to tell later whether it is stale."""
         if self.records:
             return self.records.fit_fingerprint(covariates)
         return hashlib.sha256(repr(self.table).encode()).hexdigest()[:16]
 
 
 def load_observations(database: Database, selection: Selection, asked: FitSettings, has_prior: bool) -> Observations:
+    """Read the table that [fit] names, or else the selected records, which may be empty only with a prior."""
     if not asked.table:
         return records_observations(load_records(database, selection), asked, has_prior)
     whole = table_observations(asked, selection)
@@ -113,6 +127,7 @@ def load_observations(database: Database, selection: Selection, asked: FitSettin
 
 
 def records_observations(records: Records, asked: FitSettings, has_prior: bool = False) -> Observations:
+    """The inventory's histories, right-censored where failures are logged."""
     if asked.watched_until and len(records.kind.grades) > 2:
         raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
     if asked.watched_until and asked.watched_until > date.today():
@@ -131,6 +146,7 @@ def records_observations(records: Records, asked: FitSettings, has_prior: bool =
 
 
 def table_observations(asked: FitSettings, selection: Selection) -> Observations:
+    """Every row of the plain table of pairs, lifetimes or histories that [fit] names. The caller filters them."""
     if selection.places:
         raise InputError(tr("Give either a table or a selection, not both."))
     assert asked.table
@@ -160,6 +176,7 @@ def table_observations(asked: FitSettings, selection: Selection) -> Observations
 
 
 def filtered_name(subject: str, where: dict[str, str]) -> str:
+    """A name with its filters, such as "lamps.csv (type = LED)"."""
     filters = tr(", ").join(f"{name} = {value}" for name, value in where.items())
     return tr("{name} ({detail})", name=subject, detail=filters) if where else subject
 

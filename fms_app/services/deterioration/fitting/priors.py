@@ -19,7 +19,7 @@ CONFIDENCE = {"high": 1.25, "medium": 1.6, "low": 2.5}
 
 @dataclass(frozen=True, eq=False)
 class PriorSource:
-    """`named` gives the stays' proportions and shapes; `life` is the whole, amid its 95 % range."""
+    """What [prior] comes to: a model for the stays' proportions and shapes, a range for the life, or both."""
 
     settings: PriorSettings
     named: NamedModel | None
@@ -27,10 +27,11 @@ class PriorSource:
 
     @property
     def is_vague(self) -> bool:
+        """Whether it says nothing, so that the records must speak for themselves."""
         return self.named is None and self.life is None
 
     def family(self, observations: Observations) -> Family:
-        """The one asked for; or the start's own, if the records allow it."""
+        """The family to update: the one asked for, or else the prior model's own if the records allow it."""
         if (asked := observations.settings.family) != "best":
             return asked
         if observations.lacks_ages:
@@ -40,6 +41,7 @@ class PriorSource:
 
 
 def prior_source(observations: Observations, asked: PriorSettings, library: Library) -> PriorSource:
+    """Resolve [prior]. With no model named, a life or a confidence applies to the kind's preset."""
     records = observations.records
     name = asked.model or (published.default_model(library.kind.name) if records and asked.informs else None)
     named = library.find(name) if name else None
@@ -55,6 +57,7 @@ def prior_source(observations: Observations, asked: PriorSettings, library: Libr
 
 
 def prior_of(source: PriorSource, problem: Problem) -> Prior:
+    """The prior for a problem. A model of several grades gives a lifetime only its expected life."""
     named, life = source.named, source.life
     if named and len(named.model.grades) != len(problem.grades):
         if len(problem.grades) > 2:

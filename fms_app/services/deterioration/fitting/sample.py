@@ -24,7 +24,11 @@ MOST_PARAMETERS = 300
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`steps` are the pairs of observations on which a fit can be checked. `excluded` counts by reason."""
+    """The pairs or lives that one family is fitted to (docs/fitting.md, "What each model takes from the records").
+
+    `columns` and `levels` are by covariate. `excluded` counts what was left out, by reason. `steps` are the pairs on
+    which goodness of fit can be checked, and `grouping` is a benchmark's.
+    """
 
     observations: Observations
     problem: Problem
@@ -36,42 +40,51 @@ class Sample:
 
     @property
     def count(self) -> float:
+        """How many pairs or lives there are, by weight."""
         return float(self.problem.data.weight.sum())
 
     @property
     def noun(self) -> str:
+        """What `count` counts: pairs, lifetimes or histories."""
         if isinstance(self.problem.data, Pairs):
             return "pairs"
         return "lifetimes" if len(self.problem.grades) == 2 else "histories"
 
     @cached_property
     def fingerprint(self) -> str:
+        """A digest of the records and covariates that the sample was drawn from."""
         return self.observations.fingerprint(list(self.columns))
 
     def to_json(self) -> Json:
+        """The keys that the JSON of every fit starts with."""
         return {"family": self.problem.family} | counts_json(self.count, self.excluded)
 
     @property
     def unused(self) -> int:
-        """Assets that gave no observation."""
+        """How many of the selected assets gave no observation; 0 for a table."""
         used = len(np.unique(self.problem.data.source))
         return int((self.observations.weights > 0).sum()) - used if self.observations.records else 0
 
 
 @dataclass(frozen=True, eq=False)
 class OnSample:
+    """A result that rests on one sample."""
+
     sample: Sample
 
     @property
     def observations(self) -> Observations:
+        """The records or the table that the sample was drawn from."""
         return self.sample.observations
 
     @property
     def family(self) -> Family:
+        """The family of models that was fitted."""
         return self.sample.problem.family
 
     @property
     def grades(self) -> tuple[str, ...]:
+        """The grades fitted, best first. A lifetime model merges all but the worst."""
         return tuple(self.sample.problem.grades)
 
 
@@ -86,9 +99,10 @@ class Inherited:
 def sample_of(
     observations: Observations, family: Family, as_lives: bool = False, prior: Inherited | None = None
 ) -> Sample:
-    """With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare.
+    """Take from the observations what `family` can use, and build its design matrix.
 
-    With a `prior`, there need be no observations at all.
+    With `as_lives`, the Markov model takes the same histories as the multi-stage one, so that the two compare. With a
+    `prior`, the sample may be empty.
     """
     asked, grades, data = observations.settings, observations.grades, observations.data
     columns = _columns(observations)
@@ -140,10 +154,12 @@ def sample_of(
 
 
 def counts_json(used: float, excluded: dict[str, float]) -> Json:
+    """How many observations were used, and how many were left out for each reason."""
     return {"observations": count_json(used), "excluded": {why: count_json(count) for why, count in excluded.items()}}
 
 
 def count_json(count: float) -> float | int:
+    """A weighted count, as an integer if it is whole."""
     return int(count) if count.is_integer() else count
 
 

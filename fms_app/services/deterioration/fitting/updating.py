@@ -24,13 +24,14 @@ from fms_app.services.settings.sections import PriorSettings
 
 @dataclass(frozen=True, eq=False)
 class Update(OnSample):
-    """`lives` are draws [draw, stay] of the mean stays: the prior's, the data's if any, and the posterior's."""
+    """A Bayesian update (docs/benchmarks-and-doubt.md, "Learning from few records")."""
 
     source: PriorSource
     inference: Inference
 
     @cached_property
     def warnings(self) -> list[str]:
+        """Any of: the chains have not converged, prior and records conflict, the life is still very uncertain."""
         found, inference = [], self.inference
         if not inference.converged:
             text = tr(
@@ -48,6 +49,7 @@ class Update(OnSample):
 
     @cached_property
     def named(self) -> NamedModel:
+        """The model to save, with the posterior's median life. It remembers what it and its priors have counted."""
         inference, distribution = self.inference, self.sample.problem.distribution
         shapes, rates, coefficients = inference.point_estimate()
         model = DeteriorationModel(self.grades, tuple(shapes.tolist()), tuple(rates.tolist()), distribution)
@@ -57,6 +59,7 @@ class Update(OnSample):
         return NamedModel("", "fitted", model, regression_of(self.sample, coefficients), details)
 
     def to_json(self) -> Json:
+        """What `fms fit --json` prints of an update: posterior means, with 90 % intervals."""
         inference, life = self.inference, self.inference.life()
         lives = {which: _summary_json(inference.life(which)) for which in inference.lives}
         return self.sample.to_json() | {
@@ -77,6 +80,7 @@ class Update(OnSample):
         }
 
     def record(self) -> RunRecord:
+        """The run for the history, with its seed."""
         seed = self.observations.settings.seed
         return self.observations.record("update", self.to_json(), seed, prior=self.source.settings)
 
@@ -96,6 +100,7 @@ class Update(OnSample):
 
 
 def update(observations: Observations, asked: PriorSettings, library: Library, progress: Progress) -> Update:
+    """Sample the posterior of the prior that `asked` gives, on the observations that it has not yet counted."""
     source = prior_source(observations, asked, library)
     sample = _sample(observations, source)
     prior = prior_of(source, sample.problem)
