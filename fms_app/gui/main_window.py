@@ -57,7 +57,12 @@ class MainWindow(QMainWindow):
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.currentChanged.connect(self._show_tab)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self.session, lambda: self.current)
+        self.menus.files_chosen.connect(self.start_import)
+        self.menus.reopen_wanted.connect(self.reopen_wanted)
+        self.menus.screen_wanted.connect(self.sidebar.setCurrentRow)
+        self.menus.next_tab_wanted.connect(self._show_next_tab)
+        self.menus.search_wanted.connect(self.tree.search.setFocus)
         self.session.import_wanted.connect(self.menus.choose_import)
         self._import = button(tr("Import inspections…"), self.menus.choose_import)
         self._lock_for_viewers(self._import)
@@ -192,6 +197,9 @@ class MainWindow(QMainWindow):
             self._lock_for_viewers(*self.current.for_editors)
         self._stack.setCurrentWidget(self.current)
         self._update_actions()
+
+    def _show_next_tab(self) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % self.tabs.count())
 
     def _lock_for_viewers(self, *widgets: QWidget) -> None:
         if (account := self.session.database.account) and account.role == "viewer":

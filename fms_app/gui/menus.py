@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QDialog, QMenu, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QVBoxLayout
 
 from fms_app import __version__
 from fms_app.errors import InputError
 from fms_app.gui.common import paper
+from fms_app.gui.common.screen import Screen
+from fms_app.gui.common.session import Session
 from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs, preferences
 from fms_app.gui.widgets.results import ResultTabs
@@ -20,9 +23,6 @@ from fms_app.presentation.glossary import glossary
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.spreadsheets import export_table, save_tables
 from fms_app.services.inventory.exports import Part, export_parts
-
-if TYPE_CHECKING:
-    from fms_app.gui.main_window import MainWindow
 
 _EXPORTS: dict[Part | Literal["all"], str] = {
     "all": later("Everything"),
@@ -48,18 +48,28 @@ def _choices(menu: QMenu, names: dict[str, str], chosen: str, choose: Callable[[
         choice.setChecked(key == chosen)
 
 
-class Menus:
-    """`paper` are the items that print or save the screen's result."""
+class Menus(QObject):
+    """Fills a window's menu bar. What only the window can do, it asks for by a signal.
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._session = window, window.session
+    `paper` are the items that print or save the result of the `current` screen.
+    """
+
+    files_chosen = Signal(object)  # a list of paths to import
+    reopen_wanted = Signal(object, str)  # a database or its location, and a language
+    screen_wanted = Signal(int)  # its place in SCREENS
+    next_tab_wanted = Signal()
+    search_wanted = Signal()
+
+    def __init__(self, window: QMainWindow, session: Session, current: Callable[[], Screen]) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
         file, view, help_ = (window.menuBar().addMenu(title) for title in (tr("&File"), tr("&View"), tr("&Help")))
         self._fill_file(file)
         self.paper = [
-            _add(file, tr("Print preview…"), lambda: paper.preview(window.current), "Ctrl+Shift+P"),
-            _add(file, tr("Print…"), lambda: paper.print_out(window.current), "Ctrl+P"),
-            _add(file, tr("Save as PDF…"), lambda: paper.save_as_pdf(window.current), "Ctrl+S"),
-            _add(file, tr("Save as a workbook…"), lambda: paper.save_as_workbook(window.current), "Ctrl+E"),
+            _add(file, tr("Print preview…"), lambda: paper.preview(current()), "Ctrl+Shift+P"),
+            _add(file, tr("Print…"), lambda: paper.print_out(current()), "Ctrl+P"),
+            _add(file, tr("Save as PDF…"), lambda: paper.save_as_pdf(current()), "Ctrl+S"),
+            _add(file, tr("Save as a workbook…"), lambda: paper.save_as_workbook(current()), "Ctrl+E"),
         ]
         file.addSeparator()
         _add(file, tr("Quit"), window.close, "Ctrl+Q")
@@ -70,7 +80,7 @@ class Menus:
     def choose_import(self) -> None:
         kinds = f"{tr('Tables')} (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls);;{tr('All files')} (*)"
         if paths := dialogs.ask_files(self._window, tr("Import"), kinds):
-            self._window.start_import(paths)
+            self.files_chosen.emit(paths)
 
     def connect_to_server(self, location: str = "") -> QDialog:
         from fms_app.gui.admin.dialogs import ServerDialog
@@ -109,19 +119,13 @@ class Menus:
         file.addSeparator()
 
     def _fill_view(self, view: QMenu) -> None:
-        window = self._window
         for place, title in enumerate(SCREENS):
-            _add(view, tr(title), partial(window.sidebar.setCurrentRow, place), f"Ctrl+{place + 1}")
+            _add(view, tr(title), partial(self.screen_wanted.emit, place), f"Ctrl+{place + 1}")
         view.addSeparator()
-        _add(
-            view,
-            tr("Next tab"),
-            lambda: window.tabs.setCurrentIndex((window.tabs.currentIndex() + 1) % window.tabs.count()),
-            "Ctrl+T",
-        )
-        _add(view, tr("Find a tunnel"), window.tree.search.setFocus, "Ctrl+F")
+        _add(view, tr("Next tab"), self.next_tab_wanted.emit, "Ctrl+T")
+        _add(view, tr("Find a tunnel"), self.search_wanted.emit, "Ctrl+F")
         _add(view, tr("Refresh"), self._refresh, "F5")
-        _choices(view, LANGUAGES, current_language(), partial(window.reopen_wanted.emit, self._session.database))
+        _choices(view, LANGUAGES, current_language(), partial(self.reopen_wanted.emit, self._session.database))
         _choices(
             view, {key: tr(name) for key, name in THEMES.items()}, preferences.text("theme", "system"), self._set_theme
         )
@@ -136,7 +140,7 @@ class Menus:
         self._session.records_changed.emit()
 
     def _reopen(self, location: str) -> None:
-        self._window.reopen_wanted.emit(location, current_language())
+        self.reopen_wanted.emit(location, current_language())
 
     def _has_accounts(self) -> bool:
         from fms_app.services.admin.accounts import needs_sign_in
@@ -150,7 +154,7 @@ class Menus:
         from fms_app.gui.admin.dialogs import SignInDialog
 
         dialog = SignInDialog(self._window, self._session.database)
-        dialog.accepted.connect(lambda: self._window.reopen_wanted.emit(self._session.database, current_language()))
+        dialog.accepted.connect(lambda: self.reopen_wanted.emit(self._session.database, current_language()))
         dialog.open()
 
     def _export(self, part: Part | Literal["all"]) -> None:
