@@ -1,4 +1,4 @@
-"""Names for the array types, and tables made of arrays."""
+"""Names for the array types, and helpers for tables whose columns are arrays."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -14,18 +14,24 @@ DAYS_A_YEAR = 365.25
 
 
 class Rows:
-    """For a dataclass whose fields are arrays of one length."""
+    """A table held by column: the base of a dataclass whose fields are arrays of one length."""
 
     def where(self, keep: Flags | Ints) -> Self:
+        """The table of the rows that `keep` picks, by a mask or by their indices."""
         return type(self)(**{name: values[keep] for name, values in vars(self).items()})
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
+        """One table with the rows of all `parts` in turn. There must be at least one part."""
         return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})
 
 
 def alike(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
-    """One row of each different kind, and the kind of every row. Far quicker than np.unique by rows."""
+    """Group equal rows, far quicker than np.unique by rows, so that each group is computed once.
+
+    Returns the index of one row of each group, [group], and the group of every row, [row]. Rows of a group are always
+    equal, but equal rows may be split among groups, as those holding NaN are.
+    """
     mixed = np.zeros(len(columns[0]))
     for place, column in enumerate(columns):
         mixed += np.where(np.isfinite(column), column, -1) * np.sqrt(np.pi + place)

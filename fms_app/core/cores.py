@@ -13,7 +13,11 @@ _helper_taken = threading.Lock()
 
 
 def on_two_cores(work: Callable[[Item], Result], items: Sequence[Item], worthwhile: bool = True) -> list[Result]:
-    """`work` on each of some independent items. Threads only slow small work down, which is not `worthwhile`."""
+    """Apply `work` to independent items on this thread and one helper, and return the results in order.
+
+    It all runs on this thread if the helper is busy, or if the caller says that the work is not `worthwhile`: threads
+    only slow small work down.
+    """
     if len(items) < 2 or not worthwhile or not _helper_taken.acquire(blocking=False):
         return [work(item) for item in items]
     waiting, results = list(reversed(range(len(items)))), {}

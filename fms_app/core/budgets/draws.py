@@ -11,7 +11,11 @@ _FEWEST_COUNTS = 4000
 
 
 def binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints:
-    """A draw for each of [state, path]. `chances` is the same shape, or has one column for all the paths."""
+    """Draw how many of `counts` assets meet an event with probability `chances`, as an array [state, path].
+
+    `counts` is [state, path]. `chances` is the same shape, or [state, 1] for all the paths. In that case many small
+    counts are drawn by a toss for each asset, which is quicker than NumPy's binomial and has the same distribution.
+    """
     by_state = counts.sum(axis=1)
     if (
         chances.shape[1] > 1
@@ -31,7 +35,10 @@ def binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints
 
 
 def _tosses(random: np.random.Generator, assets: Ints, chances: Floats) -> np.ndarray:
-    """One for each asset. A random byte settles all but one in 256, and only those need a finer number."""
+    """One Bernoulli trial for each asset, given the number of `assets` and the chance in each state.
+
+    A random byte settles all but one in 256, and only those need a finer number.
+    """
     whole = np.minimum(np.floor(256 * chances), 255)
     bars, total = np.repeat(whole.astype(np.uint8), assets), int(assets.sum())
     tossed = random.bit_generator.random_raw(total // 8 + 1).astype("<u8", copy=False).view(np.uint8)[:total]

@@ -1,4 +1,8 @@
-"""Following a new asset through a policy's visits, exactly."""
+"""The Markov chain of one asset under a policy, followed exactly from new (thesis, section 6.4).
+
+A state is a grade and a memory of repairs, as in `PolicyTable`. Between visits the asset wears by the model's yearly
+matrices (6.4.60), on a clock that a repair may restart (docs/models.md, "The repair clock").
+"""
 
 from functools import lru_cache, reduce
 
@@ -15,9 +19,10 @@ _NEGLIGIBLE = 1e-8
 
 
 def one_life(model: DeteriorationModel, repair_clock: RepairClock, table: PolicyTable, interval: int) -> Floats:
-    """[visits on the clock - 1, memory, grade]: how often one life is expected to be found in each state.
+    """Expected number of visits that find an asset in each state, from new until it is replaced.
 
-    The last row also holds all later visits, summed as a geometric series of its matrix.
+    Visits are `interval` years apart. The result is [visits on the clock - 1, memory, grade], and its sum is the number
+    of visits in one life. The last row also holds all later visits, summed as a geometric series of its matrix.
     """
     restarts = _restarts(model, repair_clock)
     # A Markov model has one matrix for all ages, so the series is exact from the first visit.
@@ -39,7 +44,10 @@ def one_life(model: DeteriorationModel, repair_clock: RepairClock, table: Policy
 def first_visits(
     model: DeteriorationModel, repair_clock: RepairClock, table: PolicyTable, interval: int, visits: int
 ) -> Floats:
-    """[visit, memory, grade]: the shares found at the first visits of a block cycle."""
+    """Share of the assets found in each state at the first `visits` of a block cycle, as [visit, memory, grade].
+
+    All are new at the start. Visits are `interval` years apart, and shares are those before the visit's work.
+    """
     restarts = _restarts(model, repair_clock)
     horizon = next(years for years in HORIZONS if years >= visits * interval)
     matrices, left, target = _set_out(model, restarts, table, interval, horizon)
@@ -83,6 +91,7 @@ def _visit_matrices(model: DeteriorationModel, start: int, interval: int, horizo
 
 
 def _follow(matrices: Floats, left: Floats, target: Ints) -> tuple[Floats, Floats]:
+    """The shares found at each visit, and those left after the last. It stops once next to none are left."""
     found, moves = [], target.ravel()
     for matrix in matrices:
         found.append((left[:, None] @ matrix)[:, 0])
@@ -93,7 +102,7 @@ def _follow(matrices: Floats, left: Floats, target: Ints) -> tuple[Floats, Float
 
 
 def _remainder(matrices: Floats, left: Floats, target: Ints) -> Floats:
-    """Everything found from `left` on, if the matrices no longer change."""
+    """Expected visits in each [memory, grade] from the shares `left` onwards, if the matrices no longer change."""
     memories, grades = left.shape
     inflow, found = np.append(left.ravel(), 0.0), np.zeros(left.shape)
     for memory, matrix in enumerate(np.broadcast_to(matrices, (memories, grades, grades))):

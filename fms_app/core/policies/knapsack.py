@@ -1,4 +1,8 @@
-"""The multiple-choice knapsack: one option from each set, for the least total value within a total weight."""
+"""The multiple-choice knapsack: one option from each set, for the least total value within a total weight.
+
+It shares a budget among tubes: a set is a tube's policies, and weight and value are cost and risk, either way round
+(docs/plans.md, "One budget, many tubes").
+"""
 
 from collections.abc import Sequence
 
@@ -16,14 +20,18 @@ _SLACK = 1e-12
 
 
 def efficient(weights: Floats, values: Floats) -> Ints:
-    """The options that no other beats, lightest first; of equal ones, the first."""
+    """Indices of the options that no other beats on both weight and value, lightest first; of equal ones, the first."""
     weights, values = weights.round(6), values.round(9)
     order = np.lexsort((values, weights))
     return order[values[order] < np.minimum.accumulate(np.append(np.inf, values[order]))[:-1]]
 
 
 def solve(sets: Sequence[Options], capacity: float) -> tuple[list[int], bool]:
-    """The option of each set, and whether they fit. If nothing fits, they are the lightest."""
+    """Choose an option from each set, for the least total value whose total weight is within `capacity`.
+
+    Returns the index chosen in each set, and whether the choice fits. If nothing fits, it is the lightest of each.
+    Among very many options the solver stops within 0.01 % of the best, or after 100 nodes.
+    """
     kept = [efficient(*each) for each in sets]
     sets = [(weights[places], values[places]) for (weights, values), places in zip(sets, kept, strict=True)]
     room = capacity * (1 + _SLACK) - sum(weights[0] for weights, _ in sets)
@@ -34,7 +42,10 @@ def solve(sets: Sequence[Options], capacity: float) -> tuple[list[int], bool]:
 
 
 def frontier(sets: Sequence[Options]) -> Options:
-    """The least total value at each total weight: every step if they are few, and otherwise their convex hull's."""
+    """The efficient totals of one option from each set, as (weights, values), lightest first.
+
+    It has every step of the curve up to 4,000 points, and beyond that only those of the convex hull.
+    """
     sets = [(weights[(places := efficient(weights, values))], values[places]) for weights, values in sets]
     weight, value = np.zeros((2, 1))
     for weights, values in sets:
@@ -48,7 +59,7 @@ def frontier(sets: Sequence[Options]) -> Options:
 
 
 def _steps(sets: Sequence[Options]) -> list[tuple[float, float, float, int, int]]:
-    """Along each set's convex hull, best first: gain per weight, added weight, gain, set, and the option reached."""
+    """The steps along each set's convex hull, best first: gain per weight, added weight, gain, set, option reached."""
     steps = []
     for number, (weights, values) in enumerate(sets):
         at = 0
@@ -72,7 +83,10 @@ def _greedy(sets: Sequence[Options], room: float) -> tuple[list[int], float]:
 
 
 def _exact(sets: Sequence[Options], room: float, greedy: list[int], price: float) -> list[int]:
-    """Leaves out each option whose reduced cost is more than the greedy choice could be off by."""
+    """Improve on the greedy choice by integer programming.
+
+    An option is left out if its reduced cost is more than the greedy choice could be off by.
+    """
     counts = [len(weights) for weights, _ in sets]
     owner, firsts = np.repeat(np.arange(len(sets)), counts), np.cumsum([0, *counts[:-1]])
     weight, value = np.concatenate([w - w[0] for w, _ in sets]), np.concatenate([v for _, v in sets])

@@ -1,4 +1,8 @@
-"""Lamps, ballasts and bodies together: what one schedule of visits costs and risks."""
+"""Lamps, ballasts and bodies together: what one schedule of visits costs and risks.
+
+From the paper on uneven inspections (docs/lighting.md, "The whole system"). An asset is one luminaire, with one of each
+part. All are new at year 0 and are renewed at the last visit, and present values are at year 0.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -18,7 +22,12 @@ _BALLAST_STEPS = 100  # a year
 
 @dataclass(frozen=True)
 class LightingSystem:
-    """Prices are for one part, except `traffic_control`, which is for one closure."""
+    """The luminaires of one tube: their number, and the deterioration model and price of each part.
+
+    Prices are yen for one part, except `traffic_control`, which is for one closure. `inspection` is for one luminaire
+    at one visit, and `securing` for keeping one worn body from falling until the next. `discount_rate` is a year's,
+    such as 0.04.
+    """
 
     assets: int
     lamp: DeteriorationModel
@@ -34,22 +43,28 @@ class LightingSystem:
 
     @property
     def visit(self) -> float:
-        """Yen for each asset."""
+        """The cost of one visit before any work, in yen per asset: inspection and a share of the closure."""
         return self.inspection + self.traffic_control / self.assets
 
     def discount(self, years: ArrayLike) -> Floats:
+        """The present value of one yen paid after each number of `years`: (1 + ρ)^-years."""
         return (1 + self.discount_rate) ** -np.asarray(years, dtype=float)
 
     def annuity(self, cycle: float) -> float:
-        """The equivalent annual cost of a present value of 1: ρ/(1 - (1 + ρ)^-cycle)."""
+        """The equivalent annual cost of a present value of 1 over `cycle` years: ρ/(1 - (1 + ρ)^-cycle)."""
         rate = self.discount_rate
         return rate / -np.expm1(-cycle * np.log1p(rate)) if rate else 1 / cycle
 
     def renewal(self, cycle: int) -> float:
+        """Present value of replacing all three parts after `cycle` years, in yen per asset."""
         return float(self.discount(cycle)) * (self.lamp_price + self.ballast_price + self.body_price)
 
     def ballasts(self, cycle: int, ballast_cycle: int) -> tuple[float, float]:
-        """Present values for one asset: of ballasts replaced as they fail, and of those replaced all together."""
+        """Present values of the ballasts over `cycle` years, in yen per asset: (failures, planned renewals).
+
+        Each failure needs a closure of its own. All are also replaced under one closure every `ballast_cycle` years,
+        short of the end of the cycle.
+        """
         starts = np.arange(0, cycle, ballast_cycle)
         failures = _discounted_failures(self.ballast, self.discount_rate, -(-cycle // 32) * 32)
         failed = self.discount(starts) @ failures[np.minimum(cycle - starts, ballast_cycle)]
@@ -59,7 +74,11 @@ class LightingSystem:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """`visits` are years from new. The last is the renewal."""
+    """One cycle of maintenance for a lighting system, with its costs and risks.
+
+    `visits` are rising years from new, and the last is the renewal. `ballast_cycle` is the years between renewals of
+    all the ballasts. `body_rule` says whether a body found in the worst grade is replaced, or is secured and stays.
+    """
 
     system: LightingSystem
     visits: Floats
@@ -68,20 +87,22 @@ class Schedule:
 
     @property
     def cycle(self) -> int:
+        """Whole years from new to the renewal."""
         return round(self.visits[-1])
 
     @property
     def gaps(self) -> list[float]:
+        """Years before each visit since the one before it, or since new."""
         return list(np.diff(self.visits, prepend=0).round(9).tolist())
 
     @cached_property
     def dark(self) -> Floats:
-        """The expected share found at each visit."""
+        """The expected share of lamps found dark, [visit]."""
         return _found_failed(self.system.lamp, self.visits)
 
     @cached_property
     def worn(self) -> Floats:
-        """The share of bodies found in the worst grade at each visit."""
+        """The expected share of bodies found in the worst grade, [visit]. Secured ones count again at every visit."""
         body = self.system.body
         return (
             _found_failed(body, self.visits) if self.body_rule == "replace" else grade_shares(body, self.visits)[:, -1]
@@ -89,15 +110,17 @@ class Schedule:
 
     @property
     def lamp_risk(self) -> float:
+        """The highest expected share of lamps dark at any visit."""
         return float(self.dark.max())
 
     @property
     def body_risk(self) -> float:
+        """The highest expected share of bodies in the worst grade at any visit."""
         return float(self.worn.max())
 
     @cached_property
     def components(self) -> dict[str, float]:
-        """Present values for one asset."""
+        """The present value of each named item of cost over the cycle, in yen per asset."""
         system, discount = self.system, self.system.discount(self.visits)
         failed, together = system.ballasts(self.cycle, self.ballast_cycle)
         body_job = system.body_price if self.body_rule == "replace" else system.securing
@@ -113,15 +136,19 @@ class Schedule:
 
     @property
     def cost(self) -> float:
-        """The paper's measure: present value ÷ (cycle · assets). It flatters long cycles."""
+        """The paper's measure, in yen per asset-year: present value ÷ (cycle · assets). It flatters long cycles."""
         return sum(self.components.values()) / self.cycle
 
     @property
     def annual_equivalent(self) -> float:
+        """Equivalent annual cost, in yen per asset-year: the fair measure between cycles of different lengths."""
         return sum(self.components.values()) * self.system.annuity(self.cycle)
 
     def lit(self, points: int = 12) -> tuple[Floats, Floats]:
-        """Ages, and the expected share of lamps lit, from just after each visit to just before the next."""
+        """The saw-tooth of the expected share of lamps lit, as (years from new, shares).
+
+        Each gap has `points` values, from just after one visit to just before the next.
+        """
         starts = np.append(0, self.visits[:-1])
         ages = np.linspace(starts, self.visits, points).T
         since = np.maximum(ages[..., None] - starts, 0)
@@ -131,7 +158,10 @@ class Schedule:
 
 
 def _found_failed(model: DeteriorationModel, visits: Floats) -> Floats:
-    """Those replaced at each visit are a cohort, and after any visit the cohorts' survivors add up to 1."""
+    """The share found in the worst grade at each visit, of a part that is replaced whenever it is so found.
+
+    Those replaced at each visit are a cohort, and after any visit the cohorts' survivors add up to 1.
+    """
     times = np.append(0, visits)
     ages, place = np.unique(np.maximum(times[:, None] - times, 0).round(9), return_inverse=True)
     alive = (1 - grade_shares(model, ages)[:, -1])[place].reshape(len(times), -1)
@@ -140,7 +170,10 @@ def _found_failed(model: DeteriorationModel, visits: Floats) -> Floats:
 
 @lru_cache(maxsize=128)
 def _discounted_failures(model: DeteriorationModel, discount_rate: float, years: int) -> Floats:
-    """By each whole year, of a part replaced as it fails: the renewal equation, with lives rounded to a fine step."""
+    """Expected discounted number of failures by each whole year, of a part that is replaced as it fails.
+
+    It solves the renewal equation, with lives rounded to a fine step.
+    """
     steps = np.arange(years * _BALLAST_STEPS + 1)
     ages = np.append(0, steps + 0.5) / _BALLAST_STEPS
     lives = np.diff(grade_shares(model, ages)[:, -1])

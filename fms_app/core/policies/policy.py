@@ -1,4 +1,4 @@
-"""Repair methods, and the policies made of them."""
+"""Repair methods, and the luminaire policies made of them (thesis, chapter 6; docs/models.md, "Policies")."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,11 @@ MOST_POLICIES = 100_000
 
 @dataclass(frozen=True)
 class RepairMethod:
-    """Treats `grade` and leaves the better grade `restores`, at most `limit` times in a row."""
+    """A repair that treats an asset found in `grade`, and leaves it in the better grade `restores`.
+
+    Grades count from 0, the best. `cost` is yen for one asset. It is not made once `limit` repairs in a row have
+    restored that grade. `closure_hours` gives the hours of closure by the number of assets so repaired at a visit.
+    """
 
     name: str
     grade: int
@@ -33,7 +37,11 @@ class RepairMethod:
 
 @dataclass(frozen=True)
 class Policy:
-    """Visit every `interval` years and make `repairs`, in grade order. A block policy renews all every `cycle`."""
+    """How a tube is maintained: visit every `interval` years, and make the `repairs` named, in grade order.
+
+    A sequential policy replaces each asset found in the worst grade that no repair applies to, and has no `cycle`. A
+    block policy renews all the assets every `cycle` years, and none before.
+    """
 
     rule: Rule
     interval: int
@@ -42,7 +50,11 @@ class Policy:
 
 
 def candidates(methods: Sequence[RepairMethod], intervals: Sequence[int], cycles: Sequence[int]) -> tuple[Policy, ...]:
-    """Every policy of a search: each set of methods with at most one for a grade, under both rules."""
+    """List the policies of a search: each set of methods with at most one for a grade, under both rules.
+
+    `intervals` and `cycles` are in years, and a cycle is paired only with the intervals that divide it. Smaller sets of
+    methods come first. Raises `InputError` if the search is too large.
+    """
     choices = [
         [None, *(method.name for method in methods if method.grade == grade)]
         for grade in sorted({method.grade for method in methods})

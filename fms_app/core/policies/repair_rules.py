@@ -1,4 +1,7 @@
-"""Which repair to make in each grade of a Markov model: for least average cost, or for least present value."""
+"""Which repair to make in each grade of a Markov model: for least average cost, or for least present value.
+
+See docs/plans.md, "Average cost against present value".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +21,11 @@ Rule = tuple[RepairMethod | None, ...]  # by grade but the worst
 
 @dataclass(frozen=True)
 class RuleOutcome:
-    """`cost` is the steady works cost of one asset a year, and `risk` the share found in the worst grade."""
+    """What one rule costs and risks. A rule has a repair, or None, for each grade but the worst.
+
+    `cost` is the steady cost of works in yen per asset-year, and `risk` the steady share that a visit finds in the
+    worst grade. `present_value` is in yen.
+    """
 
     rule: Rule
     cost: float
@@ -27,11 +34,16 @@ class RuleOutcome:
 
     @property
     def repairs(self) -> tuple[str, ...]:
+        """The names of the methods that the rule uses, in grade order."""
         return tuple(method.name for method in self.rule if method)
 
 
 class RepairProblem:
-    """A decision process on the grade found at each visit. The worst grade is replaced, and repairs have no limit."""
+    """The Markov decision process of choosing a repair by the grade found at each visit.
+
+    Visits are `interval` years apart. The worst grade is replaced, for `replacement` yen, and repairs have no repeat
+    limit. Discount rates are a year's, such as 0.04.
+    """
 
     def __init__(
         self, model: DeteriorationModel, methods: Sequence[RepairMethod], replacement: float, interval: int
@@ -40,7 +52,7 @@ class RepairProblem:
         self._choices = [[None, *(m for m in methods if m.grade == grade)] for grade in range(len(model.rates))]
 
     def best(self, rate: float) -> Rule:
-        """By policy iteration. A rate of 0 asks for the least average cost."""
+        """The rule of least present value at a discount rate, by policy iteration; at 0, that of least average cost."""
         rule: Rule = (None,) * len(self._choices)
         while True:
             ahead, better = self._factor(rate) * self._matrix @ self._relative_values(rule, rate), []
@@ -52,6 +64,7 @@ class RepairProblem:
                 return rule
 
     def outcome(self, rule: Rule, rate: float) -> RuleOutcome:
+        """Evaluate a rule: its steady cost and risk, and its present value at a discount rate."""
         matrix, costs = self._chain(rule)
         found = np.linalg.solve(np.eye(len(costs)) - matrix.T + 1, np.ones(len(costs)))
         value, factor = np.inf, self._factor(rate)
@@ -60,7 +73,7 @@ class RepairProblem:
         return RuleOutcome(rule, float(found @ costs) / self._interval, float(found[-1]), float(value))
 
     def changes(self) -> list[tuple[float, Rule]]:
-        """Each best rule, with the discount rate from which it is."""
+        """The best rules as the discount rate rises from 0 to `HIGHEST_RATE`, each as (rate it starts at, rule)."""
         found = [(0.0, self.best(0))]
         for low in np.arange(_RATES_TRIED) * (step := HIGHEST_RATE / _RATES_TRIED):
             end = low + step
@@ -75,6 +88,7 @@ class RepairProblem:
         return (1 + rate) ** -self._interval
 
     def _chain(self, rule: Rule) -> tuple[Floats, Floats]:
+        """The matrix from the grade found at one visit to that at the next, and the yen spent in each grade."""
         left = [method.restores if method else grade for grade, method in enumerate(rule)]
         return self._matrix[[*left, 0]], np.array(
             [*(method.cost if method else 0.0 for method in rule), self._replacement]

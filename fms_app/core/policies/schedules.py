@@ -22,7 +22,13 @@ _SLACK = 1e-10
 
 @dataclass(frozen=True)
 class ScheduleSearch:
-    """Each cycle is a whole number of steps. With no `ballast_cycles`, all from 5 years to the cycle are tried."""
+    """The schedules to search among, and the limits that they must keep.
+
+    Times are in years. Visits fall on multiples of `step`, at most `longest_gap` apart, and each cycle is a whole
+    number of steps. With no `ballast_cycles`, all from 5 years to the cycle are tried. The limits are the highest
+    shares of lamps dark and of bodies in the worst grade. The `kept` cheapest schedules go on from each time
+    (docs/lighting.md, "The search").
+    """
 
     step: float
     longest_gap: float
@@ -35,27 +41,28 @@ class ScheduleSearch:
 
     @property
     def most_steps(self) -> int:
-        """In one gap."""
+        """The longest gap between visits, as a number of steps."""
         return int(self.longest_gap / self.step + 1e-6)
 
     def ballast_cycles_of(self, cycle: int) -> list[int]:
-        """One as long as the cycle, or longer, means no renewal of their own."""
+        """The ballast cycles to try in a cycle, in years. One as long as the cycle means no separate renewal."""
         return sorted(
             {min(each, cycle) for each in self.ballast_cycles or range(_SHORTEST_BALLAST_CYCLE, cycle + 1)} or {cycle}
         )
 
     def allows(self, schedule: Schedule) -> bool:
+        """Whether a schedule keeps within the limits for both lamps and bodies."""
         return schedule.lamp_risk <= self.lamp_limit + 2 * _SLACK and schedule.body_risk <= self.body_limit + 2 * _SLACK
 
     def like(self, schedule: Schedule) -> "ScheduleSearch":
-        """With only the visits left to choose."""
+        """This search narrowed to a schedule's cycles and rule for bodies, with only the visits left to choose."""
         return replace(
             self, cycles=(schedule.cycle,), ballast_cycles=(schedule.ballast_cycle,), body_rules=(schedule.body_rule,)
         )
 
 
 def best_schedules(system: LightingSystem, search: ScheduleSearch, progress: Progress = unwatched) -> list[Schedule]:
-    """For each cycle and rule that can keep within the limits, its best schedule; the cheapest first."""
+    """The best schedule for each cycle and body rule that can keep the limits; least equivalent annual cost first."""
     ballasts = {
         cycle: min(search.ballast_cycles_of(cycle), key=lambda each: sum(system.ballasts(cycle, each)))
         for cycle in search.cycles
@@ -70,7 +77,7 @@ def best_schedules(system: LightingSystem, search: ScheduleSearch, progress: Pro
 
 
 def nearest_limits(system: LightingSystem, search: ScheduleSearch) -> ScheduleSearch:
-    """The limits raised by as few points as will let in a schedule that visits at every step."""
+    """The search with its limits raised by as few points as will let in a schedule that visits at every step."""
     densest = [
         constant(system, search.step, cycle, cycle, rule) for cycle in search.cycles for rule in search.body_rules
     ]
@@ -80,11 +87,12 @@ def nearest_limits(system: LightingSystem, search: ScheduleSearch) -> ScheduleSe
 
 
 def constant(system: LightingSystem, gap: float, cycle: int, ballast_cycle: int, rule: BodyRule) -> Schedule:
-    """With a shorter last gap if need be."""
+    """The schedule that visits every `gap` years, with a shorter last gap if need be to end at `cycle`."""
     return Schedule(system, np.append(np.arange(1, cycle / gap - 1e-6) * gap, cycle), ballast_cycle, rule)
 
 
 def constants_like(schedule: Schedule, search: ScheduleSearch) -> dict[float, Schedule]:
+    """The constant schedules with this one's cycles and rule, by gap in years, whether or not they keep the limits."""
     gaps = (round(steps * search.step, 9) for steps in range(1, search.most_steps + 1))
     return {
         gap: constant(schedule.system, gap, schedule.cycle, schedule.ballast_cycle, schedule.body_rule) for gap in gaps
@@ -94,7 +102,7 @@ def constants_like(schedule: Schedule, search: ScheduleSearch) -> dict[float, Sc
 def by_lamp_limit(
     schedule: Schedule, search: ScheduleSearch, limits: Sequence[float], progress: Progress
 ) -> list[Schedule]:
-    """The best with the same cycles and rule at each of some other limits."""
+    """The best schedule with this one's cycles and rule at each limit on lamp risk, skipping any that none meets."""
     found = []
     for count, limit in enumerate(limits):
         progress(count / len(limits))
@@ -118,6 +126,7 @@ class _Kept:
 
 
 def _grow(system: LightingSystem, search: ScheduleSearch, rule: BodyRule) -> dict[int, Floats]:
+    """The visits, in years, of the cheapest schedule found for each cycle that can keep within the limits."""
     ends = {round(cycle / search.step): cycle for cycle in search.cycles}
     last, most = max(ends), search.most_steps
     times = np.arange(last + most + 1) * search.step

@@ -1,4 +1,7 @@
-"""What a policy does to an asset in each state. Worked out once, for all that follow assets through visits."""
+"""What a policy does to an asset in each state, worked out once for both the optimiser and the simulator.
+
+A state is the grade found and the asset's memory of repairs (docs/models.md, "Policies").
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +19,11 @@ NEVER_REPAIRED: Memory = (0, 0)
 
 @dataclass(frozen=True, eq=False)
 class PolicyTable:
-    """Arrays are [memory, grade found]. Memories are in an order that repairs only ever move forward in."""
+    """The job that a visit does in each state, and the state that it leaves. Arrays are [memory, grade found].
+
+    An asset is `repaired`, `replaced` or left alone. `next_memory` is an index into `memories`, whose order is one that
+    repairs only ever move forward in. The first is that of an asset never repaired.
+    """
 
     memories: tuple[Memory, ...]
     repaired: Flags
@@ -28,14 +35,21 @@ class PolicyTable:
 def policy_table(
     grade_count: int, methods: Iterable[RepairMethod], rule: Rule, remembered: Iterable[Memory] = ()
 ) -> PolicyTable:
-    """The table of a visit that does work. `remembered` are memories that assets bring from other policies."""
+    """Build the table of a visit that makes these repairs. A block policy's renewal is not in it.
+
+    `remembered` are memories that assets bring from other policies. The table is cached, and must not be changed.
+    """
     return _table(
         grade_count, tuple(sorted((m.grade, m.restores, m.limit) for m in methods)), rule, frozenset(remembered)
     )
 
 
 def after_repair(memory: Memory, restores: int, limit: int) -> Memory | None:
-    """The memory that a repair would leave, or None where it may not be made."""
+    """The memory that a repair would leave, or None where it may not be made.
+
+    It may be made if the asset was never repaired, if it restores a worse grade than the last repair did, or if it
+    restores the same grade and fewer than `limit` in a row have.
+    """
     restored, count = memory
     if count == 0 or restores > restored:
         return restores, 1

@@ -8,18 +8,19 @@ from fms_app.core.arrays import Flags, Floats
 
 
 class Tradeoff:
-    """For a class that has the cost and risk of many policies."""
+    """The cost–risk curve of many policies: the base of a class with arrays `cost` and `risk`, each [policy]."""
 
     cost: Floats
     risk: Floats
 
     @cached_property
     def frontier(self) -> tuple[int, ...]:
-        """The efficient policies from safest to cheapest. Of those with equal figures, only the first."""
+        """Indices of the policies that no other beats, from safest to cheapest. Of equal ones, only the first."""
         return self.frontier_among(np.ones(len(self.risk), dtype=bool))
 
     @cached_property
     def efficient(self) -> Flags:
+        """Whether each policy is on the frontier, or has the same cost and risk as one that is."""
         points = self._points[0] + 1j * self._points[1]
         return np.isin(points, points[list(self.frontier)])
 
@@ -29,6 +30,7 @@ class Tradeoff:
         return self.risk.round(11), self.cost.round(6)
 
     def frontier_among(self, allowed: Flags) -> tuple[int, ...]:
+        """The frontier that there would be with only the policies marked in `allowed`, [policy]."""
         risk, cost = self._points
         order = np.lexsort((cost, risk))
         order = order[allowed[order]]
@@ -36,9 +38,9 @@ class Tradeoff:
         return tuple(order[cost[order] < cheapest_before].tolist())
 
     def choose(self, risk_limit: float | None, cost_limit: float | None) -> tuple[int, bool]:
-        """The cheapest policy within a risk limit, or the safest within a cost limit, and whether it is within.
+        """Pick the cheapest policy within a risk limit, or else the safest within a cost limit, or else the safest.
 
-        If none is, the policy is the one that comes nearest.
+        Returns its index, and whether it is within the limit. If none is, the policy is the one that comes nearest.
         """
         risk, cost = self._points
         if risk_limit is not None:
