@@ -1,1 +1,1 @@
-"""One module for each thing that a user does. The only place where the store meets the core."""
+"""What a user does, apart from any window or command line. The only layer where the store meets the core."""

@@ -29,14 +29,18 @@ __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "
 
 _TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "facility", "route", "office")
 _ASSET_COVARIATES = ("lane", "kp")
-_EVENTS = {words.FAILURE: Event.FAILURE, words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
+EVENTS = {words.FAILURE: Event.FAILURE, words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
 _MISSED_FAILURES = 10  # a log that should have had this many more has ended
 _EPOCH = date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
 class Source:
-    """What a printed result says of the records that it rests on."""
+    """What a printed result says of the records that it rests on.
+
+    It has their counts, the dates of the `first` and `last` inspection or logged failure, and a digest of their
+    content.
+    """
 
     tubes: int
     assets: int
@@ -49,7 +53,11 @@ class Source:
 
 @dataclass(frozen=True)
 class Watch:
-    """The tubes in which every failure is logged, and the day to which their other assets are known to have worked."""
+    """The extent of a log of failures, which right-censors the lives of the parts that it does not name.
+
+    `tubes` is the number of tubes in which every failure is logged, and `until` the day at which their working parts
+    are right-censored.
+    """
 
     tubes: int
     until: date
@@ -59,7 +67,10 @@ class Watch:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`tubes` are those with an asset selected. Arrays by asset follow the order of `assets`, which is by id."""
+    """The ledger, inspections and works of one kind of asset in a selection. It is shared, and must not be changed.
+
+    `tubes` are those with an asset selected. Arrays by asset follow the order of `assets`, which is by id.
+    """
 
     kind: Kind
     selection: Selection
@@ -70,21 +81,23 @@ class Records:
 
     @property
     def name(self) -> str:
+        """What to call the selection in a title, in the user's language."""
         return selection_name(self.selection, self.tubes)
 
     @cached_property
     def tube_of_asset(self) -> Ints:
+        """The index in `tubes` of each asset's tube, [asset]."""
         place = {tube.id: index for index, tube in enumerate(self.tubes)}
         return np.array([place[asset.tube_id] for asset in self.assets], dtype=np.int64)
 
     @cached_property
     def histories(self) -> Histories:
-        """Times are years since 1970."""
+        """Every installation, inspection and work as the core's events, with times in years since 1970."""
         dated = [asset for asset in self.assets if asset.installed]
         ids = [a.id for a in dated] + [i.asset_id for i in self.inspections] + [w.asset_id for w in self.works]
         days = [a.installed for a in dated] + [i.date for i in self.inspections] + [w.date for w in self.works]
         events = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(dated), len(self.inspections)])
-        events = np.append(events, [_EVENTS.get(work.work, Event.REPAIR) for work in self.works]).astype(np.int64)
+        events = np.append(events, [EVENTS.get(work.work, Event.REPAIR) for work in self.works]).astype(np.int64)
         grades = [0] * len(dated) + [i.grade for i in self.inspections] + [w.restores for w in self.works]
         places = np.searchsorted([asset.id for asset in self.assets], ids).astype(np.int64)
         times = {day: as_time(date.fromisoformat(day)) for day in set(days) if day}
@@ -94,6 +107,7 @@ class Records:
 
     @cached_property
     def source(self) -> Source:
+        """The counts, dates and fingerprint that a result cites for these records."""
         histories = self.histories
         digest = hashlib.sha256(repr((self.kind.grades, self.tubes)).encode())
         for array in (self.tube_of_asset, histories.asset, histories.time, histories.event, histories.grade):
@@ -105,7 +119,15 @@ class Records:
         return Source(*counts, first, last, digest.hexdigest()[:16])
 
     def watched(self, until: date | None = None, replaced_when_found: bool = False) -> tuple[Histories, Watch | None]:
-        """The histories, with what a log of failures implies. A tube keeps one if it has any, or with `until`."""
+        """The histories with the right-censoring that a log of failures implies, and the log's extent, or None.
+
+        A tube keeps a log if it has any logged failure; with `until`, every tube does. Its working parts are
+        right-censored when they are replaced, or else at `until`, or else at the last record of any such tube. Without
+        `until`, a log that has missed ten failures at its own pace ends at its own last record.
+
+        With `replaced_when_found`, an asset found in the worst grade and next found better was replaced at that visit
+        (docs/fitting.md, "What each model takes from the records").
+        """
         histories = self.histories
         if replaced_when_found:
             histories = histories.replaced_when_found(len(self.kind.grades) - 1)
@@ -113,8 +135,8 @@ class Records:
         logged = np.unique(tubes if until else tubes[histories.event == Event.FAILURE])
         if not len(logged):
             return histories, None
-        watched = np.isin(tubes, logged)
-        ends = np.full(len(self.tubes), as_time(until) if until else histories.time[watched].max())
+        in_log = np.isin(tubes, logged)
+        ends = np.full(len(self.tubes), as_time(until) if until else histories.time[in_log].max())
         latest, ended = float(ends[0]), []
         for tube in () if until else logged.tolist():
             mine = histories.where(tubes == tube)
@@ -122,17 +144,21 @@ class Records:
             if (len(failures) - 1) * (latest - last) > _MISSED_FAILURES * max(np.ptp(failures), 1):
                 ends[tube] = last
                 ended.append(place_name(self.tubes[tube].facility, self.tubes[tube].direction))
-        every = Histories.joined([histories.where(watched).watched(ends[tubes[watched]]), histories.where(~watched)])
+        censored = Histories.joined([histories.where(in_log).watched(ends[tubes[in_log]]), histories.where(~in_log)])
         unwatched = len(self.tubes) - len(np.union1d(logged, tubes[histories.is_sighting]))
-        return every, Watch(len(logged), as_date(latest), ended, unwatched)
+        return censored, Watch(len(logged), as_date(latest), ended, unwatched)
 
     @cached_property
     def last_known(self) -> LastKnown:
-        """With what is implied for parts of two grades: a log's silence, and that no failed part mends itself."""
+        """Each asset's state at its latest record: its grade, and when it was installed and repaired.
+
+        For parts of two grades it includes what is implied: a part that a log of failures does not name still works,
+        and a failed part that is later found working was replaced.
+        """
         return LastKnown.of(self.watched(None, len(self.kind.grades) == 2)[0], len(self.assets))
 
     def fit_fingerprint(self, covariates: Sequence[str]) -> str:
-        """Of no more than a fit with these covariates rests on."""
+        """A digest of just what a fit with these covariates rests on: the grades, the histories and those values."""
         digest = hashlib.sha256(repr([self.kind.grades, *map(self.covariate, covariates)]).encode())
         for array in vars(self.histories).values():
             digest.update(array.tobytes())
@@ -140,26 +166,32 @@ class Records:
 
     @cached_property
     def attribute_names(self) -> list[str]:
+        """The names of the ledger's own columns that any asset has, in the order first met."""
         different = {id(asset.attributes): asset.attributes for asset in self.assets}
         return list(dict.fromkeys(name for attributes in different.values() for name in attributes))
 
     @cached_property
     def covariate_names(self) -> list[str]:
-        """Those that some asset has a value for."""
+        """The attributes, and the fields of assets and tubes, that some asset has a value for."""
         of_tubes = [name for name in _TUBE_COVARIATES if any(map(attrgetter(name), self.tubes))]
         of_assets = [name for name in _ASSET_COVARIATES if any(map(attrgetter(name), self.assets))]
         return [*self.attribute_names, *of_assets, *of_tubes]
 
     @cached_property
     def varying_covariates(self) -> list[str]:
+        """The covariates with more than one value among the assets, so that a fit could estimate their effect."""
         return [name for name in self.covariate_names if len(set(self.covariate(name)) - {None}) > 1]
 
     def covariate_called(self, name: str) -> str | None:
+        """The covariate that a typed name or column heading means, as the records spell it, or None."""
         known = {name_key(each): each for each in self.covariate_names}
         return known.get(name_key(name)) or known.get(column_named(name) or "")
 
     def covariate(self, name: str) -> list[float | str | None]:
-        """Each asset's value; a number wherever it reads as one."""
+        """Each asset's value of a covariate: a number wherever it reads as one, and None where it is missing.
+
+        Raises `InputError` if there is no such covariate.
+        """
         if (known := self.covariate_called(name)) is None:
             raise not_found(tr("Covariate"), name, self.covariate_names)
         if known in self.attribute_names:
@@ -176,7 +208,7 @@ class Records:
         return {name: sorted(each, key=natural_order) for name, each in values.items() if len(each) <= most_values}
 
     def where(self, wanted: dict[str, str]) -> "Records":
-        """The records of the assets whose attributes have these values."""
+        """The records of the assets whose covariates have all the values `wanted`, given as typed."""
         if not wanted:
             return self
         keep = np.ones(len(self.assets), dtype=bool)
@@ -186,7 +218,7 @@ class Records:
         return replace(kept, selection=self.selection.model_copy(update={"where": self.selection.where | wanted}))
 
     def of_tube(self, tube_id: int | None) -> "Records":
-        """Empty for a tube that has none of the assets."""
+        """The records of one tube. They are empty for a tube that has none of the assets."""
         return self._by_tube.get(tube_id) or replace(self, tubes=[], assets=[], inspections=[], works=[])
 
     @cached_property
@@ -213,12 +245,16 @@ class Records:
 
 
 def load_records(database: Database, selection: Selection) -> Records:
+    """Read the records of a selection, in a transaction of their own."""
     with database.read() as connection:
         return read_records(connection, selection)
 
 
 def read_records(connection: Connection, selection: Selection, tubes: list[TubeRow] | None = None) -> Records:
-    """Of these `tubes`, or else of those that the selection names."""
+    """Read the records of a selection within a transaction, or take them from memory if nothing has changed.
+
+    `tubes`, if given, stand in for those that the selection names.
+    """
     kind, tubes = find_kind(connection, selection.kind), find_tubes(connection, selection) if tubes is None else tubes
     if office := account_of(connection).office:  # so that what is saved with the selection means the same to anyone
         selection = (
@@ -241,19 +277,22 @@ def _read(connection: Connection, kind: Kind, selection: Selection, tubes: list[
 
 
 def having(values: Sequence[float | str | None], name: str, text: str) -> Flags:
-    """Which of a covariate's values are the one typed."""
+    """Mark which of a covariate's `values` equal the typed `text`, in any of the spellings that an import accepts."""
     value = words.direction(text) if name == "direction" else words.attribute(name, text)
     keys = {name_key(str(number_or_text(value))), name_key(value)}
     return np.array([each is not None and name_key(str(each)) in keys for each in values], dtype=bool)
 
 
 def asset_order(asset: Asset) -> tuple[object, ...]:
+    """The key that sorts a tube's assets by lane and then number, with 2 before 10."""
     return natural_order(asset.lane), natural_order(asset.number)
 
 
 def as_time(day: date) -> float:
+    """A date as the core's time: years of 365.25 days since 1 January 1970."""
     return (day - _EPOCH).days / DAYS_A_YEAR
 
 
 def as_date(time: float) -> date:
+    """The date nearest to a time in years since 1970; the inverse of `as_time`."""
     return _EPOCH + timedelta(days=round(time * DAYS_A_YEAR))

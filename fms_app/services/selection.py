@@ -1,4 +1,4 @@
-"""Which tubes a selection means."""
+"""Finding the tubes, kind and group that a selection names, and naming them for the user."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ _DIRECTIONS = {
 
 @dataclass(frozen=True)
 class Contents:
-    """What there is to select from. `assets` counts them by kind's name, then by tube."""
+    """What there is to select from. `assets` counts the assets by the name of their kind, then by their tube's id."""
 
     kinds: list[Kind]
     tubes: list[TubeRow]
@@ -41,6 +41,7 @@ class Contents:
 
 
 def contents(database: Database) -> Contents:
+    """Read the kinds, tubes and groups that the user can select, with the numbers of assets."""
     with database.read() as connection:
         kinds = inventory.kinds(connection)
         counts = {kind.name: inventory.asset_counts(connection, kind) for kind in kinds}
@@ -48,11 +49,13 @@ def contents(database: Database) -> Contents:
 
 
 def selected_tubes(database: Database, selection: Selection) -> list[TubeRow]:
+    """The tubes that a selection names, as `find_tubes` gives them, read in a transaction of their own."""
     with database.read() as connection:
         return find_tubes(connection, selection)
 
 
 def find_kind(connection: Connection, name: str) -> Kind:
+    """The kind of asset that a typed name means. Raises `InputError` if there is none."""
     kinds = {words.kind_key(kind.name): kind for kind in inventory.kinds(connection)}
     if words.kind_key(name) not in kinds:
         raise not_found(tr("Kind"), name, [kind.name for kind in kinds.values()])
@@ -60,6 +63,7 @@ def find_kind(connection: Connection, name: str) -> Kind:
 
 
 def find_group(connection: Connection, name: str) -> Group:
+    """The group of tubes that a typed name means. Raises `InputError` if there is none."""
     known = {name_key(group.name): group for group in groups.load(connection)}
     if not known:
         raise InputError(tr("There is no group {name!r}, or any other. Make one first.", name=name))
@@ -69,7 +73,10 @@ def find_group(connection: Connection, name: str) -> Group:
 
 
 def find_tubes(connection: Connection, selection: Selection) -> list[TubeRow]:
-    """In the order of the group, if one is named."""
+    """The tubes that match every place that a selection names, in the order of its group if it has one.
+
+    Raises `InputError`, naming the place, if one matches no tube.
+    """
     tubes, places = inventory.tubes(connection), selection.places
     if group := places.pop("group", None):
         by_id = {tube.id: tube for tube in tubes}
@@ -84,11 +91,12 @@ def find_tubes(connection: Connection, selection: Selection) -> list[TubeRow]:
 
 
 def tube_place(tube: TubeRow) -> dict[str, Any]:
+    """A tube's office, route, facility and direction, as keyword arguments. One that has no name is blank."""
     return {name: getattr(tube, name) for name in ("office", "route", "facility", "direction")}
 
 
 def cases_by_tube(cases: Sequence[TubeCase], tubes: Sequence[TubeRow]) -> dict[int, TubeCase]:
-    """Those of a settings file's [[tubes]] that are among `tubes`, by id."""
+    """Match the [[tubes]] of a settings file to `tubes` by place, and key them by tube id. Others are left out."""
 
     def key(each: TubeRow | TubeCase) -> tuple[str, ...]:
         return tuple(map(name_key, (each.office, each.route, each.facility, words.direction(each.direction))))
@@ -98,20 +106,23 @@ def cases_by_tube(cases: Sequence[TubeCase], tubes: Sequence[TubeRow]) -> dict[i
 
 
 def tube_selection(tube: TubeRow, kind: str) -> Selection:
+    """The selection that names one tube's place, and a kind of asset."""
     return Selection(**tube_place(tube), kind=kind)
 
 
 def direction_name(direction: str) -> str:
+    """A stored direction in the user's language. An office's own word for one stays as it is."""
     first, _, rest = direction.partition(" ")
     return f"{tr(_DIRECTIONS[first])} {rest}".strip() if first in _DIRECTIONS else direction
 
 
 def place_name(facility: str, direction: str) -> str:
+    """A tube's name for the user, such as "Aoba Tunnel (up)"; with no direction, just its facility's."""
     return tr("{name} ({detail})", name=facility, detail=direction_name(direction)) if direction else facility
 
 
 def selection_name(selection: Selection, tubes: list[TubeRow]) -> str:
-    """The narrowest place selected, as the records spell it."""
+    """A title for a selection: its group or narrowest place, as the records spell it, with any filters."""
     if selection.group and len(selection.places) == 1:
         name = selection.group
     elif len(tubes) == 1:
@@ -125,6 +136,7 @@ def selection_name(selection: Selection, tubes: list[TubeRow]) -> str:
 
 
 def not_found(what: str, name: str, known: list[str]) -> InputError:
+    """The error for a name that is not among those `known`. It suggests a near one, or else lists the choices."""
     if close := resembling(name, known):
         return InputError(
             tr("{what} {name!r} was not found. Did you mean {known!r}?", what=what, name=name, known=close)
@@ -138,4 +150,5 @@ def not_found(what: str, name: str, known: list[str]) -> InputError:
 
 
 def place_json(tube: TubeRow) -> dict[str, str | None]:
-    return {name: getattr(tube, name) or None for name in ("office", "route", "facility", "direction")}
+    """A tube's office, route, facility and direction for JSON or an export. One that has no name is None."""
+    return {field: name or None for field, name in tube_place(tube).items()}

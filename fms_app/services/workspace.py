@@ -24,6 +24,10 @@ def open_database(location: str | Path | None = None) -> Database:
 
 
 def backend_at(location: str | Path | None) -> Backend:
+    """The PostgreSQL server or SQLite file that `location` names, else FMS_DB, else the user's own office.db.
+
+    It is not yet opened, but the folder of that default file is made.
+    """
     named = str(location or os.environ.get("FMS_DB") or "").removeprefix("sqlite:///")
     if "://" in named or re.match(r"postgres\S*:", named):
         return ServerBackend(named)
@@ -35,6 +39,7 @@ def backend_at(location: str | Path | None) -> Backend:
 
 
 def _fill(connection: Connection) -> None:
+    """Give a new database the published kinds, prices and models."""
     for name, grades in published.scales().items():
         kind = inventory.add_kind(connection, name, grades)
         prices.save(connection, kind, published.prices(name).model_dump(include={"costs", "repairs"}))

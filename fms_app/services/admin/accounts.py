@@ -1,4 +1,4 @@
-"""Signing in, and managing accounts."""
+"""Signing in, and managing accounts (docs/administration.md, "Accounts")."""
 
 import hashlib
 import math
@@ -29,6 +29,7 @@ _hasher = PasswordHasher()
 
 
 def needs_sign_in(database: Database) -> bool:
+    """Whether the database refuses to be read until someone signs in."""
     try:
         with database.read():
             return False
@@ -37,7 +38,11 @@ def needs_sign_in(database: Database) -> bool:
 
 
 def sign_in(database: Database, name: str, password: str) -> Account:
-    """An unknown ID is treated just as a wrong password is, so that trying IDs tells nothing."""
+    """Check a user ID and password, and make that account the database's user. Raises `Refused` otherwise.
+
+    After three failures an ID must wait 5 seconds, and twice as long after each further one, up to 15 minutes. An
+    unknown ID is treated just as a wrong password is, so that trying IDs tells nothing.
+    """
     key, now = _attempts_key(name), datetime.now(UTC).replace(tzinfo=None)
     with transactions.reading(database.backend) as connection:
         known, (attempts, last) = access.accounts(connection), users.failures(connection, key)
@@ -57,20 +62,24 @@ def sign_in(database: Database, name: str, password: str) -> Account:
 
 
 def list_accounts(database: Database) -> list[Account]:
-    """Those that the signed-in user may manage, or else only their own."""
+    """The signed-in user's own account, and those that they may manage."""
     with database.read() as connection:
         own = access.account_of(connection)
         return [each for each in access.accounts(connection) if each == own or _manages(own, each)]
 
 
 def office_names(database: Database) -> list[str]:
+    """The offices that the signed-in user could give an account to: all of them, or only their own."""
     with database.read() as connection:
         own = access.account_of(connection)
         return list(users.offices(connection)) if own.office_id is None else [own.office]
 
 
 def add_account(database: Database, name: str, password: str, role: Role, office: str | None = None) -> Account:
-    """The first must be an administrator for all offices, and is signed in."""
+    """Create an account for one `office`, or for all. It takes an administrator.
+
+    The first account must be an administrator for all offices, and is signed in.
+    """
     name, hashed = parse_name(name), _hashed(password)
     with database.write("administrator") as connection:
         known = access.accounts(connection)
@@ -82,7 +91,7 @@ def add_account(database: Database, name: str, password: str, role: Role, office
 
 
 def change_account(database: Database, name: str, role: Role | None, office: str | None) -> Account:
-    """None leaves the role or the office as it is; an office of "" is all of them."""
+    """Change an account's role or office. None leaves either as it is; an office of "" is all of them."""
     with database.write("administrator") as connection:
         old = _managed(connection, name)
         new = replace(old, role=role or old.role)
@@ -90,7 +99,7 @@ def change_account(database: Database, name: str, role: Role | None, office: str
 
 
 def set_password(database: Database, name: str, password: str) -> None:
-    """Anyone may set their own, and an administrator another's."""
+    """Set a password, and clear its ID's failed attempts. Anyone may set their own, and an administrator another's."""
     hashed, own = _hashed(password), bool(database.account and name_key(database.account.name) == name_key(name))
     with database.write("viewer" if own else "administrator") as connection:
         account = replace(access.account_of(connection) if own else _managed(connection, name), password_hash=hashed)
@@ -101,6 +110,7 @@ def set_password(database: Database, name: str, password: str) -> None:
 
 
 def remove_account(database: Database, name: str) -> None:
+    """Delete an account, unless it is the last administrator for all offices."""
     with database.write("administrator") as connection:
         account = _managed(connection, name)
         users.remove(connection, account.name)
@@ -109,12 +119,12 @@ def remove_account(database: Database, name: str) -> None:
 
 
 def _attempts_key(name: str) -> str:
-    """A digest, since people type their password in place of their ID."""
+    """The key under which an ID's failures are counted: a digest, since people type their password as their ID."""
     return hashlib.sha256(name_key(name).encode(errors="replace")).hexdigest()[:8]
 
 
 def _typed(password: str) -> bytes:
-    """A Japanese keyboard may be in full-width mode."""
+    """A password as the bytes to hash, normalised because a Japanese keyboard may be in full-width mode."""
     return unicodedata.normalize("NFKC", password).encode(errors="replace")
 
 

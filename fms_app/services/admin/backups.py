@@ -1,4 +1,8 @@
-"""Backing up, restoring, and moving a database between a file and a server."""
+"""Backing up, restoring, and moving a database between a file and a server.
+
+Whatever reads or replaces a working database takes an administrator for all offices (docs/administration.md,
+"Backups").
+"""
 
 import shutil
 from collections.abc import Iterator
@@ -23,12 +27,15 @@ from fms_app.store.tables import metadata
 
 __all__ = ["Damaged", "server_url"]
 
-_COUNTED = ("tubes", "assets", "inspections", "works")
+_COUNTED = [metadata.tables[name] for name in ("tubes", "assets", "inspections", "works")]
 
 
 @dataclass(frozen=True)
 class Copied:
-    """`location` is of the copy made, or restored from. `kept` holds what a restore replaced."""
+    """What a backup, restore or copy holds: `counts` of its tubes, assets, inspections and works.
+
+    `location` is that of the copy made, or of the backup read. `kept` is the file that holds what a restore replaced.
+    """
 
     location: str
     counts: dict[str, int]
@@ -37,13 +44,15 @@ class Copied:
 
 @dataclass(frozen=True)
 class Backup:
+    """A backup file, with the local time at which it was last written and its size in bytes."""
+
     path: Path
     time: datetime
     size: int
 
 
 def list_backups(database: Database) -> list[Backup]:
-    """Those in the database's own folder of backups, newest first."""
+    """The files in the database's own folder of backups, newest first."""
     found = []
     for path in database.backend.backups.glob("[!.]*.db"):
         with suppress(OSError):
@@ -52,7 +61,10 @@ def list_backups(database: Database) -> list[Backup]:
 
 
 def back_up(database: Database, target: Path | None = None, progress: Progress = unwatched) -> Copied:
-    """To a new file, or else to the database's own folder of backups."""
+    """Copy the whole database to a new SQLite file. An existing file is never overwritten.
+
+    If `target` is a folder, the file in it is named for the time. The default is the database's own folder of backups.
+    """
     _require_whole(database)
     if target is None:
         with suppress(OSError):
@@ -63,12 +75,13 @@ def back_up(database: Database, target: Path | None = None, progress: Progress =
     if target.exists():
         raise InputError(tr("{file} already exists, and was left as it is. Choose another name.", file=target))
     counts = copies.snapshot(database.backend, target, progress)
-    return Copied(str(target), {name: counts[name] for name in _COUNTED})
+    return Copied(str(target), {table.name: counts[table.name] for table in _COUNTED})
 
 
 def check_backup(source: Path) -> Copied:
+    """Check that a file is a sound FMS database, and count what it holds. Raises `InputError` if it is not."""
     with _opened(source) as backup, transactions.reading(backup.backend) as connection:
-        counts = copies.row_counts(connection, [metadata.tables[name] for name in _COUNTED])
+        counts = copies.row_counts(connection, _COUNTED)
     return Copied(str(source), counts)
 
 
@@ -81,11 +94,14 @@ def restore(database: Database, source: Path, progress: Progress = unwatched) ->
         with transactions.reading(backup.backend) as old:
             copies.copy_rows(old, connection, metadata.sorted_tables, progress)
         log_run(connection, "restore", source.name, {"kept": kept.name})
-        return Copied(str(source), copies.row_counts(connection, [metadata.tables[name] for name in _COUNTED]), kept)
+        return Copied(str(source), copies.row_counts(connection, _COUNTED), kept)
 
 
 def replace_damaged(location: str | None, source: Path) -> Copied:
-    """A damaged file has no accounts to ask. It is set aside, and the backup takes its place with its own."""
+    """Put a backup in the place of a database file too damaged to open, which is set aside under a dated name.
+
+    Nobody need sign in, since a damaged file has no accounts to ask. The backup brings its own.
+    """
     backend, counts = backend_at(location), check_backup(source).counts
     if backend.path is None:
         raise backend.damaged()
@@ -119,7 +135,7 @@ def copy_database(database: Database, location: str, progress: Progress = unwatc
             )
         with database.read() as connection:
             copies.copy_rows(connection, into, metadata.sorted_tables, progress)
-        return Copied(target.backend.location, copies.row_counts(into, [metadata.tables[name] for name in _COUNTED]))
+        return Copied(target.backend.location, copies.row_counts(into, _COUNTED))
 
 
 def _require_whole(database: Database) -> None:

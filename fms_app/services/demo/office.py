@@ -1,4 +1,4 @@
-"""A made-up office. Its luminaires are drawn from the steel presets, and inspected and repaired every three years."""
+"""A made-up office. Its luminaires are drawn from the steel presets, and inspected every three years."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ TUNNELS = (
 
 
 def demo_rows(seed: int = 1) -> Iterator[tuple[Any, ...]]:
-    """One row for each inspection, under `COLUMNS`."""
+    """The rows of the office's import file under `COLUMNS`: one for each inspection of each luminaire."""
     random = np.random.default_rng(seed)
     for place, tunnel in enumerate(TUNNELS):
         opened = date(tunnel.opened, 3, 20)
@@ -72,7 +72,10 @@ def demo_rows(seed: int = 1) -> Iterator[tuple[Any, ...]]:
 def _history(
     random: np.random.Generator, lighting: str, speed: float, opened: date, visits: list[date]
 ) -> Iterator[tuple[Any, ...]]:
-    """The office replaces a luminaire found in the worst grade, and makes no repairs."""
+    """One luminaire's date, grade, work and cost at each visit.
+
+    The office replaces a luminaire found in the worst grade, and makes no repairs.
+    """
     preset = published.presets()[f"steel-luminaire-{lighting}"]
     shapes, rates = np.array(preset["shape"]), np.array(preset["rate"])
 

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass, replace
-from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.profile import Profile
@@ -10,6 +9,7 @@ from fms_app.importing.scales import GradeReader
 from fms_app.importing.vocabulary import words
 from fms_app.language import tr
 from fms_app.names import name_key
+from fms_app.services.runs import Json
 from fms_app.services.selection import Kind, find_kind, find_tubes
 from fms_app.services.settings.sections import Selection
 from fms_app.store.database import Database
@@ -35,21 +35,29 @@ FIELDS: dict[Level, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Page:
-    """`rows` hold the level's `FIELDS`, and for an asset its `attributes`. `first` counts from 0."""
+    """One page of the entries that a search found, at one level of the inventory, from office to work.
+
+    `rows` hold each entry's `FIELDS`, and for an asset its `attributes`. `first` is the place of the first among the
+    `total` found, counting from 0.
+    """
 
     level: Level
     kind: Kind
     entries: list[Entry]
-    rows: list[dict[str, Any]]
+    rows: list[Json]
     first: int
     total: int
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """The page as `--json` prints it, where `first` counts from 1."""
         return {"total": self.total, "first": self.first + 1, "rows": self.rows}
 
 
 def browse(database: Database, level: Level, selection: Selection, query: Query, first: int = 0) -> Page:
-    """A page beyond the end gives the last one."""
+    """Search one level of the selected places, and return up to `PAGE_SIZE` entries from the place `first`.
+
+    A page beyond the end gives the last one.
+    """
     with database.read() as connection:
         kind = find_kind(connection, selection.kind)
         if query.grade is not None:
@@ -78,7 +86,7 @@ def find_entry(
     query: Query,
     work: str | None,
 ) -> Entry:
-    """The one entry that a command names."""
+    """The one entry that a command's options name. Raises `InputError` if none matches, or several do."""
     if level in ("office", "route"):  # these may have no tubes yet
         wanted, selection = selection.places, Selection()
     else:

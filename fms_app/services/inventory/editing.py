@@ -39,7 +39,11 @@ _PLACE = FIELDS["tube"][:4]
 
 
 def add_entry(database: Database, level: Level, kind_name: str, typed: Mapping[str, str]) -> int:
-    """Returns how many were added: an asset's number may be a range such as 1~200."""
+    """Add a place, asset, inspection or work from the texts `typed` under each heading.
+
+    Returns how many were added: an asset's number may be a range such as 1~200. Raises `InputError`, and adds nothing,
+    if a value is bad or the entry is already there.
+    """
     with database.write() as connection:
         kind = find_kind(connection, kind_name)
         allowed = (
@@ -79,7 +83,10 @@ def add_entry(database: Database, level: Level, kind_name: str, typed: Mapping[s
 
 
 def edit_entry(database: Database, entry: Entry, kind_name: str, typed: Mapping[str, str]) -> None:
-    """Change the fields given. A blank clears one, and any other name is an attribute of an asset."""
+    """Change the fields of an entry that are `typed`. A blank clears one, and any other name is an asset's attribute.
+
+    It is refused if someone else has changed the entry since it was listed.
+    """
     with database.write() as connection:
         kind, old = find_kind(connection, kind_name), _as_seen(connection, entry)
         values, attributes = _read(connection, kind, entry.level, typed, EDITABLE[entry.level])
@@ -126,6 +133,10 @@ def consequences(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
 
 
 def delete_entries(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
+    """Delete entries of one level with all that they hold, and return the counts that `consequences` gives.
+
+    It is refused if someone else has changed any of them since they were listed.
+    """
     with database.write() as connection:
         counts, old = entries.held(connection, chosen), [_as_seen(connection, entry) for entry in chosen]
         names = dict.fromkeys(each.get("facility") or each[chosen[0].level] for each in old)
@@ -147,7 +158,7 @@ def _as_seen(connection: Connection, entry: Entry) -> dict[str, Any]:
 def _read(
     connection: Connection, kind: Kind, level: Level, typed: Mapping[str, str], allowed: Sequence[str]
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    """The values of known fields, and an asset's attributes."""
+    """Parse typed texts into the values of known fields, and an asset's attributes."""
     values, attributes = {}, {}
     for heading, text in typed.items():
         name, text = column_named(heading) or parse_name(heading), text.strip()
@@ -207,7 +218,7 @@ def _numbers(text: str) -> list[str]:
 
 
 def _add_place(connection: Connection, level: Level, kind: Kind, values: dict[str, Any]) -> int:
-    """Returns how many of its level there now are."""
+    """Add an office or a route unless it is there, and return how many of its level there now are."""
     if level == "office":
         additions.place_office(connection, values["office"])
     else:
@@ -216,7 +227,7 @@ def _add_place(connection: Connection, level: Level, kind: Kind, values: dict[st
 
 
 def _add_tube(connection: Connection, values: dict[str, Any]) -> None:
-    """With its facility, route and office, where those are new."""
+    """Add a tube, with its facility, route and office where those are new."""
 
     def alike(tube: inventory.TubeRow, names: Sequence[str]) -> bool:
         return all(name_key(getattr(tube, name)) == name_key(values.get(name, "")) for name in names)

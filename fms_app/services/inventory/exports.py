@@ -1,4 +1,4 @@
-"""The inventory as rows that `import` reads back."""
+"""The inventory as rows that `import` reads back (docs/files.md, "Export")."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,6 +7,7 @@ from fms_app.importing.scales import SCALE_MARK
 from fms_app.importing.vocabulary.headings import attribute_heading
 from fms_app.services import published
 from fms_app.services.records import Records, asset_order, read_records
+from fms_app.services.runs import Json
 from fms_app.services.selection import place_json
 from fms_app.services.settings.sections import Selection
 from fms_app.store.database import Database
@@ -20,16 +21,19 @@ _IDENTITY = ("office", "route", "facility", "direction", "kind", "lane", "number
 
 @dataclass(frozen=True)
 class Export:
+    """One exported table: the ledger, the inspections or the works, under the English headings of an import."""
+
     part: Part
     columns: tuple[str, ...]
     rows: list[tuple[Any, ...]]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """The rows, each keyed by heading, as `--json` prints them."""
         return {"rows": [dict(zip(self.columns, row, strict=True)) for row in self.rows]}
 
 
 def export_parts(database: Database, selection: Selection, part: Part | Literal["all"]) -> list[Export]:
-    """One part for the selected kind, or `all` three for every kind."""
+    """Export one part for the selected kind of asset, or `all` three parts with every kind together."""
     with database.read() as connection:
         kinds = [kind.name for kind in inventory.kinds(connection)] if part == "all" else [selection.kind]
         loaded = [read_records(connection, selection.model_copy(update={"kind": kind})) for kind in kinds]
@@ -38,7 +42,11 @@ def export_parts(database: Database, selection: Selection, part: Part | Literal[
 
 
 def export(records: Records, part: Part) -> Export:
-    """In the order of tube, lane, number and date. An office's own kinds and works say what their grades are."""
+    """Export one part of some records, in the order of tube, lane, number and date.
+
+    A kind without a published scale gets a `scale` column, and each work names the grade that it restores, so that
+    another database can read them.
+    """
     made, kind = _export(records, part), records.kind
     if published.scales().get(kind.name) != list(kind.grades):
         made = Export(part, (*made.columns, "scale"), [(*row, SCALE_MARK.join(kind.grades)) for row in made.rows])

@@ -1,4 +1,7 @@
-"""The tubes that a benchmark found to be among the fastest to wear."""
+"""The tubes that a benchmark found to be among the fastest to wear.
+
+See docs/benchmarks-and-doubt.md, "Which tunnels wear fastest?".
+"""
 
 from dataclasses import dataclass
 from datetime import UTC, date
@@ -14,12 +17,17 @@ _MOST_READ = 20
 
 @dataclass(frozen=True)
 class Flag:
+    """A benchmark's finding that a tube wears fast. `speed` multiplies its deterioration rates, and is 1 on average."""
+
     speed: float
     found_on: date
 
 
 def fast_tubes(database: Database, records: Records) -> dict[int, Flag]:
-    """By tube, going by the newest benchmark of places that included it."""
+    """The flags of the records' tubes, by tube id.
+
+    Each tube is judged by the newest benchmark of places that included it, among the latest 20 benchmarks.
+    """
     with database.read() as connection:
         newest = runs.results(connection, BENCHMARK, _MOST_READ)
     flags, judged = {}, set()

@@ -23,6 +23,7 @@ LENGTH_BOUNDS = (500.0, 1000.0, 3000.0)
 
 
 def list_groups(database: Database) -> list[Group]:
+    """The groups that the user can see, in their set order."""
     with database.read() as connection:
         return groups.load(connection)
 
@@ -30,7 +31,10 @@ def list_groups(database: Database) -> list[Group]:
 def tubes_in(
     database: Database, selection: Selection, longer_than: float | None = None, up_to: float | None = None
 ) -> list[int]:
-    """The selected tubes, and of those only the ones within the lengths given."""
+    """The ids of the selected tubes. Raises `InputError` if there are none.
+
+    With `longer_than` or `up_to`, in metres, only tubes known to be of such a length count.
+    """
     with database.read() as connection:
         tubes = find_tubes(connection, selection)
     if longer_than is not None or up_to is not None:
@@ -45,6 +49,7 @@ def tubes_in(
 
 
 def create_group(database: Database, name: str, tube_ids: Sequence[int]) -> Group:
+    """Make a new group of these tubes, in the order given."""
     with database.write() as connection:
         name = parse_name(name)
         return _fill(connection, "create group", Group(groups.add(connection, name), name, ()), tube_ids)
@@ -53,7 +58,10 @@ def create_group(database: Database, name: str, tube_ids: Sequence[int]) -> Grou
 def divide(
     database: Database, by: Division, selection: Selection, bounds: Sequence[float] = LENGTH_BOUNDS
 ) -> list[Group]:
-    """One group for each office, route or band of length. A group that is already there gains the tubes it lacks."""
+    """Put the selected tubes into one group for each office, route or band of length, and return those groups.
+
+    `bounds` are the bands' upper ends in metres. A group that is already there gains the tubes it lacks.
+    """
     with database.write() as connection:
         parts = defaultdict(list)
         tubes = find_tubes(connection, selection)
@@ -72,6 +80,7 @@ def divide(
 
 
 def rename_group(database: Database, name: str, new_name: str) -> Group:
+    """Give a group another name, keeping its tubes and its place among the groups."""
     with database.write() as connection:
         group = find_group(connection, name)
         new_name = parse_name(new_name)
@@ -81,7 +90,7 @@ def rename_group(database: Database, name: str, new_name: str) -> Group:
 
 
 def delete_group(database: Database, name: str) -> None:
-    """Its tubes, their records and their policies stay."""
+    """Delete a group. Its tubes, their records and their policies stay."""
     with database.write() as connection:
         group = find_group(connection, name)
         groups.remove(connection, group.id)
@@ -89,6 +98,7 @@ def delete_group(database: Database, name: str) -> None:
 
 
 def move_group(database: Database, name: str, position: int) -> Group:
+    """Move a group to a `position` among the groups, counting from 1."""
     with database.write() as connection:
         group, order = find_group(connection, name), [each.id for each in groups.load(connection)]
         groups.put_in_order(connection, _moved(order, [group.id], position))
@@ -97,15 +107,17 @@ def move_group(database: Database, name: str, position: int) -> Group:
 
 
 def add_tubes(database: Database, name: str, tube_ids: Sequence[int]) -> Group:
+    """Add tubes at the end of a group. Those already in it keep their places."""
     return _change(database, name, lambda members: [*members, *tube_ids])
 
 
 def remove_tubes(database: Database, name: str, tube_ids: Sequence[int]) -> Group:
+    """Take tubes out of a group. They stay in the inventory."""
     return _change(database, name, lambda members: [each for each in members if each not in tube_ids])
 
 
 def move_tubes(database: Database, name: str, tube_ids: Sequence[int], position: int) -> Group:
-    """`position` counts from 1."""
+    """Move some of a group's tubes together to a `position` in it, counting from 1. They keep their own order."""
     return _change(database, name, lambda members: _moved(members, tube_ids, position))
 
 

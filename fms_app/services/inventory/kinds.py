@@ -16,6 +16,7 @@ from fms_app.store.records.entries import Query
 
 
 def add_kind(database: Database, name: str, grades: Sequence[str]) -> Kind:
+    """Define a kind of asset with its `grades`, best first. Raises `InputError` if the name is blank or taken."""
     with database.write() as connection:
         kind = inventory.add_kind(connection, _free_name(connection, name), checked_scale(tuple(grades)))
         log_run(connection, "add kind", kind.name, {"grades": kind.grades})
@@ -23,7 +24,10 @@ def add_kind(database: Database, name: str, grades: Sequence[str]) -> Kind:
 
 
 def rename_kind(database: Database, name: str, new_name: str) -> Kind:
-    """Its grades stay as they are, since its records, models and policies are written in them."""
+    """Rename one of the office's own kinds.
+
+    Its grades stay as they are, since its records, models and policies are written in them.
+    """
     with database.write() as connection:
         kind = _own(connection, name)
         renamed = Kind(kind.id, _free_name(connection, new_name, kind.id), kind.grades)
@@ -33,6 +37,7 @@ def rename_kind(database: Database, name: str, new_name: str) -> Kind:
 
 
 def kind_consequences(database: Database, name: str) -> dict[str, int]:
+    """How many assets, inspections and works would go if one of the office's own kinds were deleted."""
     with database.read() as connection:
         kind = _own(connection, name)
         return {
@@ -42,7 +47,7 @@ def kind_consequences(database: Database, name: str) -> dict[str, int]:
 
 
 def delete_kind(database: Database, name: str) -> None:
-    """With all its assets and their records."""
+    """Delete one of the office's own kinds, with all its assets and their records."""
     with database.write() as connection:
         kind = _own(connection, name)
         entries.remove_kind(connection, kind)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fms_app.core.arrays import Ints
 from fms_app.core.hazards.histories import UNGRADED, Event
 from fms_app.services.inventory.flags import Flag, fast_tubes
 from fms_app.services.records import Records, as_date, as_time, asset_order
+from fms_app.services.runs import Json
 from fms_app.services.selection import TubeRow, place_json
 from fms_app.store.database import Database
 
@@ -21,7 +21,11 @@ _ROUND_YEARS = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """Each asset's grade by its latest inspection or work up to `as_of`."""
+    """The grades of a selection's assets on one date, each by its latest inspection or work up to then.
+
+    With no `as_of`, all the records count. `grade` is [asset], and is `UNGRADED` for an asset with no such record.
+    `by_tube` counts the graded assets.
+    """
 
     as_of: date | None
     grade: Ints
@@ -29,20 +33,28 @@ class Condition:
 
     @property
     def counts(self) -> list[int]:
+        """The number of assets in each grade, best first, over all the tubes."""
         return [int(count) for count in self.by_tube.sum(axis=0)]
 
     @property
     def ungraded(self) -> int:
+        """The number of assets with no inspection or work by the date. An installation alone gives no grade."""
         return int((self.grade == UNGRADED).sum())
 
     def worst_share(self, tube: int | None = None) -> float | None:
-        """Of the graded assets in one tube, or in all."""
+        """The share of graded assets in the worst grade, in the tube at an index or in all; None with none graded."""
         counts = self.by_tube.sum(axis=0) if tube is None else self.by_tube[tube]
         return float(counts[-1] / counts.sum()) if counts.any() else None
 
 
 @dataclass(frozen=True)
 class TubeStanding:
+    """One tube's line in the ranking by condition.
+
+    `counts` are its assets by grade. The two shares are of its graded assets in the worst grade: now, and on the date
+    compared with.
+    """
+
     place: int  # in the records' tubes
     tube: TubeRow
     assets: int
@@ -54,6 +66,8 @@ class TubeStanding:
 
 @dataclass(frozen=True, eq=False)
 class Overview:
+    """The condition of a selection on one date, perhaps beside that on an `earlier` one."""
+
     records: Records
     now: Condition
     earlier: Condition | None
@@ -61,7 +75,7 @@ class Overview:
 
     @cached_property
     def ranking(self) -> list[TubeStanding]:
-        """Highest share in the worst grade first; ties go by the grade above it, and so on."""
+        """The tubes, with the highest share in the worst grade first; ties go by the grade above it, and so on."""
         records, histories = self.records, self.records.histories
         seen = histories.event == Event.INSPECTION
         if self.now.as_of:
@@ -84,12 +98,14 @@ class Overview:
         return sorted(standings, key=lambda each: [-n / max(sum(each.counts), 1) for n in reversed(each.counts)])
 
     def strip(self, tube: int) -> list[int]:
-        """The places of one tube's assets, by lane and number."""
+        """The indices of the assets in the tube at an index, by lane and number, for drawing it as a strip."""
         places = np.flatnonzero(self.records.tube_of_asset == tube).tolist()
         return sorted(places, key=lambda place: asset_order(self.records.assets[place]))
 
-    def to_json(self) -> dict[str, Any]:
-        def summary(condition: Condition) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """The counts by grade and the ranking, as `--json` prints them."""
+
+        def summary(condition: Condition) -> Json:
             return {
                 "as_of": condition.as_of and condition.as_of.isoformat(),
                 "grades": dict(zip(grades, condition.counts, strict=True)),
@@ -117,16 +133,20 @@ class Overview:
 
 
 def overview(records: Records, as_of: date | None = None, compare_with: date | None = None) -> Overview:
+    """Grade the assets as of a date, or by all their records, and also on the date `compare_with` if there is one."""
     return Overview(records, _condition(records, as_of), _condition(records, compare_with) if compare_with else None)
 
 
 def flagged(database: Database, result: Overview) -> Overview:
-    """With the tubes that a benchmark put among the fastest."""
+    """Add to an overview the flags of the tubes that a benchmark put among the fastest to wear."""
     return replace(result, flags=fast_tubes(database, result.records))
 
 
 def previous_round(records: Records) -> date | None:
-    """A date worth comparing with: the end of the round of inspections before the latest."""
+    """A date worth comparing with: the end of the round of inspections before the latest.
+
+    With only one round it is a year before the last inspection, and with no inspections None.
+    """
     histories = records.histories
     times = np.unique(histories.time[histories.event == Event.INSPECTION])
     breaks = np.flatnonzero(np.diff(times) > _ROUND_YEARS)

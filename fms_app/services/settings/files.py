@@ -41,6 +41,10 @@ _WIDE_SPACES = re.compile(
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file of up to 1 MB, unchecked. Raises `InputError` if it is unreadable, empty or not TOML.
+
+    It allows for the encodings and full-width spaces that a Japanese editor may leave.
+    """
     content = read_bytes(path, most_megabytes=1)
     try:
         text, _ = decode(content, path.name)
@@ -55,6 +59,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_settings(path: Path) -> Settings:
+    """Read and check a settings file. The path of `fit.table` is taken from the file's own folder."""
     values = read_toml(path)
     fit = values.get("fit")
     if isinstance(fit, dict) and isinstance(fit.get("table"), str):
@@ -63,15 +68,21 @@ def read_settings(path: Path) -> Settings:
 
 
 def parse_settings(text: str) -> Settings:
-    """From what `as_toml` wrote."""
+    """Read back the settings in text that `as_toml` wrote, such as a stored run's."""
     return checked(tomllib.loads(text))
 
 
 def checked(values: dict[str, Any], file: str | None = None) -> Settings:
+    """Make `Settings` from nested values, or raise `InputError` as `validated` does."""
     return validated(Settings, values, file)
 
 
 def validated(model: type[M], values: dict[str, Any], file: str | None = None) -> M:
+    """Make a pydantic `model` from nested values.
+
+    Raises `InputError` with a line for each of the first ten faults, naming the `file`, the key, the value and the
+    remedy.
+    """
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -84,7 +95,10 @@ def validated(model: type[M], values: dict[str, Any], file: str | None = None) -
 
 
 def as_toml(settings: Settings, *sections: str, **keys: tuple[str, ...]) -> str:
-    """The named sections in full, and these keys of others, so that the text does not depend on defaults."""
+    """Write settings as TOML: the named `sections` in full, and the given `keys` of others.
+
+    Defaults are written out too, so that the text does not depend on them.
+    """
     wanted: dict[str, Any] = dict.fromkeys(sections, True) | {name: set(each) for name, each in keys.items()}
     values = settings.model_dump(include=wanted, exclude_none=True)
     return tomli_w.dumps(_without_empty_tables(values))

@@ -1,4 +1,4 @@
-"""The kinds of value that settings take, with their limits."""
+"""The types of value that settings take, each with its limits and the message for a value beyond them."""
 
 import math
 from datetime import date

@@ -1,4 +1,4 @@
-"""Things in an import that are allowed, but worth a second look."""
+"""Cautions about an import: what is allowed, but worth a second look (docs/files.md, "Bad rows and conflicts")."""
 
 import re
 from collections import defaultdict
@@ -23,8 +23,13 @@ _RENEWED = later("Assets with two installation dates were taken to have been rep
 _REMARK = later("Remarks name a repair that is not recorded as a work, which would spoil a fit: {rows}.")
 
 
-def row_doubts(file: CheckedFile, assets: list[AssetDraft | None]) -> list[str]:
-    """`assets` has the asset of each of the file's rows that was taken."""
+def row_cautions(file: CheckedFile, assets: list[AssetDraft | None]) -> list[str]:
+    """Cautions about one file's rows, each as a sentence with their numbers.
+
+    They are for a grade that improves with no work, a repair named only in a remark, an inspection before the
+    installation, a date in the future, and a second installation date. `assets` has the asset of each of the file's
+    rows, or None where the row was not taken.
+    """
     today = date.today().isoformat()
     rows: dict[str, set[int]] = {text: set() for text in (_IMPROVED, _REMARK, _EARLY, _FUTURE, _RENEWED)}
     distinct = set(filter(None, assets))
@@ -53,7 +58,7 @@ def row_doubts(file: CheckedFile, assets: list[AssetDraft | None]) -> list[str]:
 
 
 def _improvements(asset: AssetDraft) -> set[str]:
-    """The days on which it was found better than before, with no work or installation in between."""
+    """The days on which an asset was found better than before, with no work or installation in between."""
     explained = [*(day for day, _ in asset.works), asset.installed or ""]
     found = sorted(asset.inspections.items())
     return {
@@ -84,8 +89,13 @@ def alike_names(draft: Draft) -> list[tuple[str, str]]:
     return sorted(pairs)
 
 
-def merge_doubts(merger: Merger) -> list[str]:
-    doubts = [
+def merge_cautions(merger: Merger) -> list[str]:
+    """Cautions about the import as a whole, each as a sentence.
+
+    They are for columns that vary within an asset or tube, new tubes beside one with no direction, facilities with
+    nearly the same name, lengths that may be in km, and conflicts that were settled.
+    """
+    cautions = [
         tr("Column {column} differs between rows of one asset or tube. The latest row was used.", column=column)
         for column, count in merger.varying.items()
         if count
@@ -96,9 +106,11 @@ def merge_doubts(merger: Merger) -> list[str]:
         if tube.id is None and "" in tube.facility.tubes and tube.facility.id is not None
     ]
     if added:
-        doubts.append(tr("New tubes stand beside a stored one that has no direction: {tubes}.", tubes=listed(added, 5)))
+        cautions.append(
+            tr("New tubes stand beside a stored one that has no direction: {tubes}.", tubes=listed(added, 5))
+        )
     if alike := [f"{one} / {other}" for one, other in alike_names(merger.draft)]:
-        doubts.append(
+        cautions.append(
             tr("Names that are nearly the same were taken as different facilities: {names}.", names=listed(alike, 3))
         )
     tunnels = [
@@ -111,7 +123,7 @@ def merge_doubts(merger: Merger) -> list[str]:
         for tube in tunnels
         if "luminaire" in tube.assets and 0 < (tube.figures["length_m"] or 0) < 20
     ]:
-        doubts.append(
+        cautions.append(
             tr(
                 "These tunnels are under 20 m long. If the length is in km, say so in its heading: {names}.",
                 names=listed(short, 3),
@@ -124,8 +136,8 @@ def merge_doubts(merger: Merger) -> list[str]:
             if kept
             else later("Conflicts where the file was taken: {n:,}.")
         )
-        doubts.append(tr(text, n=merger.settled))
-    return doubts
+        cautions.append(tr(text, n=merger.settled))
+    return cautions
 
 
 def _newly_superseded(asset: AssetDraft) -> bool:

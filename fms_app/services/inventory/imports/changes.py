@@ -17,7 +17,7 @@ _NOTHING = AssetDraft(None, "", "")
 
 @dataclass
 class Changes:
-    """Counts of what is new, and of the stored tubes, assets and records that are `amended`."""
+    """What an import changes: counts of what is new, and of the stored tubes, assets and records `amended`."""
 
     tubes: int = 0
     assets: int = 0
@@ -30,10 +30,12 @@ class Changes:
 
 
 def used_tubes(draft: Draft) -> list[TubeDraft]:
+    """The draft's tubes that some row of the import was taken into."""
     return [tube for facility in draft.facilities for tube in facility.tubes.values() if tube.used]
 
 
 def count_changes(draft: Draft) -> Changes:
+    """Count the differences between a draft and the database, without writing them."""
     changes = Changes()
     for tube in used_tubes(draft):
         changes.tubes += tube.id is None
@@ -56,6 +58,10 @@ def count_changes(draft: Draft) -> Changes:
 def write_changes(
     connection: Connection, draft: Draft, work_grades: Mapping[str, WorkGrades], run_id: int, progress: Progress
 ) -> None:
+    """Write a draft's differences to the database as the import `run_id`, with the trail that undoing it needs.
+
+    The draft's new kinds, facilities and assets are given their ids.
+    """
     tubes, trail = used_tubes(draft), Trail()
     for name in dict.fromkeys(kind for tube in tubes for kind, assets in tube.assets.items() if assets):
         if not draft.kinds[name].id:

@@ -16,7 +16,10 @@ from fms_app.store.records.inventory import TUBE_FIGURES, Kind
 
 
 class Objection(InputError):
-    """A row that does not agree with the inventory, because of one of its columns."""
+    """The rejection of a row that does not agree with the inventory, because of one of its columns.
+
+    It is a `conflict` if keeping the records or taking the file would settle it.
+    """
 
     def __init__(self, column: str, message: str, conflict: bool = False) -> None:
         super().__init__(message)
@@ -25,7 +28,11 @@ class Objection(InputError):
 
 @dataclass(slots=True, eq=False)
 class AssetDraft:
-    """`id` is None until it is written. Records are keyed by date, and works by their name too."""
+    """An asset and its records as they would be after the import. `id` is None until it is written.
+
+    Dates are ISO text, and `kp` is the kilometre post. `inspections` maps a date to (grade, note), and `works` maps
+    (date, name) to (cost in yen, note).
+    """
 
     id: int | None
     lane: str
@@ -41,6 +48,11 @@ class AssetDraft:
 
 @dataclass(eq=False)
 class FacilityDraft:
+    """A tunnel or other facility as it would be after the import. `id` is None until it is written.
+
+    `tubes` are keyed by direction. `stored` is its office, route and type as the database has them.
+    """
+
     id: int | None
     office: str
     route: str
@@ -50,13 +62,19 @@ class FacilityDraft:
     stored: tuple[str, str, str] | None = None
 
     def could_be(self, place: Place) -> bool:
+        """Whether a place's office and route agree with this facility's. A blank on either side agrees."""
         pairs = ((self.office, place.office), (self.route, place.route))
         return all(not mine or not given or name_key(mine) == name_key(given) for mine, given in pairs)
 
 
 @dataclass(eq=False)
 class TubeDraft:
-    """`assets` holds, by kind and then by number, the asset of each lane."""
+    """A tube as it would be after the import. `id` is None for a new one.
+
+    `figures` are its length and traffic, and `stored` the same as the database has them. `assets` holds, by kind and
+    then by number, the asset of each lane. It is `used` once a row is taken into it, and `described` is the latest date
+    of such a row.
+    """
 
     id: int | None
     facility: FacilityDraft
@@ -69,6 +87,12 @@ class TubeDraft:
 
 
 class Draft:
+    """The inventory in memory, with each of the `places` that the files name matched to a stored or a new tube.
+
+    `scales` has the grades of each kind of asset, including those that the files define. A tube's assets are read only
+    when first needed.
+    """
+
     def __init__(self, connection: Connection, places: Iterable[Place], scales: Mapping[str, tuple[str, ...]]) -> None:
         self._connection = connection
         # A kind that the files define has the id 0 until it is written.
@@ -91,21 +115,27 @@ class Draft:
 
     @property
     def facilities(self) -> list[FacilityDraft]:
+        """Every facility, stored or new."""
         return [facility for named in self._facilities.values() for facility in named]
 
     def tube_at(self, place: Place) -> TubeDraft:
+        """The tube that one of the files' places means. Raises `Objection` if it could mean more than one."""
         tube = self._tubes[place]
         if isinstance(tube, Objection):
             raise Objection(tube.column, str(tube))
         return tube
 
     def assets_of(self, tube: TubeDraft, kind: str) -> dict[str, list[AssetDraft]]:
+        """A tube's assets of one kind, by number, with one for each lane. New assets are added to this very mapping."""
         if kind not in tube.assets:
             tube.assets[kind] = {} if tube.id is None else self._load(tube.id, self.kinds[kind])
         return tube.assets[kind]
 
     def _locate(self, places: list[Place]) -> dict[Place, TubeDraft | Objection]:
-        """The most fully named places go first, so that the order of rows and files does not matter."""
+        """Match each place to a tube, or to the reason why it cannot be.
+
+        The most fully named places go first, so that the order of rows and files does not matter.
+        """
         located: dict[Place, TubeDraft | Objection] = {}
         facilities: dict[Place, FacilityDraft] = {}
         rivals: dict[str, list[Place]] = defaultdict(list)

@@ -13,7 +13,7 @@ from fms_app.importing.rows import CheckedFile, Row, read_inventory
 from fms_app.importing.scales import Vocabulary
 from fms_app.importing.sheet import Rejection
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.inventory.imports.cautions import merge_doubts, row_doubts
+from fms_app.services.inventory.imports.cautions import merge_cautions, row_cautions
 from fms_app.services.inventory.imports.changes import count_changes, write_changes
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection
 from fms_app.services.inventory.imports.merging import Conflicts, Merger, State
@@ -26,7 +26,12 @@ from fms_app.store.records import inventory
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """`profiles` has one for each file, or one for all. A `preview` reports missing columns in its result."""
+    """How to read the files of an import, and what to do about their faults.
+
+    `profiles` has one for each file, or one for all. A `dry_run` judges the rows and writes nothing. So does a
+    `preview`, which also reports missing columns in its result instead of raising. Unless `skip_bad_rows`, one bad row
+    stops it all.
+    """
 
     profiles: Sequence[Profile] = (Profile(),)
     dry_run: bool = False
@@ -48,7 +53,7 @@ class _Merged:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """The collector would walk the millions of rows again and again, and find nothing."""
+    """Pause the garbage collector, which would walk the millions of rows again and again, and find nothing."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -62,6 +67,11 @@ def _uncollected() -> Iterator[None]:
 def import_files(
     database: Database, paths: Sequence[Path], options: ImportOptions, progress: Progress = unwatched
 ) -> ImportResult:
+    """Read ledgers, inspections and works from files, and merge them into the inventory in one transaction.
+
+    Bad rows are reported in the result. An import that changes something is logged, and can be undone; importing the
+    same files again changes nothing (docs/files.md, "Bad rows and conflicts").
+    """
     with database.read("viewer" if options.dry_run or options.preview else "editor") as connection:
         kinds = inventory.kinds(connection)
         vocabulary = Vocabulary({k.name: k.grades for k in kinds}, {k.name: work_grades(connection, k) for k in kinds})
@@ -82,10 +92,10 @@ def import_files(
         merger = Merger(draft, works, options.conflicts)
         _merge(merger, files, part(progress, 0.4, 0.7))
         summaries = [summarise(each.source, each.file, each.states, _rejections(each)) for each in files]
-        warnings = [text for each in files for text in each.file.warnings + row_doubts(each.file, each.assets)]
+        warnings = [text for each in files for text in each.file.warnings + row_cautions(each.file, each.assets)]
         refused = bool(faults) or (any(summary.rejected for summary in summaries) and not options.skip_bad_rows)
         result = ImportResult(
-            summaries, count_changes(draft), warnings + merge_doubts(merger), refused, not (refused or dry_run)
+            summaries, count_changes(draft), warnings + merge_cautions(merger), refused, not (refused or dry_run)
         )
         if result.written and result.changes:
             logged = replace(result, files=[]).to_json() | {"rejected": result.bad_rows}
@@ -96,7 +106,10 @@ def import_files(
 
 
 def _merge(merger: Merger, files: list[_Merged], progress: Progress) -> None:
-    """A row that meets an objection is tried again at the end, since a later row or file may answer it."""
+    """Merge every row into the draft, noting what became of it.
+
+    A row that meets an objection is tried again at the end, since a later row or file may answer it.
+    """
     total, done = sum(len(each.assets) for each in files), 0
     for retry in (False, True):
         # Files with lanes go first, so that those without can find their assets.

@@ -19,6 +19,12 @@ State = Literal["new", "changed", "unchanged", "conflict", "bad"]
 
 
 class Merger:
+    """Takes an import's rows into a draft of the inventory, settling disagreements as `conflicts` says.
+
+    `work_grades` has the works that can be recorded, by kind of asset. The rules are in docs/files.md, "Bad rows and
+    conflicts".
+    """
+
     def __init__(self, draft: Draft, work_grades: Mapping[str, WorkGrades], conflicts: Conflicts) -> None:
         self.draft, self.work_grades, self.conflicts = draft, work_grades, conflicts
         self.settled = 0  # conflicts that `conflicts` decided
@@ -26,7 +32,11 @@ class Merger:
         self._last_figures: tuple[TubeDraft, Figures, str] | None = None
 
     def merge(self, row: Row, has_lanes: bool, may_add: bool = True) -> tuple[AssetDraft, State]:
-        """Raises `Objection`, having changed nothing, if the row cannot be taken."""
+        """Take one row into the draft, and return its asset and what became of the row.
+
+        `has_lanes` says whether its file has a column of lanes, and `may_add` whether it may add an asset. Raises
+        `Objection`, having changed nothing, if the row cannot be taken.
+        """
         tube = self.draft.tube_at(row.place)
         by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
         known = _in_lane(by_number[key], row, has_lanes) if key in by_number else None
@@ -86,7 +96,7 @@ class Merger:
         return plain and self._last_figures == (tube, row.figures, row.date)
 
     def _conflict(self, column: str, value: object, known: object) -> bool:
-        """Whether to take the file's value."""
+        """Settle a disagreement between the file and the records, and return whether to take the file's value."""
         if self.conflicts == "stop":
             message = tr(
                 "{value} conflicts with {known}, which the records or an earlier row give. Correct it, or say "
@@ -134,7 +144,7 @@ class Merger:
         return known is None or self._conflict("cost", f"{row.cost:,.0f}", f"{known:,.0f}")
 
     def _which_work(self, asset: AssetDraft, row: Row) -> tuple[str, str]:
-        """Where one word names two methods, the grade last found tells which."""
+        """The date and name of a row's work. Where one word names two methods, the grade last found tells which."""
         day, meant = row.work_date or "", row.works or ()
         if len(meant) == 1:
             return day, meant[0]
@@ -148,7 +158,7 @@ class Merger:
         raise Objection("work", message)
 
     def _describe_tube(self, tube: TubeDraft, figures: Figures, when: str, take_length: bool) -> None:
-        """Traffic changes over the years, so the latest row has the last word."""
+        """Take a row's figures for its tube. Traffic changes over the years, so the latest row has the last word."""
         for name, known in tube.figures.items():
             given = getattr(figures, name)
             if given is None or given == known or (name == "length_m" and not take_length):
@@ -181,12 +191,15 @@ class Merger:
 
 @lru_cache(maxsize=1024)
 def _found(grade: int, note: str) -> tuple[int, str]:
-    """Equal findings share their memory."""
+    """A grade and note as one cached tuple, so that equal findings share their memory."""
     return grade, note
 
 
 def _in_lane(namesakes: list[AssetDraft], row: Row, has_lanes: bool) -> AssetDraft | None:
-    """Numbering may restart in each lane, so a file without lanes can only name a number that is used once."""
+    """The asset that a row means among those with its number, or None for a new one.
+
+    Numbering may restart in each lane, so a file without lanes can only name a number that is used once.
+    """
     lane = name_key(row.lane) if row.lane else ""
     for asset in namesakes:
         if asset.lane == lane or name_key(asset.lane) == lane:

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter
 from dataclasses import asdict, dataclass
 from itertools import chain, islice
-from typing import Any
 
 from fms_app.importing.layout.layouts import Column
 from fms_app.importing.rows import CheckedFile
@@ -13,6 +12,7 @@ from fms_app.importing.vocabulary.numbers import has_no_value
 from fms_app.importing.vocabulary.words import REPAIR_REMARK
 from fms_app.services.inventory.imports.changes import Changes
 from fms_app.services.inventory.imports.merging import State
+from fms_app.services.runs import Json
 
 PREVIEW_ROWS = 200
 _MOST_WORDS = 200
@@ -20,7 +20,12 @@ _MOST_WORDS = 200
 
 @dataclass(frozen=True)
 class FileSummary:
-    """`cells` holds, by row number, the first rows of each state and every bad one. `source` is the file's place."""
+    """How one file or sheet was read, and what became of its rows.
+
+    `source` is the file's index among those given. `fault` says why it cannot be imported at all. `states` counts its
+    rows, and `cells` holds, by row number, the first rows of each state and every bad one. `grade_words` and
+    `repair_remarks` are the different grades written in it and the repairs named in its notes, for a profile to map.
+    """
 
     source: int
     name: str
@@ -37,7 +42,11 @@ class FileSummary:
 
 
 def summarise(source: int, file: CheckedFile, states: dict[int, State], objections: list[Rejection]) -> FileSummary:
-    """`states` has the rows that were taken and were not new."""
+    """Count a merged file's rows by state, and pick those to show in a preview.
+
+    `states` has, by row number, the rows that were taken and were not new. `objections` are those that the merge
+    rejected.
+    """
     sheet, rejected = file.sheet, sorted([*file.rejections, *objections], key=lambda rejection: rejection.row)
     states = states | {each.row: "conflict" if each.conflict else "bad" for each in rejected}
     counts, seen = Counter(states.values()), Counter[State]()
@@ -79,7 +88,11 @@ def summarise(source: int, file: CheckedFile, states: dict[int, State], objectio
 
 @dataclass(frozen=True)
 class ImportResult:
-    """`changes` is what the good rows make, whether or not they were `written`. `refused` means bad rows stopped it."""
+    """What an import found and did, or what a dry run would do.
+
+    `changes` is what the good rows make, whether or not they were `written`. `warnings` are cautions that stop nothing,
+    and `refused` means that bad rows or faults stopped it. `run` is its number in the history, if it changed anything.
+    """
 
     files: list[FileSummary]
     changes: Changes
@@ -90,20 +103,25 @@ class ImportResult:
 
     @property
     def rejected(self) -> list[Rejection]:
+        """Every reason for which a row was rejected, by file and row. One row may have several."""
         return [rejection for file in self.files for rejection in file.rejected]
 
     @property
     def faults(self) -> list[str]:
+        """Why each file that cannot be imported at all cannot be, such as for a missing column."""
         return [file.fault for file in self.files if file.fault]
 
     @property
     def bad_rows(self) -> int:
+        """The number of rows rejected, counting each once."""
         return sum(len({rejection.row for rejection in file.rejected}) for file in self.files)
 
     def count(self, state: State) -> int:
+        """The number of rows in one state, over all the files."""
         return sum(file.states[state] for file in self.files)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """The result as `--json` prints it. A refused import shows no changes."""
         files = [
             {
                 "file": file.name,

@@ -1,4 +1,4 @@
-"""Profiles: reading them, saving them, and finding the saved one that fits a file."""
+"""Import profiles, which say how to read one source's files (docs/files.md, "Profiles")."""
 
 import tomllib
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ from fms_app.store.records import profiles
 
 @dataclass(frozen=True)
 class Survey:
-    """A first look at a file: its sheets, the saved profiles, and the one of those that has its header."""
+    """A first look at a file: its sheets, the saved profiles, and the name of the one that fits its header."""
 
     sheets: list[str]
     profiles: dict[str, Profile]
@@ -33,11 +33,13 @@ class Survey:
 
 
 def saved_profiles(database: Database) -> dict[str, Profile]:
+    """The profiles kept in the database, by name."""
     with database.read() as connection:
         return {row.name: Profile.model_validate(tomllib.loads(row.profile)) for row in profiles.load(connection)}
 
 
 def find_profile(database: Database, name_or_file: str) -> Profile:
+    """The profile in a TOML file, or, if there is no such file, the saved one of that name."""
     saved, path = {name_key(name): profile for name, profile in saved_profiles(database).items()}, Path(name_or_file)
     if name_key(name_or_file) in saved and not path.is_file():
         return saved[name_key(name_or_file)]
@@ -45,6 +47,7 @@ def find_profile(database: Database, name_or_file: str) -> Profile:
 
 
 def survey(database: Database, path: Path) -> Survey:
+    """List a file's sheets, and look for a saved profile made for its header. An unreadable file has no sheets."""
     with database.read() as connection:
         rows = profiles.load(connection)
     saved, fitting = saved_profiles(database), None
@@ -61,7 +64,10 @@ def survey(database: Database, path: Path) -> Survey:
 
 
 def save_profile(database: Database, name: str, profile: Profile, example: Path) -> str:
-    """It will be offered for any file with the header of `example`."""
+    """Keep a profile in the database, to be offered for any file with the header of `example`.
+
+    Returns the name as it was stored.
+    """
     if not (name := parse_name(name)):
         raise InputError(tr("A profile needs a name."))
     grid = open_grids(example, is_heading(profile), profile)[0][0]
@@ -76,6 +82,7 @@ def save_profile(database: Database, name: str, profile: Profile, example: Path)
 
 
 def delete_profile(database: Database, name: str) -> None:
+    """Delete a saved profile. Raises `InputError` if none has that name."""
     if name_key(name) not in map(name_key, known := saved_profiles(database)):
         raise not_found(tr("Profile"), name, list(known))
     with database.write() as connection:
@@ -84,11 +91,15 @@ def delete_profile(database: Database, name: str) -> None:
 
 
 def profile_text(profile: Profile) -> str:
+    """A profile as TOML, with only the keys that differ from the defaults."""
     return tomli_w.dumps(profile.model_dump(exclude_defaults=True))
 
 
 def copy_templates(folder: Path) -> list[Path]:
-    """Blank files with the usual headings, in the user's language. One that is already there is left alone."""
+    """Put blank import files with the usual headings, in the user's language, in a folder, and return their paths.
+
+    One that is already there is left alone.
+    """
     made = []
     for template in sorted(bundled("resources", "templates").glob(f"*-{current_language()}.csv")):
         if not (folder / template.name).exists():

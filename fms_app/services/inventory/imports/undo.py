@@ -1,4 +1,4 @@
-"""Undoing an import as a whole."""
+"""Undoing an import as a whole (docs/files.md, "Undoing an import")."""
 
 from fms_app.errors import InputError
 from fms_app.language import tr
@@ -10,7 +10,7 @@ from fms_app.store.records import undoing
 
 
 def standing_imports(database: Database) -> list[tuple[Run, dict[str, int]]]:
-    """Those not undone, newest first, each with its counts."""
+    """The imports that have not been undone, newest first, each with the counts of what it changed."""
     with database.read() as connection:
         standing = undoing.trails(connection)
         return [(run, runs.result(connection, run.id)) for run in runs.load(connection, standing)]
