@@ -9,20 +9,17 @@ from typing import Annotated, Literal
 import typer
 
 from fms_app import __version__
-from fms_app.cli import output, window
-from fms_app.cli.admin import accounts as administration
-from fms_app.cli.admin import history
-from fms_app.cli.budgets import plans, simulation
-from fms_app.cli.deterioration import fitting
-from fms_app.cli.deterioration import models as deterioration
-from fms_app.cli.inventory import entries as inventory
-from fms_app.cli.inventory import groups, imports
-from fms_app.cli.inventory import overview as records
+from fms_app.cli import analyses, output, window
+from fms_app.cli.admin import accounts, history
+from fms_app.cli.budgets import plans
+from fms_app.cli.deterioration import models
+from fms_app.cli.inventory import entries, groups, imports, overview
 from fms_app.cli.options import Globals
-from fms_app.cli.policies import prices as optimisation
+from fms_app.cli.policies import prices
 from fms_app.errors import InputError
 from fms_app.language import set_language, system_language, tr
 from fms_app.logs import log_fault, log_file
+from fms_app.registry import ANALYSES
 
 app = typer.Typer(
     add_completion=False,
@@ -30,9 +27,10 @@ app = typer.Typer(
     context_settings={"max_content_width": 120},
     pretty_exceptions_enable=False,
 )
-for module in (window, imports, records, inventory, deterioration, fitting, optimisation, groups, simulation, plans):
+for module in (window, imports, overview, entries):
     app.add_typer(module.commands)
-for module in (history, administration):
+app.add_typer(analyses.commands(ANALYSES.values()))
+for module in (models, prices, groups, plans, history, accounts):
     app.add_typer(module.commands)
 
 

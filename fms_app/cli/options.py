@@ -1,9 +1,8 @@
 """The options that commands share, and turning them into settings."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from fms_app.cli import asking
-from fms_app.errors import InputError
+from fms_app.cli.output import warn
 from fms_app.language import tr
+from fms_app.registry.options import pairs
 
 if TYPE_CHECKING:
     from fms_app.services.settings.whole import Settings
@@ -34,16 +34,10 @@ Facility = Annotated[str | None, _selecting("Only this tunnel.")]
 Direction = Annotated[str | None, _selecting("Only this tube: up, down, two-way or its own name.")]
 Kind = Annotated[str | None, _selecting("The kind of asset; luminaire unless given.")]
 Where = Annotated[list[str] | None, _selecting("Only assets with this attribute. Repeatable.", "NAME=VALUE")]
-Model = Annotated[str | None, typer.Option(help="A preset or saved model; otherwise the tube's own.", metavar="NAME")]
-Save = Annotated[str | None, typer.Option(help="Save the model under this name.", metavar="NAME")]
-At = Annotated[list[str] | None, typer.Option(help="Show this value of a covariate. Repeatable.", metavar="NAME=VALUE")]
 SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
 Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is in doubt.")]
-RiskLimit = Annotated[
-    str | None, typer.Option(help="The share found in the worst grade, such as 0.1 or 10%.", metavar="SHARE")
-]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
 Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
 Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
@@ -52,17 +46,9 @@ ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as
 
 # By name, each with its annotation and default.
 Options = dict[str, tuple[Any, Any]]
-PLACE: Options = {
-    name: (annotation, None)
-    for name, annotation in {
-        "group": Group,
-        "office": Office,
-        "route": Route,
-        "facility": Facility,
-        "direction": Direction,
-        "kind": Kind,
-    }.items()
-}
+_PLACES = {"group": Group, "office": Office, "route": Route, "facility": Facility, "direction": Direction, "kind": Kind}
+PLACE: Options = {name: (annotation, None) for name, annotation in _PLACES.items()}
+TUBES: Options = {name: PLACE[name] for name in ("office", "route", "facility", "direction")}
 OUTPUT: Options = {
     "settings_file": (SettingsFile, None),
     "pdf": (Pdf, None),
@@ -70,6 +56,10 @@ OUTPUT: Options = {
     "chart": (ChartFile, None),
     "as_json": (Json, False),
 }
+
+
+def only(*names: str) -> Options:
+    return {name: PLACE[name] for name in names}
 
 
 def also(*sets: Options) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -119,46 +109,32 @@ def database(context: typer.Context) -> "Database":
     return given.opened
 
 
-def settings(context: typer.Context, **sections: dict[str, Any]) -> "Settings":
-    """The command's flags over its settings file. Selection and --model are taken from the command's parameters."""
+def settings(
+    context: typer.Context, prices_of: Callable[[str], str | None] = lambda kind: kind, **sections: dict[str, Any]
+) -> "Settings":
+    """The command's selection and these sections of its flags, over its settings file.
+
+    `prices_of` gives the kind whose stored prices the command uses, in case the file is one that `fms prices` printed.
+    """
+    from fms_app.services.prices import read_back
     from fms_app.services.settings.files import checked, read_settings
 
     given = context.params
-    selection = {name: given.get(name) for name in ("group", "office", "route", "facility", "direction", "kind")}
-    selection["where"] = pairs(given.get("where")) or None
-    sections = {"selection": selection, "model": {"name": given.get("model")}, **sections}
+    selection = {name: given.get(name) for name in PLACE} | {"where": pairs(given.get("where")) or None}
+    sections["selection"] = selection | sections.get("selection", {})
     values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
     flags = checked({name: each for name, each in values.items() if each})
-    return flags.over(read_settings(Path(given["settings_file"]))) if given.get("settings_file") else flags
-
-
-def share(text: str | None) -> float | None:
-    from fms_app.importing.vocabulary.numbers import parse_number
-
-    return None if text is None else parse_number(text, units={"%": 0.01})
-
-
-def amount(text: str | None) -> float | None:
-    from fms_app.importing.vocabulary.values import parse_amounts
-
-    if text is not None and len(parse_amounts(text)) != 1:
-        raise InputError(tr("--budget {value!r}: give one sum. For a sum each year, use --budget-by-year.", value=text))
-    return None if text is None else parse_amounts(text)[0]
-
-
-def day(text: str | None, option: str) -> date | None:
-    from fms_app.importing.vocabulary.dates import parse_date
-
-    try:
-        return None if text is None else parse_date(text)
-    except InputError:
-        raise InputError(
-            tr("{option} {value!r} is not a date. Write it like 2021-04-01.", option=option, value=text)
-        ) from None
-
-
-def pairs(texts: Sequence[str] | None) -> dict[str, str]:
-    for text in texts or ():
-        if "=" not in text:
-            raise InputError(tr("{value!r} needs an equals sign, as in lighting=basic.", value=text))
-    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts or ())}
+    if not given.get("settings_file"):
+        return flags
+    file = read_settings(path := Path(given["settings_file"]))
+    if printed_for := file.prices.kind:
+        file, own = read_back(database(context), file, prices_of(flags.over(file).selection.kind))
+        if not own:
+            warn(
+                tr(
+                    "The prices in {file} are for {kind}. This analysis keeps its own.",
+                    file=path.name,
+                    kind=printed_for,
+                )
+            )
+    return flags.over(file)

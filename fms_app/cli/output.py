@@ -76,11 +76,13 @@ def print_table(table: "Table") -> None:
     _console().print(_plain(f"\n{table.title}", "bold"), grid, *([_plain(table.note)] if table.note else []), sep="\n")
 
 
-def print_document(document: "Document", first_page_only: bool = False, excerpts: bool = False) -> None:
-    """Its words and whole tables, with what it rests on last."""
+def print_document(document: "Document", part: str = "tables") -> None:
+    """Its words and whole tables, with what it rests on last. `part` can add its "excerpts", or keep to its "first
+    page".
+    """
     from fms_app.presentation.content import Excerpt, Facts, Figures, PageBreak, Paragraph, Table
 
-    if first_page_only:
+    if part == "first page":
         document = replace(document, blocks=document.blocks[: document.blocks.index(PageBreak())])
     console = _console()
     console.print(_plain(f"{document.title}: {document.subject}", "bold"))
@@ -89,7 +91,7 @@ def print_document(document: "Document", first_page_only: bool = False, excerpts
             say(block.text)
         elif isinstance(block, Table):
             print_table(block)
-        elif isinstance(block, Excerpt) and excerpts:
+        elif isinstance(block, Excerpt) and part == "excerpts":
             print_table(block.table)
         elif isinstance(block, Figures):
             _print_pairs("", block.items)
@@ -99,20 +101,12 @@ def print_document(document: "Document", first_page_only: bool = False, excerpts
 
 
 def deliver(
-    context: typer.Context,
-    values: Callable[[], dict[str, Any]],
-    make_document: Callable[[], "Document"],
-    first_page_only: bool = False,
-    excerpts: bool = False,
+    context: typer.Context, values: Callable[[], dict[str, Any]], document: "Document", part: str = "tables"
 ) -> None:
-    """Write the files that --pdf, --xlsx and --chart ask for, then print the result."""
+    """Write the files that --pdf, --xlsx and --chart ask for, then print the JSON or that `part` of the document."""
     from fms_app.presentation.content import Chart, Paragraph
 
-    asked, document = context.params, make_document()
-    if context.obj.opened and context.obj.opened.newest_run:
-        from fms_app.presentation.archive import keep
-
-        keep(context.obj.opened, document)
+    asked = context.params
     for block in document.blocks:
         if isinstance(block, Paragraph) and block.tone == "warning":
             warn(block.text)
@@ -137,7 +131,7 @@ def deliver(
     if asked["as_json"]:
         print_json(values())
     else:
-        print_document(document, first_page_only, excerpts)
+        print_document(document, part)
 
 
 @contextmanager

@@ -72,9 +72,9 @@ def demo(
             files | {"overview": result.overview.to_json(), "chosen": chosen, "report": result.report.to_json()}
         )
         return
-    for text in (best.name, fits.headline(result.fit), optimisation.headline(best, best.overall.place), ""):
+    for text in (best.selected.name, fits.headline(result.fit), optimisation.headline(best, best.overall.place), ""):
         output.say(text)
-    output.print_document(meeting, first_page_only=True)
+    output.print_document(meeting, "first page")
     output.say("\n" + tr("Wrote {file}.", file=pdf))
     output.say(tr("Wrote {file} and its workbook.", file=report_pdf))
     if windowed:

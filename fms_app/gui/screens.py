@@ -5,6 +5,7 @@ from importlib import import_module
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.language import later
+from fms_app.registry import ANALYSES
 
 # Each entry of the sidebar, with its tabs.
 SCREENS: dict[str, dict[str, str]] = {
@@ -32,6 +33,8 @@ SCREENS: dict[str, dict[str, str]] = {
         later("Backups"): "admin.backups.BackupsScreen",
     },
 }
+for _entry in (each for each in ANALYSES.values() if each.screen):
+    SCREENS[_entry.screen][_entry.title] = _entry.name
 # What to do on each screen of the main job, which are the first.
 STEPS = (
     later("see the condition"),
@@ -43,6 +46,10 @@ STEPS = (
 
 
 def make_screen(place: int, tab: int, session: Session) -> Screen:
-    module, _, name = list(list(SCREENS.values())[place].values())[tab].rpartition(".")
+    if (made := list(list(SCREENS.values())[place].values())[tab]) in ANALYSES:
+        from fms_app.gui.common.analysis_screen import AnalysisScreen
+
+        return AnalysisScreen(session, ANALYSES[made])
+    module, _, name = made.rpartition(".")
     screen: Screen = getattr(import_module(f"fms_app.gui.{module}"), name)(session)
     return screen

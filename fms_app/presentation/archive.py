@@ -9,16 +9,13 @@ import numpy as np
 
 from fms_app.presentation import content
 from fms_app.presentation.content import Document
-from fms_app.services.admin.history import keep_pages
-from fms_app.services.workspace import Database
 
 _TYPES: dict[str, Any] = {name: each for name, each in vars(content).items() if is_dataclass(each)}
 
 
-def keep(database: Database, document: Document) -> None:
-    """With the analysis that this thread has just stored. A workbook's extra tables are not kept."""
-    if database.newest_run:
-        keep_pages(database, zlib.compress(json.dumps(document, default=_plain).encode()))
+def packed(document: Document) -> bytes:
+    """A workbook's extra tables are not kept."""
+    return zlib.compress(json.dumps(document, default=_plain).encode())
 
 
 def unpacked(pages: bytes) -> Document:

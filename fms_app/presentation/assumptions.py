@@ -1,14 +1,15 @@
 """What a cost-risk curve rests on, as it is printed with it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fms_app.core.policies.policy import RepairMethod
 from fms_app.language import listed, tr
 from fms_app.presentation import wording
+from fms_app.services.costs import PRICED_ITEMS, prices_paid
 from fms_app.services.models.named import NamedModel
-from fms_app.services.prices import still_published
+from fms_app.services.prices import PriceList
 from fms_app.services.settings.sections import Repair
-from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.tube import Tube
 
 
 def models_description(models: Sequence[NamedModel]) -> str:
@@ -23,22 +24,28 @@ def models_description(models: Sequence[NamedModel]) -> str:
     )
 
 
-def prices_description(settings: Settings, controls: Iterable[float], methods: Sequence[RepairMethod | Repair]) -> str:
-    published = still_published(settings)
-    controls = sorted(set(controls))
-    control = wording.yen(controls[-1])
-    if len(controls) > 1:
-        control = tr("{first} to {last}", first=f"{controls[0]:,.0f}", last=control)
-    prices = {
-        "replacement": tr("replacement {price}", price=wording.yen(settings.costs.replacement)),
-        "inspection_per_km": tr("inspection {price} a km", price=wording.yen(settings.costs.inspection_per_km)),
-        "traffic_control": tr("traffic control {price} a visit", price=control),
-    }
+def prices_description(
+    prices: PriceList, paid: Mapping[str, Iterable[float]], methods: Iterable[RepairMethod | Repair]
+) -> str:
+    """Every cost item and these methods, with a dagger on each published price. `paid` has those that go by length."""
+    texts = {}
+    for item in PRICED_ITEMS:
+        price = getattr(prices.costs, item.key)
+        sums = (
+            sorted(paid.get(item.name) or [each for _, each in price] or [0]) if isinstance(price, tuple) else [price]
+        )
+        texts[item.key] = tr(item.phrase, price=wording.yen_range(sums[0], sums[-1]))
     for repair in methods:
-        price = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
-        repeats = tr("{price} (up to {limit} times)", price=price, limit=repair.limit)
-        prices[f"repairs.{repair.name}"] = price if repair.limit == 1 else repeats
-    return wording.prices_sentence([price + "†" * (key in published) for key, price in prices.items()])
+        text = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
+        repeats = tr("{price} (up to {limit} times)", price=text, limit=repair.limit)
+        texts[f"repairs.{repair.name}"] = text if repair.limit == 1 else repeats
+    return wording.prices_sentence([text + "†" * (key in prices.published) for key, text in texts.items()])
+
+
+def tubes_prices(prices: PriceList, tubes: Sequence[Tube], methods: Iterable[RepairMethod] | None = None) -> str:
+    """The prices that these tubes pay, for these methods or else for those of their policies."""
+    methods = [method for tube in tubes for method in tube.methods] if methods is None else methods
+    return prices_description(prices, prices_paid(tube.costs for tube in tubes), methods)
 
 
 def ranges(numbers: Sequence[int]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
 from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation.content import Column
+from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
@@ -193,6 +194,15 @@ def prices_sentence(prices: list[str]) -> str:
 
 def yen(amount: float) -> str:
     return tr("{amount:,.0f} yen", amount=amount)
+
+
+def yen_range(low: float, high: float) -> str:
+    return yen(high) if low == high else tr("{first} to {last}", first=f"{low:,.0f}", last=yen(high))
+
+
+def cost_name(name: str) -> str:
+    """The title of a cost item, or of all the repairs together."""
+    return next((tr(item.title) for item in PRICED_ITEMS if item.name == name), tr("Repairs"))
 
 
 def budget(amount: float) -> str:

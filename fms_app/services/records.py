@@ -31,6 +31,7 @@ _TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "fa
 _ASSET_COVARIATES = ("lane", "kp")
 EVENTS = {words.FAILURE: Event.FAILURE, words.REPLACEMENT: Event.REPLACEMENT, words.INSTALLATION: Event.INSTALLATION}
 _MISSED_FAILURES = 10  # a log that should have had this many more has ended
+_DIGESTED = ("id", "facility_id", "office", "route", "facility", "facility_type", "direction", *inventory.TUBE_FIGURES)
 _EPOCH = date(1970, 1, 1)
 
 
@@ -109,7 +110,11 @@ class Records:
     def source(self) -> Source:
         """The counts, dates and fingerprint that a result cites for these records."""
         histories = self.histories
-        digest = hashlib.sha256(repr((self.kind.grades, self.tubes)).encode())
+        # Stored runs hold this digest, so its text must not change when a class is renamed.
+        tubes = ", ".join(
+            "Tube({})".format(", ".join(f"{key}={getattr(each, key)!r}" for key in _DIGESTED)) for each in self.tubes
+        )
+        digest = hashlib.sha256(f"({self.kind.grades!r}, [{tubes}])".encode())
         for array in (self.tube_of_asset, histories.asset, histories.time, histories.event, histories.grade):
             digest.update(array.tobytes())
         digest.update(repr([(asset.lane, asset.kp, asset.attributes) for asset in self.assets]).encode())

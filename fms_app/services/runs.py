@@ -9,12 +9,18 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.store import runs
 from fms_app.store.database import Connection, Database
+from fms_app.store.records.entries import LEVELS
 from fms_app.store.runs import Run
 
-__all__ = ["Json", "Result", "Run", "RunRecord", "keep_pages", "log_run", "stale_edit", "store_run"]
+__all__ = ["RECORD_CHANGES", "Json", "Result", "Run", "RunRecord", "keep_pages", "log_run", "stale_edit", "store_run"]
 
 # Only what is printed or stored takes this form. Everything else is passed as typed results.
 Json = dict[str, Any]
+# The actions that can change the inventory's records. Fingerprints are compared again only after one of them.
+RECORD_CHANGES = (
+    *("import", "undo import", "restore", "rename kind", "delete kind"),
+    *(f"{verb} {level}" for verb in ("add", "edit", "delete") for level in LEVELS),
+)
 
 
 @dataclass(frozen=True)

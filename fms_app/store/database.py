@@ -1,7 +1,6 @@
 """An open database, and its transactions."""
 
 import platform
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +26,6 @@ class Database:
         self.backend = backend
         self.account: Account | None = None
         self.memory = Memory()
-        self._thread = threading.local()
         with transactions.reading(backend) as connection:
             found = schema.format_of(backend, connection)
         if found != schema.formats()[-1]:
@@ -40,11 +38,6 @@ class Database:
     @property
     def path(self) -> Path | None:
         return self.backend.path
-
-    @property
-    def newest_run(self) -> int | None:
-        """The last analysis that this thread has stored."""
-        return getattr(self._thread, "run", None)
 
     @contextmanager
     def read(self, needs: Role = "viewer") -> Iterator[Connection]:
@@ -67,7 +60,6 @@ class Database:
         with transactions.writing(self.backend, self._who) as connection:
             access.admit(connection, self.account, needs)
             yield connection
-            self._thread.run = connection.info.get("analysis", self.newest_run)
 
     @property
     def _who(self) -> str:

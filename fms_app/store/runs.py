@@ -25,10 +25,7 @@ def add(connection: Connection, **values: Any) -> int:
     """In the name of whoever is using the connection."""
     account = account_of(connection)
     values |= {"user_name": account.name, "office_id": None if account.office_id == -1 else account.office_id}
-    run_id = int(connection.execute(insert(t.runs).values(values).returning(t.runs.c.id)).scalar_one())
-    if values["settings"]:
-        connection.info["analysis"] = run_id
-    return run_id
+    return int(connection.execute(insert(t.runs).values(values).returning(t.runs.c.id)).scalar_one())
 
 
 def load(
@@ -58,8 +55,8 @@ def pages_of(connection: Connection, run_id: int) -> bytes | None:
 
 
 def latest(connection: Connection, actions: Sequence[str]) -> Run | None:
-    """The newest whose action is like one of these patterns."""
-    query = select(*(t.runs.c[field] for field in Run._fields)).where(or_(*map(t.runs.c.action.like, actions)))
+    """The newest with one of these actions."""
+    query = select(*(t.runs.c[field] for field in Run._fields)).where(t.runs.c.action.in_(actions))
     row = connection.execute(query.order_by(t.runs.c.id.desc()).limit(1)).first()
     return Run(*row) if row else None
 

@@ -5,22 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from fms_app.core.budgets.simulation import Scenario, simulate
-from fms_app.core.budgets.starts import steady_start
+from fms_app.core.budgets.starts import Start, steady_start
 from fms_app.core.budgets.states import States
-from fms_app.core.budgets.tube_year import TubePlan
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies import knapsack
-from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 from fms_app.core.policies.schedules import ScheduleSearch, best_schedules
 from tests.benchmarks.timing import seconds
+from tests.core.costs import tube_costs
 
 STEEL = DeteriorationModel(("OK", "B", "A", "AA"), (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
 METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairMethod("aa", 3, 2, 5700))
-TUBE = TubeCosts(500, 282_500, 114_000, 158_000)
+TUBE = tube_costs(500, 282_500, 114_000, 158_000)
 
 
 def curve(size):
@@ -48,7 +47,7 @@ def schedule(size):
 
 def network(size):
     def share(lengths):
-        tubes = [TubeCosts(length // 12, 113.0 * length, 114_000, 158_000) for length in lengths]
+        tubes = [tube_costs(length // 12, 113.0 * length, 114_000, 158_000) for length in lengths]
         curves = [evaluate(STEEL, "age", METHODS, policies, tube) for tube in tubes]
         sets = [(each.cost * each.assets, each.risk * each.assets) for each in curves]
         knapsack.solve(sets, 12_500.0 * sum(tube.assets for tube in tubes))
@@ -82,7 +81,7 @@ def _frontier(model, policies, tube):
 def _plans(tubes, assets):
     space, policy = States(STEEL, "age", METHODS, "sequential"), Policy("sequential", 1, None, ("b", "a", "aa"))
     costs = replace(TUBE, assets=assets)
-    return [TubePlan(key, space, policy, costs, steady_start(space, 1, assets), 1, None) for key in range(tubes)]
+    return [Start(key, space, policy, costs, steady_start(space, 1, assets), 1, None) for key in range(tubes)]
 
 
 def _loop(assets, years, paths, budget):

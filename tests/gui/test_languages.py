@@ -84,7 +84,7 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
         user.go(number, tab)
     user.go(4).start_group()
     screen = user.go(5)
-    user.type(screen.panel.years, "3")
+    user.type(screen.panel.fields["simulation.years"], "3")
     user.click(screen.report)
     texts += pages_text(tmp_path / "saved.pdf")
     user.go(7).start_adding()

@@ -7,9 +7,9 @@ from PySide6.QtGui import QGuiApplication, QImage
 from fms_app.gui.screens import SCREENS
 from fms_app.presentation import colours
 from fms_app.presentation.qt.pictures import StripLayout
-from fms_app.services.policies.luminaires import load_basis
 from fms_app.services.prices import load_prices
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.selected import load_tubes
 from tests.gui.looking import pixels
 from tests.presentation.paper import count_near, pages_text
 
@@ -81,7 +81,7 @@ def test_a_model_is_corrected_or_fitted_then_assigned(start, demo):
     assert sum(field.value() for field in screen.life.stays) == pytest.approx(25, abs=0.02)
     user.click(screen.assign)
     assert user.said == "1 tube now uses ours."
-    assert user.go(3).result.tubes[0].site.named.model.expected_life == pytest.approx(25)
+    assert user.go(3).result.tubes[0].model.model.expected_life == pytest.approx(25)
 
     user.go(2)
     screen.fitting.covariates.items["lighting"].setCheckState(0, Qt.CheckState.Checked)
@@ -105,12 +105,12 @@ def test_the_curve_follows_a_price_and_refuses_a_bad_one(start, demo):
     screen = user.go(3)
     assert count_near(pixels(screen.charts.chart), colours.ACCENT) > 150
     before = screen.result.overall.curve
-    user.type(screen.prices.replacement, "316000")
-    assert screen.result.overall.curve.works[:, -1] == pytest.approx(2 * before.works[:, -1])
-    user.type(screen.prices.replacement, "lots")
+    user.type(screen.prices.items["replacement"], "316000")
+    assert screen.result.overall.curve.amounts[:, 3] == pytest.approx(2 * before.amounts[:, 3])
+    user.type(screen.prices.items["replacement"], "lots")
     assert screen.message.text().startswith("Replacement: Give a number")
     assert not screen.adopt.isEnabled()
-    user.type(screen.prices.replacement, "170,000")
+    user.type(screen.prices.items["replacement"], "170,000")
     user.select(*MOMIJI[:2])
     user.click(screen.save)
     assert load_prices(demo, "luminaire").costs.replacement == 170_000
@@ -130,7 +130,7 @@ def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, 
     user.click_at(view, at(view, curve.risk[wanted], curve.cost[wanted]))
     assert screen.shown == wanted
     user.click(screen.adopt)
-    adopted = {site.name: site.adopted for site in load_basis(demo, Settings()).sites}
+    adopted = {tube.name: tube.policy for tube in load_tubes(demo, Settings())[0].tubes}
     assert adopted["Momiji Tunnel (two-way)"] == curve.policies[wanted]
 
     for action in user.window.menus.paper[2:]:
@@ -161,12 +161,12 @@ def test_methods_search_and_practice_are_editable(start, demo):
     user.choose(screen.practice.repairs[3], "refit")
     assert screen.result.practice.policy.repairs == ("refit",)
     assert screen.has_unsaved()
-    user.click(screen.revert)
+    user.click(screen.undo)
     assert [method.name for method in screen.result.methods] == ["derust-B", "derust-A", "secure-AA"]
     user.choose(screen.limit.by, "Safest")
-    user.type(screen.prices.control, "90000")
+    user.type(screen.prices.items["traffic_control"], "90000")
     user.click(screen.adopt_each)
     assert "Policies were adopted for" in user.said
     assert load_prices(demo, "luminaire").costs.traffic_control == ((float("inf"), 90_000),)
-    user.type(screen.prices.control, "")
-    assert len(screen.result.settings.costs.traffic_control) == 6
+    user.type(screen.prices.items["traffic_control"], "")
+    assert len(screen.result.selected.prices.costs.traffic_control) == 6

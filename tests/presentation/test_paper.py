@@ -17,7 +17,7 @@ from fms_app.presentation.qt.application import font
 from fms_app.presentation.qt.charts import save_chart
 from fms_app.presentation.qt.printing import a4_printer, print_document, save_pdf
 from fms_app.presentation.workbook import save_workbook
-from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.settings.files import checked
 from resources.translations.update import FOLDER
 from tests.presentation.paper import count_near, page_pixels, pages_text
@@ -30,7 +30,7 @@ NAME = "=1+1 <b>山長</b> & Co"
 def result(database, load):
     load(f"facility,length_m,number\n{NAME},2500,1\n")
     settings = checked({"selection": {"facility": NAME}, "tube": {"assets": 500}, "search": {"risk_limit": 0.12}})
-    return optimise(load_basis(database, settings), settings)
+    return optimise_luminaires(database, settings)
 
 
 def page(result):

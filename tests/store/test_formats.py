@@ -80,6 +80,7 @@ def test_each_run_is_shown_and_each_analysis_repeats_with_its_stored_result(offi
     assert {run["action"] for run in runs} >= ANALYSES
     for run in runs:
         assert run["subject"] in fms("history", run["id"], "--show").out
+        assert fms("history", run["id"], "--json").json["records"] in ("same", "none")
         again = fms("history", run["id"], "--again")
         assert again.code == (0 if run["action"] in ANALYSES else 2), again.err
         if run["action"] in ANALYSES:

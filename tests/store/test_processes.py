@@ -21,7 +21,7 @@ PAUSING = """
 import sys, time
 from pathlib import Path
 from sqlalchemy import Engine, event
-from fms_app.services.imports.importer import ImportOptions, import_files
+from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.workspace import open_database
 
 def pause(reached):
@@ -42,7 +42,7 @@ pause(True)
 """
 WRITING = """
 import sys
-from fms_app.services.editing import add_entry
+from fms_app.services.inventory.editing import add_entry
 from fms_app.services.workspace import open_database
 
 database = open_database()

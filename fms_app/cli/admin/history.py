@@ -8,6 +8,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.registry import BY_ACTION, TITLES
 
 commands = typer.Typer()
 
@@ -33,15 +34,17 @@ def history(
         if shown or again or compare is not None:
             raise InputError(tr("Give the number of a run. `fms history` lists them."))
         runs = list_runs(database, search)
-        output.print_json({"runs": list(map(run_json, runs))}) if as_json else output.print_table(view.runs_table(runs))
+        output.print_json({"runs": list(map(run_json, runs))}) if as_json else output.print_table(
+            view.runs_table(runs, TITLES)
+        )
         return
     stored = find_run(database, run)
     if again:
-        from fms_app.presentation.analyses import run_again
-
+        if stored.run.action not in BY_ACTION:
+            raise InputError(tr("Run {run} is a change, not an analysis, so it cannot be run again.", run=run))
         with output.progress_bar(tr("Running")) as progress:
-            document, values = run_again(database, stored.run, progress)
-        output.deliver(context, lambda: values, lambda: document)
+            result, document, _ = BY_ACTION[stored.run.action].run_and_store(database, stored.run_settings, progress)
+        output.deliver(context, result.to_json, document)
     elif compare is not None:
         other = find_run(database, compare)
         pairs = {"settings": (stored.settings, other.settings), "results": (stored.values, other.values)}
@@ -49,11 +52,12 @@ def history(
             name: [{"key": k, "first": _plain(a), "second": _plain(b)} for k, a, b in differences(*each)]
             for name, each in pairs.items()
         }
-        output.deliver(context, lambda: found, lambda: view.comparison(stored, other))
+        output.deliver(context, lambda: found, view.comparison(stored, other, TITLES))
     elif shown or as_json:
-        output.deliver(context, stored.to_json, lambda: view.document(stored), excerpts=stored.run.action == "outlook")
+        part = "excerpts" if (entry := BY_ACTION.get(stored.run.action)) and entry.terminal == "excerpts" else "tables"
+        output.deliver(context, stored.to_json, view.document(stored, TITLES), part)
     else:
-        output.warn(view.description(stored))
+        output.warn(view.description(stored, TITLES))
         print(stored.run.settings, end="")
 
 

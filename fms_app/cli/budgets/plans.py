@@ -10,19 +10,20 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.registry import options as typed
 
 if TYPE_CHECKING:
-    from fms_app.services.budgets.plans import PlanBasis, Terms
+    from fms_app.services.budgets.plans import Plan, Terms
     from fms_app.services.budgets.versions import Version
 
 commands = typer.Typer()
-plan = typer.Typer(help="Make a five-year plan, list the year's work, and close the year.", no_args_is_help=True)
-commands.add_typer(plan, name="plan")
+app = typer.Typer(help="Make a five-year plan, list the year's work, and close the year.", no_args_is_help=True)
+commands.add_typer(app, name="plan")
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show it without saving a version.")]
 
 
-def _basis(context: typer.Context) -> "PlanBasis":
+def _plan(context: typer.Context) -> "Plan":
     from fms_app.services.budgets.plans import load_plan
 
     return load_plan(opt.database(context), opt.settings(context).selection)
@@ -31,20 +32,18 @@ def _basis(context: typer.Context) -> "PlanBasis":
 def _deliver(context: typer.Context, version: "Version", saved: bool = True) -> None:
     from fms_app.presentation.budgets.five_year import document
 
-    output.deliver(
-        context, lambda: version.model_dump(mode="json", exclude={"grounds"}), lambda: document(version, saved)
-    )
+    output.deliver(context, lambda: version.model_dump(mode="json", exclude={"grounds"}), document(version, saved))
 
 
-def _revise(context: typer.Context, basis: "PlanBasis", terms: "Terms", dry_run: bool) -> None:
+def _revise(context: typer.Context, plan: "Plan", terms: "Terms", dry_run: bool) -> None:
     from fms_app.services.budgets.five_year import draft_plan, save_plan
 
     with output.progress_bar(tr("Planning")) as progress:
-        draft = draft_plan(basis, terms, progress)
+        draft = draft_plan(plan, terms, progress)
     _deliver(context, draft.version if dry_run else save_plan(opt.database(context), draft), not dry_run)
 
 
-@plan.command()
+@app.command()
 @opt.also(opt.PLACE, opt.OUTPUT)
 def make(
     context: typer.Context,
@@ -59,16 +58,16 @@ def make(
     """Make a plan from today's records and the adopted policies, or a new version of one."""
     from fms_app.importing.vocabulary.values import parse_amounts
 
-    sums = parse_amounts(budget_by_year) if budget_by_year else opt.amount(budget)
-    asked, basis = (
+    sums = parse_amounts(budget_by_year) if budget_by_year else typed.amount(budget)
+    asked, plan = (
         opt.settings(context, simulation={"budget": sums, "first_year": first_year}).simulation,
-        _basis(context),
+        _plan(context),
     )
-    terms = replace(basis.terms, first_year=asked.first_year or basis.terms.first_year)
-    _revise(context, basis, replace(terms, budget=None if unlimited else asked.yearly_sums or terms.budget), dry_run)
+    terms = replace(plan.terms, first_year=asked.first_year or plan.terms.first_year)
+    _revise(context, plan, replace(terms, budget=None if unlimited else asked.yearly_sums or terms.budget), dry_run)
 
 
-@plan.command()
+@app.command()
 @opt.also(opt.PLACE, opt.OUTPUT)
 def pin(
     context: typer.Context,
@@ -81,23 +80,23 @@ def pin(
     dry_run: DryRun = False,
 ) -> None:
     """Fix the selected tubes' next visits or block renewal. With neither, unpin them."""
-    basis = _basis(context)
-    terms = replace(basis.terms, first_year=basis.latest.first_year)  # which refuses a selection with no plan
-    _revise(context, basis, basis.pinning(terms, basis.selected, visit or [], renewal), dry_run)
+    plan = _plan(context)
+    terms = replace(plan.terms, first_year=plan.latest.first_year)  # which refuses a selection with no plan
+    _revise(context, plan, plan.pinning(terms, plan.asked_about, visit or [], renewal), dry_run)
 
 
-@plan.command()
+@app.command()
 @opt.also(opt.PLACE, opt.OUTPUT)
 def show(
     context: typer.Context,
     version: Annotated[int | None, typer.Option(help="An earlier version.", metavar="NUMBER")] = None,
 ) -> None:
     """Show a plan as it was saved."""
-    basis = _basis(context)
-    _deliver(context, basis.latest if version is None else basis.version(version))
+    plan = _plan(context)
+    _deliver(context, plan.latest if version is None else plan.version(version))
 
 
-@plan.command("list")
+@app.command("list")
 def list_(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
     """List the plans, each with its latest version."""
     from fms_app.presentation.budgets.five_year import versions_table
@@ -112,7 +111,7 @@ def list_(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = Fal
         output.print_table(versions_table(found))
 
 
-@plan.command()
+@app.command()
 @opt.also(opt.PLACE)
 def work(
     context: typer.Context,
@@ -130,13 +129,13 @@ def work(
     from fms_app.presentation.spreadsheets import save_tables
     from fms_app.services.budgets.work_list import work_list
 
-    works = work_list(_basis(context))
+    works = work_list(_plan(context))
     if sheet:
         output.warn(tr("Wrote {file}.", file=save_tables([crew_sheet(works, deferred)], sheet)[0]))
-    output.deliver(context, works.to_json, lambda: document(works))
+    output.deliver(context, works.to_json, document(works))
 
 
-@plan.command()
+@app.command()
 @opt.also(opt.PLACE, opt.OUTPUT)
 def close(
     context: typer.Context,
@@ -149,18 +148,18 @@ def close(
     from fms_app.services.budgets.five_year import save_plan
     from fms_app.services.budgets.work_list import work_list
 
-    works = work_list(_basis(context))
+    works = work_list(_plan(context))
     if year != works.year:
         raise InputError(tr("The plan's open year is {year}. Only that can be closed.", year=works.year))
     with output.progress_bar(tr("Planning")) as progress:
         draft = draft_closing(works, progress)
     if not dry_run:
         save_plan(opt.database(context), draft)
-        output.warn(closing_text(works.account()))
+        output.warn(closing_text(works.account))
     _deliver(context, draft.version, not dry_run)
 
 
-@plan.command()
+@app.command()
 def delete(context: typer.Context, name: str, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
     """Delete a plan. Its versions stay in the history."""
     from fms_app.services.budgets.plans import delete_plan

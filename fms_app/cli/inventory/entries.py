@@ -8,6 +8,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.registry import options as typed
 
 if TYPE_CHECKING:
     from fms_app.services.inventory.browsing import Entry
@@ -31,10 +32,13 @@ Yes = Annotated[bool, typer.Option("--yes", help="Really delete. Without it, onl
 KindName = Annotated[str, typer.Argument(help="The kind's name.", metavar="NAME")]
 
 
+_ENTRY: opt.Options = {"number": (Number, None), "lane": (Lane, None), "day": (Day, None), "work": (Work, None)}
+
+
 def _named(context: typer.Context) -> "Entry":
     from fms_app.services.inventory.browsing import Query, find_entry
 
-    given, day = context.params, opt.day(context.params["day"], "--date")
+    given, day = context.params, typed.day(context.params["day"], "--date")
     where = (opt.database(context), given["level"], opt.settings(context).selection)
     return find_entry(*where, given["number"], given["lane"], Query(since=day, until=day), given["work"])
 
@@ -62,7 +66,7 @@ def list_(
     from fms_app.presentation.inventory.entries import page_table, page_text
     from fms_app.services.inventory.browsing import PAGE_SIZE, Query, browse
 
-    query = Query(search, grade=grade, since=opt.day(since, "--since"), until=opt.day(until, "--until"))
+    query = Query(search, grade=grade, since=typed.day(since, "--since"), until=typed.day(until, "--until"))
     found = browse(opt.database(context), level, opt.settings(context).selection, query, (page - 1) * PAGE_SIZE)
     if not as_json:
         output.print_table(page_table(found))
@@ -74,49 +78,23 @@ def add(context: typer.Context, level: Level, values: Values, kind: opt.Kind = N
     """Add an entry; or for assets, a range such as number=1~200."""
     from fms_app.services.inventory.editing import add_entry
 
-    added = add_entry(opt.database(context), level, opt.settings(context).selection.kind, opt.pairs(values))
+    added = add_entry(opt.database(context), level, opt.settings(context).selection.kind, typed.pairs(values))
     output.conclude(as_json, {"added": added}, tr("Added: {count:,}.", count=added))
 
 
 @inventory.command()
-def edit(
-    context: typer.Context,
-    level: Level,
-    values: Values,
-    number: Number = None,
-    lane: Lane = None,
-    day: Day = None,
-    work: Work = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.also(_ENTRY, opt.TUBES, opt.only("kind"))
+def edit(context: typer.Context, level: Level, values: Values, as_json: opt.Json = False) -> None:
     """Change the one entry that the options name. An empty value clears a field."""
     from fms_app.services.inventory.editing import edit_entry
 
-    edit_entry(opt.database(context), _named(context), opt.settings(context).selection.kind, opt.pairs(values))
+    edit_entry(opt.database(context), _named(context), opt.settings(context).selection.kind, typed.pairs(values))
     output.conclude(as_json, {"edited": 1}, tr("The change was saved."))
 
 
 @inventory.command()
-def delete(
-    context: typer.Context,
-    level: Level,
-    yes: Yes = False,
-    number: Number = None,
-    lane: Lane = None,
-    day: Day = None,
-    work: Work = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.also(_ENTRY, opt.TUBES, opt.only("kind"))
+def delete(context: typer.Context, level: Level, yes: Yes = False, as_json: opt.Json = False) -> None:
     """Delete the one entry that the options name, with all that it holds."""
     from fms_app.presentation.inventory.imports import counts
     from fms_app.services.inventory.editing import consequences, delete_entries

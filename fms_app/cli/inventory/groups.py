@@ -17,8 +17,10 @@ group = typer.Typer(help="Make and order the groups of tubes that share a budget
 commands.add_typer(group, name="group")
 
 Name = Annotated[str, typer.Argument(help="The group's name.", metavar="NAME")]
-LongerThan = Annotated[float | None, typer.Option(help="Only tubes longer than this.", metavar="METRES")]
-UpTo = Annotated[float | None, typer.Option(help="Only tubes up to this length.", metavar="METRES")]
+_LENGTHS: opt.Options = {
+    "longer_than": (Annotated[float | None, typer.Option(help="Only tubes longer than this.", metavar="METRES")], None),
+    "up_to": (Annotated[float | None, typer.Option(help="Only tubes up to this length.", metavar="METRES")], None),
+}
 Year = Annotated[int | None, typer.Option(help="A fiscal year; left out, it follows from the records.", metavar="YEAR")]
 
 
@@ -60,30 +62,18 @@ def show(
 ) -> None:
     """Show a group's tubes, each with its model, policy and next dates."""
     from fms_app.presentation.inventory.groups import document
-    from fms_app.services.fiscal import next_fiscal_year
-    from fms_app.services.tubes.tube import load_members
+    from fms_app.services.inventory.members import members
+    from fms_app.services.tubes.selected import load_tubes
 
-    found = load_members(opt.database(context), opt.settings(context, selection={"group": name, "kind": kind}))
-    year = next_fiscal_year()
+    found, _ = load_tubes(opt.database(context), opt.settings(context, selection={"group": name}))
     output.deliver(
-        context,
-        lambda: {"name": name, "tubes": [each.to_json(year) for each in found.members]},
-        lambda: document(found, year),
+        context, lambda: {"name": name, "tubes": [each.to_json() for each in members(found)]}, document(found)
     )
 
 
 @group.command()
-def create(
-    context: typer.Context,
-    name: Name,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    longer_than: LongerThan = None,
-    up_to: UpTo = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.also(opt.TUBES, _LENGTHS)
+def create(context: typer.Context, name: Name, as_json: opt.Json = False) -> None:
     """Make a group of the selected tubes; of all of them, if there is no selection."""
     from fms_app.services.inventory.groups import create_group
 
@@ -91,6 +81,7 @@ def create(
 
 
 @group.command()
+@opt.also(opt.only("office", "route"))
 def divide(
     context: typer.Context,
     by: Annotated[Literal["office", "route", "length"], typer.Argument(help="What to divide the tubes by.")],
@@ -100,8 +91,6 @@ def divide(
             help="Where to divide lengths: 500, 1000 and 3000 unless given. Repeatable.", metavar="METRES", min=1
         ),
     ] = None,
-    office: opt.Office = None,
-    route: opt.Route = None,
     as_json: opt.Json = False,
 ) -> None:
     """Make one group for each office, route or band of length."""
@@ -114,17 +103,8 @@ def divide(
 
 
 @group.command()
-def add(
-    context: typer.Context,
-    name: Name,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    longer_than: LongerThan = None,
-    up_to: UpTo = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.also(opt.TUBES, _LENGTHS)
+def add(context: typer.Context, name: Name, as_json: opt.Json = False) -> None:
     """Add the selected tubes at the end of a group."""
     from fms_app.services.inventory.groups import add_tubes
 
@@ -132,15 +112,8 @@ def add(
 
 
 @group.command()
-def remove(
-    context: typer.Context,
-    name: Name,
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.also(opt.TUBES)
+def remove(context: typer.Context, name: Name, as_json: opt.Json = False) -> None:
     """Take the selected tubes out of a group."""
     from fms_app.services.inventory.groups import remove_tubes
 
@@ -148,14 +121,11 @@ def remove(
 
 
 @group.command()
+@opt.also(opt.TUBES)
 def move(
     context: typer.Context,
     name: Name,
     position: Annotated[int, typer.Argument(help="The new place, from 1.", min=1)],
-    office: opt.Office = None,
-    route: opt.Route = None,
-    facility: opt.Facility = None,
-    direction: opt.Direction = None,
     as_json: opt.Json = False,
 ) -> None:
     """Move the selected tubes within a group; with no selection, move the group among the groups."""
@@ -170,46 +140,16 @@ def move(
 
 
 @group.command()
+@opt.also(opt.only("facility", "route", "direction", "kind"))
 def dates(
-    context: typer.Context,
-    name: Name,
-    next_visit: Year = None,
-    next_renewal: Year = None,
-    facility: opt.Facility = None,
-    route: opt.Route = None,
-    direction: opt.Direction = None,
-    kind: opt.Kind = None,
-    as_json: opt.Json = False,
+    context: typer.Context, name: Name, next_visit: Year = None, next_renewal: Year = None, as_json: opt.Json = False
 ) -> None:
     """Fix the year of the selected tubes' next visit or block renewal."""
-    from fms_app.services.tubes.tube import fix_dates
+    from fms_app.services.tubes.pins import fix_dates
 
     tubes = _selected(context, name)
     fix_dates(opt.database(context), opt.settings(context).selection.kind, tubes, next_visit, next_renewal)
     output.conclude(as_json, {"tubes": len(tubes)}, tr("The dates were set."))
-
-
-@group.command()
-def adopt(
-    context: typer.Context,
-    name: Name,
-    risk_limit: opt.RiskLimit = None,
-    kind: opt.Kind = None,
-    settings_file: opt.SettingsFile = None,
-    as_json: opt.Json = False,
-) -> None:
-    """Give each tube that has no policy its cheapest one within a risk limit."""
-    from fms_app.presentation.policies.luminaires import adoption_text
-    from fms_app.services.policies.adoption import adopt_where_lacking
-
-    settings = opt.settings(
-        context, selection={"group": name, "kind": kind}, search={"risk_limit": opt.share(risk_limit)}
-    )
-    done = adopt_where_lacking(opt.database(context), settings)
-    for warning in done.result.warnings if done else ():
-        output.warn(warning)
-    counts = {"adopted": len(done.adopted), "unmet": len(done.unmet)} if done else {"adopted": 0, "unmet": 0}
-    output.conclude(as_json, counts, adoption_text(done))
 
 
 @group.command()

@@ -10,6 +10,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.registry import options as typed
 
 commands = typer.Typer()
 _MOST_REJECTIONS_PRINTED = 1000
@@ -58,7 +59,7 @@ def import_(
     flags = ("sheet", "header_row", "kind", "encoding", "date_format", "decimal")
     values |= {name: context.params[name] for name in flags if context.params[name] is not None}
     for key, pairs in (("columns", column), ("constants", constant)):
-        values[key] |= {column_named(name) or name: text for name, text in opt.pairs(pairs).items()}
+        values[key] |= {column_named(name) or name: text for name, text in typed.pairs(pairs).items()}
     answers = validated(Profile, values)
     for path in files if profile is None and profiles.saved_profiles(database) else ():
         if fitting := profiles.survey(database, path).fitting:

@@ -6,6 +6,7 @@ import typer
 
 from fms_app.cli import options as opt
 from fms_app.cli import output
+from fms_app.registry import options as typed
 
 commands = typer.Typer()
 
@@ -23,7 +24,7 @@ def overview(
     from fms_app.services.inventory import overview as service
     from fms_app.services.records import load_records
 
-    dates = opt.day(as_of, "--as-of"), opt.day(compare_with, "--compare-with")
+    dates = typed.day(as_of, "--as-of"), typed.day(compare_with, "--compare-with")
     selection, database = opt.settings(context).selection, opt.database(context)
     result = service.flagged(database, service.overview(load_records(database, selection), *dates))
-    output.deliver(context, result.to_json, lambda: condition.document(result))
+    output.deliver(context, result.to_json, condition.document(result))

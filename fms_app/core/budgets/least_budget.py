@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from fms_app.core.budgets.simulation import Scenario, Simulated, sample_years, simulate
-from fms_app.core.budgets.tube_year import TubePlan
+from fms_app.core.budgets.starts import Start
 from fms_app.progress import Progress, part, unwatched
 
 _TOLERANCE = 0.01
@@ -19,7 +19,10 @@ _LEVELLED_MULTIPLES = (1, 2, 4, 16)
 
 @dataclass(frozen=True, eq=False)
 class LeastBudget:
-    """If no budget holds the limit, `budget` is None and `run` is the best that money can do."""
+    """The least yen a year that holds `limit`, and its simulation.
+
+    If none does, `run` is the best that money can do.
+    """
 
     limit: float
     budget: float | None
@@ -27,16 +30,16 @@ class LeastBudget:
 
 
 class _Trials:
-    def __init__(self, plans: Sequence[TubePlan], scenario: Scenario, progress: Progress) -> None:
-        self._plans, self._scenario, self._progress, self._count = plans, scenario, progress, 0
+    def __init__(self, starts: Sequence[Start], scenario: Scenario, progress: Progress) -> None:
+        self._starts, self._scenario, self._progress, self._count = starts, scenario, progress, 0
 
     def run(self, budget: float | None) -> Simulated:
-        return simulate(self._plans, self._with(budget), self._watched())
+        return simulate(self._starts, self._with(budget), self._watched())
 
     def worst_left(self, budget: float) -> Iterator[float]:
         """The mean share left in the worst grade, a year at a time, so that a trial can stop once it has failed."""
-        assets, row = sum(plan.costs.assets for plan in self._plans), 2 * self._plans[0].space.grade_count - 1
-        for year in sample_years(self._plans, self._with(budget), self._watched()):
+        assets, row = sum(start.costs.assets for start in self._starts), 2 * self._starts[0].space.grade_count - 1
+        for year in sample_years(self._starts, self._with(budget), self._watched()):
             yield sum(tube[row].mean() for tube in year) / assets
 
     def _with(self, budget: float | None) -> Scenario:
@@ -48,10 +51,12 @@ class _Trials:
 
 
 def least_budget(
-    plans: Sequence[TubePlan], scenario: Scenario, limit: float, progress: Progress = unwatched
+    starts: Sequence[Start], scenario: Scenario, limit: float, progress: Progress = unwatched
 ) -> LeastBudget:
-    """The least at which the mean share left in the worst grade stays within `limit` every year."""
-    trials = _Trials(plans, scenario, progress)
+    """The least constant budget, to 1 %, at which the mean share left in the worst grade is within `limit` every
+    year.
+    """
+    trials = _Trials(starts, scenario, progress)
 
     def holds(budget: float) -> bool:
         return all(share <= limit + _SLACK for share in trials.worst_left(budget))
@@ -64,40 +69,41 @@ def least_budget(
             return LeastBudget(limit, None, trials.run(sums[-1]))
     elif unlimited.group.peak_left > limit + _SLACK:
         return LeastBudget(limit, None, unlimited)
-    budget = _least(holds, ample or 0, plans)
+    budget = _least(holds, ample or 0, starts)
     return LeastBudget(limit, budget, trials.run(budget))
 
 
 def sufficient_budget(
-    plans: Sequence[TubePlan], scenario: Scenario, margin: float, progress: Progress = unwatched
+    starts: Sequence[Start], scenario: Scenario, margin: float, progress: Progress = unwatched
 ) -> float:
     """The least that leaves, over the years, at most `margin` more in the worst grade than unlimited money does.
 
     The mean cost is not enough: quiet years' money lapses, and busy years then leave a backlog.
     """
-    trials = _Trials(plans, scenario, progress)
+    trials = _Trials(starts, scenario, progress)
     unlimited = trials.run(None).group
     allowed = (unlimited.worst_left + margin) * scenario.years
 
     def holds(budget: float) -> bool:
         return all(total <= allowed for total in accumulate(trials.worst_left(budget)))
 
-    return _least(holds, round_up(unlimited.max_cost), plans)
+    return _least(holds, round_up(unlimited.max_cost), starts)
 
 
 def round_up(amount: float, digits: int = 3) -> float:
+    """Round a sum up to so many significant digits."""
     unit = 10.0 ** (math.floor(math.log10(amount)) + 1 - digits) if amount > 0 else 1
     return math.ceil(amount / unit) * unit
 
 
-def _least(holds: Callable[[float], bool], ample: float, plans: Sequence[TubePlan]) -> float:
+def _least(holds: Callable[[float], bool], ample: float, starts: Sequence[Start]) -> float:
     low, high = 0.0, 0.0 if holds(0) else ample
     while high - low > _TOLERANCE * low and high > 1e-6 * ample:
         middle = round_up((low + high) / 2, 4)
         low, high = (low, middle) if holds(middle) else (middle, high)
     # A smaller budget can do better: what is too little for one more replacement goes on many cheap repairs.
     # So look below, until a stretch as long as the price of a replacement has failed.
-    stretch, trial = max(plan.costs.replacement for plan in plans), high
+    stretch, trial = max(start.costs.price_of("replacement") for start in starts), high
     while high - trial < min(stretch, _FURTHEST_BELOW * high) and trial > 1e-6 * ample:
         trial = round_up(trial * (1 - _TOLERANCE), 4)
         if (trial > low or high - trial < stretch) and holds(trial):

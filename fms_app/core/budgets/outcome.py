@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
-from fms_app.core.budgets.tube_year import COSTS
+from fms_app.core.arrays import Flags, Floats, Ints
 
 BAND = (0.05, 0.95)
 JOBS = ("replacement", "repairs")
@@ -13,7 +12,7 @@ JOBS = ("replacement", "repairs")
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """[year, item]: the mean over paths, and the 5th and 95th percentiles."""
+    """Figures as [year, item]: the mean over sample paths, and the 5th and 95th percentiles."""
 
     mean: Floats
     low: Floats
@@ -22,12 +21,16 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """One tube's years, or a group's. `cost`, `needed` and `deferred` end with their total."""
+    """How one tube, or a group, fares year by year.
+
+    `cost`, `needed` and `deferred` end with their total. `max_cost` is the most that any path spends in a year.
+    """
 
     assets: int
+    cost_names: tuple[str, ...]
     found: Band  # shares of each grade before work
     left: Band  # and after
-    cost: Band  # each of COSTS
+    cost: Band  # yen, by each of `cost_names`
     needed: Band  # each of JOBS
     deferred: Band
     visits: Band  # made, and missed for want of money
@@ -35,48 +38,55 @@ class Course:
 
     @property
     def mean_cost(self) -> float:
+        """Yen a year, averaged over years and paths."""
         return float(self.cost.mean[:, -1].mean())
 
     @property
     def worst_found(self) -> float:
+        """The share in the worst grade before work, averaged over years and paths."""
         return float(self.found.mean[:, -1].mean())
 
     @property
     def worst_left(self) -> float:
+        """The share in the worst grade after work, averaged over years and paths."""
         return float(self.left.mean[:, -1].mean())
 
     @property
     def mean_deferred(self) -> float:
+        """Jobs deferred a year, averaged over years and paths."""
         return float(self.deferred.mean[:, -1].mean())
 
     @property
     def peak_left(self) -> float:
+        """The mean share left in the worst grade in the worst year."""
         return float(self.left.mean[:, -1].max())
 
 
-def year_figures(found: Floats, left: Floats, cost: Floats, needed: Floats, deferred: Floats, visits: Floats) -> Floats:
-    """[figure, path], in a form that can be added up over tubes."""
+def year_figures(found: Ints, left: Ints, cost: Floats, needed: Ints, deferred: Ints, visits: Flags) -> Floats:
+    """One tube's year as [figure, path], in the order of `Course`, so that tubes can be added together."""
     jobs = [(each[0], each[1:].sum(axis=0), each.sum(axis=0)) for each in (needed, deferred)]
     return np.vstack([found, left, cost, cost.sum(axis=0), *jobs[0], *jobs[1], visits])
 
 
 class Tally:
-    """Keeps each year's mean and band, and lets its paths go."""
+    """Builds a `Course` a year at a time, keeping each year's mean and band and letting its paths go."""
 
-    def __init__(self, assets: int, grade_count: int) -> None:
-        self._assets, self._grade_count = assets, grade_count
+    def __init__(self, assets: int, grade_count: int, cost_names: tuple[str, ...]) -> None:
+        self._assets, self._grade_count, self._cost_names = assets, grade_count, cost_names
         self._years: list[Floats] = []
         self._max_cost = 0.0
 
     def add(self, figures: Floats) -> None:
+        """Add the next year's `year_figures`."""
         ordered = np.sort(figures, axis=1)
         last = ordered.shape[1] - 1
         self._years.append(np.array([figures.mean(axis=1), *(ordered[:, round(share * last)] for share in BAND)]))
-        self._max_cost = max(self._max_cost, float(ordered[2 * self._grade_count + len(COSTS), -1]))
+        self._max_cost = max(self._max_cost, float(ordered[2 * self._grade_count + len(self._cost_names), -1]))
 
     def course(self) -> Course:
-        sizes = [self._grade_count] * 2 + [len(COSTS) + 1] + [len(JOBS) + 1] * 2
+        """The years added so far."""
+        sizes = [self._grade_count] * 2 + [len(self._cost_names) + 1] + [len(JOBS) + 1] * 2
         found, left, *others = np.split(np.array(self._years).transpose(1, 0, 2), np.cumsum(sizes), axis=2)
         cost, needed, deferred, visits = (Band(*each) for each in others)
         shares = Band(*(found / self._assets)), Band(*(left / self._assets))
-        return Course(self._assets, *shares, cost, needed, deferred, visits, self._max_cost)
+        return Course(self._assets, self._cost_names, *shares, cost, needed, deferred, visits, self._max_cost)

@@ -1,16 +1,19 @@
-"""Where a simulation starts: from new assets, from a policy's steady state, or from the records."""
+"""Where a budget starts: from new assets, from a policy's steady state, or from the records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints, Rows
-from fms_app.core.budgets.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, NOTHING, States
+from fms_app.core.budgets.states import GRADE_STEP, NEW, States
 from fms_app.core.budgets.stock import Cohort
 from fms_app.core.hazards.forecast import grade_shares
 from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.chain import one_life
+from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.policy import Policy
 from fms_app.core.policies.table import Memory
 
 _OLDEST = 1000
@@ -18,9 +21,11 @@ _OLDEST = 1000
 
 @dataclass(frozen=True, eq=False)
 class LastKnown(Rows):
-    """Each asset at its latest record. Times are NaN where there is none; `inspected` is since its installation.
+    """Each asset at its latest record; every array is by asset. Times are years since 1970, and NaN where there is
+    none.
 
-    An asset is `untouched` if that record is a sighting, so that nothing has been done about it.
+    `restored` and `repeats` are its repair memory. `inspected` is whether it has been seen since its installation, and
+    `untouched` whether the latest record is a sighting, so that nothing has been done about what that found.
     """
 
     time: Floats
@@ -34,6 +39,8 @@ class LastKnown(Rows):
 
     @classmethod
     def of(cls, histories: Histories, assets: int) -> "LastKnown":
+        """Read from the histories of so many assets. A replacement counts as an installation."""
+
         def latest(*events: Event) -> Ints:
             return histories.latest(assets, np.isin(histories.event, events))
 
@@ -59,12 +66,13 @@ class LastKnown(Rows):
 
     @property
     def memories(self) -> set[Memory]:
+        """The different repair memories among the assets."""
         return set(zip(self.restored.tolist(), self.repeats.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class Assumed:
-    """Numbers of assets whose start was not wholly recorded."""
+    """How many assets' start had to be assumed, by what their records lack (docs/simulation.md, "Where it starts")."""
 
     median_installation: int = 0
     likeliest_age: int = 0
@@ -75,12 +83,61 @@ class Assumed:
         return Assumed(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """What is already on record for the first year. It has happened, so it is paid for whatever the budget.
+
+    `states` are those of the assets with a record in that year, which do not age in it, and `found` their grades
+    before work. `jobs` and `cost` are the number and the yen of the replacements, then of the repairs.
+    """
+
+    states: Ints
+    found: Ints
+    visited: bool
+    jobs: tuple[int, int]
+    cost: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """One tube as a budget finds it. The simulation, the plan and the work list all begin from this.
+
+    `cohorts` are its assets a year before the first. Years count from 1: `visit` and `renewal` are those of the next
+    visit and block renewal, and `later_visits` are pinned, after which the policy's interval resumes. `key` gives the
+    tube random numbers of its own.
+    """
+
+    key: int
+    space: States
+    policy: Policy
+    costs: TubeCosts
+    cohorts: Sequence[Cohort]
+    visit: int
+    renewal: int | None
+    later_visits: tuple[int, ...] = ()
+    recorded: Recorded | None = None
+
+    @property
+    def visit_cost(self) -> float:
+        """Yen for one visit, before any work."""
+        return self.costs.price_of("visit", "closure")
+
+    @property
+    def spent(self) -> float:
+        """Yen already spent in the first year: on a visit, on work, and on the closure that either needed."""
+        if (done := self.recorded) is None:
+            return 0.0
+        closure = self.costs.price_of("closure") * (done.visited or any(done.jobs))
+        return sum(done.cost) + self.costs.price_of("visit") * done.visited + closure
+
+
 def new_start(assets: int) -> list[Cohort]:
+    """A tube whose assets are all new."""
     return [Cohort(assets, np.array([NEW]), np.ones(1))]
 
 
 def steady_start(space: States, interval: int, assets: int) -> list[Cohort]:
-    """Just after a visit's work, in the long run of replacing one at a time."""
+    """A tube just after a visit's work, in the long run of replacing assets one at a time."""
     single = States(space.model, space.repair_clock, space.methods, "sequential", space.table.memories)
     found = one_life(space.model, space.repair_clock, single.table, interval)
     visit, memory, grade = np.nonzero(found > 1e-12)
@@ -90,7 +147,10 @@ def steady_start(space: States, interval: int, assets: int) -> list[Cohort]:
 
 
 def installations(known: LastKnown, model: DeteriorationModel) -> tuple[Floats, Assumed]:
-    """An unknown installation takes the tube's median, or else the likeliest age for the grade."""
+    """Each asset's installation time.
+
+    An unknown one takes the tube's median, or else the likeliest age for its grade.
+    """
     unknown, never = np.isnan(known.installed), int((~known.inspected).sum())
     if not unknown.all():
         median = np.median(known.installed[~unknown])
@@ -105,31 +165,29 @@ def likeliest_ages(model: DeteriorationModel) -> Floats:
     return np.append(ages[grade_shares(model, ages)[:, :-1].argmax(axis=0)], min(model.expected_life, _OLDEST))
 
 
+def clock_starts(space: States, known: LastKnown, installed: Floats) -> Floats:
+    """When each asset's repair clock was last at 0: its installation, or under `restart` its last repair."""
+    return np.where(~np.isnan(known.repaired) & (space.repair_clock == "restart"), known.repaired, installed)
+
+
 def recorded_states(space: States, known: LastKnown, installed: Floats) -> tuple[Ints, Floats]:
     """Each asset's state at its last record, and the time of that; NaN for one with no record at all."""
     time = np.where(np.isnan(known.time), installed, known.time)
-    restarted = ~np.isnan(known.repaired) & (space.repair_clock == "restart")
-    clock = np.nan_to_num(np.round(time - np.where(restarted, known.repaired, installed))).clip(0, _OLDEST)
+    clock = np.nan_to_num(np.round(time - clock_starts(space, known, installed))).clip(0, _OLDEST)
     place_of = {memory: place for place, memory in enumerate(space.table.memories)}
     memory = [place_of[each] for each in zip(known.restored.tolist(), known.repeats.tolist(), strict=True)]
     return space.encode(clock.astype(np.int64), np.array(memory, dtype=np.int64), known.grade), time
 
 
-def found_jobs(space: States, known: LastKnown, installed: Floats) -> Ints:
-    """What each asset is waiting for: a job, if its last record is the inspection that found one."""
-    needed = space.jobs(recorded_states(space, known, installed)[0]) != NO_JOB
-    return np.where(known.untouched & needed, DEFERRED, NOTHING)
+def current_start(space: States, states: Ints, time: Floats, interval: int, now: float) -> list[Cohort]:
+    """Assets that were in `states` at `time`, aged forward to `now` in whole years.
 
-
-def current_start(
-    space: States, known: LastKnown, installed: Floats, interval: int, now: float, waiting: Ints | int = NOTHING
-) -> list[Cohort]:
-    """Each asset as last recorded, aged forward to `now` in whole years. `waiting` is what each is waiting for."""
-    states, time = recorded_states(space, known, installed)
+    An asset whose time is NaN has no record at all, and is drawn from the steady state of visits every `interval`.
+    """
     placed = ~np.isnan(time)
     cohorts = [] if placed.all() else steady_start(space, interval, int((~placed).sum()))
     gap = np.round(now - time[placed]).clip(0, _OLDEST).astype(np.int64)
-    kinds, counts = np.unique(np.column_stack([gap, (states + waiting)[placed]]), axis=0, return_counts=True)
+    kinds, counts = np.unique(np.column_stack([gap, states[placed]]), axis=0, return_counts=True)
     for years in np.unique(gap).tolist():
         mine = kinds[:, 0] == years
         later, chances = space.ahead(kinds[mine, 1], years, by_path=True)

@@ -22,14 +22,16 @@ REPLACE, NO_JOB = 0, -1
 
 
 def repair_job(grade: int, grade_count: int) -> int:
+    """The number of the job that repairs `grade`. Lower numbers are more urgent, and 0 is replacement."""
     return grade_count - grade
 
 
 class States:
-    """A state is one number for (clock, memory, grade, waiting), and a higher clock makes a higher number.
+    """The states that a tube's assets can be in under its policy, and how a year's wear and a job move them.
 
-    A Markov model has no use for a clock, so there it stays at 0. With `drawn`, each path wears by a model of its own:
-    the nodes of a doubt, and each path's weights on them.
+    A state is one number for (repair clock in years, repair memory, grade, what it is waiting for), and a higher clock
+    makes a higher number. A Markov model has no use for a clock, so there it stays at 0. With `drawn`, each sample path
+    wears by a model of its own: it holds the nodes of an `Uncertainty`, and the [path, node] weights on them.
     """
 
     def __init__(
@@ -54,11 +56,12 @@ class States:
         self._jobs = np.where(self.table.replaced, REPLACE, repairs)
 
     def encode(self, clock: ArrayLike, memory: ArrayLike, grade: ArrayLike) -> Ints:
+        """The state of an asset that is waiting for nothing. `memory` is a place in the policy table's memories."""
         within_year = (np.asarray(memory) * self.grade_count + np.asarray(grade)) * GRADE_STEP
         return np.asarray(np.asarray(clock) * self.year_step + within_year, dtype=np.int64)
 
     def decode(self, states: Ints) -> tuple[Ints, Ints, Ints]:
-        """Clock, memory and grade."""
+        """The clock, memory and grade of each state."""
         rest, grade = np.divmod(states // GRADE_STEP, self.grade_count)
         clock, memory = np.divmod(rest, len(self._starts))
         return clock, memory, grade
@@ -96,10 +99,12 @@ class States:
         return later, (-np.diff(at_least, axis=2, append=0) * chances.any(axis=0)).swapaxes(0, 1)
 
     def jobs(self, states: Ints) -> Ints:
+        """The job that the policy, or a block renewal under way, gives each state; `NO_JOB` if none."""
         _, memory, grade = self.decode(states)
         return np.where(states % GRADE_STEP == RENEWAL, REPLACE, self._jobs[memory, grade])
 
     def after_work(self, states: Ints) -> Ints:
+        """The state that each state is left in by its job."""
         clock, memory, grade = self.decode(states)
         job = self.jobs(states)
         clock = np.where((job != NO_JOB) & self._restarts, 0, clock)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets.draws import binomial
-from fms_app.core.budgets.states import DEFERRED, GRADE_STEP, NEW, NO_JOB, RENEWAL, States
+from fms_app.core.budgets.states import DEFERRED, GRADE_STEP, NO_JOB, RENEWAL, States
 
 _NEVER = 1e-12
 _COUNT: type = np.int32  # half the memory to go through
@@ -15,7 +15,7 @@ _COUNT: type = np.int32  # half the memory to go through
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """So many assets, each of which is in one of `states` with these `chances`, which may be [path, state]."""
+    """So many assets, each of which is in one of `states` with these `chances`: [state], or [path, state]."""
 
     assets: int
     states: Ints
@@ -23,11 +23,14 @@ class Cohort:
 
 
 class Stock:
-    """`counts` is [state, path], for the `states` that any path has, in rising order."""
+    """One tube's assets on every sample path. Assets in one state are alike, so they are counted, not listed.
+
+    `counts` is [state, path], for the `states` that any path has, in rising order.
+    """
 
     def __init__(self, space: States, cohorts: Sequence[Cohort], paths: int, random: np.random.Generator) -> None:
         self.space, self.paths = space, paths
-        self.states: Ints = np.unique(np.concatenate([cohort.states for cohort in cohorts]))
+        self.states: Ints = np.unique(np.concatenate([np.zeros(0, np.int64), *(each.states for each in cohorts)]))
         self.counts: Ints = np.zeros((len(self.states), paths), dtype=_COUNT)
         for cohort in cohorts:
             drawn = random.multinomial(
@@ -35,13 +38,25 @@ class Stock:
             )
             np.add.at(self.counts, np.searchsorted(self.states, cohort.states), drawn.T)
 
-    def by_grade(self) -> Ints:
-        return _totals(self.counts, self.space.decode(self.states)[2], self.space.grade_count)
+    def add(self, states: Ints) -> None:
+        """Add an asset in each of these states, on every path."""
+        different, counts = np.unique(states, return_counts=True)
+        self._gather([(self.states, self.counts), (different, np.tile(counts.astype(_COUNT)[:, None], self.paths))])
 
-    def jobs(self) -> tuple[Ints, Ints]:
-        """[job, path]: what a visit would find to do, and the part of it that is known without one."""
-        job, size = self.space.jobs(self.states), self.space.grade_count
-        return _totals(self.counts, job, size), _totals(self.counts, np.where(self._waiting, job, NO_JOB), size)
+    def by_grade(self) -> Ints:
+        """[grade, path]: the number of assets."""
+        grades = self.space.decode(self.states)[2]
+        return np.array([self.counts[grades == each].sum(0, dtype=_COUNT) for each in range(self.space.grade_count)])
+
+    def known(self, rows: Ints, inspected: Flags) -> Ints:
+        """[row, path]: the assets whose job is known, because it was deferred or the path has just inspected them."""
+        return self.counts[rows] if inspected.all() else self.counts[rows] * (inspected | self._waiting[rows, None])
+
+    def known_jobs(self, inspected: Flags) -> Ints:
+        """[job, path]: the number of jobs that are known and not yet done."""
+        jobs = self.space.jobs(self.states)
+        rows = (np.flatnonzero(jobs == job) for job in range(self.space.grade_count))
+        return np.array([self.known(each, inspected).sum(axis=0, dtype=_COUNT) for each in rows])
 
     def expected_jobs(self, years: int) -> Floats:
         """[job, path]: what a visit after so many years is expected to find to do."""
@@ -50,10 +65,10 @@ class Stock:
         return np.array([(chances * (jobs == job)).sum(axis=1) for job in range(self.space.grade_count)]) @ self.counts
 
     def age(self, random: np.random.Generator) -> None:
-        """One year: of those that get as far as each grade, a binomial number go further."""
+        """Wear the assets by a year: of those that get as far as each grade, a binomial number go further."""
         clock, memory, grade = self.space.decode(self.states)
         rows, chances = np.arange(len(grade)), self.space.onward(clock, memory, grade)
-        pieces, moving, steps = [], self.counts, 0
+        pieces, moving, steps = [(self.states[:0], self.counts[:0])], self.counts, 0
         while len(rows):
             onward = chances[rows, grade[rows] + steps]
             may = np.flatnonzero(onward.max(axis=1) > _NEVER)
@@ -65,32 +80,20 @@ class Stock:
         self._gather(pieces)
 
     def await_renewal(self, paths: Flags) -> None:
-        if paths.any():
-            marked = self.states - self.states % GRADE_STEP + RENEWAL
-            self._gather([(self.states, self.counts * ~paths), (marked, self.counts * paths)])
+        """On these paths, make every asset wait for its replacement in a block renewal."""
+        marked = self.states - self.states % GRADE_STEP + RENEWAL
+        self._gather([(self.states, self.counts * ~paths), (marked, self.counts * paths)])
 
-    def work(self, visited: Flags, paid: Ints, upgraded: Ints) -> None:
-        """Do the `paid` [job, path] jobs, highest clock first, and defer the other known ones.
-
-        The first `upgraded` of them are replacements in place of the repair.
-        """
-        states, counts, job, waiting = self.states, self.counts, self.space.jobs(self.states), self._waiting
-        if not (visited.any() or waiting.any()):
-            return
-        after, pieces = self.space.after_work(states), []
-        for kind in np.unique(job[job != NO_JOB]):
-            rows = np.flatnonzero(job == kind)[::-1]
-            known = counts[rows] if visited.all() else counts[rows] * (visited | waiting[rows, None])
-            done = _first(known, paid[kind])
-            counts[rows] -= known
-            if done is not known:
-                pieces.append((states[rows] + DEFERRED * ~waiting[rows], known - done))
-            if upgraded[kind].any():
-                done = done - _first(done, upgraded[kind])
-                pieces.append((np.array([NEW]), upgraded[kind][None].astype(_COUNT)))
-            pieces.append((after[rows], done))
-        # A deferred asset that has worn past its repair waits for nothing.
-        self._gather([(states - (job == NO_JOB) * (states % GRADE_STEP), counts), *pieces])
+    def end_year(self, inspected: Flags, worked: list[tuple[Ints, Ints]]) -> None:
+        """Defer the jobs that were found and not done, and take back the `worked` assets, as (states, counts)."""
+        jobs, waiting = self.space.jobs(self.states), self._waiting
+        if worked or inspected.any() or waiting.any():
+            found = np.flatnonzero((jobs != NO_JOB) & ~waiting)
+            deferred = self.known(found, inspected)
+            self.counts[found] -= deferred
+            # A deferred asset that has worn past its repair waits for nothing.
+            rest = self.states - (jobs == NO_JOB) * (self.states % GRADE_STEP)
+            self._gather([(rest, self.counts), (self.states[found] + DEFERRED, deferred), *worked])
 
     @property
     def _waiting(self) -> Flags:
@@ -107,12 +110,8 @@ class Stock:
                 totals[state] += counts[row]
 
 
-def _totals(counts: Ints, labels: Ints, size: int) -> Ints:
-    return np.array([counts[labels == label].sum(axis=0, dtype=_COUNT) for label in range(size)], dtype=np.int64)
-
-
-def _first(counts: Ints, wanted: Ints) -> Ints:
-    """How many of each row are among the first `wanted` of its path."""
+def first_of(counts: Ints, wanted: Ints) -> Ints:
+    """[row, path]: how many of each row are among the first `wanted` of its path, counting down the rows."""
     if (counts.sum(axis=0, dtype=_COUNT) <= wanted).all():
         return counts
     taken = np.zeros_like(counts)

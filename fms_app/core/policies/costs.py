@@ -1,16 +1,23 @@
-"""What visiting one tube costs, in money and in road users' time."""
+"""What a tube's upkeep costs: named cash items, and the social cost of closing it (thesis 6.5.63)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fms_app.core.arrays import Floats
-from fms_app.core.policies.policy import Bands
+from fms_app.core.policies.policy import Bands, RepairMethod
+
+Per = Literal["visit", "closure", "replacement", "repair"]
+REPAIRS = "repairs"  # the name that the items of all repair methods share
 
 
 @dataclass(frozen=True)
 class VehicleClass:
+    """One class of vehicle: how many pass in an hour, and what a minute's delay and a km's detour cost each, in yen."""
+
     per_hour: float
     time_cost_per_min: float
     running_cost_per_km: float
@@ -18,6 +25,8 @@ class VehicleClass:
 
 @dataclass(frozen=True)
 class Traffic:
+    """The traffic that a closure slows from `speed_kmh` to `restricted_speed_kmh`, or sends on a detour."""
+
     speed_kmh: float
     restricted_speed_kmh: float
     detour_extra_km: float
@@ -33,17 +42,46 @@ class Traffic:
 
 
 @dataclass(frozen=True)
+class CostItem:
+    """One named cost: `quantity` units at `price` yen each, every time that the event `per` happens.
+
+    The event is a visit that inspects the tube; a closure, which a visit needs and so does work between visits; the
+    replacement of one asset; or the repair of one by `method`.
+    """
+
+    name: str
+    per: Per
+    price: float
+    quantity: float = 1.0
+    method: str = ""
+
+    @property
+    def amount(self) -> float:
+        """Yen for one event."""
+        return self.quantity * self.price
+
+
+@dataclass(frozen=True)
 class TubeCosts:
-    """`inspection` and `traffic_control` are for one visit, and `replacement` for one asset."""
+    """What one tube's upkeep costs: cash `items`, and road users' losses, `social_per_hour` yen for each hour closed.
+
+    The hours of replacement and of block renewal are looked up by the number of assets.
+    """
 
     assets: int
-    inspection: float
-    traffic_control: float
-    replacement: float
+    items: tuple[CostItem, ...]
     social_per_hour: float = 0.0
     inspection_hours: float = 0.0
     replacement_hours: Bands = ()
     block_hours: Bands = ()
+
+    def price_of(self, *events: Per) -> float:
+        """Yen for one of each of these events, over all the items."""
+        return sum(item.amount for item in self.items if item.per in events)
+
+    def with_repairs(self, methods: Sequence[RepairMethod]) -> tuple[CostItem, ...]:
+        """An item for each repair method, followed by the tube's own items."""
+        return *(CostItem(REPAIRS, "repair", each.cost, method=each.name) for each in methods), *self.items
 
 
 def band_value(bands: Bands, amount: ArrayLike) -> Floats:

@@ -36,7 +36,12 @@ def evaluate(
     policies: tuple[Policy, ...],
     tube: TubeCosts,
 ) -> Curve:
-    """Cost per asset-year = mean over visits of (works + inspection + control + social) ÷ (interval · assets)."""
+    """The long-run cost and risk of each of `policies` in one tube (docs/models.md).
+
+    Cost per asset-year is the mean over visits of (cash items + social cost) ÷ (interval · assets). Risk is the share
+    found in the worst grade at a visit: in the steady state for a sequential policy, and at the worst visit for a block
+    policy.
+    """
     unpriced = tuple(replace(method, cost=0, closure_hours=()) for method in methods)
     visits = _visits(model, repair_clock, unpriced, policies)
     all_bands = [*(method.closure_hours for method in methods), tube.replacement_hours, tube.block_hours]
@@ -47,18 +52,15 @@ def evaluate(
     def yearly(per_visit: Floats | float) -> Floats:
         return np.bincount(visits.policy, visits.a_year * per_visit).astype(float)
 
-    jobs = np.column_stack([*map(yearly, visits.jobs.T[:_REPLACED]), yearly(visits.jobs[:, _REPLACED:].sum(axis=1))])
-    return Curve(
-        policies=policies,
-        assets=tube.assets,
-        jobs=jobs,
-        works=jobs * [*(method.cost for method in methods), tube.replacement],
-        inspection=yearly(tube.inspection / tube.assets),
-        traffic_control=yearly(tube.traffic_control / tube.assets),
-        social=yearly(hours * tube.social_per_hour / tube.assets),
-        risk=visits.risk,
-        life=visits.life,
+    per_visit = {"visit": 1 / tube.assets, "closure": 1 / tube.assets, "replacement": visits.jobs[:, _REPLACED:].sum(1)}
+    repaired, items = (
+        dict(zip((each.name for each in methods), visits.jobs.T, strict=False)),
+        tube.with_repairs(methods),
     )
+    events = np.column_stack([yearly(repaired[each.method] if each.method else per_visit[each.per]) for each in items])
+    social = yearly(hours * tube.social_per_hour / tube.assets)
+    amounts = events * [each.amount for each in items]
+    return Curve(policies, tube.assets, items, events, amounts, social, visits.risk, visits.life)
 
 
 @lru_cache(maxsize=512)

@@ -1,5 +1,7 @@
 """The History screen: every run and change, each as it was."""
 
+from functools import partial
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
@@ -12,9 +14,9 @@ from fms_app.gui.widgets.tables import TableView
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.admin import history as view
-from fms_app.presentation.analyses import ANALYSES, run_again
 from fms_app.presentation.content import Document, Paragraph
 from fms_app.progress import Progress
+from fms_app.registry import BY_ACTION, TITLES
 from fms_app.services.admin.history import Run, Stored, find_run, list_runs
 
 _MOST_LISTED = 2000
@@ -51,7 +53,7 @@ class HistoryScreen(DocumentScreen):
         self.compute(tr("Loading"), lambda _: list_runs(database, words, _MOST_LISTED), self._show_runs)
 
     def _show_runs(self, runs: list[Run]) -> None:
-        self.runs.show_table(view.runs_table(runs))
+        self.runs.show_table(view.runs_table(runs, TITLES))
         if runs:
             self.runs.select_keys([runs[0].id])
         else:
@@ -62,7 +64,11 @@ class HistoryScreen(DocumentScreen):
 
         def work(_: Progress) -> tuple[Stored | None, Document]:
             found = [find_run(database, each) for each in chosen]
-            return (found[0], view.document(found[0])) if len(found) == 1 else (None, view.comparison(*found))
+            return (
+                (found[0], view.document(found[0], TITLES))
+                if len(found) == 1
+                else (None, view.comparison(found[0], found[1], TITLES))
+            )
 
         if len(chosen) in (1, 2):
             self.compute(tr("Loading"), work, lambda found: self._show(*found))
@@ -77,18 +83,18 @@ class HistoryScreen(DocumentScreen):
 
     def _update_buttons(self) -> None:
         run = self.stored.run if self.stored and self.ready else None
-        self.again.setEnabled(bool(run and run.action in ANALYSES))
+        self.again.setEnabled(bool(run and run.action in BY_ACTION))
         self.export.setEnabled(bool(run and run.settings))
 
     def _again(self) -> None:
         assert self.stored
-        database, run = self.session.database, self.stored.run
+        database, entry, settings = self.session.database, BY_ACTION[self.stored.run.action], self.stored.run_settings
 
         def done(_: object) -> None:
             self.search.clear()
             self.reload()
 
-        self.compute(tr("Running"), lambda progress: run_again(database, run, progress), done)
+        self.compute(tr("Running"), partial(entry.run_and_store, database, settings), done)
 
     def _export(self) -> None:
         assert self.stored

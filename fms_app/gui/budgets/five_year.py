@@ -14,16 +14,17 @@ from fms_app.language import tr
 from fms_app.names import half_width
 from fms_app.presentation.budgets.five_year import document, version_name
 from fms_app.services.budgets.five_year import Draft, draft_plan, save_plan
-from fms_app.services.budgets.plans import Pins, PlanBasis, Terms, load_plan
+from fms_app.services.budgets.plans import Plan, Terms, load_plan
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import FISCAL_YEARS
+from fms_app.services.tubes.pins import Pins
 
 
 class FiveYearScreen(DocumentScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session, (220, 330))
         self.draft: Draft | None = None
-        self._basis: PlanBasis | None = None
+        self._plan: Plan | None = None
         self._terms = Terms(0, None, {})
         self.version, self.tube = Choice(), Choice()
         self.first_year = NumberField(
@@ -62,37 +63,37 @@ class FiveYearScreen(DocumentScreen):
         self.inputs.addStretch()
         self.inputs.addWidget(self.save)
         self.for_editors.append(self.save)
-        top.edited.connect(self._plan)
+        top.edited.connect(self._draw)
         self.panel.edited.connect(self._edit)
         self.tube.currentIndexChanged.connect(self._show_pins)
         self.settled.connect(lambda: self.save.setEnabled(self.ready and self.draft is not None))
 
     def reload(self) -> None:
         database, selection = self.session.database, self.session.selection
-        self.compute(tr("Loading"), lambda _: load_plan(database, selection), self._show_basis)
+        self.compute(tr("Loading"), lambda _: load_plan(database, selection), self._show_plan)
 
     def has_unsaved(self) -> bool:
-        return bool(self._basis and self._terms != self._basis.terms)
+        return bool(self._plan and self._terms != self._plan.terms)
 
-    def _show_basis(self, basis: PlanBasis) -> None:
+    def _show_plan(self, plan: Plan) -> None:
         """What has been typed outlives a change of selection within the plan."""
-        before, self._basis = self._basis, basis
+        before, self._plan = self._plan, plan
         if before is None or (before.name, before.versions, before.records.kind) != (
-            basis.name,
-            basis.versions,
-            basis.records.kind,
+            plan.name,
+            plan.versions,
+            plan.records.kind,
         ):
-            self._terms = basis.terms
-            self.first_year.set_value(basis.terms.first_year)
-            self.budget.setText(" ".join(f"{each / 1000:,.12g}" for each in basis.terms.budget or ()))
-            saved = [(version_name(each), each.number) for each in reversed(basis.versions)]
+            self._terms = plan.terms
+            self.first_year.set_value(plan.terms.first_year)
+            self.budget.setText(" ".join(f"{each / 1000:,.12g}" for each in plan.terms.budget or ()))
+            saved = [(version_name(each), each.number) for each in reversed(plan.versions)]
             self.version.fill([*saved[:1], (tr("From today's records"), 0), *saved[1:]])
-            self.version.set_value(len(basis.versions))
-        self.tube.fill((member.name, member.tube.id) for member in basis.members.members)
-        if len(basis.selected) == 1:
-            self.tube.set_value(min(basis.selected))
+            self.version.set_value(len(plan.versions))
+        self.tube.fill((tube.name, tube.id) for tube in plan.selected.tubes)
+        if len(plan.asked_about) == 1:
+            self.tube.set_value(min(plan.asked_about))
         self._show_pins()
-        self._plan()
+        self._draw()
 
     def _show_pins(self) -> None:
         pins = self._terms.pins.get(self.tube.value(), Pins())
@@ -100,7 +101,7 @@ class FiveYearScreen(DocumentScreen):
         self.renewal.set_value(pins.renewal)
 
     def _edit(self) -> None:
-        if not (self._basis and self._basis.records.tubes):
+        if not (self._plan and self._plan.records.tubes):
             return
         self.version.set_value(0)
         with self.reporting():
@@ -113,22 +114,22 @@ class FiveYearScreen(DocumentScreen):
                 replace(self._terms, first_year=asked.first_year or 0, budget=asked.yearly_sums),
                 self.renewal.value(),
             )
-            self._terms = self._basis.pinning(
+            self._terms = self._plan.pinning(
                 terms, {self.tube.value()}, list(map(int, years)), int(renewal) if renewal else None
             )
-            self._plan()
+            self._draw()
 
-    def _plan(self) -> None:
-        basis, terms, self.draft = self._basis, self._terms, None
-        if basis is None:
+    def _draw(self) -> None:
+        plan, terms, self.draft = self._plan, self._terms, None
+        if plan is None:
             return
-        if not basis.records.tubes:
+        if not plan.records.tubes:
             self.show_empty()
         elif number := self.version.value():
             self.session.jobs.forget(self)
-            self.show_whole(document(basis.version(number)))
+            self.show_whole(document(plan.version(number)))
         else:
-            self.compute(tr("Planning"), lambda progress: draft_plan(basis, terms, progress), self._show)
+            self.compute(tr("Planning"), lambda progress: draft_plan(plan, terms, progress), self._show)
 
     def _show(self, draft: Draft) -> None:
         self.draft = draft

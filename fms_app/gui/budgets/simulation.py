@@ -1,36 +1,35 @@
 """The screen: a budget's course year by year, and the report."""
 
+from functools import partial
 from pathlib import Path
 
 from fms_app.errors import InputError
 from fms_app.gui.budgets.simulation_panel import SimulationPanel
+from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.paper import write_pdf
-from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
-from fms_app.gui.widgets.figures import FiguresView
-from fms_app.gui.widgets.labels import button, form, label, row
-from fms_app.gui.widgets.results import Item, ResultTabs
+from fms_app.gui.widgets.labels import button, form, label
+from fms_app.gui.widgets.results import Item
 from fms_app.language import tr
-from fms_app.presentation.archive import keep
-from fms_app.presentation.budgets import report as report_view
 from fms_app.presentation.budgets import simulation as view
 from fms_app.presentation.budgets import simulation_charts
 from fms_app.presentation.content import Document, Table
 from fms_app.presentation.workbook import save_workbook
 from fms_app.progress import Progress
-from fms_app.services.budgets.report import Report, make_report
-from fms_app.services.budgets.simulation import Simulation, run_simulation, store_simulation
-from fms_app.services.budgets.starts import check_members, load_setup
+from fms_app.registry import budgets
+from fms_app.services.budgets.report import Report
+from fms_app.services.budgets.setup import check_tubes
+from fms_app.services.budgets.simulation import Simulation
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
-from fms_app.services.tubes.tube import Members, load_members
+from fms_app.services.tubes.selected import load_tubes
 
 
-class SimulationScreen(Screen):
+class SimulationScreen(DocumentScreen):
     def __init__(self, session: Session) -> None:
-        super().__init__(session)
+        super().__init__(session, (350, 200))
         self.result: Simulation | None = None
         self._years: list[Table] = []
         self.panel = SimulationPanel()
@@ -54,11 +53,6 @@ class SimulationScreen(Screen):
         self.inputs.addStretch()
         self.inputs.addWidget(self.report)
 
-        self.figures, self.charts, self.tables = FiguresView(), ResultTabs(), ResultTabs()
-        self.results.insertLayout(1, row(self.figures, None))
-        self.body.addWidget(self.charts)
-        self.body.addWidget(self.tables)
-        self.body.setSizes([350, 200])
         self.charts.tabs.currentChanged.connect(self._show_tables)
         self.settled.connect(self._update_choices)
 
@@ -68,20 +62,20 @@ class SimulationScreen(Screen):
             each.setEnabled(True)
         database, settings = self.session.database, checked({"selection": self.session.selection})
 
-        def work(_: Progress) -> Members | None:
-            members = load_members(database, settings)
-            if not members.members and not settings.selection.group:
+        def work(_: Progress) -> str | None:
+            selected, _settings = load_tubes(database, settings)
+            if not selected.places and not settings.selection.group:
                 return None
-            check_members(members, settings)
-            return members
+            check_tubes(selected)
+            return selected.name
 
-        def done(members: Members | None) -> None:
+        def done(name: str | None) -> None:
             for each in (self.run, self.report):
-                each.setEnabled(members is not None)
-            if members is None:
+                each.setEnabled(name is not None)
+            if name is None:
                 self.show_empty()
             else:
-                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=members.records.name))
+                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=name))
 
         self.compute(tr("Loading"), work, done)
 
@@ -91,7 +85,7 @@ class SimulationScreen(Screen):
 
     def _settings(self) -> Settings | None:
         try:
-            return checked({"selection": self.session.selection, "simulation": self.panel.values()})
+            return checked({"selection": self.session.selection, **self.panel.values()})
         except InputError as error:
             dialogs.complain(self, str(error))
             return None
@@ -101,14 +95,12 @@ class SimulationScreen(Screen):
             return
         database = self.session.database
 
-        def work(progress: Progress) -> Simulation:
-            result = run_simulation(load_setup(database, settings), progress)
-            store_simulation(database, result)
-            keep(database, view.document(result))
-            return result
-
         self.show_message(tr("Simulating"))
-        self.compute(tr("Simulating"), work, self._show)
+        self.compute(
+            tr("Simulating"),
+            partial(budgets.simulate.run_and_store, database, settings),
+            lambda run: self._show(run.result),
+        )
 
     def _report(self) -> None:
         if (settings := self._settings()) is None:
@@ -122,11 +114,8 @@ class SimulationScreen(Screen):
             return
 
         def work(progress: Progress) -> tuple[Report, Document]:
-            report = make_report(database, settings, progress)
-            document = report_view.document(report)
+            report, document, _ = budgets.report.run_and_store(database, settings, progress)
             save_workbook(document, workbook)
-            store_simulation(database, report.simulation, "report")
-            keep(database, document)
             return report, document
 
         self.show_message(tr("Simulating"))
@@ -162,7 +151,7 @@ class SimulationScreen(Screen):
         reserves = simulation_charts.reserve_plots(result)
         self._years += [view.budgets_table(result)] * len(reserves)
         self.figures.show_figures(view.figures(result, course))
-        subject = result.setup.name if tube is None else result.setup.tubes[tube].name
+        subject = result.setup.selected.name if tube is None else result.setup.tubes[tube].name
         self.show_result(subject, view.headline(result, run, course), result.warnings)
         self.charts.show_items(
             [*compared, *simulation_charts.plots(result, course, run.scenario if tube is None else None), *reserves]

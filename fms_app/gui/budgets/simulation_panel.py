@@ -2,21 +2,21 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox
-
 from fms_app.errors import InputError
 from fms_app.gui.widgets.fields import Choice, Field, NumberField, YearsField
-from fms_app.gui.widgets.labels import label, tooltip
-from fms_app.gui.widgets.panel import Panel
+from fms_app.gui.widgets.keyed_panel import KeyedPanel
+from fms_app.gui.widgets.labels import label
 from fms_app.importing.vocabulary.values import parse_amounts
 from fms_app.language import tr
-from fms_app.presentation.budgets.simulation import STARTS
+from fms_app.registry import budgets
+from fms_app.registry.analysis import Sections
 from fms_app.services.fiscal import next_fiscal_year
-from fms_app.services.settings.limits import FISCAL_YEARS, HIGHEST_PRICE, MOST_BUDGETS, MOST_PATHS, MOST_YEARS
-from fms_app.services.settings.sections import SimulationSettings
+from fms_app.services.settings.limits import HIGHEST_PRICE, MOST_BUDGETS, MOST_YEARS
+
+_LEVELLING = ("early_visits", "early_replacement")
 
 
-class SimulationPanel(Panel):
+class SimulationPanel(KeyedPanel):
     def __init__(self) -> None:
         super().__init__(margin=0)
         modes = {
@@ -36,66 +36,17 @@ class SimulationPanel(Panel):
         self.periods = YearsField(tr("Allocation"), MOST_YEARS, tr("One period, or several to compare."), False)
         self.periods.set_value([10, 15, 20, 25])
         self._hint = label(role="hint")
-        self.inflation = NumberField(
-            tr("Inflation"), -10, 20, tr("The yearly rise in all prices."), scale=0.01, blank="0"
-        )
-        self.early_visits, self.early_replacement = (
-            QCheckBox(tr("Level by visiting early")),
-            QCheckBox(tr("Level by replacing early")),
-        )
-        self.early_visits.setToolTip(tooltip(tr("Money left over brings forward the visits that are due soonest.")))
-        self.early_replacement.setToolTip(
-            tooltip(tr("Money left over replaces assets in the two worst grades instead of repairing them."))
-        )
-        self.doubt = QCheckBox(tr("Include doubt in the model"))
-        self.doubt.setToolTip(tooltip(tr("Each path draws its own model from the fit. The report always does this.")))
-        self.start = Choice((tr(text), start) for start, text in STARTS.items())
-        self.found_jobs = QCheckBox(tr("Begin with the jobs already found"))
-        self.found_jobs.setChecked(True)
-        self.found_jobs.setToolTip(
-            tooltip(
-                tr(
-                    "Jobs that an inspection found, and that are not recorded as done, wait in the first year. "
-                    "Otherwise they wait for the next visit."
-                )
-            )
-        )
-        self.found_jobs.toggled.connect(self.edited)
-        self.start.currentIndexChanged.connect(lambda: self.found_jobs.setEnabled(self.start.value() == "current"))
-        self.first_year = NumberField(
-            tr("First year"), FISCAL_YEARS[0], FISCAL_YEARS[-1], tr("A fiscal year."), whole=True, grouped=False
-        )
-        self.years = NumberField(tr("Period"), 1, MOST_YEARS, whole=True)
-        self.paths = NumberField(
-            tr("Sample paths"), 1, MOST_PATHS, tr("More paths give steadier bands, and take longer."), whole=True
-        )
-        self.seed = NumberField(
-            tr("Seed"), 0, 1e9, tr("The same seed gives the same result."), whole=True, grouped=False
-        )
-
         self.add_choice(tr("Budget"), self.mode)
         self.add(self.amount, tr("1,000 yen"))
         self.add(self.amounts, tr("1,000 yen"))
         self.add(self.limit, "%")
         self.add(self.periods, tr("years"))
         self.form.addRow(self._hint)
-        for box in (self.early_visits, self.early_replacement, self.doubt):
-            self.form.addRow(box)
-            box.toggled.connect(self.edited)
-        self.add(self.inflation, "%")
-        self.add_choice(tr("Start"), self.start)
-        self.form.addRow(self.found_jobs)
-        for field, unit in ((self.first_year, " "), (self.years, tr("years")), (self.paths, " "), (self.seed, " ")):
-            self.add(field, unit)
-        defaults = SimulationSettings()
-        for field, value in (
-            (self.first_year, next_fiscal_year()),
-            (self.years, defaults.years),
-            (self.paths, defaults.paths),
-            (self.seed, defaults.seed),
-            (self.limit, 0.05),
-        ):
-            field.set_value(value)
+        self.offer(budgets.simulate.options)
+        start, found_jobs = self.fields["simulation.start"], self.fields["simulation.found_jobs"]
+        start.currentIndexChanged.connect(lambda: found_jobs.setEnabled(start.value() == "current"))
+        self.fields["simulation.first_year"].set_value(next_fiscal_year())
+        self.limit.set_value(0.05)
         self.mode.currentIndexChanged.connect(self._switch)
         self._switch()
 
@@ -107,30 +58,21 @@ class SimulationPanel(Panel):
         if not self.amounts.text():
             self.amounts.setText(" ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9)))
 
-    def values(self) -> dict[str, Any]:
-        mode = self.mode.value()
-        values: dict[str, Any] = {
-            name: getattr(self, name).value() for name in ("start", "first_year", "years", "paths", "seed")
-        }
-        values["inflation"] = self.inflation.value() or 0
-        values["found_jobs"] = self.found_jobs.isChecked()
-        values["doubt"] = self.doubt.isChecked() or None
+    def values(self) -> Sections:
+        mode, values = self.mode.value(), super().values()["simulation"]
         if mode == "unlimited":
-            return values
-        values |= {
-            "early_visits": self.early_visits.isChecked(),
-            "early_replacement": self.early_replacement.isChecked(),
-        }
+            return {"simulation": values | dict.fromkeys(_LEVELLING, False)}
+        return {"simulation": values | self._money(mode)}
+
+    def _money(self, mode: str) -> dict[str, Any]:
         if mode == "reserve":
-            return values | {"reserve": self.periods.value()}
+            return {"reserve": self.periods.value()}
         if mode in ("constant", "least"):
-            return values | (
-                {"budget": self.amount.value()} if mode == "constant" else {"least_budget": self.limit.value()}
-            )
+            return {"budget": self.amount.value()} if mode == "constant" else {"least_budget": self.limit.value()}
         sums, most = parse_amounts(self.amounts.text(), "千円"), MOST_YEARS if mode == "yearly" else MOST_BUDGETS
         if not 1 <= len(sums) <= most:
             raise InputError(tr("Give from 1 to {most} sums, with spaces between them.", most=most))
-        return values | ({"budget": sums} if mode == "yearly" else {"budget": sums[0], "compare": sums[1:]})
+        return {"budget": sums} if mode == "yearly" else {"budget": sums[0], "compare": sums[1:]}
 
     def _switch(self) -> None:
         mode = self.mode.value()
@@ -148,5 +90,5 @@ class SimulationPanel(Panel):
         self._hint.setText(
             hints.get(mode, tr("What is not spent in a year lapses, so the policies' mean cost is seldom enough."))
         )
-        for box in (self.early_visits, self.early_replacement):
-            box.setEnabled(mode != "unlimited")
+        for name in _LEVELLING:
+            self.fields[f"simulation.{name}"].setEnabled(mode != "unlimited")

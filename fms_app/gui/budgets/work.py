@@ -77,11 +77,9 @@ class WorkScreen(DocumentScreen):
         question = tr(
             "Close {year} for {name}? Unfinished jobs to carry forward: {count:,}.",
             year=wording.fiscal_year(works.year),
-            name=works.basis.name,
+            name=works.plan.name,
             count=len(works.jobs) - works.total("done")[0],
         )
         early = tr("That year has not ended yet.") * (works.year >= fiscal_year(date.today()))
         if dialogs.confirm(self, wording.sentences(early, question)):
-            self.session.write(
-                lambda: save_plan(database, draft_closing(works)), lambda _: closing_text(works.account())
-            )
+            self.session.write(lambda: save_plan(database, draft_closing(works)), lambda _: closing_text(works.account))

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
@@ -15,6 +16,7 @@ from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.language import tr
 from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Paragraph
 from fms_app.progress import Progress
+from fms_app.registry.analysis import Analysis
 
 T = TypeVar("T")
 _INPUTS_WIDTH, _ANY_WIDTH = 300, 100_000
@@ -89,9 +91,9 @@ class Screen(QWidget):
     def issued(self) -> None:
         """The result has been printed or saved, and so is worth keeping as a run."""
 
-    def store(self, work: Callable[[], object]) -> None:
-        """Put the result in the history, with its printed form."""
-        self.session.write(work, lambda _: "", changes=False, pages=self.document())
+    def store(self, analysis: Analysis, result: Any) -> None:
+        """Put a result in the history, with the printed form that is in view."""
+        self.session.write(partial(analysis.store, self.session.database, result, self.document()), lambda _: "", False)
 
     def has_unsaved(self) -> bool:
         return False

@@ -10,8 +10,6 @@ from fms_app.errors import InputError
 from fms_app.gui.common.jobs import Jobs
 from fms_app.gui.widgets.dialogs import complain
 from fms_app.language import tr
-from fms_app.presentation.archive import keep
-from fms_app.presentation.content import Document
 from fms_app.progress import Progress
 from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database
@@ -38,21 +36,9 @@ class Session(QObject):
             self.selection = selection
             self.changed.emit()
 
-    def write(
-        self, work: Callable[[], T], done: Callable[[T], str], changes: bool = True, pages: Document | None = None
-    ) -> None:
-        """Change the database or write a file in the background. `done` returns what to tell the user.
-
-        If the work stores a run, `pages` are kept with it.
-        """
-
-        def working(_: Progress) -> T:
-            result = work()
-            if pages:
-                keep(self.database, pages)
-            return result
-
-        self.run(tr("Saving"), working, done, changes)
+    def write(self, work: Callable[[], T], done: Callable[[T], str], changes: bool = True) -> None:
+        """Change the database or write a file in the background. `done` returns what to tell the user."""
+        self.run(tr("Saving"), lambda _: work(), done, changes)
 
     def run(self, label: str, work: Callable[[Progress], T], done: Callable[[T], str], changes: bool = True) -> None:
         """Like `write`, for work that shows its progress and can be cancelled."""

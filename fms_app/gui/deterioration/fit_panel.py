@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from fms_app.gui.deterioration.covariate_grid import CovariateGrid
 from fms_app.gui.deterioration.fit_options import FitOptionsDialog
-from fms_app.gui.deterioration.loaded import Loaded
+from fms_app.gui.deterioration.loaded import LoadedRecords
 from fms_app.gui.deterioration.prior_panel import PriorPanel
 from fms_app.gui.widgets.fields import Choice, DayField
 from fms_app.gui.widgets.labels import button, form, label, row, tooltip
@@ -48,7 +48,7 @@ class FitPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.options: dict[str, Any] = {}
-        self._loaded: Loaded | None = None
+        self._loaded: LoadedRecords | None = None
         self.task = Choice([(tr(texts[0]), task) for task, texts in TASKS.items()])
         self.family, self.against, self.covariates = Choice(), Choice(), CovariateGrid()
         self.by, self.prior = Choice(), PriorPanel()
@@ -76,7 +76,7 @@ class FitPanel(QWidget):
             choice.currentIndexChanged.connect(self._arrange)
         self._arrange()
 
-    def offer(self, loaded: Loaded) -> None:
+    def offer(self, loaded: LoadedRecords) -> None:
         grades = loaded.records.kind.grades
         if self._loaded and self._loaded.records.kind != loaded.records.kind:
             self.options = {}

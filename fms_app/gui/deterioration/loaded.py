@@ -12,7 +12,7 @@ from fms_app.services.workspace import Database
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedRecords:
     selection: Selection
     library: Library
     records: Records
@@ -22,7 +22,7 @@ class Loaded:
     others: list[tuple[str, Selection]]  # what the records can be compared with
 
 
-def load(database: Database, selection: Selection, wanted: dict[str, str]) -> Loaded:
+def load(database: Database, selection: Selection, wanted: dict[str, str]) -> LoadedRecords:
     records, held = load_records(database, selection), contents(database)
     within, filters = narrowed(records, wanted)
     others = [
@@ -42,4 +42,4 @@ def load(database: Database, selection: Selection, wanted: dict[str, str]) -> Lo
         ]
     others += [(group.name, Selection(group=group.name)) for group in held.groups]
     library, ids = load_library(database, selection.kind), [tube.id for tube in records.tubes]
-    return Loaded(selection, library, within, filters, within.varying_covariates, ids, others)
+    return LoadedRecords(selection, library, within, filters, within.varying_covariates, ids, others)

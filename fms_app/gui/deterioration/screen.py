@@ -1,15 +1,14 @@
 """The screen: a model's forecast over the office's own records, and fitting one."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QTabWidget
 
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.deterioration.fit_panel import FitPanel
-from fms_app.gui.deterioration.loaded import Loaded, load
+from fms_app.gui.deterioration.loaded import LoadedRecords, load
 from fms_app.gui.deterioration.panels import CasePanel, LifePanel, OutlookPanel
-from fms_app.gui.deterioration.tasks import RUNNERS, Shown
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.filters import AssetFilter
@@ -18,20 +17,28 @@ from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import tr, trn
 from fms_app.names import name_key
 from fms_app.presentation import wording
-from fms_app.presentation.archive import keep
 from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import forecasts
-from fms_app.presentation.deterioration.remaining_life import document as outlook_document
 from fms_app.progress import Progress
+from fms_app.registry import deterioration
+from fms_app.registry.analysis import Analysis
 from fms_app.services.deterioration import saved_models
-from fms_app.services.deterioration.forecasting import forecast
-from fms_app.services.deterioration.remaining_life import outlook, store_outlook
-from fms_app.services.models import library as models
 from fms_app.services.models.named import NamedModel
-from fms_app.services.models.rates import corrected, one_case
-from fms_app.services.runs import store_run
+from fms_app.services.runs import Result
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
+
+_TESTS = {"chow": deterioration.chow, "backtest": deterioration.backtest}  # every other task is a fit
+
+
+@dataclass(frozen=True)
+class Shown:
+    """`named` is the model that may be saved or used. A result with no run yet is `unstored`, with its analysis."""
+
+    document: Document
+    named: NamedModel | None = None
+    run_id: int | None = None
+    unstored: tuple[Analysis, Result] | None = None
 
 
 class DeteriorationScreen(Screen):
@@ -39,7 +46,7 @@ class DeteriorationScreen(Screen):
         super().__init__(session)
         self.shown: Shown | None = None
         self.fit: Shown | None = None  # one that has not been saved
-        self._loaded: Loaded | None = None
+        self._loaded: LoadedRecords | None = None
         self._wanted: str | None = None  # the model to show after the next load
 
         self.model, self.filter, self.usage = Choice(), AssetFilter(), label(role="hint")
@@ -93,10 +100,10 @@ class DeteriorationScreen(Screen):
         return not unused or dialogs.confirm(self, tr("No tube uses the model shown yet. Go on without it?"))
 
     def issued(self) -> None:
-        if self.shown and self.shown.store:
-            self.store(self.shown.store)
+        if self.shown and self.shown.unstored:
+            self.store(*self.shown.unstored)
 
-    def _show_loaded(self, loaded: Loaded) -> None:
+    def _show_loaded(self, loaded: LoadedRecords) -> None:
         self._loaded, library = loaded, loaded.library
         self.filter.offer(loaded.filters)
         self.fitting.offer(loaded)
@@ -122,19 +129,13 @@ class DeteriorationScreen(Screen):
             self.case.offer(named.regression if named else None, loaded.records)
             self._forecast()
 
-    def _settings(self, loaded: Loaded) -> Settings:
+    def _settings(self, loaded: LoadedRecords) -> Settings:
         model = {
             "name": self.model.value() or None,
             "expected_life": self.life.value(),
             "covariates": self.case.values(),
         }
         return checked({"selection": loaded.records.selection, "model": model})
-
-    def _named(self, loaded: Loaded, settings: Settings, fit: Shown | None) -> NamedModel:
-        """The model that the inputs give. A life or a case may be typed over a fit that has not been saved."""
-        if fit and fit.named:
-            return corrected(one_case(fit.named, settings.model.covariates), settings.model)
-        return models.model_for(loaded.library, settings.model, loaded.records)
 
     def _forecast(self) -> None:
         if (loaded := self._loaded) is None:
@@ -144,13 +145,14 @@ class DeteriorationScreen(Screen):
             settings = self._settings(loaded)
 
             def work(_: Progress) -> Shown:
-                named = self._named(loaded, settings, fit)
-                if fit and named is fit.named:
+                result = deterioration.forecast.run(database, settings, unsaved=fit and fit.named)
+                if fit and result.named is fit.named:
                     return fit
-                result = forecast(database, settings, unsaved=fit.named if fit else None)
                 # One case is not the saved model that it came from.
-                kept = replace(named, name="", origin="copied") if named.case else named
-                return Shown(forecasts.document(result), kept, store=lambda: store_run(database, result.record()))
+                kept = replace(result.named, name="", origin="copied") if result.named.case else result.named
+                return Shown(
+                    deterioration.forecast.steps.document(result), kept, None, (deterioration.forecast, result)
+                )
 
             self.compute(tr("Forecasting"), work, self._show)
 
@@ -162,20 +164,21 @@ class DeteriorationScreen(Screen):
             settings = checked({"forecast": {"next_visit": self.outlook.visit.value()}}).over(self._settings(loaded))
 
             def work(progress: Progress) -> Shown:
-                result = outlook(database, loaded.records, settings, self._named(loaded, settings, fit), progress)
-                return Shown(outlook_document(result), store=lambda: store_outlook(database, result))
+                result = (entry := deterioration.remaining_lives).run(
+                    database, settings, progress, unsaved=fit and fit.named
+                )
+                return Shown(entry.steps.document(result), unstored=(entry, result))
 
             self.compute(tr("Forecasting"), work, self._show)
 
     def _run_task(self) -> None:
         if (loaded := self._loaded) is None:
             return
-        database, run = self.session.database, RUNNERS[self.fitting.task.value()]
+        database, entry = self.session.database, _TESTS.get(self.fitting.task.value(), deterioration.fit)
 
         def work(progress: Progress) -> Shown:
-            shown = run(database, loaded, settings, progress)
-            keep(database, shown.document)
-            return shown
+            result, document, run_id = entry.run_and_store(database, settings, progress)
+            return Shown(document, result.named if entry is deterioration.fit else None, run_id)
 
         def done(shown: Shown) -> None:
             if shown.named:
@@ -231,7 +234,7 @@ class DeteriorationScreen(Screen):
 
         self.session.write(work, done)
 
-    def _ask_name(self, loaded: Loaded, named: NamedModel) -> str | None:
+    def _ask_name(self, loaded: LoadedRecords, named: NamedModel) -> str | None:
         suggestion = trn(
             "{name}, {n:,.0f} year",
             "{name}, {n:,.0f} years",

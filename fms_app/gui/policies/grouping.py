@@ -19,14 +19,16 @@ from fms_app.language import later, tr
 from fms_app.presentation.content import Document
 from fms_app.presentation.inventory import groups as view
 from fms_app.presentation.policies.luminaires import adoption_text
-from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.inventory import groups
 from fms_app.services.inventory.groups import Division, Group
 from fms_app.services.policies.adoption import adopt_where_lacking
+from fms_app.services.prices import load_prices
 from fms_app.services.selection import Contents, contents
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
-from fms_app.services.tubes.tube import Members, fix_dates, load_members
+from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.pins import fix_dates
+from fms_app.services.tubes.selected import Selected, load_tubes
 
 _DIVISIONS: dict[Division, str] = {
     "office": later("By office"),
@@ -38,7 +40,7 @@ _DIVISIONS: dict[Division, str] = {
 class GroupingScreen(Screen):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.members: Members | None = None
+        self.members: Selected | None = None
         self._contents = Contents([], [], {}, [])
         self._keep_selected: list[int] = []
 
@@ -92,23 +94,27 @@ class GroupingScreen(Screen):
         database, settings = self.session.database, checked({"selection": self.session.selection})
         self.compute(
             tr("Loading"),
-            lambda _: (contents(database), load_members(database, settings)),
+            lambda _: (
+                contents(database),
+                load_tubes(database, settings)[0],
+                load_prices(database, settings.selection.kind),
+            ),
             lambda found: self._show(*found),
         )
 
     def document(self) -> Document:
         assert self.members
-        return view.document(self.members, next_fiscal_year())
+        return view.document(self.members)
 
     def start_group(self) -> TubesDialog:
         assert self.members
-        ticked = {each.tube.id for each in self.members.members}
+        ticked = {each.id for each in self.members.places}
         dialog = TubesDialog(
             self,
             tr("New group"),
             self._contents.tubes,
             ticked,
-            "" if self._group else tr("{name} group", name=self.members.records.name),
+            "" if self._group else tr("{name} group", name=self.members.name),
         )
         dialog.accepted.connect(
             lambda: self._change(
@@ -133,7 +139,7 @@ class GroupingScreen(Screen):
     def start_dates(self) -> DatesDialog:
         assert self.members
         chosen = self._keep_selected = self.tables.table.selected_keys()
-        dialog = DatesDialog(self, next(each.adopted for each in self.members.members if each.tube.id == chosen[0]))
+        dialog = DatesDialog(self, next((tube.adopted for tube in self.members.tubes if tube.id == chosen[0]), None))
         where = (self.session.database, self.session.selection.kind, chosen)
         dialog.accepted.connect(
             lambda: self.session.write(partial(fix_dates, *where, *dialog.years()), lambda _: tr("The dates were set."))
@@ -149,7 +155,7 @@ class GroupingScreen(Screen):
     def _group(self) -> Group | None:
         return next((group for group in self._contents.groups if group.name == self.session.selection.group), None)
 
-    def _show(self, found: Contents, members: Members) -> None:
+    def _show(self, found: Contents, members: Selected, stored: Settings) -> None:
         first = self.members is None
         self._contents, self.members = found, members
         with QSignalBlocker(self.groups):
@@ -158,12 +164,12 @@ class GroupingScreen(Screen):
                 [tr("{name} ({detail})", name=each.name, detail=len(each.tube_ids)) for each in found.groups]
             )
             self.groups.setCurrentRow(found.groups.index(self._group) if self._group else -1)
-        if first and members.stored.search.risk_limit is not None:
-            self.risk.set_value(members.stored.search.risk_limit)
+        if first and stored.search.risk_limit is not None:
+            self.risk.set_value(stored.search.risk_limit)
         if not found.tubes:
             self.show_empty()
             return
-        self.tables.show_items([view.members_table(members, next_fiscal_year())])
+        self.tables.show_items([view.members_table(members)])
         self.tables.table.select_keys(self._keep_selected)
         self._keep_selected = []
         hint = (
@@ -171,7 +177,7 @@ class GroupingScreen(Screen):
             if self._group
             else [tr("This selection is not a group. Press New… to make one that you can put in order.")]
         )
-        self.show_result(members.records.name, view.headline(members), hint)
+        self.show_result(members.name, view.headline(members), hint)
 
     def _update_buttons(self) -> None:
         chosen, grouped = self.ready and bool(self.tables.table.selected_keys()), self.ready and self._group is not None

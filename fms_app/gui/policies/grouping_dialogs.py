@@ -74,8 +74,8 @@ class DatesDialog(FormDialog):
         self.renewal = NumberField(tr("Next block renewal"), *years, blank=blank, whole=True, grouped=False)
         self.form.addRow(label(tr("Fiscal years, such as 2028. Staggering visits evens out the yearly cost."), "hint"))
         for field, year in (
-            (self.visit, adopted.next_visit if adopted else None),
-            (self.renewal, adopted.next_renewal if adopted else None),
+            (self.visit, min(adopted.pins.visits, default=None) if adopted else None),
+            (self.renewal, adopted.pins.renewal if adopted else None),
         ):
             field.set_value(year)
             field.add_to(self.form)

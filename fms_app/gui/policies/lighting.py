@@ -1,75 +1,59 @@
 """What the two tabs share: panels of inputs, a result that follows them, Save inputs and Adopt."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from typing import Any
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
-from fms_app.gui.common.document_screen import DocumentScreen
+from fms_app.gui.common.analysis_screen import AnalysisScreen
 from fms_app.gui.common.session import Session
-from fms_app.gui.policies.lighting_panels import KeyedPanel, Sections, joined
-from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.keyed_panel import KeyedPanel, joined
 from fms_app.gui.widgets.labels import button, row
+from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
-from fms_app.services.policies.places import Place
+from fms_app.registry.analysis import Analysis
+from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.tube import Tube
 
 
-class LightingScreen(DocumentScreen):
-    def __init__(self, session: Session, top: QWidget, panels: dict[str, KeyedPanel]) -> None:
-        super().__init__(session)
+class LightingScreen(AnalysisScreen):
+    def __init__(self, session: Session, analysis: Analysis, top: Panel, panels: dict[str, KeyedPanel]) -> None:
+        super().__init__(session, analysis)
         self.panels = [*([top] if isinstance(top, KeyedPanel) else []), *panels.values()]
         self.fields = {key: field for panel in self.panels for key, field in panel.fields.items()}
-        self._places: Sequence[Place] = ()
         self.tabs = QTabWidget()
         for title, panel in panels.items():
             self.tabs.addTab(panel, title)
         for panel in self.panels:
-            panel.edited.connect(self.optimise)
-        self.save = button(
-            tr("Save inputs"), self.save_inputs, tip=tr("Keep these as the office's prices and settings.")
-        )
-        self.revert = button(tr("Revert"), self.revert_inputs, tip=tr("Go back to the saved prices and settings."))
+            panel.edited.connect(self.run)
+        self.save = button(tr("Save inputs"), self._save, tip=tr("Keep these as the office's prices and settings."))
+        self.undo = button(tr("Revert"), self.revert, tip=tr("Go back to the saved prices and settings."))
         self.adopt = button("", self.adopt_shown, main=True)
         self.for_editors += [self.save, self.adopt]
-        self.inputs.addWidget(top)
-        self.inputs.addWidget(self.tabs)
-        self.inputs.addLayout(row(self.save, self.revert))
-        self.inputs.addStretch()
+        self.inputs.insertWidget(0, top)
+        self.inputs.insertWidget(2, self.tabs)
+        self.inputs.insertLayout(3, row(self.save, self.undo))
         self.inputs.addWidget(self.adopt)
-        self.settled.connect(self._update_buttons)
-        self._update_buttons()
+        self.enable_when_ready(self.adopt, self.save)
+        self.fill_tube([])
 
-    def optimise(self) -> None:
-        raise NotImplementedError
-
-    def save_inputs(self) -> None:
-        raise NotImplementedError
-
-    def revert_inputs(self) -> None:
+    def saver(self, seen: Settings) -> Callable[[], object]:
+        """What stores the inputs as the office's own, unless those are no longer as `seen`."""
         raise NotImplementedError
 
     def adopt_shown(self) -> None:
         raise NotImplementedError
 
-    def typed(self) -> Sections:
+    def typed(self) -> dict[str, Any]:
         return joined(*(panel.values() for panel in self.panels))
 
-    def may_adopt(self, missed: bool, held: int) -> bool:
-        """Asks first if the policy has `missed` the limit, or would overwrite those `held` by several tubes."""
-        if missed:
-            return dialogs.confirm(self, tr("This policy is not within the limit. Adopt it all the same?"))
-        question = tr("Tubes that already have a policy: {count}. Replace theirs?", count=held)
-        return len(self._places) == 1 or not held or dialogs.confirm(self, question)
-
-    def show_places(self, places: Sequence[Place]) -> None:
-        """A tube's own figures do not outlive its selection."""
+    def fill_tube(self, tubes: list[Tube]) -> None:
+        self.adopt.setText(tr("Adopt the best for each tube") if len(tubes) > 1 else tr("Adopt this policy"))
         for key, field in self.fields.items():
             if key.startswith(("tube.", "schedule.")):
-                field.setEnabled(len(places) == 1)
-                if places != self._places:
-                    field.set_value(None)  # type: ignore[arg-type]
-        self._places = places
+                field.setEnabled(len(tubes) == 1)
+                field.set_value(None)
 
-    def _update_buttons(self) -> None:
-        self.adopt.setText(tr("Adopt the best for each tube") if len(self._places) > 1 else tr("Adopt this policy"))
-        for each in (self.adopt, self.save):
-            each.setEnabled(self.ready)
+    def _save(self) -> None:
+        assert self.loaded
+        self.session.write(self.saver(self.loaded.stored), lambda _: tr("The prices were saved."))

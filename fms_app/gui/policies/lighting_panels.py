@@ -1,61 +1,13 @@
 """Inputs for lamp policies and schedules. Each panel loads from settings, and gives back its sections of them."""
 
-from typing import Any
-
 from fms_app.gui.widgets.fields import Choice, DayField, NumberField, YearsField
-from fms_app.gui.widgets.panel import Panel
+from fms_app.gui.widgets.keyed_panel import KeyedPanel
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.policies.schedule_charts import BODY_RULES
 from fms_app.services import published
 from fms_app.services.models.library import Library
-from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE, LONGEST_GAP, MOST_ASSETS, MOST_MONTHS
-from fms_app.services.settings.whole import Settings
-
-Sections = dict[str, dict[str, Any]]
-
-
-class KeyedPanel(Panel):
-    """Each field stands for one key of the settings, written section.key."""
-
-    def __init__(self, margin: int = 8) -> None:
-        super().__init__(margin)
-        self.fields: dict[str, NumberField | YearsField | DayField | Choice] = {}
-
-    def keyed(self, key: str, field: NumberField | YearsField | DayField, unit: str = "") -> None:
-        self.fields[key] = field
-        self.add(field, unit)
-
-    def chosen(self, key: str, name: str, choice: Choice) -> None:
-        self.fields[key] = choice
-        self.add_choice(name, choice)
-
-    def price(self, key: str, name: str, unit: str = "", blank: str | None = None, tip: str = "") -> None:
-        self.keyed(key, NumberField(name, 0, HIGHEST_PRICE, tip, blank=blank), unit or tr("yen"))
-
-    def load(self, settings: Settings) -> None:
-        for key, field in self.fields.items():
-            section, _, name = key.partition(".")
-            value: Any = getattr(getattr(settings, section), name)
-            if name == "traffic_control":  # a table by length is left to itself
-                value = value[0][1] if len(value) == 1 else None
-            field.set_value(value)
-
-    def values(self) -> Sections:
-        sections: Sections = {}
-        for key, field in self.fields.items():
-            section, _, name = key.partition(".")
-            if (value := field.value()) is not None:
-                sections.setdefault(section, {})[name] = value
-        return sections
-
-
-def joined(*parts: Sections) -> Sections:
-    return {
-        section: {k: v for part in parts for k, v in part.get(section, {}).items()}
-        for part in parts
-        for section in part
-    }
+from fms_app.services.settings.limits import LONGEST_CYCLE, LONGEST_GAP, MOST_ASSETS, MOST_MONTHS
 
 
 def offer_models(choice: Choice, library: Library, two_grades: bool = True) -> None:

@@ -11,17 +11,25 @@ from fms_app.errors import InputError
 from fms_app.gui.policies.methods_dialog import MethodsDialog
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice, NumberField, YearsField
+from fms_app.gui.widgets.keyed_panel import one_price
 from fms_app.gui.widgets.labels import button, label, row
 from fms_app.gui.widgets.panel import Panel
 from fms_app.language import in_context, tr
 from fms_app.presentation import wording
 from fms_app.services import published
+from fms_app.services.costs import PRICED_ITEMS
+from fms_app.services.models.library import Library
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE
-from fms_app.services.settings.sections import TubeSettings
+from fms_app.services.settings.sections import Costs, TubeSettings
 from fms_app.services.settings.whole import Settings
 
 STARTING_RISK_LIMIT = 0.1
+
+
+def suitable_models(library: Library) -> list[tuple[str, str]]:
+    """The models that have the kind's grades, as the items of a choice."""
+    return [(wording.model_name(each), each.name) for each in library.models if each.suits(library.kind)]
 
 
 class LimitPanel(Panel):
@@ -68,27 +76,30 @@ class LimitPanel(Panel):
 
 
 class PricesPanel(Panel):
-    def __init__(self) -> None:
+    """A field for each cost item and repair method. With `works_only`, those of a visit stay as they were loaded."""
+
+    def __init__(self, works_only: bool = False) -> None:
         super().__init__()
         self._settings = Settings()
         self._grades: tuple[str, ...] = ()
-        self.replacement = NumberField(tr("Replacement"), 0, HIGHEST_PRICE)
-        self.inspection = NumberField(tr("Inspection"), 0, HIGHEST_PRICE)
-        tip = tr("Yen for one visit. Leave it empty to use the table by length.")
-        self.control = NumberField(tr("Traffic control"), 0, HIGHEST_PRICE, tip, blank=tr("by length"))
         self.repairs: list[NumberField] = []
-        self.add(self.inspection, tr("yen/km"))
-        self.add(self.control, tr("yen"))
-        self.add(self.replacement, tr("yen"))
+        self.items: dict[str, NumberField] = {}
+        by_length = {
+            "tip": tr("Yen for one visit. Leave it empty to use the table by length."),
+            "blank": tr("by length"),
+        }
+        for place, item in enumerate(sorted(PRICED_ITEMS, key=lambda each: each.per == "replacement")):
+            banded: dict[str, Any] = by_length if isinstance(getattr(Costs(), item.key), tuple) else {}
+            self.items[item.key] = NumberField(tr(item.title), 0, HIGHEST_PRICE, **banded)
+            self.add(self.items[item.key], tr(item.unit) or tr("yen"))
+            self.form.setRowVisible(place, item.per == "replacement" or not works_only)
 
     def load(self, settings: Settings, grades: tuple[str, ...]) -> None:
         self._settings, self._grades = settings, grades
-        self.replacement.set_value(settings.costs.replacement)
-        self.inspection.set_value(settings.costs.inspection_per_km)
-        bands = settings.costs.traffic_control
-        self.control.set_value(bands[0][1] if len(bands) == 1 else None)
-        while self.form.rowCount() > 3:
-            self.form.removeRow(3)
+        for key, field in self.items.items():
+            field.set_value(one_price(getattr(settings.costs, key)))
+        while self.form.rowCount() > len(self.items):
+            self.form.removeRow(len(self.items))
         self.repairs = []
         for repair in settings.repairs:
             tip = tr("From grade {grade} to {restores}.", grade=repair.grade, restores=repair.restores)
@@ -99,13 +110,11 @@ class PricesPanel(Panel):
 
     def values(self) -> dict[str, Any]:
         costs = self._settings.costs.model_dump()
-        costs |= {"replacement": self.replacement.value(), "inspection_per_km": self.inspection.value()}
-        if (control := self.control.value()) is not None:
-            costs["traffic_control"] = control
-        elif (
-            len(costs["traffic_control"]) == 1
-        ):  # one price has taken the table's place, so the published table returns
-            costs["traffic_control"] = published.prices(self._settings.selection.kind).costs.traffic_control
+        for key, field in self.items.items():
+            if (price := field.value()) is not None:
+                costs[key] = price
+            elif len(costs[key]) == 1:  # one price had taken the table's place, so the published table returns
+                costs[key] = getattr(published.prices(self._settings.selection.kind).costs, key)
         prices = zip(self._settings.repairs, self.repairs, strict=True)
         return {"costs": costs, "repairs": [repair.model_dump() | {"cost": field.value()} for repair, field in prices]}
 

@@ -7,7 +7,7 @@ from fms_app.gui.policies.panels import PricesPanel
 from fms_app.gui.widgets.labels import button
 from fms_app.language import tr
 from fms_app.presentation.policies.prices import prices_document
-from fms_app.services.prices import load_prices, save_prices
+from fms_app.services.prices import PriceList, load_prices, save_prices
 from fms_app.services.selection import contents
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
@@ -37,7 +37,7 @@ class PricesScreen(DocumentScreen):
         if stored != self._stored:
             self._stored = stored
             self.prices.load(stored, grades)
-        self.show_whole(prices_document(stored))
+        self.show_whole(prices_document(PriceList.of(stored.selection.kind, stored)))
 
     def _save(self) -> None:
         database, seen = self.session.database, self._stored

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QDate, QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDateEdit, QFormLayout, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QFormLayout, QLineEdit
 
 from fms_app.errors import InputError
 from fms_app.gui.widgets.labels import label, row, tooltip
@@ -196,3 +196,19 @@ class DateField(QDateEdit):
     def set_value(self, day: date) -> None:
         with QSignalBlocker(self):
             self.setDate(QDate(day.year, day.month, day.day))
+
+
+class CheckField(QCheckBox):
+    """`unticked` is its value when it is not ticked."""
+
+    def __init__(self, name: str, tip: str, unticked: bool | None = False) -> None:
+        super().__init__(name)
+        self._unticked = unticked
+        self.setToolTip(tooltip(tip))
+
+    def value(self) -> bool | None:
+        return self.isChecked() or self._unticked
+
+    def set_value(self, value: bool | None) -> None:
+        with QSignalBlocker(self):
+            self.setChecked(bool(value))

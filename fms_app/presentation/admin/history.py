@@ -1,6 +1,6 @@
 """The history: its list, one run as it was, and two side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC
 from typing import Any
@@ -31,21 +31,7 @@ _NAMES = {
     "import": later("Import"),
     "undo import": later("Import undone"),
     "restore": later("Backup restored"),
-    "forecast": later("Forecast"),
-    "outlook": later("Remaining lives"),
-    "fit": later("Fit a model"),
-    "benchmark": later("Benchmark"),
-    "update": later("Update a prior"),
-    "compare chow": later("Compare tunnels"),
-    "compare backtest": later("Back-test"),
-    "simulate": later("Simulation"),
-    "report": later("Maintenance budget report"),
     "close year": later("Year closed"),
-    "luminaires": later("Inspection and repairs"),
-    "lamps": later("Lamps"),
-    "schedule": later("Whole system"),
-    "repairs": later("Repair rules"),
-    "network": later("Network"),
     "tube": later("Tube"),
     "asset": later("asset"),
     "inspection": later("inspection"),
@@ -64,44 +50,45 @@ _STANDING = {
     "perhaps": later("Records have been changed since, though perhaps not those that it used."),
 }
 _MOST_ROWS = 500
+Titles = Mapping[str, str]  # of the analyses, by their action less any verb of `_VERBS`
 
 
-def action_name(action: str) -> str:
-    verb, _, what = action.partition(" ")
-    if action in _NAMES or verb not in _VERBS:
-        return tr(_NAMES.get(action) or _NAMES.get(verb) or "{text}.", text=action)
-    what = (tr(_NAMES[what]) if what in _NAMES else wording.column_name(what)).lower()
+def action_name(action: str, titles: Titles) -> str:
+    names, (verb, _, what) = {**_NAMES, **titles}, action.partition(" ")
+    if action in names or verb not in _VERBS:
+        return tr(names.get(action) or names.get(verb) or "{text}.", text=action)
+    what = (tr(names[what]) if what in names else wording.column_name(what)).lower()
     return tr(_VERBS[verb], what=what, name=what)
 
 
-def runs_table(runs: Sequence[Run]) -> Table:
+def runs_table(runs: Sequence[Run], titles: Titles) -> Table:
     columns = [Column(tr("No."), "d"), *map(Column, (tr("Time"), tr("User"), tr("Action"), tr("Subject")))]
-    rows = [[run.id, _time(run), run.user_name, action_name(run.action), run.subject] for run in runs]
+    rows = [[run.id, _time(run), run.user_name, action_name(run.action, titles), run.subject] for run in runs]
     return Table(tr("History"), columns, rows, keys=[run.id for run in runs])
 
 
-def description(stored: Stored) -> str:
+def description(stored: Stored, titles: Titles) -> str:
     run = stored.run
     text = tr(
         "Run {run} ({action}), by {user} on {time}.",
         run=run.id,
-        action=action_name(run.action),
+        action=action_name(run.action, titles),
         user=run.user_name or "–",
         time=_time(run),
     )
     return wording.sentences(text, tr(_STANDING[stored.records]) if stored.records in _STANDING else "")
 
 
-def document(stored: Stored) -> Document:
+def document(stored: Stored, titles: Titles) -> Document:
     """Its own pages if it had any; otherwise its values."""
-    run, opening = stored.run, Paragraph(description(stored), "lead")
+    run, opening = stored.run, Paragraph(description(stored, titles), "lead")
     if run.action in ("save plan", "close year"):
         pages = five_year.document(Version.model_validate(stored.result))
     elif stored.pages:
         pages = archive.unpacked(stored.pages)
     elif run.action == "import":
         added = [(tr("File"), run.subject), (tr("Added"), imports.counts(stored.result))]
-        pages = Document(action_name(run.action), run.subject, [Facts(tr("Details"), added)])
+        pages = Document(action_name(run.action, titles), run.subject, [Facts(tr("Details"), added)])
     else:
         tables = {tr("Details"): stored.values, tr("Settings"): stored.settings}
         columns = [Column(tr("Item")), Column(tr("Value"))]
@@ -110,11 +97,11 @@ def document(stored: Stored) -> Document:
             for title, values in tables.items()
             if values
         ]
-        pages = Document(action_name(run.action), run.subject, blocks)
+        pages = Document(action_name(run.action, titles), run.subject, blocks)
     return replace(pages, blocks=[replace(opening, tone="small"), *pages.blocks])
 
 
-def comparison(first: Stored, second: Stored) -> Document:
+def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
     def table(title: str, found: list[tuple[str, Any, Any]]) -> Table:
         def change(old: Any, new: Any) -> float | None:
             return new / old - 1 if type(old) is type(new) is float and old else None
@@ -140,7 +127,7 @@ def comparison(first: Stored, second: Stored) -> Document:
     about = Facts(
         tr("The two runs"),
         [
-            (name, wording.sentences(description(each), each.run.subject))
+            (name, wording.sentences(description(each, titles), each.run.subject))
             for name, each in zip(names, (first, second), strict=True)
         ],
     )

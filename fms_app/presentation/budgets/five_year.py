@@ -20,14 +20,13 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.services.budgets.five_year import PATHS
+from fms_app.services.budgets.plans import PATHS
 from fms_app.services.budgets.versions import Grounds, PlannedTube, PlannedYear, Version
 from fms_app.services.models.named import NamedModel
-from fms_app.services.settings.files import parse_settings
 
 
 def facts(grounds: Grounds) -> Facts:
-    prices = parse_settings(grounds.prices)
+    prices = grounds.price_list
     methods = [each for each in prices.repairs if each.name in grounds.repairs]
     method = tr(
         "The adopted policies are played forward from the records on {paths} sample paths. Jobs that an inspection has "
@@ -41,7 +40,7 @@ def facts(grounds: Grounds) -> Facts:
         (tr("Model"), assumptions.models_description([NamedModel.saved(*each) for each in grounds.models])),
         (
             tr("Prices"),
-            assumptions.prices_description(prices, grounds.traffic_control, methods),
+            assumptions.prices_description(prices, {"traffic_control": grounds.traffic_control}, methods),
         ),
         (tr("Method"), method),
     ]

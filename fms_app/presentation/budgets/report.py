@@ -25,8 +25,8 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.presentation.inventory import condition
-from fms_app.presentation.policies import confidence as confidence_view
 from fms_app.presentation.policies import curve_charts
+from fms_app.presentation.policies.confidence import chance_text
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.presentation.policies.luminaires import efficient_table
 from fms_app.services.budgets.report import CUTS, Report
@@ -41,7 +41,7 @@ def document(report: Report) -> Document:
         Paragraph(summary(report), "lead"),
         _figures(report),
         Paragraph(_cuts(report), "lead"),
-        Paragraph(confidence_view.report_sentence(report)),
+        Paragraph(_confidence_sentence(report)),
         _cuts_table(report, names),
         simulation_charts.budgets_plot(result, names, after_work=False, height=240),
         replace(condition.pies(report.overview), title=tr("Condition today"), height=200),
@@ -69,7 +69,7 @@ def document(report: Report) -> Document:
     years = result.setup.fiscal_years
     period = tr("{first} to {last}", first=wording.fiscal_year(years[0]), last=wording.fiscal_year(years[-1]))
     offices = {tube.office for tube in report.overview.records.tubes}
-    names = [*(offices - {"", result.setup.name} if len(offices) == 1 else ()), result.setup.name]
+    names = [*(offices - {"", result.setup.selected.name} if len(offices) == 1 else ()), result.setup.selected.name]
     return Document(
         tr("Maintenance budget report"), tr("{name}: {text}", name=listed(names), text=period), blocks, extras
     )
@@ -130,12 +130,14 @@ def tunnels_table(report: Report) -> Table:
             tube.name,
             course.assets,
             overview.now.worst_share(place),
-            wording.short_policy_name(tube.plan.policy),
+            wording.short_policy_name(start.policy),
             course.mean_cost / 1000,
             course.worst_found,
             result.runs[-1].tubes[place].worst_found,
         ]
-        for place, (tube, course) in enumerate(zip(result.setup.tubes, main.tubes, strict=True))
+        for place, (tube, start, course) in enumerate(
+            zip(result.setup.tubes, result.setup.starts, main.tubes, strict=True)
+        )
     ]
     group, cut = main.group, result.runs[-1].group
     rows.append(
@@ -194,7 +196,7 @@ def _cuts_table(report: Report, names: list[str]) -> Table:
 
 def _basis(report: Report) -> str:
     result = report.simulation
-    worst = wording.grade_names(result.setup.grades)[-1]
+    worst = wording.grade_names(result.setup.selected.grades)[-1]
     texts = [tr("{worst} is the worst grade, which needs work at once.", worst=worst)]
     if report.budget_assumed:
         texts.append(
@@ -241,16 +243,14 @@ def _group_curve(report: Report) -> Plot:
 def _tube_curves(report: Report) -> Gallery:
     """On the axes of the group's curve, widened to hold every tube's adopted policy."""
     points = [(each.risk, each.cost) for each in report.adopted]
-    points += [(each.choice.practice.risk, each.choice.practice.cost) for each in report.curves.tubes]
+    points += [(each.practice.risk, each.practice.cost) for each in report.curves.by_tube.values()]
     whole = curve_charts.curve_plot(report.curves, None, points)
     x, y = replace(whole.x, title=""), replace(whole.y, title="")
     plots = []
-    for each, adopted in zip(report.curves.tubes, report.adopted, strict=True):
+    for (tube, each), adopted in zip(report.curves.by_tube.items(), report.adopted, strict=True):
         series = [
-            replace(curve_charts.frontier_line(each.choice.curve, x.high), label=""),
-            Series(
-                "", [each.choice.practice.risk], [each.choice.practice.cost], Style(colours.INK, None, 1.1, "t1", 9)
-            ),
+            replace(curve_charts.frontier_line(each.curve, x.high), label=""),
+            Series("", [each.practice.risk], [each.practice.cost], Style(colours.INK, None, 1.1, "t1", 9)),
             Series(
                 "",
                 [adopted.risk],
@@ -258,7 +258,7 @@ def _tube_curves(report: Report) -> Gallery:
                 replace(curve_charts.ADOPTED, size=14, fill=curve_charts.ADOPTED.colour),
             ),
         ]
-        plots.append(Plot(each.site.name, x, y, series, height=132))
+        plots.append(Plot(tube.name, x, y, series, height=132))
     note = tr("Across: risk. Up: {cost}. Diamond: adopted. Triangle: present practice.", cost=whole.y.title)
     return Gallery(tr("Each tube"), note, plots)
 
@@ -269,3 +269,36 @@ def _facts(report: Report) -> Facts:
     return replace(
         simulated, items=[*simulated.items, *(item for item in curve_facts(report.curves).items if item[0] in wanted)]
     )
+
+
+def _confidence_sentence(report: Report) -> str:
+    if (known := report.confidence) is None:
+        return tr("The model states no doubt about itself, so these figures take it to be right.")
+    words = {"low": wording.percent(known.risk[0]), "high": wording.percent(known.risk[1])}
+    texts = [
+        tr(
+            "If no job ever waited for money, the long-run risk would very likely be between {low} and {high}, "
+            "allowing for doubt in the model.",
+            **words,
+        )
+    ]
+    if known.limit is None or known.chance is None:
+        return texts[0]
+    limit, confidence = wording.limit_percent(known.limit), wording.limit_percent(known.confidence)
+    texts.append(
+        tr(
+            "The chance of its being within {limit} would then be {chance}.",
+            limit=limit,
+            chance=chance_text(known.chance),
+        )
+    )
+    if known.sure_budget is None:
+        texts.append(tr("No policies make every tube {confidence} sure of that.", confidence=confidence))
+    elif (more := known.sure_budget - report.adopted_total.yearly_budget) >= 1000:
+        text = tr(
+            "Making every tube {confidence} sure of that would take {more} a year more.",
+            confidence=confidence,
+            more=wording.budget(more),
+        )
+        texts.append(text)
+    return wording.sentences(*texts)

@@ -1,27 +1,29 @@
 """The report's parts on lamps and on lighting schedules, for the tubes that have adopted them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import accumulate
+from typing import Any
 
-from fms_app.core.policies.lamps import LampPolicy
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Heading, PageBreak, Paragraph, Table
 from fms_app.presentation.policies import lamp_charts, lamps, schedule, schedule_charts
 from fms_app.services.fiscal import months_after
 from fms_app.services.policies.adopted_lighting import AdoptedLighting, AdoptedRow
+from fms_app.services.policies.schedule import AdoptedSchedule
 
 
 def lighting_parts(adopted: AdoptedLighting) -> list[Block]:
     blocks: list[Block] = []
     if example := adopted.lamp_example:
-        name = adopted.lamps[0].place.name
+        name = adopted.lamps[0].name
         rows = [
             [
-                row.place.name,
-                row.place.assets,
-                *lamps.policy_cells(LampPolicy(**row.policy), row.risk, row.cost, row.place.assets),
+                row.name,
+                row.assets,
+                *lamps.policy_cells(row.policy, row.risk, row.cost, row.assets),
             ]
             for row in adopted.lamps
         ]
@@ -42,7 +44,7 @@ def lighting_parts(adopted: AdoptedLighting) -> list[Block]:
             replace(lamps.facts(example), title=tr("Assumptions for {name}", name=name)),
         ]
     if found := adopted.schedule_example:
-        name = adopted.schedules[0].place.name
+        name = adopted.schedules[0].name
         text = tr(
             "The adopted schedules have an equivalent annual cost of {budget}. They cover lamps, ballasts and bodies "
             "together, so they are an alternative to the policies above, and not an addition.",
@@ -60,22 +62,20 @@ def lighting_parts(adopted: AdoptedLighting) -> list[Block]:
     return blocks
 
 
-def _total(rows: list[AdoptedRow]) -> str:
-    return wording.budget(sum(row.cost * row.place.assets for row in rows))
+def _total(rows: Sequence[AdoptedRow[Any]]) -> str:
+    return wording.budget(sum(row.cost * row.assets for row in rows))
 
 
-def _schedule_cells(row: AdoptedRow) -> list[object]:
-    policy = row.policy
+def _schedule_cells(row: AdoptedRow[AdoptedSchedule]) -> list[object]:
+    held = row.policy
     days = [
-        months_after(date.fromisoformat(policy["renewed"]), 12 * years)
-        for years in accumulate(policy["gaps"])
-        if policy["renewed"]
+        months_after(date.fromisoformat(held.renewed), 12 * years) for years in accumulate(held.gaps) if held.renewed
     ]
     cells = [
-        policy["cycle"],
-        policy["ballast_cycle"],
-        schedule.rule_name(policy["body_rule"]),
-        len(policy["gaps"]),
+        held.cycle,
+        held.ballast_cycle,
+        schedule.rule_name(held.body_rule),
+        len(held.gaps),
         schedule.next_visit(days),
     ]
-    return [row.place.name, *cells, row.cost * row.place.assets / 1000]
+    return [row.name, *cells, row.cost * row.assets / 1000]

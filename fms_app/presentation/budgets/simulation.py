@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fms_app.core.budgets.outcome import Band, Course
+from fms_app.core.budgets.outcome import JOBS, Band, Course
 from fms_app.core.budgets.simulation import Simulated
+from fms_app.core.budgets.starts import Assumed
 from fms_app.language import later, listed, tr, trn
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.budgets import simulation_charts
-from fms_app.presentation.budgets.simulation_charts import COST_NAMES, budget_name
+from fms_app.presentation.budgets.simulation_charts import budget_name
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.services.budgets.simulation import Simulation
+from fms_app.services.wording import STARTS
 
-STARTS = {"current": later("Today's records"), "new": later("All new"), "steady": later("The policy's steady state")}
 _ASSUMED = {
     "median_installation": later("No installation date, so given their tube's median: {count:,}."),
     "likeliest_age": later("No installation date in the tube, so given the likeliest age for their grade: {count:,}."),
@@ -22,7 +23,7 @@ _ASSUMED = {
 
 
 def headline(result: Simulation, run: Simulated, course: Course) -> str:
-    worst, years = wording.grade_names(result.setup.grades)[-1], result.setup.fiscal_years
+    worst, years = wording.grade_names(result.setup.selected.grades)[-1], result.setup.fiscal_years
     peak_year = wording.fiscal_year(years[int(course.left.mean[:, -1].argmax())])
     outcome = trn(
         "Over {n} year, on average {found} are in grade {worst} before each year's work and {left} after it.",
@@ -58,12 +59,18 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
     return wording.sentences(opening, outcome, _periods_sentence(result))
 
 
+def unmet(result: Simulation) -> str:
+    """Says so if no budget holds the limit that was asked for."""
+    missed = result.least and result.least.budget is None
+    return headline(result, result.runs[0], result.runs[0].group) if missed else ""
+
+
 def _periods_sentence(result: Simulation) -> str:
     if not result.compares_periods:
         return ""
     if (period := result.longest_holding) is None:
         return tr("Condition holds under none of these allocation periods.")
-    if period == max(result.setup.settings.simulation.reserve or ()):
+    if period == max(result.setup.asked.reserve or ()):
         return tr("Condition holds even under the longest of these allocation periods, so try longer ones.")
     return trn(
         "The longest of these allocation periods under which condition holds is {n:g} year.",
@@ -73,7 +80,7 @@ def _periods_sentence(result: Simulation) -> str:
 
 
 def figures(result: Simulation, course: Course) -> Figures:
-    worst = wording.grade_names(result.setup.grades)[-1]
+    worst = wording.grade_names(result.setup.selected.grades)[-1]
     return Figures(
         [
             (tr("Spent a year"), wording.budget(course.mean_cost)),
@@ -86,8 +93,8 @@ def figures(result: Simulation, course: Course) -> Figures:
 
 def year_tables(result: Simulation, course: Course, every_band: bool = False) -> list[Table]:
     """The five outputs, in the order of their charts. Only the worst grade has its band, unless `every_band`."""
-    grades, jobs = wording.grade_names(result.setup.grades), [tr(name) for name in COST_NAMES[:2]]
-    total, costs = tr("Total"), [tr(name) for name in COST_NAMES]
+    grades, jobs = wording.grade_names(result.setup.selected.grades), list(map(wording.cost_name, JOBS))
+    total, costs = tr("Total"), list(map(wording.cost_name, course.cost_names))
     deferred = _year_table(result, tr("Jobs deferred"), course.deferred, [*jobs, total], ",.1f")
     missed = [[*row, visits] for row, visits in zip(deferred.rows, course.visits.mean[:, 1].tolist(), strict=True)]
     return [
@@ -101,7 +108,7 @@ def year_tables(result: Simulation, course: Course, every_band: bool = False) ->
 
 def years_table(result: Simulation, course: Course) -> Table:
     """All five outputs on one page."""
-    worst = wording.grade_names(result.setup.grades)[-1]
+    worst = wording.grade_names(result.setup.selected.grades)[-1]
     columns = [
         Column(tr("Fiscal year")),
         wording.budget_column(tr("Cost")),
@@ -160,7 +167,7 @@ def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Tab
 
 
 def tubes_table(result: Simulation, run: Simulated) -> Table:
-    assets = Column(wording.capitalised(wording.noun(result.setup.settings.selection.kind, plural=True)), ",d")
+    assets = Column(wording.capitalised(wording.noun(result.setup.selected.kind, plural=True)), ",d")
     rows = [
         [tube.name, course.assets, *_summary(course)]
         for tube, course in zip(result.setup.tubes, run.tubes, strict=True)
@@ -188,12 +195,12 @@ def workbook_tables(result: Simulation) -> list[Table]:
 
 def facts(result: Simulation) -> Facts:
     setup, scenario = result.setup, result.runs[0].scenario
-    settings, years = setup.settings, setup.fiscal_years
-    policies = list(dict.fromkeys(tube.plan.policy for tube in setup.tubes))
-    assumed = [tr(_ASSUMED[key], count=count) for key, count in vars(setup.assumed).items() if count]
-    if settings.simulation.start == "current":
+    selected, years = setup.selected, setup.fiscal_years
+    policies = list(dict.fromkeys(start.policy for start in setup.starts))
+    assumed = [tr(_ASSUMED[key], count=count) for key, count in vars(sum(setup.assumed, Assumed())).items() if count]
+    if setup.asked.start == "current":
         waiting = tr("Jobs already found wait in the first year."), tr("Jobs already found wait for the next visit.")
-        assumed.insert(0, waiting[not settings.simulation.found_jobs])
+        assumed.insert(0, waiting[not setup.asked.found_jobs])
     levelling = [tr("early visits")] * scenario.early_visits + [tr("early replacement")] * scenario.early_replacement
     period = trn(
         "{first} to {last}; {n:,} sample path; seed {seed}.",
@@ -203,10 +210,7 @@ def facts(result: Simulation) -> Facts:
         last=wording.fiscal_year(years[-1]),
         seed=scenario.seed,
     )
-    methods = {method.name: method for tube in setup.tubes for method in tube.plan.space.methods}
-    prices = assumptions.prices_description(
-        settings, (plan.costs.traffic_control for plan in setup.plans), list(methods.values())
-    )
+    prices = assumptions.tubes_prices(selected.prices, setup.tubes)
     rise = tr("They rise by {rate} a year after the first.", rate=wording.limit_percent(scenario.inflation))
     drawn = tr("Each path draws its own model, so they show doubt in the model as well as chance among the assets.")
     spending = tr(
@@ -218,17 +222,17 @@ def facts(result: Simulation) -> Facts:
         "empty, and unspent money carries over. Condition holds if it is within a point of what unlimited money gives."
     )
     items = (
-        [(tr("Records"), wording.source_description(setup.records.source, settings.selection.kind))]
-        if setup.records.assets
+        [(tr("Records"), wording.source_description(selected.records.source, selected.kind))]
+        if selected.records.assets
         else []
     )
     items += [
         (tr("Period"), period),
         (
             tr("Start"),
-            wording.sentences(tr("{text}.", text=tr(STARTS[settings.simulation.start or "current"])), *assumed),
+            wording.sentences(tr("{text}.", text=tr(STARTS[setup.asked.start or "current"])), *assumed),
         ),
-        (tr("Model"), assumptions.models_description([tube.named for tube in setup.tubes])),
+        (tr("Model"), assumptions.models_description([tube.model for tube in setup.tubes])),
         (
             tr("Policy"),
             tr("{text}.", text=wording.policy_name(policies[0]))
@@ -272,7 +276,7 @@ def document(result: Simulation, run: int = 0, tube: int | None = None) -> Docum
         *([tubes_table(result, shown)] if len(shown.tubes) > 1 else []),
         facts(result),
     ]
-    subject = result.setup.name if tube is None else result.setup.tubes[tube].name
+    subject = result.setup.selected.name if tube is None else result.setup.tubes[tube].name
     return Document(tr("Budget simulation"), subject, blocks, lambda: workbook_tables(replace(result, runs=[shown])))
 
 
@@ -298,7 +302,7 @@ def _year_table(
 
 
 def _summary_columns(result: Simulation) -> list[Column]:
-    worst = wording.grade_names(result.setup.grades)[-1]
+    worst = wording.grade_names(result.setup.selected.grades)[-1]
     return [
         wording.budget_column(tr("Spent a year")),
         Column(tr("{worst} (before work)", worst=worst), ".1%"),

@@ -1,17 +1,18 @@
 """A simulation's charts. Bands run from the 5th to the 95th percentile of the paths."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.core.budgets.outcome import Band, Course
+from fms_app.core.budgets.outcome import JOBS, Band, Course
 from fms_app.core.budgets.simulation import Scenario
-from fms_app.language import later, tr, trn
+from fms_app.language import tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style
 from fms_app.services.budgets.simulation import Simulation, reserve_balance
 
-COST_NAMES = (later("Replacement"), later("Repairs"), later("Inspection"), later("Traffic control"))
-_BAR_FILLS = ("#2f6fb0", "#f0c47a", "#8f9aa5", "#e3e7eb")
+_BAR_FILLS = ("#2f6fb0", "#f0c47a", "#8f9aa5", "#e3e7eb", "#7fb89a", "#b89ac0")
 _BAND_SAMPLE = Style("#c9d0d7", width=0, fill="#c9d0d7")
 _SEE_THROUGH = "38"
 
@@ -38,8 +39,8 @@ def plots(result: Simulation, course: Course, scenario: Scenario | None) -> list
         _grades_plot(result, tr("Grades after work"), course.left),
         _grades_plot(result, tr("Grades found"), course.found),
         _cost_plot(result, course, scenario),
-        _bars_plot(result, tr("Jobs needed"), course.needed, tr("Jobs"), 1),
-        _bars_plot(result, tr("Jobs deferred"), course.deferred, tr("Jobs"), 1),
+        _bars_plot(result, tr("Jobs needed"), course.needed, JOBS, tr("Jobs"), 1),
+        _bars_plot(result, tr("Jobs deferred"), course.deferred, JOBS, tr("Jobs"), 1),
     ]
 
 
@@ -48,7 +49,7 @@ def budgets_plot(
 ) -> Plot:
     """The worst grade under each budget, with the band of the first."""
     bands = [run.group.left if after_work else run.group.found for run in result.runs]
-    worst, years = wording.grade_names(result.setup.grades)[-1], list(result.setup.fiscal_years)
+    worst, years = wording.grade_names(result.setup.selected.grades)[-1], list(result.setup.fiscal_years)
     series = [_band(years, bands[0], -1, colours.LINE_COLOURS[0])]
     for place, (run, band) in enumerate(zip(result.runs, bands, strict=True)):
         marker = colours.MARKERS[place] if len(years) <= 40 else None
@@ -85,7 +86,7 @@ def reserve_plots(result: Simulation) -> list[Plot]:
     plots = [Plot(tr("Reserve"), _year_axis(result), held, series, height=240)]
     if result.compares_periods:
         periods, left = np.array(sorted((run.scenario.reserve, run.group.worst_left) for run in runs)).T
-        worst, unlimited = wording.grade_names(result.setup.grades)[-1], result.runs[-1].group.worst_left
+        worst, unlimited = wording.grade_names(result.setup.selected.grades)[-1], result.runs[-1].group.worst_left
         x = Axis(tr("Allocation period (years)"), max(periods[0] - 2, 0), periods[-1] + 2)
         y = Axis(tr("Left in {worst} after work", worst=worst), 0, max(1.15 * left.max(), 1.15 * unlimited, 0.02), True)
         line = Series("", periods, left, Style(colours.ACCENT, "solid", 2, "o", 7, colours.ACCENT))
@@ -107,7 +108,7 @@ def _band(years: list[int], band: Band, item: int, colour: str) -> Series:
 
 
 def _grades_plot(result: Simulation, title: str, band: Band) -> Plot:
-    grades, years = wording.grade_names(result.setup.grades), list(result.setup.fiscal_years)
+    grades, years = wording.grade_names(result.setup.selected.grades), list(result.setup.fiscal_years)
     bands, lines = [], []
     for rank, grade in enumerate(grades):
         colour = colours.grade_line_colour(rank, len(grades))
@@ -130,18 +131,28 @@ def _cost_plot(result: Simulation, course: Course, scenario: Scenario | None) ->
     budget = None
     if scenario and scenario.budget:
         budget = np.array([scenario.budget_in(year + 1) for year in range(scenario.years)]) / 1000
-    return _bars_plot(result, tr("Cost"), course.cost, wording.budget_column(tr("Cost")).title, 1000, budget)
+    return _bars_plot(
+        result, tr("Cost"), course.cost, course.cost_names, wording.budget_column(tr("Cost")).title, 1000, budget
+    )
 
 
-def _bars_plot(result: Simulation, title: str, band: Band, unit: str, per: float, budget: Floats | None = None) -> Plot:
+def _bars_plot(
+    result: Simulation,
+    title: str,
+    band: Band,
+    names: Sequence[str],
+    unit: str,
+    per: float,
+    budget: Floats | None = None,
+) -> Plot:
     """Means stacked by kind, with a whisker for the band of their total."""
     years, tops = np.array(result.setup.fiscal_years), np.cumsum(band.mean[:, :-1], axis=1) / per
     series = [
         Series(
-            tr(COST_NAMES[kind]),
+            wording.cost_name(names[kind]),
             years,
             top,
-            Style(colours.MUTED, width=0.4, fill=_BAR_FILLS[kind]),
+            Style(colours.MUTED, width=0.4, fill=_BAR_FILLS[kind % len(_BAR_FILLS)]),
             top - band.mean[:, kind] / per,
             0.72,
         )

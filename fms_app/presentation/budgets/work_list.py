@@ -2,7 +2,7 @@
 
 from fms_app.importing.layout.work_sheets import FILLED_IN, NAMING, PLANNED
 from fms_app.importing.vocabulary.words import as_typed
-from fms_app.language import current_language, in_context, listed, tr
+from fms_app.language import current_language, in_context, tr
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.presentation.inventory.condition import asset_name
@@ -28,20 +28,6 @@ def headline(works: WorkList) -> str:
     )
 
 
-def cautions(works: WorkList) -> list[str]:
-    texts, spent = [], works.account()
-    if unseen := [tube.member.name for tube in works.unseen]:
-        texts.append(
-            tr(
-                "Still to be inspected this year: {tubes}. What is found there may displace jobs that are funded now.",
-                tubes=listed(unseen, 3),
-            )
-        )
-    if works.budget is not None and (over := sum(each.cost for each in spent.tubes) - works.budget) > 0:
-        texts.append(tr("Spending is {sum} over the budget.", sum=wording.yen(over)))
-    return texts
-
-
 def reason(job: Job) -> str:
     if job.state == "done":
         return tr("Done on {date}", date=job.done_on) + "‡" * (not job.priced)
@@ -55,7 +41,7 @@ def reason(job: Job) -> str:
 
 
 def jobs_table(works: WorkList) -> Table:
-    grades = wording.grade_names(works.basis.records.kind.grades)
+    grades = wording.grade_names(works.plan.records.kind.grades)
     columns = [
         *map(Column, (tr("Tunnel"), tr("Number"), tr("Grade"), tr("Work"))),
         Column(tr("Price (yen)"), ",.0f"),
@@ -63,7 +49,7 @@ def jobs_table(works: WorkList) -> Table:
     ]
     rows = [
         [
-            job.tube.member.name,
+            job.tube.name,
             asset_name(job.asset),
             None if job.grade is None else grades[job.grade],
             wording.work_name(job.work),
@@ -105,7 +91,7 @@ def account_table(year: ClosedYear) -> Table:
 
 def crew_sheet(works: WorkList, deferred_too: bool = False) -> Table:
     """Its headings are those that the import knows."""
-    japanese, kind = current_language() == "ja", works.basis.records.kind
+    japanese, kind = current_language() == "ja", works.plan.records.kind
     headings = {**NAMING, **PLANNED, **FILLED_IN}
     columns = [
         Column(
@@ -121,7 +107,7 @@ def crew_sheet(works: WorkList, deferred_too: bool = False) -> Table:
             *(as_typed(job.work), job.price, reason(job), *[None] * len(FILLED_IN)),
         ]
         for job in works.shown
-        if (tube := job.tube.member.tube) and (job.state == "funded" or (deferred_too and job.state == "deferred"))
+        if (tube := job.tube.place) and (job.state == "funded" or (deferred_too and job.state == "deferred"))
     ]
     return Table(tr("Work list"), columns, rows)
 
@@ -134,7 +120,7 @@ def closing_text(year: ClosedYear) -> str:
 
 
 def document(works: WorkList) -> Document:
-    account, records = works.account(), works.basis.records
+    account, records = works.account, works.plan.records
     spent = sum(each.cost for each in account.tubes)
     figures = [
         (tr("Budget"), tr("Unlimited") if works.budget is None else wording.budget(works.budget)),
@@ -143,7 +129,7 @@ def document(works: WorkList) -> Document:
             tr("Funded, still to do"),
             wording.budget(works.visit_cost + works.total("done")[1] + works.total("funded")[1] - spent),
         ),
-        (tr("Planned for the year"), wording.budget(works.basis.latest.years[0].cost)),
+        (tr("Planned for the year"), wording.budget(works.plan.latest.years[0].cost)),
     ]
     order = tr(
         "After what is spent and the year's visits, money goes to replacements and then to repairs from the worst "
@@ -151,14 +137,12 @@ def document(works: WorkList) -> Document:
         "up; within each, by the order of the tubes, and then to the worst and oldest. A tube that is not due also "
         "pays for traffic control."
     )
-    methods = {method.name: method for tube in works.tubes for method in tube.space.methods}
-    controls = (tube.costs.traffic_control for tube in works.tubes)
     facts = [
         (tr("Records"), wording.source_description(records.source, records.kind.name)),
-        (tr("Prices"), assumptions.prices_description(works.basis.members.stored, controls, list(methods.values()))),
+        (tr("Prices"), assumptions.tubes_prices(works.plan.selected.prices, works.plan.selected.tubes)),
         (tr("Priority"), order),
     ]
     blocks: list[Block] = [Paragraph(headline(works), "lead"), Figures(figures)]
-    blocks += [*(Paragraph(text, "warning") for text in cautions(works)), account_table(account)]
+    blocks += [*(Paragraph(text, "warning") for text in works.warnings), account_table(account)]
     blocks += [Facts(tr("What this rests on"), facts), jobs_table(works)]
-    return Document(tr("Work list for {year}", year=wording.fiscal_year(works.year)), works.basis.name, blocks)
+    return Document(tr("Work list for {year}", year=wording.fiscal_year(works.year)), works.plan.name, blocks)

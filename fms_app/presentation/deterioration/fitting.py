@@ -2,7 +2,9 @@
 
 from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration import benchmark, fits, updates
-from fms_app.services.deterioration.fitting.fits import Benchmark, FitResult, Update
+from fms_app.services.deterioration.fitting.benchmark import Benchmark
+from fms_app.services.deterioration.fitting.fits import FitResult
+from fms_app.services.deterioration.fitting.updating import Update
 
 
 def document(result: FitResult) -> Document:

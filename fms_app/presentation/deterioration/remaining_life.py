@@ -22,7 +22,7 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.presentation.inventory.condition import asset_name
-from fms_app.services.deterioration.remaining_life import Outlook
+from fms_app.services.deterioration.remaining_life import RemainingLives
 from fms_app.services.models.named import model_warnings
 from fms_app.services.records import as_date
 from fms_app.services.selection import place_name
@@ -30,7 +30,7 @@ from fms_app.services.selection import place_name
 _PRINTED = 60
 
 
-def headline(result: Outlook) -> str:
+def headline(result: RemainingLives) -> str:
     if len(result.records.kind.grades) == 2:
         return tr(
             "By the next visit, about {expected:,.0f} more should fail. Failed already: {already:,}.",
@@ -47,7 +47,7 @@ def headline(result: Outlook) -> str:
     )
 
 
-def assets_table(result: Outlook) -> Table:
+def assets_table(result: RemainingLives) -> Table:
     records, grades = result.records, wording.grade_names(result.records.kind.grades)
     columns = [
         Column(tr("Tube")),
@@ -75,7 +75,7 @@ def assets_table(result: Outlook) -> Table:
     return Table(tr("Each asset"), columns, rows)
 
 
-def tubes_table(result: Outlook) -> Table:
+def tubes_table(result: RemainingLives) -> Table:
     records, worst = result.records, wording.grade_names(result.records.kind.grades)[-1]
     columns = [
         Column(tr("Tube")),
@@ -93,14 +93,14 @@ def tubes_table(result: Outlook) -> Table:
     return Table(tr("By tube"), columns, sorted(rows, key=itemgetter(-1), reverse=True))
 
 
-def chances_plot(result: Outlook) -> Plot:
+def chances_plot(result: RemainingLives) -> Plot:
     counts, edges = np.histogram(result.chance[~result.already_worst & ~np.isnan(result.chance)], 20, (0, 1))
     title = tr("Chance of {worst} by the next visit", worst=wording.grade_names(result.records.kind.grades)[-1])
     bars = Series("", edges[1:] - 0.025, counts, Style("#ffffff", width=0.6, fill=colours.ACCENT), 0, 0.05)
     return Plot(title, Axis(title, 0, 1, True), Axis(tr("Assets"), 0, max(1.08 * counts.max(), 5)), [bars], height=220)
 
 
-def facts(result: Outlook) -> Facts:
+def facts(result: RemainingLives) -> Facts:
     summary, records = result.summary(), result.records
     visit = tr(
         "The middle of the fiscal year in which the adopted policy, or else the usual interval, makes it due; next "
@@ -109,7 +109,7 @@ def facts(result: Outlook) -> Facts:
     items = [
         (tr("Model"), models_description(result.models)),
         (tr("Records"), wording.source_description(records.source, records.kind.name)),
-        (tr("Next visit"), tr("As given.") if result.settings.forecast.next_visit else visit),
+        (tr("Next visit"), tr("As given.") if result.asked.next_visit else visit),
         (
             tr("Life left"),
             tr(
@@ -130,7 +130,7 @@ def facts(result: Outlook) -> Facts:
     return Facts(tr("What this rests on"), items)
 
 
-def document(result: Outlook) -> Document:
+def document(result: RemainingLives) -> Document:
     whole = assets_table(result)
     note = tr("The first {count} of {total:,}. The workbook has them all.", count=_PRINTED, total=len(whole.rows))
     listing = Excerpt(replace(whole, rows=whole.rows[:_PRINTED], note=note)) if len(whole.rows) > _PRINTED else whole

@@ -47,7 +47,7 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
         Series(tr("Beaten"), [], [], Style(colours.FAINT, None, 0, "o", 4, colours.FAINT)),
         Series(tr("Present practice"), [practice.risk], [practice.cost], Style(colours.INK, None, 1.3, "t1", 15)),
     ]
-    adopted = {each.site.adopted for each in result.tubes}
+    adopted = {tube.adopted and tube.adopted.policy for tube in result.tubes}
     if len(adopted) == 1 and (policy := adopted.pop()) in curve.policies:
         series += points(tr("Adopted"), [curve.policies.index(policy)], ADOPTED)
     series += confidence_view.marks(result, shown)
@@ -59,7 +59,7 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
         x,
         y,
         series,
-        limit_line(result.settings.search),
+        limit_line(result.search),
         _tags(curve, shown, x, y),
         380,
         _beyond(curve, x, y),
@@ -125,7 +125,7 @@ def timing_plot(result: Optimisation) -> Plot:
             years = [curve.policies[place].cycle or curve.policies[place].interval for place in best]
             series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), np.repeat(years, 2), style))
             longest = max(longest, *years)
-    limit = limit_line(result.settings.search) if result.settings.search.risk_limit is not None else None
+    limit = limit_line(result.search) if result.search.risk_limit is not None else None
     return Plot(
         tr("Best timing by limit"),
         Axis(tr("Risk limit"), 0, end, True),
@@ -138,7 +138,7 @@ def timing_plot(result: Optimisation) -> Plot:
 
 def _axes(result: Optimisation, shown: int | None, also: Sequence[tuple[float, float]]) -> tuple[Axis, Axis]:
     """The ends of the curve, very dear or very risky, would flatten the part where the choice is made."""
-    curve, practice, search = result.overall.curve, result.overall.practice, result.settings.search
+    curve, practice, search = result.overall.curve, result.overall.practice, result.search
     sure = [] if (at := result.overall.sure) is None else [(curve.risk[at], curve.cost[at])]
     risks, costs = zip((practice.risk, practice.cost), *sure, *also, strict=True)
     focus = [curve.frontier[0] if shown is None else shown]
@@ -157,11 +157,11 @@ def _axes(result: Optimisation, shown: int | None, also: Sequence[tuple[float, f
 
 
 def _cost_title(result: Optimisation) -> str:
-    return tr("Cost (yen per {asset} a year)", asset=wording.noun(result.settings.selection.kind))
+    return tr("Cost (yen per {asset} a year)", asset=wording.noun(result.selected.kind))
 
 
 def _risk_title(result: Optimisation) -> str:
-    return tr("Risk: share found in grade {worst}", worst=wording.grade_names(result.grades)[-1])
+    return tr("Risk: share found in grade {worst}", worst=wording.grade_names(result.selected.grades)[-1])
 
 
 def limit_line(search: Search) -> Limit | None:

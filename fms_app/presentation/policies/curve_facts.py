@@ -2,7 +2,7 @@
 
 from fms_app.language import in_context, later, tr
 from fms_app.presentation import wording
-from fms_app.presentation.assumptions import models_description, prices_description, ranges
+from fms_app.presentation.assumptions import models_description, ranges, tubes_prices
 from fms_app.presentation.content import Facts
 from fms_app.services.policies.luminaires import Optimisation
 from fms_app.services.settings.sections import VehiclePrices
@@ -15,8 +15,8 @@ _PRACTICE_SOURCES = {
 
 
 def curve_facts(result: Optimisation) -> Facts:
-    settings, records = result.settings, result.basis.records
-    kind, worst = settings.selection.kind, wording.grade_names(result.grades)[-1]
+    records = result.selected.records
+    kind, worst = result.selected.kind, wording.grade_names(result.selected.grades)[-1]
     items = []
     if records.assets:
         items.append((tr("Records"), wording.source_description(records.source, kind)))
@@ -32,21 +32,21 @@ def curve_facts(result: Optimisation) -> Facts:
         "visit. Costs are long-run yearly averages, undiscounted, and not next year's bill.",
         worst=worst,
     )
-    search = settings.search
+    search = result.search
     years = tr(
         "Intervals (years): {intervals}. Block cycles: {cycles}.",
         intervals=ranges(search.intervals),
         cycles=ranges(search.cycles) or tr("none"),
     )
     items += [
-        (tr("Model"), models_description([each.site.named for each in result.tubes])),
+        (tr("Model"), models_description([each.model for each in result.tubes])),
         (
             tr("Repair clock"),
             tr("{text}.", text=tr(wording.CLOCKS[search.repair_clock])),
         ),
         (
             tr("Prices"),
-            prices_description(settings, (each.costs.traffic_control for each in result.tubes), result.methods),
+            tubes_prices(result.selected.prices, result.tubes, result.methods),
         ),
         (tr("Social cost"), _social_cost(result)),
         (tr("Present practice"), practice),
@@ -64,19 +64,18 @@ def curve_facts(result: Optimisation) -> Facts:
 
 
 def _social_cost(result: Optimisation) -> str:
-    traffic, tubes = result.settings.traffic, result.tubes
+    traffic, tubes = result.selected.prices.traffic, result.tubes
     hourly = sorted({each.costs.social_per_hour for each in tubes} - {0})
     unknown = 0 if traffic.vehicles else sum(not each.figures.daily_traffic for each in tubes)
     if unknown == len(tubes):
         return tr("Not counted: there are no traffic figures.")
     if not traffic.vehicles and traffic.light == traffic.heavy == VehiclePrices():
         return tr("Not counted: no prices have been entered for road users' time.")
-    price = wording.yen(max(hourly, default=0))
     texts = [
         tr(
             "{price} for each hour of closure, at {restricted:g} km/h in place of {speed:g}. It counts in the choice, "
             "but is not paid from the budget.",
-            price=tr("{first} to {last}", first=f"{hourly[0]:,.0f}", last=price) if len(hourly) > 1 else price,
+            price=wording.yen_range(min(hourly, default=0), max(hourly, default=0)),
             restricted=traffic.restricted_speed_kmh,
             speed=traffic.speed_kmh,
         )
@@ -85,6 +84,6 @@ def _social_cost(result: Optimisation) -> str:
         texts.append(tr("Tubes with no traffic figures, and so none: {count}.", count=unknown))
     if not traffic.vehicles and any(each.figures.daily_traffic and each.figures.heavy_share is None for each in tubes):
         texts.append(tr("Where the heavy-vehicle share is unknown, all vehicles count as light."))
-    if any(e.site.tube and e.site.tube.detour_extra_km and not e.figures.detour_extra_km for e in tubes):
+    if any(e.place and e.place.detour_extra_km and not e.figures.detour_extra_km for e in tubes):
         texts.append(tr("Detours count only for tubes whose direction is two-way."))
     return wording.sentences(*texts)

@@ -20,7 +20,7 @@ _USUAL_LIMIT = 0.2
 
 
 def curve_plot(result: LampOptimisation, shown: int | None) -> Plot:
-    curve, search = result.overall.curve, result.settings.search
+    curve, search = result.overall.curve, result.search
     frontier = np.array(curve.frontier)
     adopted = curve.place_of(result.overall.adopted) if result.overall.adopted else None
     focus = [frontier[-1], *(place for place in (shown, adopted) if place is not None)]
@@ -106,7 +106,7 @@ def control_plot(result: LampOptimisation) -> Plot:
                     )
                 )
     longest = max(int(curve.interval_months[list(curve.frontier)].max()) for curve in curves)
-    limit = limit_line(result.settings.search) if result.settings.search.risk_limit is not None else None
+    limit = limit_line(result.search) if result.search.risk_limit is not None else None
     x, y = Axis(tr("Risk limit"), 0, right, True), Axis(tr("Best interval (months)"), 0, 1.15 * longest + 1)
     return Plot(
         tr("Control chart"),
@@ -121,7 +121,7 @@ def control_plot(result: LampOptimisation) -> Plot:
 
 def size_plot(result: LampOptimisation) -> Plot:
     """The best policy's cost, were the same visit shared among more or fewer lamps."""
-    own, limit = result.overall.curve, result.settings.search.risk_limit
+    own, limit = result.overall.curve, result.search.risk_limit
     limit = _USUAL_LIMIT if limit is None else limit
     sizes, series, costs = _sizes(own.lamps), [], [float(np.log10(max(own.cost.min(), 1)))]
     for place, each in enumerate(dict.fromkeys((limit, min(2 * limit, 1)))):
@@ -171,7 +171,7 @@ def group_plot(result: LampOptimisation) -> Plot:
         cells(tr("Replacing by age is cheapest"), (best >= 0) & (own.visits[best] > 1), "#dcebf7"),
         cells(tr("No policy is within the limit"), best < 0, colours.MUTED),
     ]
-    if (limit := result.settings.search.risk_limit) is not None and limit < edges[-1]:
+    if (limit := result.search.risk_limit) is not None and limit < edges[-1]:
         series.append(Series(tr("This tube"), [np.log10(own.lamps)], [limit], _RING))
     return Plot(tr("Group replacement"), _size_axis(sizes), Axis(tr("Risk limit"), 0, float(edges[-1]), True), series)
 

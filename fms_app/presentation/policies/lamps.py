@@ -1,6 +1,7 @@
 """Lamp policies in words and tables."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -14,10 +15,9 @@ from fms_app.presentation.inventory.condition import asset_name
 from fms_app.presentation.policies import lamp_charts
 from fms_app.presentation.policies.luminaires import opening
 from fms_app.services import published
+from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.policies.lamps import LampOptimisation
-from fms_app.services.policies.lamps_due import Due
-from fms_app.services.policies.places import Place
-from fms_app.services.prices import still_published
+from fms_app.services.policies.lamps_due import DueLamps
 
 _LIMITS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 
@@ -41,12 +41,12 @@ def point_text(curve: LampCurve, place: int) -> str:
 
 def headline(result: LampOptimisation, shown: int | None) -> str:
     overall = result.overall
-    first = opening(result.settings.search, "lamp", shown, overall.best, overall.within)
+    first = opening(result.search, "lamp", shown, overall.best, overall.within)
     return first if shown is None else wording.sentences(first, policy_sentence(overall.curve.policy(shown)))
 
 
 def subject(result: LampOptimisation) -> str:
-    return mean_tube_name(Place.name_of(result.basis.places, result.settings.selection), len(result.tubes))
+    return mean_tube_name(result.selected.name, len(result.tubes))
 
 
 def mean_tube_name(name: str, count: int) -> str:
@@ -116,7 +116,7 @@ def tubes_table(result: LampOptimisation) -> Table:
             if each.within
             else tr("over the limit")
         )
-        rows.append([each.place.name, each.curve.lamps, *_cells(each.curve, each.best), state])
+        rows.append([each.tube.name, each.curve.lamps, *_cells(each.curve, each.best), state])
     return Table(
         tr("Best for each tube"),
         [Column(tr("Tube")), Column(wording.kind_name("lamp"), ",d"), *policy_columns(), Column("")],
@@ -124,7 +124,7 @@ def tubes_table(result: LampOptimisation) -> Table:
     )
 
 
-def due_table(due: Sequence[Due]) -> Table:
+def due_table(due: Sequence[DueLamps]) -> Table:
     columns = [
         Column(tr("Tube")),
         Column(tr("Next visit")),
@@ -136,7 +136,7 @@ def due_table(due: Sequence[Due]) -> Table:
     reasons = {"age": tr("reaches the longest use"), "dark": tr("dark when last seen"), "unknown": tr("age unknown")}
     rows = [
         [
-            each.choice.place.name,
+            each.tube.name,
             str(each.visit),
             asset_name(lamp.asset),
             lamp.installed and str(lamp.installed),
@@ -151,22 +151,16 @@ def due_table(due: Sequence[Due]) -> Table:
 
 
 def facts(result: LampOptimisation) -> Facts:
-    settings, overall, tubes = result.settings, result.overall, result.tubes
-    place, unchanged = overall.place, still_published(settings)
-    prices = sorted({each.curve.replacement for each in tubes})
-    defaults = set(prices) <= set(published.lamps()["prices"].values())
-    texts = [
-        tr("a lamp, fitted, {price}", price=listed(list(map(wording.yen, prices)))) + "†" * defaults,
-        tr("inspection {price} a km", price=wording.yen(settings.costs.inspection_per_km))
-        + "†" * ("inspection_per_km" in unchanged),
-        tr(
-            "traffic control {price} a visit",
-            price=wording.yen(overall.curve.visit - settings.costs.inspection_per_km * (place.length_m or 0) / 1000),
-        )
-        + "†" * ("traffic_control" in unchanged),
-    ]
-    size = tr("{assets}, {length:,.0f} m.", assets=wording.counted(place.assets, "lamp"), length=place.length_m)
-    assumed = any(each.place.counted == "luminaire" for each in tubes)
+    overall, tubes, prices = result.overall, [each.tube for each in result.tubes], result.selected.prices
+    lamp = sorted({tube.prices.costs.replacement for tube in tubes})
+    defaults = set(lamp) <= set(published.lamps()["prices"].values())
+    texts = [tr("a lamp, fitted, {price}", price=listed(list(map(wording.yen, lamp)))) + "†" * defaults]
+    for item in (each for each in PRICED_ITEMS if each.key != "replacement"):
+        price = fmean(item.for_tube(prices.costs, tube.figures).price for tube in tubes)
+        texts.append(tr(item.phrase, price=wording.yen(price)) + "†" * (item.key in prices.published))
+    assets, length = wording.counted(overall.tube.assets, "lamp"), overall.tube.figures.length_m
+    size = tr("{assets}, {length:,.0f} m.", assets=assets, length=length)
+    assumed = any(tube.counted == "luminaire" for tube in tubes)
     items = [
         (
             tr("Tube"),
@@ -174,14 +168,14 @@ def facts(result: LampOptimisation) -> Facts:
                 size, tr("A tube with no lamps on record has one for each luminaire.") if assumed else ""
             ),
         ),
-        (tr("Model"), models_description([each.named for each in tubes])),
+        (tr("Model"), models_description([each.model for each in tubes])),
         (tr("Prices"), wording.prices_sentence(texts)),
         (
             tr(in_context("range of policies searched", "Search")),
             tr(
                 "Intervals up to {interval}; use up to {use}.",
-                interval=trn("{n} month", "{n} months", settings.search.longest_interval_months),
-                use=trn("{n} month", "{n} months", settings.search.longest_use_months),
+                interval=trn("{n} month", "{n} months", result.search.longest_interval_months),
+                use=trn("{n} month", "{n} months", result.search.longest_use_months),
             ),
         ),
         (
@@ -193,14 +187,18 @@ def facts(result: LampOptimisation) -> Facts:
             ),
         ),
     ]
-    if result.basis.records.assets:
+    if result.selected.records.assets:
         items.insert(
-            0, (tr("Records"), wording.source_description(result.basis.records.source, result.basis.records.kind.name))
+            0,
+            (
+                tr("Records"),
+                wording.source_description(result.selected.records.source, result.selected.records.kind.name),
+            ),
         )
     return Facts(tr("Assumptions"), items)
 
 
-def document(result: LampOptimisation, shown: int | None, due: Sequence[Due] = ()) -> Document:
+def document(result: LampOptimisation, shown: int | None) -> Document:
     curve = result.overall.curve
     small = [lamp_charts.control_plot(result), lamp_charts.size_plot(result), lamp_charts.group_plot(result)]
     small = small if shown is None else [lamp_charts.distribution_plot(curve, shown), *small]
@@ -215,8 +213,8 @@ def document(result: LampOptimisation, shown: int | None, due: Sequence[Due] = (
         gallery(tr("How the best policy changes"), small, 300),
         control_table(result),
     ]
-    if due:
-        blocks += [PageBreak(), due_table(due)]
+    if result.due:
+        blocks += [PageBreak(), due_table(result.due)]
     return Document(
         tr("Lamp policies"),
         subject(result),

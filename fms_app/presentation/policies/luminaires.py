@@ -4,28 +4,31 @@ from collections.abc import Sequence
 
 from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
-from fms_app.language import listed, tr, trn
+from fms_app.language import tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
 from fms_app.presentation.policies import confidence as confidence_view
 from fms_app.presentation.policies import curve_charts
 from fms_app.presentation.policies.curve_facts import curve_facts
+from fms_app.services.models.library import Library
 from fms_app.services.policies.adoption import Adoption
-from fms_app.services.policies.luminaires import Basis, Optimisation
+from fms_app.services.policies.luminaires import Optimisation
 from fms_app.services.settings.sections import Search
+from fms_app.services.tubes.selected import tube_names
+from fms_app.services.tubes.tube import Tube
 
-_ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_DOUBT = 9, 5
+_ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_BANDS = 9, 5
 
 
 def headline(result: Optimisation, shown: int | None) -> str:
-    overall, kind = result.overall, result.settings.selection.kind
-    first = opening(result.settings.search, kind, shown, overall.place, overall.within)
+    overall, kind = result.overall, result.selected.kind
+    first = opening(result.search, kind, shown, overall.place, overall.within)
     if shown is None:
         return first
-    if result.settings.search.cautious and overall.assurance and shown == overall.place:
-        confidence = wording.limit_percent(result.settings.search.confidence)
+    if result.search.cautious and overall.confidence and shown == overall.place:
+        confidence = wording.limit_percent(result.search.confidence)
         first = wording.sentences(tr("Choosing with {confidence} confidence.", confidence=confidence), first)
-    policy = wording.policy_sentence(overall.curve.policies[shown], result.methods, result.grades, kind)
+    policy = wording.policy_sentence(overall.curve.policies[shown], result.methods, result.selected.grades, kind)
     return wording.sentences(first, policy, confidence_view.policy_sentence(result, shown))
 
 
@@ -46,7 +49,7 @@ def opening(search: Search, kind: str, shown: int | None, best: int | None, with
 
 def figures(result: Optimisation, shown: int) -> Figures:
     outcome, practice = result.overall.curve.outcome(shown), result.overall.practice
-    each = tr("Cost per {asset} a year", asset=wording.noun(result.settings.selection.kind))
+    each = tr("Cost per {asset} a year", asset=wording.noun(result.selected.kind))
     own = []
     if len(result.tubes) > 1 and result.overall.place is not None:
         own = [(tr("Best for each tube"), _budget_and_risk(result.own_best.yearly_budget, result.own_best.risk))]
@@ -63,9 +66,9 @@ def figures(result: Optimisation, shown: int) -> Figures:
 
 def cautions(result: Optimisation, shown: int | None) -> list[str]:
     texts = list(result.warnings)
-    if shown is not None and len(result.tubes) > 1 and result.settings.search.risk_limit is not None:
-        limit = result.settings.search.risk_limit
-        if over := sum(each.choice.curve.risk[shown] > limit + 1e-11 for each in result.tubes):
+    if shown is not None and len(result.tubes) > 1 and result.search.risk_limit is not None:
+        limit = result.search.risk_limit
+        if over := sum(each.curve.risk[shown] > limit + 1e-11 for each in result.by_tube.values()):
             texts.append(
                 tr("The risk is the mean of the tubes; {over} of them would be above the limit.", over=int(over))
             )
@@ -90,7 +93,7 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
     social = tr("Cost each includes social cost, which the budget does not pay.") * bool(curve.social.any())
     note = wording.sentences(note, social, _statutory_note([curve.policies[place] for place in places]))
     columns = [Column(tr("No."), "d"), *_columns(result)]
-    if (known := result.overall.assurance) and known.chance is not None:
+    if (known := result.overall.confidence) and known.chance is not None:
         columns.append(Column(tr("Meets the limit"), ".0%"))
         rows = [[*row, float(known.chance[place])] for row, place in zip(rows, places, strict=True)]
     return Table(tr("Efficient policies"), columns, rows, marked, note, places)
@@ -110,7 +113,7 @@ def costs_table(result: Optimisation, shown: int) -> Table:
     columns = [
         Column(tr("Item")),
         Column(tr("Jobs a year"), ",.1f"),
-        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.selected.kind)), ",.0f"),
         wording.budget_column(tr("A year")),
         wording.budget_column(tr("Present practice")),
     ]
@@ -119,17 +122,14 @@ def costs_table(result: Optimisation, shown: int) -> Table:
         scale = outcome.assets
         return [name, jobs and jobs * scale, cost, cost * scale / 1000, present * scale / 1000]
 
-    names = [*(method.name for method in result.methods), "replacement"]
-    rows = [
-        row(wording.capitalised(wording.work_name(name)), cost, present, jobs)
-        for name, cost, present, jobs in zip(names, outcome.works, practice.works, outcome.jobs, strict=True)
-        if cost or present or jobs
-    ]
-    rows += [
-        row(tr("Inspection"), outcome.inspection, practice.inspection),
-        row(tr("Traffic control"), outcome.traffic_control, practice.traffic_control),
-        row(tr("Budget"), outcome.cost - outcome.social, practice.cost - practice.social),
-    ]
+    rows = []
+    for (item, events, cost), (_, _, present) in zip(outcome.lines, practice.lines, strict=True):
+        name = wording.capitalised(wording.work_name(item.method)) if item.method else wording.cost_name(item.name)
+        if item.per in ("visit", "closure"):
+            rows.append(row(name, cost, present))
+        elif cost or present or events:
+            rows.append(row(name, cost, present, events))
+    rows.append(row(tr("Budget"), outcome.cost - outcome.social, practice.cost - practice.social))
     totals = {len(rows) - 1}
     if outcome.social or practice.social:
         rows += [row(tr("Social cost"), outcome.social, practice.social), row(tr("Total"), outcome.cost, practice.cost)]
@@ -139,7 +139,7 @@ def costs_table(result: Optimisation, shown: int) -> Table:
 
 
 def tubes_table(result: Optimisation) -> Table:
-    kind = result.settings.selection.kind
+    kind = result.selected.kind
     columns = [
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
@@ -147,47 +147,25 @@ def tubes_table(result: Optimisation) -> Table:
         Column(tr("State")),
     ]
     rows, outcomes = [], []
-    for each in result.tubes:
-        if (outcome := each.choice.chosen or each.choice.nearest) is not None:
-            state = tr("adopted") if each.site.adopted == outcome.policy else None
-            rows.append(
-                [
-                    each.site.name,
-                    each.costs.assets,
-                    *_cells(outcome),
-                    state if each.choice.within else tr("over the limit"),
-                ]
-            )
+    for tube, choice in result.by_tube.items():
+        if outcome := choice.picked:
+            state = adopted_mark(tube, outcome) if choice.within else tr("over the limit")
+            rows.append([tube.name, tube.assets, *_cells(outcome), state])
             outcomes.append(outcome)
     marked: frozenset[int] = frozenset()
     if len(outcomes) > 1:
         total = result.own_best
-        rows.append(
-            [
-                tr("Total"),
-                total.assets,
-                None,
-                None,
-                None,
-                None,
-                total.risk,
-                total.cost,
-                total.yearly_budget / 1000,
-                None,
-            ]
-        )
+        rows.append([tr("Total"), total.assets, *[None] * 4, total.risk, total.cost, total.yearly_budget / 1000, None])
         marked = frozenset({len(rows) - 1})
     return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
 
 
-def adoption_text(adoption: Adoption | None) -> str:
+def adoption_text(adoption: Adoption[Optimisation] | None) -> str:
     if adoption is None:
         return tr("Every tube has a policy.")
     done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
-    unmet = tr("No policy is within the limit for: {tubes}.", tubes=listed([site.name for site in adoption.unmet], 5))
-    return wording.sentences(
-        done, unmet if adoption.unmet else "", *adoption.result.warnings[: bool(adoption.result.skipped)]
-    )
+    unmet = tr("No policy is within the limit for: {tubes}.", tubes=tube_names(adoption.unmet))
+    return wording.sentences(done, unmet if adoption.unmet else "", *adoption.result.selected.left_out())
 
 
 def point_text(outcome: Outcome) -> str:
@@ -199,23 +177,27 @@ def point_text(outcome: Outcome) -> str:
     )
 
 
-def own_model_name(basis: Basis) -> str:
-    names = {basis.library.name_for(site.tube.id) for site in basis.sites if site.tube}
+def adopted_mark(tube: Tube, outcome: Outcome) -> str | None:
+    return tr("adopted") if tube.adopted and tube.adopted.policy == outcome.policy else None
+
+
+def own_model_name(library: Library, tubes: Sequence[Tube]) -> str:
+    names = {library.name_for(tube.id) for tube in tubes}
     if len(names) != 1 or "" in names:
         return tr("Each tube's own")
-    return tr("Assigned: {name}", name=wording.model_name(basis.library.find(names.pop())))
+    return tr("Assigned: {name}", name=wording.model_name(library.find(names.pop())))
 
 
 def subject(result: Optimisation) -> str:
     if len(result.tubes) == 1:
-        return result.name
-    return tr("{name}: one policy for {count} tubes", name=result.name, count=len(result.tubes))
+        return result.selected.name
+    return tr("{name}: one policy for {count} tubes", name=result.selected.name, count=len(result.tubes))
 
 
 def document(result: Optimisation, shown: int | None) -> Document:
     """The first page stands alone."""
     efficient = efficient_table(result, shown)
-    most = _ROWS_BESIDE_DOUBT if result.drawn else _ROWS_ON_FIRST_PAGE
+    most = _ROWS_BESIDE_BANDS if result.drawn else _ROWS_ON_FIRST_PAGE
     is_long = len(efficient.rows) > most
     blocks: list[Block] = [
         Paragraph(headline(result, shown), "lead"),
@@ -244,7 +226,7 @@ def _columns(result: Optimisation) -> list[Column]:
         Column(tr("Cycle (years)"), "d"),
         Column(tr("Repairs")),
         Column(tr("Risk"), ".2%"),
-        Column(tr("Cost each (yen/year)", asset=wording.noun(result.settings.selection.kind)), ",.0f"),
+        Column(tr("Cost each (yen/year)", asset=wording.noun(result.selected.kind)), ",.0f"),
         wording.budget_column(tr("Budget a year")),
     ]
 

@@ -7,8 +7,6 @@ import numpy as np
 from fms_app.core.arrays import Floats
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
-from fms_app.presentation.budgets import simulation as simulation_view
-from fms_app.presentation.budgets import simulation_charts
 from fms_app.presentation.content import (
     Axis,
     Block,
@@ -24,7 +22,7 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.presentation.policies.curve_facts import curve_facts
-from fms_app.services.budgets.simulation import MARGIN
+from fms_app.presentation.policies.luminaires import adopted_mark
 from fms_app.services.policies.network import Network
 
 
@@ -56,7 +54,7 @@ def curve_plot(network: Network) -> Plot:
     bottom = min(*focus, budgets[risks <= right].min())
     margin = 0.08 * (top - bottom) + 0.01 * top or 1
     x = Axis(
-        tr("Risk: share found in grade {worst}", worst=wording.grade_names(network.curves.grades)[-1]),
+        tr("Risk: share found in grade {worst}", worst=wording.grade_names(network.curves.selected.grades)[-1]),
         0,
         min(right, 1.02),
         True,
@@ -93,7 +91,7 @@ def curve_plot(network: Network) -> Plot:
 
 
 def tubes_table(network: Network) -> Table:
-    kind, total = network.curves.settings.selection.kind, network.total
+    kind, total = network.curves.selected.kind, network.total
     columns = [
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
@@ -104,14 +102,12 @@ def tubes_table(network: Network) -> Table:
     ]
     rows: list[list[object]] = [
         [
-            *(
-                tube.site.name,
-                each.assets,
-                wording.short_policy_name(each.policy),
-                each.risk,
-                each.yearly_budget / 1000,
-            ),
-            tr("adopted") if tube.site.adopted == each.policy else None,
+            tube.name,
+            each.assets,
+            wording.short_policy_name(each.policy),
+            each.risk,
+            each.yearly_budget / 1000,
+            adopted_mark(tube, each),
         ]
         for tube, each in zip(network.curves.tubes, network.outcomes, strict=True)
     ]
@@ -131,7 +127,7 @@ def facts(network: Network) -> Facts:
 
 
 def document(network: Network) -> Document:
-    total, practice, course = network.total, network.curves.overall.practice, network.simulation
+    total, practice = network.total, network.curves.overall.practice
     present = tr(
         "{name} ({detail})", name=wording.budget(practice.yearly_budget), detail=wording.percent(practice.risk)
     )
@@ -142,22 +138,7 @@ def document(network: Network) -> Document:
     ]
     blocks: list[Block] = [Paragraph(headline(network), "lead"), Figures(figures)]
     blocks += [*(Paragraph(text, "warning") for text in network.warnings), curve_plot(network), tubes_table(network)]
-    if course:
-        run = course.runs[0]
-        if run.group.worst_found > total.risk + MARGIN:
-            text = tr(
-                "That is a long-run mean. From today's condition, with that sum each year and no carrying over, the "
-                "risk averages {found}.",
-                found=wording.percent(run.group.worst_found),
-            )
-            blocks.insert(2, Paragraph(text, "warning"))
-        blocks += [
-            Paragraph(simulation_view.headline(course, run, run.group)),
-            replace(simulation_charts.budgets_plot(course, after_work=False), title=tr("From today's condition")),
-            simulation_charts.plots(course, run.group, run.scenario)[2],
-            simulation_view.budgets_table(course),
-        ]
-    return Document(tr("Sharing a budget among tubes"), network.curves.name, [*blocks, facts(network)])
+    return Document(tr("Sharing a budget among tubes"), network.curves.selected.name, [*blocks, facts(network)])
 
 
 def _gain(network: Network) -> str:

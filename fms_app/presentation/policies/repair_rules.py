@@ -21,14 +21,13 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.services.policies.repair_rules import RepairRules
-from fms_app.services.prices import still_published
 
 
 def headline(result: RepairRules) -> str:
     average, discounted = result.average, result.discounted
     words = {
-        "rate": wording.limit_percent(result.settings.search.discount_rate),
-        "asset": wording.noun(result.settings.selection.kind),
+        "rate": wording.limit_percent(result.search.discount_rate),
+        "asset": wording.noun(result.prices.kind),
     }
     first = tr(
         "The rule of least average cost is {repairs}, at {cost} per {asset} a year.",
@@ -48,7 +47,7 @@ def headline(result: RepairRules) -> str:
 
 
 def rate_plot(result: RepairRules) -> Plot:
-    rate, costs = result.settings.search.discount_rate, [outcome.cost for _, _, outcome in result.ranges]
+    rate, costs = result.search.discount_rate, [outcome.cost for _, _, outcome in result.ranges]
     line = Series(
         "", np.ravel([each[:2] for each in result.ranges]), np.repeat(costs, 2), Style(colours.ACCENT, "solid", 2.2)
     )
@@ -94,14 +93,14 @@ def rates_table(result: RepairRules) -> Table:
     marked = frozenset(row for row, (_, _, each) in enumerate(result.ranges) if each.rule == result.discounted.rule)
     note = tr(
         "Present values are for a new asset, at {rate}.",
-        rate=wording.limit_percent(result.settings.search.discount_rate),
+        rate=wording.limit_percent(result.search.discount_rate),
     )
     return Table(tr("Where the rule changes"), columns, rows, marked, note)
 
 
 def facts(result: RepairRules) -> Facts:
-    settings, published = result.settings, still_published(result.settings)
-    prices = {"replacement": ("replacement", settings.costs.replacement)}
+    published = result.prices.published
+    prices = {"replacement": ("replacement", result.prices.costs.replacement)}
     prices |= {f"repairs.{each.name}": (each.name, each.cost) for each in result.methods}
     texts = [
         f"{wording.work_name(name)} {_yen(result, price)}{'†' * (key in published)}"
@@ -110,18 +109,18 @@ def facts(result: RepairRules) -> Facts:
     meaning = tr(
         "Assets are inspected {every}, repairs may be repeated without limit, and the worst grade is always replaced. "
         "Costs are for works alone. The yearly cost is the steady one, which is what a large stock pays.",
-        every=wording.every(settings.search.interval),
+        every=wording.every(result.search.interval),
     )
     items = [(tr("Model"), wording.model_description(result.named)), (tr("Prices"), wording.prices_sentence(texts))]
     return Facts(tr("Assumptions"), [*items, (tr("Meaning"), meaning)])
 
 
 def document(result: RepairRules) -> Document:
-    assets, figures = result.settings.tube.assets or len(result.records.assets), []
+    assets, figures = result.assets, []
     for title, outcome in ((tr("By average cost"), result.average), (tr("By present value"), result.discounted)):
         figures.append((title, tr("{budget} a year", budget=_yen(result, outcome.cost))))
     if assets:
-        title = tr("Difference for {assets}", assets=wording.counted(assets, result.settings.selection.kind))
+        title = tr("Difference for {assets}", assets=wording.counted(assets, result.prices.kind))
         figures.append(
             (
                 title,
@@ -147,4 +146,4 @@ def _yen(result: RepairRules, amount: float) -> str:
 
 
 def _cost_title(result: RepairRules) -> str:
-    return tr("Cost (yen per {asset} a year)", asset=wording.noun(result.settings.selection.kind))
+    return tr("Cost (yen per {asset} a year)", asset=wording.noun(result.prices.kind))

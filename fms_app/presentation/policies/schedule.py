@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 from fms_app.language import in_context, listed, tr, trn
 from fms_app.presentation import wording
@@ -12,6 +13,7 @@ from fms_app.presentation.deterioration.charts import gallery
 from fms_app.presentation.policies import schedule_charts as charts
 from fms_app.presentation.policies.lamps import mean_tube_name
 from fms_app.services import published
+from fms_app.services.policies.adoption import Adoption
 from fms_app.services.policies.schedule import ScheduleChoice, ScheduleOptimisation
 
 
@@ -59,7 +61,7 @@ def figures(result: ScheduleOptimisation) -> Figures:
         [
             (
                 tr("Every tube at its best") if many else tr("The tube a year"),
-                wording.budget(sum(each.best.annual_equivalent * each.place.assets for each in result.tubes)),
+                wording.budget(sum(each.best.annual_equivalent * each.tube.assets for each in result.tubes)),
             ),
             (
                 tr("Saving against a constant interval"),
@@ -76,7 +78,7 @@ def cautions(result: ScheduleOptimisation) -> list[str]:
     text = tr(
         "The renewal is already overdue in: {tubes}. To see the visits after it, enter its planned day as the last "
         "renewal.",
-        tubes=listed([each.place.name for each in late], 3),
+        tubes=listed([each.tube.name for each in late], 3),
     )
     return result.warnings + [text] * bool(late)
 
@@ -118,7 +120,7 @@ def visits_table(choice: ScheduleChoice) -> Table:
 
 
 def costs_table(choice: ScheduleChoice) -> Table:
-    best, assets = choice.best, choice.place.assets
+    best, assets = choice.best, choice.tube.assets
     compared = [best, *([choice.constants[choice.best_gap]] if choice.best_gap else [])]
     columns = [
         Column(tr("Item")),
@@ -182,7 +184,7 @@ def tubes_table(result: ScheduleOptimisation) -> Table:
         best, days = each.best, [day for years in each.best.visits.tolist() if (day := each.day(years))]
         state = tr("adopted") if each.adopted else "" if each.within else tr("over the limit")
         cells = [best.cycle, best.ballast_cycle, rule_name(best.body_rule), len(best.visits), next_visit(days)]
-        rows.append([each.place.name, *cells, best.annual_equivalent * each.place.assets / 1000, state])
+        rows.append([each.tube.name, *cells, best.annual_equivalent * each.tube.assets / 1000, state])
     return Table(tr("Best for each tube"), [*summary_columns(), Column("")], rows)
 
 
@@ -195,12 +197,8 @@ def next_visit(days: Sequence[date]) -> str | None:
 
 
 def facts(result: ScheduleOptimisation) -> Facts:
-    settings, search, system, default = (
-        result.settings,
-        result.overall.search,
-        result.overall.best.system,
-        published.schedule(),
-    )
+    asked, search, system = result.inputs.search, result.overall.search, result.overall.best.system
+    default = published.schedule()
     prices = [
         (tr("lamp"), system.lamp_price, default.lamp.replacement),
         (tr("ballast"), system.ballast_price, default.ballast.replacement),
@@ -217,8 +215,8 @@ def facts(result: ScheduleOptimisation) -> Facts:
         search.step,
         gap=search.longest_gap,
         cycles=ranges(search.cycles),
-        lamps=wording.limit_percent(settings.search.lamp_risk_limit),
-        bodies=wording.limit_percent(settings.search.body_risk_limit),
+        lamps=wording.limit_percent(asked.lamp_risk_limit),
+        bodies=wording.limit_percent(asked.body_risk_limit),
     )
     meaning = tr(
         "Everything is new at the start. Risks are the highest expected shares found at a visit. "
@@ -266,11 +264,10 @@ def document(result: ScheduleOptimisation) -> Document:
         constants_table(choice),
         facts(result),
     ]
-    return Document(tr("Lighting schedule"), mean_tube_name(result.name, len(result.tubes)), blocks)
+    return Document(tr("Lighting schedule"), mean_tube_name(result.selected.name, len(result.tubes)), blocks)
 
 
-def adoption_text(adopted: int, selected: int) -> str:
-    done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", adopted)
-    return wording.sentences(
-        done, tr("Tubes with none within the limit: {count}.", count=selected - adopted) * (selected > adopted)
-    )
+def adoption_text(adoption: Adoption[Any]) -> str:
+    done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
+    unmet = len(adoption.unmet)
+    return wording.sentences(done, tr("Tubes with none within the limit: {count}.", count=unmet) * bool(unmet))

@@ -8,9 +8,10 @@ from typing import Any, Literal
 
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.services.models.staleness import RECORD_CHANGES
 from fms_app.services.records import read_records
+from fms_app.services.runs import RECORD_CHANGES, Json
 from fms_app.services.settings.files import parse_settings
+from fms_app.services.settings.whole import Settings
 from fms_app.store import runs
 from fms_app.store.database import Connection, Database
 from fms_app.store.runs import Run
@@ -25,37 +26,47 @@ _LONGEST_LIST = 12
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """`pages` is its printed form, if it had one."""
+    """A run with its stored result, its printed `pages` if it had any, and whether its `records` still stand."""
 
     run: Run
-    result: dict[str, Any]
+    result: Json
     pages: bytes | None
     records: Standing
 
     @property
-    def values(self) -> dict[str, Any]:
+    def values(self) -> Json:
         """Its results by dotted key, less the long lists."""
         return dict(_flat(self.result))
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Json:
+        """Its settings by dotted key."""
         return dict(_flat(tomllib.loads(self.run.settings), most=1000))
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def run_settings(self) -> Settings:
+        """The settings that repeat it."""
+        return parse_settings(self.run.settings)
+
+    def to_json(self) -> Json:
+        """The run with its result."""
         return run_json(self.run) | {"result": self.result, "records": self.records}
 
 
-def run_json(run: Run) -> dict[str, Any]:
+def run_json(run: Run) -> Json:
+    """A run's number, time, user, action, subject, version, fingerprint and settings."""
     values = run._asdict() | {"time": run.time.replace(tzinfo=UTC).isoformat(timespec="seconds")}
     return {"user" if key == "user_name" else key: value for key, value in values.items()}
 
 
 def list_runs(database: Database, search: str = "", most: int | None = None) -> list[Run]:
+    """The newest runs that have all these words in their user, action or subject."""
     with database.read() as connection:
         return runs.load(connection, None, search.split(), most)
 
 
 def find_run(database: Database, run_id: int) -> Stored:
+    """One run by its number."""
     with database.read() as connection:
         for run in runs.load(connection, [run_id]):
             return Stored(
@@ -64,14 +75,8 @@ def find_run(database: Database, run_id: int) -> Stored:
     raise InputError(tr("There is no run {run}. `fms history` lists them.", run=run_id))
 
 
-def keep_pages(database: Database, pages: bytes) -> None:
-    """With the analysis that this thread has just stored."""
-    if database.newest_run:
-        with database.write("viewer") as connection:
-            runs.keep_pages(connection, database.newest_run, pages)
-
-
-def differences(first: dict[str, Any], second: dict[str, Any]) -> list[tuple[str, Any, Any]]:
+def differences(first: Json, second: Json) -> list[tuple[str, Any, Any]]:
+    """The keys whose values differ, each with its two values."""
     return [(key, first.get(key), second.get(key)) for key in first | second if first.get(key) != second.get(key)]
 
 

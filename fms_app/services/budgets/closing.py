@@ -4,28 +4,33 @@ from dataclasses import replace
 
 from fms_app.importing.vocabulary.words import REPLACEMENT
 from fms_app.progress import Progress, unwatched
+from fms_app.services.budgets.first_year import FirstYear
 from fms_app.services.budgets.five_year import Draft, draft_plan
-from fms_app.services.budgets.plans import Pins, Terms
-from fms_app.services.budgets.tube_year import TubeYear
+from fms_app.services.budgets.plans import Terms
 from fms_app.services.budgets.work_list import WorkList
+from fms_app.store.decisions.plans import Pins
 
 
 def draft_closing(works: WorkList, progress: Progress = unwatched) -> Draft:
-    """The version that saving closes the year with. Unfinished jobs need no list, since the records still show them."""
-    basis, year = works.basis, works.year
-    replaced = {job.tube for job in works.jobs if job.state == "done" and job.work == REPLACEMENT}
+    """The version whose saving closes the open year.
+
+    Unfinished jobs need no list, since the records still show them.
+    """
+    terms, year = works.plan.terms, works.year
     unfinished = {job.tube for job in works.jobs if job.renewal}
 
-    def carried(tube: TubeYear) -> Pins:
-        pins = basis.terms.pins.get(tube.member.tube.id, Pins())
-        missed = year in pins.visits and not tube.seen
-        visits = tuple(sorted({*(each for each in pins.visits if each > year), *[year + 1] * missed}))
-        if tube.renewal == year and tube not in replaced:  # not begun, so it is due again
+    def carried(each: FirstYear) -> Pins:
+        pins, renewing = each.tube.pins, each.dates.renewal == year
+        missed = year in pins.visits and not each.dates.visited
+        visits = tuple(sorted({*(pin for pin in pins.visits if pin > year), *[year + 1] * missed}))
+        if renewing and not any(job.work.work == REPLACEMENT for job in each.done):  # not begun, so it is due again
             return Pins(visits, pins.renewal and year + 1, pins.renewal_begun)
         return Pins(
-            visits, None if tube.renewal == year else pins.renewal, tube.renewing_since if tube in unfinished else None
+            visits, None if renewing else pins.renewal, each.renewing_since if each.tube in unfinished else None
         )
 
-    budget = basis.terms.budget and (basis.terms.budget[1:] or basis.terms.budget)
-    draft = draft_plan(basis, Terms(year + 1, budget, {t.member.tube.id: carried(t) for t in works.tubes}), progress)
-    return replace(draft, version=draft.version.model_copy(update={"closed": works.account()}))
+    budget = terms.budget and (terms.budget[1:] or terms.budget)
+    draft = draft_plan(
+        works.plan, Terms(year + 1, budget, {each.tube.id: carried(each) for each in works.tubes}), progress
+    )
+    return replace(draft, version=draft.version.model_copy(update={"closed": works.account}))

@@ -1,30 +1,31 @@
 """Everything that the budget meeting's report says of a group."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from fms_app.core.budgets.least_budget import round_up, sufficient_budget
 from fms_app.core.budgets.simulation import simulate
-from fms_app.core.policies.confidence import BAND, DRAWS
-from fms_app.core.policies.curve import Outcome
-from fms_app.core.policies.luminaires import evaluate
+from fms_app.core.policies.confidence import BAND, DRAWS, drawn_curves
+from fms_app.core.policies.curve import Outcome, Total
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
+from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
 from fms_app.services.budgets.simulation import (
     MARGIN,
     Simulation,
     budget_json,
+    long_run,
     run_simulation,
     scenario_of,
     summary_json,
 )
-from fms_app.services.budgets.starts import Setup, load_setup
 from fms_app.services.inventory.overview import Overview, flagged, overview
 from fms_app.services.policies.adopted_lighting import AdoptedLighting, adopted_lighting
-from fms_app.services.policies.luminaires import Optimisation, Total, drawn_curves, load_basis, optimise, with_doubt
+from fms_app.services.policies.luminaires import Optimisation, optimise, with_uncertainty
+from fms_app.services.runs import Json, RunRecord
+from fms_app.services.settings.sections import PolicySettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 
@@ -33,11 +34,12 @@ _FEW_JOBS = 0.01  # for each asset
 
 
 @dataclass(frozen=True)
-class Sureness:
-    """The adopted policies' long-run risk, given doubt about the models.
+class RiskConfidence:
+    """How far the adopted policies' long-run risk can be trusted: `risk` is its 5–95 % band, given the models'
+    uncertainty.
 
     Where they were chosen within one risk `limit`, `chance` is that of their mean risk meeting it, and `sure_budget`
-    is what it costs for every tube to meet it with `confidence`.
+    the yen a year for every tube to meet it with `confidence`.
     """
 
     risk: tuple[float, float]
@@ -49,7 +51,9 @@ class Sureness:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """The runs of `simulation` are the budget asked for, then each of `CUTS`. `adopted` is by tube, in the long run."""
+    """What the budget meeting is told. The runs of `simulation` are the budget asked for, then each of `CUTS`;
+    `adopted` is each tube's policy in the long run.
+    """
 
     overview: Overview
     curves: Optimisation
@@ -57,10 +61,11 @@ class Report:
     simulation: Simulation
     budget_assumed: bool
     lighting: AdoptedLighting
-    sureness: Sureness | None
+    confidence: RiskConfidence | None
 
     @property
     def adopted_total(self) -> Total:
+        """The adopted policies together, in the long run."""
         return Total.of(self.adopted)
 
     @property
@@ -70,7 +75,8 @@ class Report:
         waiting = course.deferred.mean[:, -1] > max(1, _FEW_JOBS * course.assets)
         return int(np.append(waiting, False).argmin())
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """Today's grades, the budget, and a summary of it and of each cut."""
         main, *cut = self.simulation.runs
         return {
             "grades": self.overview.to_json()["grades"],
@@ -80,30 +86,36 @@ class Report:
                 {"cut": share, "budget": budget_json(run.scenario), "summary": summary_json(run.group)}
                 for share, run in zip(CUTS, cut, strict=True)
             ],
-            "sureness": self.sureness and asdict(self.sureness),
+            "sureness": self.confidence and asdict(self.confidence),
             "warnings": self.simulation.warnings,
         }
 
+    def record(self) -> RunRecord:
+        """What the history keeps: its simulation, with the budget that it asked for."""
+        return replace(self.simulation.record(), action="report")
+
 
 def make_report(database: Database, given: Settings, progress: Progress = unwatched) -> Report:
-    """With no budget given, it asks for one that does within `MARGIN` as well as unlimited money.
+    """Simulate a budget and its cuts, beside the tubes' condition and curves.
 
-    Of several allocation periods it takes the longest that holds, or else the shortest.
+    With no budget given, it asks for the least that does within `MARGIN` as well as unlimited money. Of several
+    allocation periods it takes the longest that holds, or else the shortest.
     """
-    setup = load_setup(database, given)
-    if given.simulation.doubt is None and any(tube.named.spread for tube in setup.tubes):
-        setup = load_setup(database, Settings.model_validate({"simulation": {"doubt": True}}).over(given))
-    if not setup.records.tubes:
+    selected, settings = load_to_simulate(database, given)
+    uncertain = settings.simulation.doubt is None and any(tube.model.spread for tube in selected.tubes)
+    setup = set_up(
+        selected, settings.simulation.model_copy(update={"compare": ()} | ({"doubt": True} if uncertain else {}))
+    )
+    if not selected.places:
         raise InputError(tr("A report is for tubes of the inventory. Select a group (--group)."))
-    setup = _asking(setup, compare=())
-    if len(periods := setup.settings.simulation.reserve or ()) > 1:
+    if len(periods := setup.asked.reserve or ()) > 1:
         holding = run_simulation(setup, part(progress, 0, 0.5)).longest_holding
-        setup = _asking(setup, reserve=(holding or min(periods),))
-    asked = setup.settings.simulation
+        setup = setup.asking(reserve=(holding or min(periods),))
+    asked = setup.asked
     assumed = asked.budget is None and asked.least_budget is None and asked.reserve is None
     if assumed:
-        needs = sufficient_budget(setup.plans, scenario_of(setup), MARGIN, part(progress, 0, 0.6))
-        setup = _asking(setup, budget=round_up(max(needs, *(plan.visit_cost for plan in setup.plans))))
+        needs = sufficient_budget(setup.starts, scenario_of(setup), MARGIN, part(progress, 0, 0.6))
+        setup = setup.asking(budget=round_up(max(needs, *(start.visit_cost for start in setup.starts))))
     main = run_simulation(setup, part(progress, 0.6 * assumed, 0.7))
     scenario = main.runs[0].scenario
     if scenario.budget is None or (main.least and main.least.budget is None):
@@ -115,51 +127,36 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         raise InputError(message)
     cuts = [
         simulate(
-            setup.plans,
+            setup.starts,
             replace(scenario, budget=tuple(round(each * (1 - cut), 6) for each in scenario.budget)),
             part(progress, 0.7 + 0.1 * n, 0.8 + 0.1 * n),
         )
         for n, cut in enumerate(CUTS)
     ]
     clocks = [tube.repair_clock for tube in setup.tubes]
-    search = {"repair_clock": max(clocks, key=clocks.count), "risk_limit": None, "cautious": False}
-    searched = Settings.model_validate({"search": search}).over(given)
-    curves = with_doubt(optimise(load_basis(database, searched), searched), part(progress, 0.9, 1))
-    adopted = [
-        evaluate(tube.named.model, tube.repair_clock, tube.plan.space.methods, (tube.plan.policy,), each.costs).outcome(
-            0
-        )
-        for tube, each in zip(setup.tubes, curves.tubes, strict=True)
-    ]
+    search = settings.search.without_limit().model_copy(update={"repair_clock": max(clocks, key=clocks.count)})
+    curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.9, 1))
     return Report(
-        flagged(database, overview(setup.records)),
+        flagged(database, overview(selected.records)),
         curves,
-        adopted,
+        list(map(long_run, setup.tubes)),
         replace(main, runs=[*main.runs, *cuts]),
         assumed,
-        adopted_lighting(database, setup.records.tubes),
-        _sureness(setup, curves) if curves.has_doubt else None,
+        adopted_lighting(database, setup.tubes),
+        _confidence(setup, curves, settings.practice) if curves.is_uncertain else None,
     )
 
 
-def _sureness(setup: Setup, curves: Optimisation) -> Sureness:
-    risks = np.zeros(DRAWS)
-    for tube, each in zip(setup.tubes, curves.tubes, strict=True):
-        plan = tube.plan
-        drawn = drawn_curves(tube.named, tube.repair_clock, plan.space.methods, (plan.policy,), each.costs)
-        risks += drawn.risk[:, 0] * each.costs.assets / curves.overall.curve.assets
-    band, search = tuple(np.quantile(risks, BAND).tolist()), curves.settings.search
-    limits = {
-        t.member.adopted.settings.search.risk_limit if t.member and t.member.adopted else None for t in setup.tubes
-    }
+def _confidence(setup: Setup, curves: Optimisation, practice: PolicySettings | None) -> RiskConfidence:
+    risks, search = np.zeros(DRAWS), curves.search
+    for tube, start in zip(setup.tubes, setup.starts, strict=True):
+        model = tube.model.uncertainty or tube.model.model
+        drawn = drawn_curves(model, tube.repair_clock, tube.methods, (start.policy,), tube.costs)
+        risks += drawn.risk[:, 0] * tube.assets / curves.overall.curve.assets
+    band = tuple(np.quantile(risks, BAND).tolist())
+    limits = {tube.adopted.settings.search.risk_limit if tube.adopted else None for tube in setup.tubes}
     if len(limits) > 1 or (limit := limits.pop()) is None:
-        return Sureness(band, search.confidence)
-    cautious = Settings.model_validate({"search": {"risk_limit": limit, "cautious": True}}).over(curves.settings)
-    sure = optimise(curves.basis, cautious)
-    budget = sure.own_best.yearly_budget if all(each.choice.within for each in sure.tubes) else None
-    return Sureness(band, search.confidence, limit, float((risks <= limit).mean()), budget)
-
-
-def _asking(setup: Setup, **changes: Any) -> Setup:
-    simulation = setup.settings.simulation.model_copy(update=changes)
-    return replace(setup, settings=setup.settings.model_copy(update={"simulation": simulation}))
+        return RiskConfidence(band, search.confidence)
+    sure = optimise(curves.selected, search.model_copy(update={"risk_limit": limit, "cautious": True}), practice)
+    budget = sure.own_best.yearly_budget if all(each.within for each in sure.by_tube.values()) else None
+    return RiskConfidence(band, search.confidence, limit, float((risks <= limit).mean()), budget)

@@ -1,11 +1,15 @@
-"""A plan's figures in the form in which each version keeps them."""
+"""A plan's figures as each version stores them. Released databases hold these fields, so they may only gain ones with
+defaults.
+"""
 
 from datetime import date
-from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from fms_app.services.prices import PriceList
 from fms_app.services.records import Source
+from fms_app.services.runs import Json
+from fms_app.services.settings.files import parse_settings
 
 PLAN_YEARS = 5
 
@@ -15,7 +19,10 @@ class _Kept(BaseModel):
 
 
 class PlannedYear(_Kept):
-    """Means over sample paths. `found` and `left` are shares in the worst grade, before and after work."""
+    """One fiscal year of a tube or of the whole plan, as means over sample paths. Costs are yen, and jobs are counts.
+
+    `missed` visits could not be paid for. `found` and `left` are shares in the worst grade, before and after work.
+    """
 
     fiscal_year: int
     visits: float
@@ -31,6 +38,8 @@ class PlannedYear(_Kept):
 
 
 class PlannedTube(_Kept):
+    """One tube's five years, with the fiscal years that were pinned for it."""
+
     id: int
     name: str
     assets: int
@@ -53,24 +62,36 @@ class Spent(_Kept):
 
 
 class ClosedYear(_Kept):
+    """A fiscal year's account: plan against actual, tube by tube."""
+
     fiscal_year: int
     budget: float | None
     tubes: tuple[Spent, ...]
 
 
 class Grounds(_Kept):
-    """What a version rests on. Each of `models` is a name, an origin, a definition and some evidence."""
+    """The records, models and prices that a version rests on.
+
+    Each of `models` is the arguments of `NamedModel.saved`.
+    """
 
     kind: str
     source: Source
-    models: tuple[tuple[str, str, dict[str, Any], dict[str, Any]], ...]
+    models: tuple[tuple[str, str, Json, Json], ...]
     prices: str  # TOML
     repairs: tuple[str, ...]  # those in use
-    traffic_control: tuple[float, ...]
+    traffic_control: tuple[float, ...]  # the prices paid, which go by length
+
+    @property
+    def price_list(self) -> PriceList:
+        """The prices as they were."""
+        return PriceList.of(self.kind, parse_settings(self.prices))
 
 
 class Version(_Kept):
-    """`budget` is by year, and its last sum goes on. `closed` is the year whose closing made this version."""
+    """One version of a five-year plan. `budget` is yen by year, its last sum going on; `closed` is the year whose
+    closing made it.
+    """
 
     name: str
     number: int
@@ -86,7 +107,9 @@ class Version(_Kept):
 
     @property
     def first_year(self) -> int:
+        """The open fiscal year, which the work list is for."""
         return self.years[0].fiscal_year
 
     def budget_in(self, year: int) -> float | None:
+        """Yen for a fiscal year, or None if unlimited."""
         return self.budget[min(year - self.first_year, len(self.budget) - 1)] if self.budget else None

@@ -10,29 +10,24 @@ from fms_app.language import current_language, tr
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.plans import Terms, load_plan
 from fms_app.services.budgets.report import Report, make_report
-from fms_app.services.budgets.simulation import store_simulation
-from fms_app.services.demo import lamps as demo_lamps
-from fms_app.services.demo import office as demo_office
-from fms_app.services.deterioration.fitting.fits import FitReport
-from fms_app.services.deterioration.fitting.fits import fit as fit_model
+from fms_app.services.demo import lamps, office
+from fms_app.services.deterioration.fitting.fits import FitReport, fit
 from fms_app.services.deterioration.saved_models import save_model
 from fms_app.services.inventory.groups import divide
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.inventory.overview import Overview, overview
-from fms_app.services.policies.adoption import adopt
-from fms_app.services.policies.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
-from fms_app.services.policies.luminaires import Optimisation, load_basis, optimise
+from fms_app.services.inventory.overview import Overview
+from fms_app.services.policies.adoption import adopt_luminaires
+from fms_app.services.policies.lamps import adopt_lamps, optimise_lamps
+from fms_app.services.policies.luminaires import Optimisation, optimise_luminaires
 from fms_app.services.policies.schedule import adopt_schedule, optimise_schedule
-from fms_app.services.policies.schedule_inputs import load_schedule_basis
 from fms_app.services.prices import save_prices
-from fms_app.services.records import load_records
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database, open_database
 
 RISK_LIMIT = 0.15
-_SIMULATION = {"years": 20, "paths": 200, "budget": 50_000_000, "first_year": demo_office.LAST_YEAR + 1}
+_SIMULATION = {"years": 20, "paths": 200, "budget": 50_000_000, "first_year": office.LAST_YEAR + 1}
 # Made up, like the rest of this office.
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
@@ -42,6 +37,8 @@ _TRAFFIC = {
 
 @dataclass(frozen=True)
 class Demo:
+    """The demo's database and the results of each step of its job."""
+
     database: Database
     csv_file: Path
     overview: Overview
@@ -51,14 +48,16 @@ class Demo:
 
 
 def run_demo(folder: Path) -> Demo:
-    """Running it again keeps whatever a user has added to its database."""
+    """Import the made-up office into a database in `folder`, and do the whole job. A second run keeps what a user has
+    added.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(tr("{file} cannot be made. Choose another folder (--output).", file=folder)) from error
     csv_file = folder / f"made-up-inspections-{current_language()}.csv"
     lamps_file = folder / f"made-up-lamps-{current_language()}.csv"
-    for file, source in ((csv_file, demo_office), (lamps_file, demo_lamps)):
+    for file, source in ((csv_file, office), (lamps_file, lamps)):
         with replacing(file) as draft, draft.open("w", encoding="utf-8-sig", newline="") as stream:
             csv.writer(stream).writerows([source.COLUMNS, *source.demo_rows()])
     database = open_database(folder / f"demo-{current_language()}.db")
@@ -68,28 +67,21 @@ def run_demo(folder: Path) -> Demo:
     if imported.changes.tubes:
         save_prices(database, checked({"traffic": _TRAFFIC, "search": limit}))
     settings = checked(
-        {"selection": {"office": tr(demo_office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
+        {"selection": {"office": tr(office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
     )
-    records = load_records(database, settings.selection)
-    fit = fit_model(database, settings)
-    assert isinstance(fit, FitReport)
-    save_model(database, tr("Demo fit"), fit.named, store_run(database, fit.record()))
-    by_tunnel = checked({"fit": {"family": "markov", "by": "facility"}}).over(settings)
-    store_run(database, fit_model(database, by_tunnel).record())
-    optimisation = adopt(database, optimise(load_basis(database, settings), settings)).result
-    lit = checked(
-        {
-            "selection": {"office": tr(demo_office.OFFICE), "route": tr(demo_office.TUNNELS[-1].route)},
-            "search": {"risk_limit": RISK_LIMIT},
-        }
-    )
-    adopt_lamps(database, optimise_lamps(load_lamp_basis(database, lit), lit))
-    lit = checked({"selection": {"office": tr(demo_office.OFFICE), "facility": tr(demo_office.TUNNELS[7].name)}})
-    adopt_schedule(database, optimise_schedule(load_schedule_basis(database, lit), lit))
+    fitted = fit(database, settings)
+    assert isinstance(fitted, FitReport)
+    save_model(database, tr("Demo fit"), fitted.named, store_run(database, fitted.record()))
+    store_run(database, fit(database, checked({"fit": {"family": "markov", "by": "facility"}}).over(settings)).record())
+    optimisation = adopt_luminaires(database, optimise_luminaires(database, settings)).result
+    lit = checked({"selection": {"route": tr(office.TUNNELS[-1].route)}}).over(settings)
+    adopt_lamps(database, optimise_lamps(database, lit))
+    lit = checked({"selection": {"office": tr(office.OFFICE), "facility": tr(office.TUNNELS[7].name)}})
+    adopt_schedule(database, optimise_schedule(database, lit))
     divide(database, "route", settings.selection)
     [group] = divide(database, "office", settings.selection)
     report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
-    store_simulation(database, report.simulation, "report")
+    store_run(database, report.record())
     if not (plan := load_plan(database, Selection(group=group.name))).versions:
-        save_plan(database, draft_plan(plan, Terms(demo_office.LAST_YEAR + 1, (float(_SIMULATION["budget"]),), {})))
-    return Demo(database, csv_file, overview(records), fit, optimisation, report)
+        save_plan(database, draft_plan(plan, Terms(office.LAST_YEAR + 1, (float(_SIMULATION["budget"]),), {})))
+    return Demo(database, csv_file, report.overview, fitted, optimisation, report)

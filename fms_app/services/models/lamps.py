@@ -1,4 +1,4 @@
-"""The model and the price of a tube's lamps."""
+"""Choosing the model of a tube's lamps."""
 
 from collections import Counter
 from dataclasses import replace
@@ -13,6 +13,7 @@ from fms_app.services.settings.sections import LampSettings, ModelSettings
 
 
 def commonest_type(records: Records) -> str | None:
+    """The commonest type of lamp in the records, among those with a published price."""
     counts = Counter(asset.attributes.get("lamp_type") for asset in records.assets)
     return next((name for name, _ in counts.most_common() if name in published.lamps()["prices"]), None)
 
@@ -20,7 +21,9 @@ def commonest_type(records: Records) -> str | None:
 def lamp_model(
     library: Library, records: Records, model: ModelSettings, lamp: LampSettings, otherwise: str = ""
 ) -> NamedModel:
-    """The one given; else the preset of the type and circuit given; else the tubes' own, or that of their lamps."""
+    """The lamps' model: the one given; else the preset of the type and circuit given; else the tubes' own, or that of
+    their recorded type. `otherwise` names the preset for lamps of no recorded type.
+    """
     if model.name or model.rate or model.covariates:
         return model_for(library, model, records)
     if lamp.type or lamp.circuit:

@@ -1,58 +1,55 @@
-"""The cost-risk curve of lamp policies, for one tube or many."""
+"""The cost–risk curve of lamp policies, for one tube or many (thesis chapter 5)."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from datetime import date
+from functools import cached_property, partial
+from statistics import fmean
 from typing import Any
 
-import numpy as np
-
-from fms_app.core.policies.costs import band_value
 from fms_app.core.policies.lamps import LampCurve, LampPolicy, lamp_curve
 from fms_app.errors import InputError
-from fms_app.language import listed, tr
+from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services import published
+from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.models.lamps import commonest_type, lamp_model
-from fms_app.services.models.library import Library, read_library
+from fms_app.services.models.library import Library
 from fms_app.services.models.named import NamedModel, model_json, model_warnings
-from fms_app.services.policies.places import Place, places_of
-from fms_app.services.prices import read_prices
-from fms_app.services.records import Records, read_records
-from fms_app.services.runs import log_run
-from fms_app.services.selection import find_kind
-from fms_app.services.settings.files import as_toml
-from fms_app.services.settings.sections import ModelSettings, TubeSettings
+from fms_app.services.policies.adoption import Adoption, check_adoptable, log_adoption
+from fms_app.services.policies.lamps_due import DueLamps, lamps_due
+from fms_app.services.records import Records
+from fms_app.services.runs import Json, RunRecord
+from fms_app.services.settings.files import sections_toml
+from fms_app.services.settings.sections import LampSettings, ModelSettings, Search, TubeSettings
 from fms_app.services.settings.whole import Settings
-from fms_app.store.database import Connection, Database
+from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
+from fms_app.services.tubes.tube import Tube
+from fms_app.store.database import Database
 from fms_app.store.decisions import policies
 
-ANALYSIS = "lamps"
-_SEARCH = ("longest_interval_months", "longest_use_months", "exceedance", "risk_limit", "cost_limit")
-_COSTS = ("replacement", "inspection_per_km", "traffic_control")
-
-
-@dataclass(frozen=True, eq=False)
-class LampBasis:
-    """All that is needed from the database. A tube with no lamps on record has one for each of its luminaires."""
-
-    records: Records
-    library: Library
-    stored: Settings
-    places: list[Place]
-    adopted: dict[int, LampPolicy]
+_KEYS = {
+    "costs": tuple(item.key for item in PRICED_ITEMS),
+    "search": ("longest_interval_months", "longest_use_months", "exceedance", "risk_limit", "cost_limit"),
+    "lamp": ("type", "circuit"),
+    "tube": ("assets", "length_m"),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class LampChoice:
-    """`best` is the nearest policy if none is `within` the limit, and None with no limit."""
+    """What a limit picks for one tube's lamps. `best` is the nearest policy if none is `within`, and None with no
+    limit.
+    """
 
-    place: Place
-    named: NamedModel
+    tube: Tube
     curve: LampCurve
     best: int | None
     within: bool
     adopted: LampPolicy | None = None
 
-    def policy_json(self, at: int) -> dict[str, Any]:
+    def policy_json(self, at: int) -> Json:
+        """The policy at one place on the curve, with its figures."""
         curve = self.curve
         figures = {"cost": curve.cost, "mean_dark": curve.mean_dark, "risk": curve.risk, "replaced": curve.replaced}
         return {
@@ -62,165 +59,173 @@ class LampChoice:
             "yearly_budget": float(curve.cost[at]) * curve.lamps,
         }
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """The chosen policy, or the nearest."""
         found = None if self.best is None else self.policy_json(self.best)
-        return {
-            **self.place.to_json(),
-            "model": model_json(self.named),
-            "chosen": found if self.within else None,
-            "nearest": None if self.within else found,
-        }
+        return {"chosen": found if self.within else None, "nearest": None if self.within else found}
 
 
 @dataclass(frozen=True, eq=False)
 class LampOptimisation:
-    """`overall` is the one tube, or with several, a tube of their mean size and costs."""
+    """The lamp curves of a selection. `overall` is its one tube, or with several, a tube of their mean size and costs.
 
-    settings: Settings
-    basis: LampBasis
+    `lamp` is what the settings said of the lamps, and `next_visit` the day that they gave for the list of those due.
+    """
+
+    selected: Selected
+    search: Search
+    lamp: LampSettings
+    model: ModelSettings
+    next_visit: date | None
     overall: LampChoice
     tubes: list[LampChoice]
-    warnings: list[str]
 
-    def to_json(self) -> dict[str, Any]:
-        overall = self.overall.to_json()
+    @property
+    def warnings(self) -> list[str]:
+        """The tubes left out, and what is weak in the models."""
+        return self.selected.left_out() + model_warnings([each.tube.model for each in self.tubes])
+
+    @cached_property
+    def due(self) -> list[DueLamps]:
+        """The lamps that each tube's adopted policy replaces at its next visit, where lamps are on record."""
+        held = [(each.tube, each.adopted) for each in self.tubes if each.adopted and each.tube.records.assets]
+        return [lamps_due(tube, policy, self.next_visit, date.today()) for tube, policy in held]
+
+    def to_json(self) -> Json:
+        """Every policy of the overall curve, what the limit picks for each tube, and the lamps due."""
+        tubes = [size_json(each.tube) | {"model": model_json(each.tube.model)} | each.to_json() for each in self.tubes]
         return {
-            "policies": [self.overall.policy_json(at) for at in range(len(self.overall.curve.cost))],
-            "chosen": overall["chosen"],
-            "nearest": overall["nearest"],
-            "exceedance": self.settings.search.exceedance,
-            "tubes": [each.to_json() for each in self.tubes],
+            "policies": list(map(self.overall.policy_json, range(len(self.overall.curve.cost)))),
+            **self.overall.to_json(),
+            "exceedance": self.search.exceedance,
+            "tubes": tubes,
             "warnings": self.warnings,
+            "due": [row for each in self.due for row in each.to_json()],
         }
 
+    def record(self) -> RunRecord:
+        """What the history keeps. The lamps due are left out, as they change with the date."""
+        values = {key: value for key, value in self.to_json().items() if key != "due"}
+        toml = self.toml(self.tubes[0].tube if len(self.selected.tubes) == 1 else None)
+        return RunRecord("optimise lamps", self.selected.name, values, toml, self.selected.records.source.fingerprint)
 
-def load_lamp_basis(database: Database, settings: Settings) -> LampBasis:
-    name = settings.selection.kind
-    selection = settings.selection.model_copy(update={"kind": "lamp" if name == "luminaire" else name})
+    def toml(self, tube: Tube | None) -> str:
+        """Settings that give the curves again; for one tube, whatever then happens to the saved models and prices."""
+        where: dict[str, Any] = {
+            "selection": self.selected.records.selection,
+            "model": self.model,
+            "costs": self.selected.prices.costs,
+        }
+        if tube:
+            where = {
+                "selection": tube.selection,
+                "model": tube.model.written_out(),
+                "tube": tube.figures,
+                "costs": tube.prices.costs,
+            }
+        return sections_toml(_KEYS, **where, search=self.search, lamp=self.lamp)
+
+
+def lamp_kind(selected_kind: str) -> str:
+    """The kind that lamp policies are for: lamps, unless the selection names another kind than the default."""
+    return "lamp" if selected_kind == "luminaire" else selected_kind
+
+
+def load_lamp_tubes(database: Database, given: Settings) -> tuple[Selected, Settings]:
+    """The selected tubes with their lamps' models. One with no lamps on record has a lamp for each luminaire."""
     with database.read() as connection:
-        kind = find_kind(connection, selection.kind)
-        if len(kind.grades) > 2:
+        records = tube_records(connection, given, lamp_kind(given.selection.kind))
+        if len(records.kind.grades) > 2:
             raise InputError(tr("Lamp policies are for assets of two grades. Choose another kind."))
-        places = places_of(connection, settings, (kind.name, "luminaire"))
-        records = (
-            read_records(connection, selection)
-            if places and places[0].tube
-            else Records(kind, selection, [], [], [], [])
-        )
-        adopted = {row.tube_id: LampPolicy(**row.policy) for row in policies.load(connection, kind, ANALYSIS)}
-        return LampBasis(records, read_library(connection, kind), read_prices(connection, kind), places, adopted)
+        kinds = records.kind.name, "luminaire"
+        return resolve_tubes(connection, records, given, None, kinds, partial(_model, given.model, given.lamp))
 
 
-def optimise_lamps(basis: LampBasis, given: Settings, progress: Progress = unwatched) -> LampOptimisation:
-    settings = given.over(basis.stored).model_copy(update={"selection": basis.records.selection})
-    measured = [place.given(given.tube, len(basis.places)) for place in basis.places]
-    skipped = [place.name for place in measured if place.length_m is None]
-    if not measured:
-        raise InputError(
-            tr("The selection has no assets. Import an inspection file first, or describe a tube in a settings file.")
+def optimise_lamps(database: Database, given: Settings, progress: Progress = unwatched) -> LampOptimisation:
+    """Cost every interval and longest use for each selected tube's lamps, and choose within the limit."""
+    selected, settings = load_lamp_tubes(database, given)
+    with database.read() as connection:
+        adopted = {
+            row.tube_id: LampPolicy(**row.policy)
+            for row in policies.load(connection, selected.records.kind, policies.LAMPS)
+        }
+
+    def priced(tube: Tube, records: Records) -> Tube:
+        """Unless a price is given or the office has its own, a lamp costs what its type does."""
+        price = tube.prices.costs.replacement
+        if "replacement" not in given.costs.model_fields_set:
+            if selected.kind == "lamp" and "replacement" in selected.prices.published:
+                price = published.lamps()["prices"].get(given.lamp.type or commonest_type(records), price)
+            price = given.lamp.replacement or price
+        return replace(
+            tube, prices=replace(tube.prices, costs=tube.prices.costs.model_copy(update={"replacement": price}))
         )
-    if len(skipped) == len(measured):
-        message = tr(
-            "The length of {tubes} is not known. Import it in a length_m (延長) column, or select one tube and "
-            "enter its length (--settings, with length_m under [tube]).",
-            tubes=listed(skipped, most=3),
-        )
-        raise InputError(message)
-    tubes = []
-    for done, place in enumerate(each for each in measured if each.length_m is not None):
-        progress(done / len(measured))
-        costs, length = settings.costs, place.length_m or 0
-        visit = costs.inspection_per_km * length / 1000 + float(band_value(costs.traffic_control, length))
-        choice = _choice(basis, given, settings, place, basis.records.of_tube(place.id), visit)
-        tubes.append(replace(choice, adopted=basis.adopted.get(place.id or 0)))
-    overall = tubes[0]
+
+    tubes, choices = [priced(tube, tube.records) for tube in selected.to_optimise()], []
+    for done, tube in enumerate(tubes):
+        progress(done / len(tubes))
+        choices.append(_choice(tube, tube.costs.price_of("visit", "closure"), settings.search, adopted.get(tube.id)))
+    overall = choices[0]
     if len(tubes) > 1:
-        visit = float(np.mean([each.curve.visit for each in tubes]))
-        overall = _choice(basis, given, settings, Place.mean_of([each.place for each in tubes]), basis.records, visit)
-    warnings = (
-        [tr("Left out, because the length is not known: {tubes}.", tubes=listed(skipped, most=5))] if skipped else []
+        mean = replace(
+            mean_tube(tubes),
+            model=_model(given.model, given.lamp, selected.library, selected.records),
+            prices=selected.prices,
+        )
+        overall = _choice(priced(mean, selected.records), fmean(each.curve.visit for each in choices), settings.search)
+    return LampOptimisation(
+        selected, settings.search, given.lamp, given.model, given.forecast.next_visit, overall, choices
     )
-    return LampOptimisation(settings, basis, overall, tubes, warnings + model_warnings([each.named for each in tubes]))
-
-
-def store_lamps(database: Database, result: LampOptimisation) -> int:
-    with database.write("viewer") as connection:
-        return _log(connection, "optimise lamps", result)
 
 
 def adopt_lamps(
     database: Database, result: LampOptimisation, policy: LampPolicy | None = None
-) -> tuple[LampOptimisation, int]:
-    """Give every tube `policy`, or else its own best within the limit. Also says how many took one."""
-    if result.tubes[0].place.tube is None:
-        raise InputError(tr("Only a tube of the inventory can adopt a policy. Select one (--facility)."))
-    if policy is None and result.overall.best is None:
-        raise InputError(tr("Give a limit to adopt a policy: --risk-limit or --cost-limit."))
-    places = [each.curve.place_of(policy) if policy else each.best if each.within else None for each in result.tubes]
-    count, tubes = sum(at is not None for at in places), list(result.tubes)
+) -> Adoption[LampOptimisation]:
+    """Give every tube `policy`, or with none named, its own best within the limit."""
+    check_adoptable(result.selected, policy is not None or result.overall.best is not None)
+    places = {
+        each: each.curve.place_of(policy) if policy else each.best if each.within else None for each in result.tubes
+    }
+    taken = {each: at for each, at in places.items() if at is not None}
     with database.write() as connection:
-        run_id = _log(connection, "adopt lamps" if count else "optimise lamps", result)
-        for number, (each, at) in enumerate(zip(result.tubes, places, strict=True)):
-            if at is not None and each.place.id:
-                chosen, figures = each.curve.policy(at), (float(each.curve.cost[at]), float(each.curve.risk[at]))
-                row = policies.PolicyRow(each.place.id, asdict(chosen), _toml(result, each), *figures, run_id)
-                policies.save(connection, result.basis.records.kind, ANALYSIS, row)
-                tubes[number] = replace(each, adopted=chosen)
-    return replace(result, tubes=tubes, overall=tubes[0] if len(tubes) == 1 else result.overall), count
-
-
-def _choice(
-    basis: LampBasis, given: Settings, settings: Settings, place: Place, records: Records, visit: float
-) -> LampChoice:
-    model = settings.lamp.as_model() if settings.model == ModelSettings() else settings.model
-    named, search = lamp_model(basis.library, records, model, settings.lamp), settings.search
-    if len(named.model.grades) > 2:
-        raise InputError(
-            tr(
-                "A lamp's model has two grades, and this one has {count}. Choose another.",
-                count=len(named.model.grades),
+        run_id = log_adoption(connection, result.record(), bool(taken))
+        for each, at in taken.items():
+            figures = float(each.curve.cost[at]), float(each.curve.risk[at])
+            row = policies.PolicyRow(
+                each.tube.id, asdict(each.curve.policy(at)), result.toml(each.tube), *figures, run_id
             )
-        )
-    price, kind = settings.costs.replacement, basis.records.kind.name
-    if "replacement" not in given.costs.model_fields_set:
-        if kind == "lamp" and price == published.prices(kind).costs.replacement:
-            price = published.lamps()["prices"].get(settings.lamp.type or commonest_type(records), price)
-        price = given.lamp.replacement or price
+            policies.save(connection, result.selected.records.kind, policies.LAMPS, row)
+    tubes = [replace(each, adopted=each.curve.policy(taken[each])) if each in taken else each for each in result.tubes]
+    shown = replace(result, tubes=tubes, overall=tubes[0] if len(tubes) == 1 else result.overall)
+    return Adoption(shown, run_id, [each.tube for each in taken], [each.tube for each in places if each not in taken])
+
+
+def mean_tube(tubes: Sequence[Tube]) -> Tube:
+    """A tube of the mean size of several, which stands for them in a lighting analysis's charts."""
+    lengths = [tube.figures.length_m for tube in tubes if tube.figures.length_m]
+    figures = TubeSettings(
+        assets=round(fmean(tube.assets for tube in tubes)), length_m=fmean(lengths) if lengths else None
+    )
+    return replace(tubes[0], place=None, figures=figures)
+
+
+def size_json(tube: Tube) -> Json:
+    """A tube's place, assets and length."""
+    return {**tube.place_json(), "assets": tube.assets, "length_m": tube.figures.length_m}
+
+
+def _model(model: ModelSettings, lamp: LampSettings, library: Library, records: Records) -> NamedModel:
+    named = lamp_model(library, records, lamp.as_model() if model == ModelSettings() else model, lamp)
+    if (count := len(named.model.grades)) > 2:
+        raise InputError(tr("A lamp's model has two grades, and this one has {count}. Choose another.", count=count))
+    return named
+
+
+def _choice(tube: Tube, visit: float, search: Search, adopted: LampPolicy | None = None) -> LampChoice:
+    longest = search.longest_interval_months, search.longest_use_months
     curve = lamp_curve(
-        named.model,
-        place.assets,
-        price,
-        visit,
-        search.exceedance,
-        search.longest_interval_months,
-        search.longest_use_months,
+        tube.model.model, tube.assets, tube.costs.price_of("replacement"), visit, search.exceedance, *longest
     )
     if search.risk_limit is None and search.cost_limit is None:
-        return LampChoice(place, named, curve, None, False)
-    return LampChoice(place, named, curve, *curve.choose(search.risk_limit, search.cost_limit))
-
-
-def _toml(result: LampOptimisation, each: LampChoice | None) -> str:
-    """For one tube, settings that give its curve again whatever happens to the saved models and prices."""
-    settings = result.settings
-    if each:
-        update = {
-            "selection": each.place.selection(settings.selection),
-            "model": each.named.written_out(),
-            "tube": TubeSettings(assets=each.place.assets, length_m=each.place.length_m),
-            "costs": settings.costs.model_copy(update={"replacement": each.curve.replacement}),
-        }
-        settings = settings.model_copy(update=update)
-    return as_toml(settings, "selection", "model", "tube", costs=_COSTS, search=_SEARCH, lamp=("type", "circuit"))
-
-
-def _log(connection: Connection, action: str, result: LampOptimisation) -> int:
-    settings, records = _toml(result, result.tubes[0] if len(result.basis.places) == 1 else None), result.basis.records
-    return log_run(
-        connection,
-        action,
-        Place.name_of(result.basis.places, records.selection),
-        result.to_json(),
-        settings,
-        records.source.fingerprint,
-    )
+        return LampChoice(tube, curve, None, False, adopted)
+    return LampChoice(tube, curve, *curve.choose(search.risk_limit, search.cost_limit), adopted)

@@ -3,20 +3,22 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import count
-from typing import Any
 
 import numpy as np
 
 from fms_app.core.hazards.histories import Event
+from fms_app.core.policies.lamps import LampPolicy
 from fms_app.services.fiscal import months_after
-from fms_app.services.policies.lamps import LampChoice, LampOptimisation
 from fms_app.services.records import Asset, Records, as_date, as_time, asset_order
-from fms_app.services.selection import place_json
+from fms_app.services.runs import Json
+from fms_app.services.tubes.tube import Tube
 
 
 @dataclass(frozen=True)
 class DueLamp:
-    """`reason` is `age`, `dark` at its last record, or `unknown` age."""
+    """A lamp to be replaced, aged `months` at the visit. `reason` is `age`, `dark` at its last record, or `unknown`
+    age.
+    """
 
     asset: Asset
     installed: date | None
@@ -25,16 +27,18 @@ class DueLamp:
 
 
 @dataclass(frozen=True, eq=False)
-class Due:
-    choice: LampChoice
+class DueLamps:
+    """The lamps of one tube that are to be replaced at its visit on a day, by lane and number."""
+
+    tube: Tube
     visit: date
     lamps: list[DueLamp]
 
-    def to_json(self) -> list[dict[str, Any]]:
-        assert self.choice.place.tube
+    def to_json(self) -> list[Json]:
+        """A row for each lamp."""
         return [
             {
-                **place_json(self.choice.place.tube),
+                **self.tube.place_json(),
                 "lane": each.asset.lane or None,
                 "number": each.asset.number,
                 "visit": self.visit.isoformat(),
@@ -45,25 +49,17 @@ class Due:
         ]
 
 
-def lamps_due(result: LampOptimisation, today: date | None = None) -> list[Due]:
-    """For each tube that has lamps on record and an adopted policy."""
-    due = []
-    for choice in result.tubes:
-        if choice.adopted and (records := result.basis.records.of_tube(choice.place.id)).assets:
-            visit = result.settings.forecast.next_visit or _next_visit(
-                records, choice.adopted.interval_months, today or date.today()
-            )
-            # A lamp is replaced at the visit nearest to the end of its use, since visits are never quite on time.
-            oldest = choice.adopted.longest_use_months - choice.adopted.interval_months / 2
-            known, lamps = records.last_known, []
-            for asset, installed, grade in zip(
-                records.assets, known.installed.tolist(), known.grade.tolist(), strict=True
-            ):
-                months = None if np.isnan(installed) else 12 * (as_time(visit) - installed)
-                if reason := "dark" if grade else "unknown" if months is None else "age" if months > oldest else "":
-                    lamps.append(DueLamp(asset, None if months is None else as_date(installed), months, reason))
-            due.append(Due(choice, visit, sorted(lamps, key=lambda each: asset_order(each.asset))))
-    return due
+def lamps_due(tube: Tube, policy: LampPolicy, visit: date | None, today: date) -> DueLamps:
+    """The lamps that `policy` replaces at a visit on that day, or else at the next one from `today`."""
+    records, known, lamps = tube.records, tube.records.last_known, []
+    visit = visit or _next_visit(records, policy.interval_months, today)
+    # A lamp is replaced at the visit nearest to the end of its use, since visits are never quite on time.
+    oldest = policy.longest_use_months - policy.interval_months / 2
+    for asset, installed, grade in zip(records.assets, known.installed.tolist(), known.grade.tolist(), strict=True):
+        months = None if np.isnan(installed) else 12 * (as_time(visit) - installed)
+        if reason := "dark" if grade else "unknown" if months is None else "age" if months > oldest else "":
+            lamps.append(DueLamp(asset, None if months is None else as_date(installed), months, reason))
+    return DueLamps(tube, visit, sorted(lamps, key=lambda each: asset_order(each.asset)))
 
 
 def _next_visit(records: Records, months: int, today: date) -> date:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from fms_app.core.budgets.starts import LastKnown
-from fms_app.core.policies.costs import band_value
 from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.schedules import ScheduleSearch
 from fms_app.errors import InputError
@@ -14,21 +14,20 @@ from fms_app.language import tr, trn
 from fms_app.services import published
 from fms_app.services.models.lamp_types import WEST_JAPAN
 from fms_app.services.models.lamps import lamp_model
-from fms_app.services.models.library import Library, model_for, read_library
+from fms_app.services.models.library import Library, model_for
 from fms_app.services.models.named import NamedModel
-from fms_app.services.policies.places import Place, places_of
-from fms_app.services.records import Records, as_date, read_records
+from fms_app.services.records import Records, as_date
 from fms_app.services.runs import log_run, stale_edit
-from fms_app.services.selection import find_kind
-from fms_app.services.settings.files import as_toml, parse_settings
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.files import parse_settings, sections_toml
+from fms_app.services.settings.sections import BodySettings, Costs, LampSettings, PartSettings, ScheduleSettings, Search
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
+from fms_app.services.tubes.tube import Tube
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import inputs, policies
 
-ANALYSIS = "schedule"
 PARTS = {"lamp": "lamp", "ballast": "ballast", "body": "luminaire"}  # and the kind that holds each one's records
-KEYS = {
+KEYS: dict[str, tuple[str, ...]] = {
     "costs": ("inspection_per_asset", "traffic_control"),
     "search": (
         "step",
@@ -45,50 +44,61 @@ MOST_STEPS = 600
 _PRESETS = {"ballast": "ballast", "body": "luminaire-body"}
 
 
-@dataclass(frozen=True, eq=False)
-class ScheduleBasis:
-    """`records` and `libraries` are by part."""
+@dataclass(frozen=True)
+class ScheduleInputs:
+    """The sections of settings that a lighting schedule reads: each part's model and price, the costs, and the
+    search.
+    """
 
-    records: dict[str, Records]
-    libraries: dict[str, Library]
-    stored: Settings
-    places: list[Place]
-    adopted: dict[int, policies.PolicyRow]
+    lamp: LampSettings
+    ballast: PartSettings
+    body: BodySettings
+    costs: Costs
+    search: Search
+    schedule: ScheduleSettings
+
+    @classmethod
+    def of(cls, settings: Settings) -> "ScheduleInputs":
+        """Those in settings that have been laid over the stored ones."""
+        return cls(settings.lamp, settings.ballast, settings.body, settings.costs, settings.search, settings.schedule)
 
 
-def load_schedule_basis(database: Database, settings: Settings) -> ScheduleBasis:
+def load_schedule_inputs(database: Database) -> Settings:
+    """The office's saved prices and search for schedules, over the published ones."""
     with database.read() as connection:
-        places = places_of(connection, settings, ("luminaire", "lamp", "ballast"))
-        records, libraries = {}, {}
-        for part, name in PARTS.items():
-            kind, selection = find_kind(connection, name), settings.selection.model_copy(update={"kind": name})
-            records[part] = (
-                read_records(connection, selection)
-                if places and places[0].tube
-                else Records(kind, selection, [], [], [], [])
-            )
-            libraries[part] = read_library(connection, kind)
-        stored = _stored(connection)
-        adopted = {row.tube_id: row for row in policies.load(connection, records["body"].kind, ANALYSIS)}
-    return ScheduleBasis(records, libraries, stored, places, adopted)
+        return _stored(connection)
 
 
-def save_schedule_inputs(database: Database, settings: Settings, seen: Settings | None = None) -> None:
-    """The prices and the search become the office's own. Models stay with the tubes."""
-    search_of(settings.search)
-    text = as_toml(settings, lamp=("replacement",), ballast=("replacement",), body=("replacement", "securing"), **KEYS)
+def load_schedule_tubes(database: Database, given: Settings) -> tuple[Selected, Settings]:
+    """The selected tubes with their bodies' models, each counted by its luminaires, or else its lamps or ballasts."""
+    with database.read() as connection:
+        records, body = (
+            tube_records(connection, given, PARTS["body"]),
+            partial(part_model, "body", ScheduleInputs.of(given)),
+        )
+        return resolve_tubes(connection, records, given, _stored(connection), ("luminaire", "lamp", "ballast"), body)
+
+
+def save_schedule_inputs(database: Database, asked: ScheduleInputs, seen: Settings | None = None) -> None:
+    """Store the prices and the search as the office's own, unless they have changed since the user saw `seen`."""
+    search_of(asked.search)
+    keys = KEYS | {"lamp": ("replacement",), "ballast": ("replacement",), "body": ("replacement", "securing")}
+    text = sections_toml(keys, **{name: getattr(asked, name) for name in keys})
     with database.write() as connection:
         if seen and seen != _stored(connection):
             raise stale_edit()
-        inputs.save(connection, ANALYSIS, text)
-        log_run(connection, "save prices", ANALYSIS, {}, text)
+        inputs.save(connection, policies.SCHEDULE, text)
+        log_run(connection, "save prices", policies.SCHEDULE, {}, text)
 
 
 def _stored(connection: Connection) -> Settings:
-    return parse_settings(inputs.load(connection, ANALYSIS)).over(published.schedule())
+    return parse_settings(inputs.load(connection, policies.SCHEDULE)).over(published.schedule())
 
 
 def search_of(search: Search) -> ScheduleSearch:
+    """The search that [search] asks for, keeping the cycles that are whole steps. Refuses one that is empty or too
+    large.
+    """
     months = 12 * search.step  # 0.083 is a month
     step = round(months) / 12 if abs(months - round(months)) < 0.02 else search.step
     cycles = tuple(sorted({cycle for cycle in search.cycles if abs(cycle / step - round(cycle / step)) < 1e-6}))
@@ -121,47 +131,42 @@ def search_of(search: Search) -> ScheduleSearch:
     )
 
 
-def models_of(basis: ScheduleBasis, settings: Settings, tube_id: int | None) -> dict[str, NamedModel]:
-    """By part: the one given, or else the tube's own, or else the paper's. With no tube, for all the records."""
-    found = {}
-    for part, library in basis.libraries.items():
-        records = basis.records[part].of_tube(tube_id) if tube_id else basis.records[part]
-        asked = getattr(settings, part).as_model()
-        if asked.rate and not asked.grades and len(asked.rate) + 1 != len(library.kind.grades):
-            asked = asked.model_copy(update={"grades": tuple(map(str, range(1, len(asked.rate) + 2)))})
-        if not (
-            asked.name or asked.rate or part == "lamp" or any(tube.id in library.assigned for tube in records.tubes)
-        ):
-            asked = asked.model_copy(update={"name": _PRESETS[part]})
-        try:
-            found[part] = (
-                lamp_model(library, records, asked, settings.lamp, WEST_JAPAN)
-                if part == "lamp"
-                else model_for(library, asked, records)
-            )
-        except InputError as error:
-            raise InputError(f"[{part}] {error}") from None
-        if part != "body" and len(found[part].model.grades) > 2:
-            raise InputError(tr("[{part}] needs a model of two grades. Choose another.", part=part))
-    return found
+def part_model(part: str, given: ScheduleInputs, library: Library, records: Records) -> NamedModel:
+    """The model of the lamps, ballasts or bodies in `records`: the one given, else the tubes' own, else the paper's."""
+    asked = getattr(given, part).as_model()
+    if asked.rate and not asked.grades and len(asked.rate) + 1 != len(library.kind.grades):
+        asked = asked.model_copy(update={"grades": tuple(map(str, range(1, len(asked.rate) + 2)))})
+    if not (asked.name or asked.rate or part == "lamp" or any(tube.id in library.assigned for tube in records.tubes)):
+        asked = asked.model_copy(update={"name": _PRESETS[part]})
+    try:
+        named = (
+            lamp_model(library, records, asked, given.lamp, WEST_JAPAN)
+            if part == "lamp"
+            else model_for(library, asked, records)
+        )
+    except InputError as error:
+        raise InputError(f"[{part}] {error}") from None
+    if part != "body" and len(named.model.grades) > 2:
+        raise InputError(tr("[{part}] needs a model of two grades. Choose another.", part=part))
+    return named
 
 
-def system_of(settings: Settings, place: Place, models: dict[str, NamedModel]) -> LightingSystem:
-    bands = settings.costs.traffic_control
-    if len(bands) > 1 and place.length_m is None:
+def system_of(asked: ScheduleInputs, tube: Tube, models: dict[str, NamedModel]) -> LightingSystem:
+    """One tube's lamps, ballasts and bodies at these prices. `models` are by part."""
+    if len(asked.costs.traffic_control) > 1 and tube.figures.length_m is None:
         raise InputError(
-            tr("Traffic control is by length, and that of {tube} is not known. Give one price.", tube=place.name)
+            tr("Traffic control is by length, and that of {tube} is not known. Give one price.", tube=tube.name)
         )
     return LightingSystem(
-        assets=place.assets,
+        assets=tube.assets,
         **{part: named.model for part, named in models.items()},
-        lamp_price=settings.lamp.replacement,
-        ballast_price=settings.ballast.replacement,
-        body_price=settings.body.replacement,
-        securing=settings.body.securing,
-        inspection=settings.costs.inspection_per_asset,
-        traffic_control=float(band_value(bands, place.length_m or 0)),
-        discount_rate=settings.search.discount_rate,
+        lamp_price=asked.lamp.replacement,
+        ballast_price=asked.ballast.replacement,
+        body_price=asked.body.replacement,
+        securing=asked.body.securing,
+        inspection=asked.costs.inspection_per_asset,
+        traffic_control=tube.costs.price_of("closure"),
+        discount_rate=asked.search.discount_rate,
     )
 
 

@@ -149,3 +149,8 @@ def _keys_beside(model: type[BaseModel], location: tuple[int | str, ...]) -> lis
             choices = (declared, *get_args(declared))
             section = next(each for each in choices if isinstance(each, type) and issubclass(each, BaseModel))
     return list(section.model_fields)
+
+
+def sections_toml(keys: dict[str, tuple[str, ...]] | None = None, **sections: Any) -> str:
+    """A settings file of these sections: each in full, or only the `keys` listed for it."""
+    return as_toml(Settings(**sections), *sections, **(keys or {}))

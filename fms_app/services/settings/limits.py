@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from fms_app.language import tr
+from fms_app.language import later, tr
 
 MOST_ASSETS = 10_000_000
 LONGEST_CYCLE = 100
@@ -33,22 +33,15 @@ def _rising(bands: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
     return bands
 
 
-def _share(value: float) -> float:
-    if not 0 <= value <= 1:
-        raise ValueError(tr("Give a share from 0 to 1, such as 0.15 for 15%."))
-    return value
+def _between(least: float, most: float, remedy: str) -> Any:
+    """The bounds of a number, with a `remedy` that shows how to write it."""
 
+    def check(value: float) -> float:
+        if not least <= value <= most:
+            raise ValueError(tr(remedy))
+        return value
 
-def _inflation(value: float) -> float:
-    if not -0.1 <= value <= 0.2:
-        raise ValueError(tr("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))
-    return value
-
-
-def _discount(value: float) -> float:
-    if not 0 <= value <= 0.5:
-        raise ValueError(tr("Give a rate from 0 to 0.5, such as 0.04 for 4%."))
-    return value
+    return AfterValidator(check), Field(ge=least, le=most)
 
 
 def _one_band(value: Any) -> Any:
@@ -70,7 +63,7 @@ Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
 Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
-Share = Annotated[Number, AfterValidator(_share)]
+Share = Annotated[Number, *_between(0, 1, later("Give a share from 0 to 1, such as 0.15 for 15%."))]
 Age = Annotated[Number, Field(ge=0, le=1000)]
 Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
 Speed = Annotated[Number, Field(ge=1, le=300)]
@@ -80,8 +73,8 @@ Seed = Annotated[Whole, Field(ge=0, le=2**63 - 1)]
 Life = Annotated[Number, Field(ge=0.01, le=1e9)]
 _Bound = Annotated[float, Field(ge=0, allow_inf_nan=True)]
 Bands = Annotated[tuple[tuple[_Bound, Yen], ...], BeforeValidator(_one_band), AfterValidator(_rising)]
-Inflation = Annotated[Number, AfterValidator(_inflation)]
-Discount = Annotated[Number, AfterValidator(_discount)]
+Inflation = Annotated[Number, *_between(-0.1, 0.2, later("Give a rate from -0.1 to 0.2, such as 0.02 for 2%."))]
+Discount = Annotated[Number, *_between(0, 0.5, later("Give a rate from 0 to 0.5, such as 0.04 for 4%."))]
 FiscalYear = Annotated[Whole, Field(ge=FISCAL_YEARS[0], le=FISCAL_YEARS[-1])]
 Periods = Annotated[
     tuple[Annotated[Number, Field(ge=1, le=1000)], ...],

@@ -35,6 +35,8 @@ from fms_app.services.settings.limits import (
 
 
 class Section(BaseModel):
+    """One section of a settings file: frozen, and refusing any key that it does not know."""
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -46,7 +48,7 @@ class Section(BaseModel):
 
 
 class Selection(Section):
-    """None means any. `where` keeps the assets whose attributes have these values."""
+    """[selection]: which tubes and assets are meant. None means any; `where` keeps the assets with these attributes."""
 
     group: Name | None = None
     office: str | None = None
@@ -59,11 +61,15 @@ class Selection(Section):
 
     @property
     def places(self) -> dict[str, str]:
+        """The names given for group, office, route, facility, direction or facility type."""
         return self.model_dump(exclude={"kind", "where"}, exclude_none=True)
 
 
 class ModelSettings(Section):
-    """A saved model's name, or a model written out. `covariates` picks one case of a saved model."""
+    """[model]: a saved model by name, or a model written out with a rate, in years, for each grade but the worst.
+
+    `covariates` picks one case of a saved model. `spread` and `speed_spread` write out its uncertainty.
+    """
 
     name: Name | None = None
     label: Name | None = None  # the saved model that a written-out one came from
@@ -86,16 +92,17 @@ class ModelSettings(Section):
 
 
 class PartSettings(ModelSettings):
-    """One part of the lighting system: its model, and the price of a new one."""
+    """[ballast], and the base of the other parts of the lighting system: its model, and the yen for a new one."""
 
     replacement: Yen = 0
 
     def as_model(self) -> ModelSettings:
+        """The keys that choose its model."""
         return ModelSettings(**self.model_dump(include=set(ModelSettings.model_fields)))
 
 
 class LampSettings(PartSettings):
-    """`type` and `circuit` choose a preset."""
+    """[lamp]: the lamp's model and price. `type` and `circuit` choose a preset."""
 
     type: Literal["low-pressure", "high-pressure", "fluorescent"] | None = None
     circuit: Literal["day", "night", "late-night", "emergency", "sunny-1", "sunny-2", "cloudy-1", "cloudy-2"] | None = (
@@ -104,14 +111,23 @@ class LampSettings(PartSettings):
 
 
 class BodySettings(PartSettings):
+    """[body]: the luminaire body's model and price, and the yen to secure one against falling."""
+
     securing: Yen = 0
 
 
 class ScheduleSettings(Section):
+    """[schedule]: the day of the whole system's last renewal, from which a schedule's visits are dated."""
+
     renewed: Day | None = None
 
 
 class TubeSettings(Section):
+    """[tube]: one tube's size and traffic.
+
+    With `assets` and no selection, it describes a tube outside the inventory.
+    """
+
     assets: Annotated[Whole, Field(ge=1, le=MOST_ASSETS)] | None = None
     length_m: Annotated[Number, Field(gt=0, le=100_000)] | None = None
     daily_traffic: Vehicles | None = None
@@ -119,8 +135,17 @@ class TubeSettings(Section):
     detour_extra_km: Kilometres | None = None
 
 
+class PricesSettings(Section):
+    """[prices]: marks a file that `fms prices` printed, with the kind of asset that its prices are for."""
+
+    kind: Name | None = None
+
+
 class Costs(Section):
-    """The office's stored values fill whatever is not given, so the zeros here are never used."""
+    """[costs]: prices in yen, and hours of closure. Bands go by length in metres, or for jobs by their number.
+
+    The office's stored values fill whatever is not given, so the zeros here are never used.
+    """
 
     replacement: Yen = 0
     inspection_per_km: Yen = 0
@@ -132,6 +157,10 @@ class Costs(Section):
 
 
 class Repair(Section):
+    """[[repairs]]: a method that treats `grade` and leaves `restores`, for `cost` yen, at most `limit` times in a
+    row.
+    """
+
     name: Name
     grade: Name
     restores: Name
@@ -141,6 +170,11 @@ class Repair(Section):
 
 
 class Search(Section):
+    """[search]: which policies the optimisers try, and the limit that chooses among them.
+
+    Times are years unless named.
+    """
+
     repair_clock: Literal["age", "restart"] = "age"
     intervals: Annotated[tuple[Years, ...], Field(min_length=1)] = (1, 2, 3, 4, 5)
     cycles: tuple[Years, ...] = tuple(range(5, 31))
@@ -168,18 +202,28 @@ class Search(Section):
             raise ValueError(tr("Give risk_limit or cost_limit, not both."))
         return self
 
+    def without_limit(self) -> Self:
+        """The same policies, with none to be chosen."""
+        return self.model_copy(update={"risk_limit": None, "cost_limit": None, "cautious": False})
+
 
 class VehiclePrices(Section):
+    """What delay and detours cost one vehicle, in yen."""
+
     time_cost_per_min: Yen = 0
     running_cost_per_km: Yen = 0
 
 
 class VehicleSettings(VehiclePrices):
+    """[[traffic.vehicles]]: a class of vehicle, with how many pass in an hour."""
+
     per_hour: Vehicles
 
 
 class TrafficSettings(Section):
-    """`vehicles` gives the traffic outright. Without it, `light` and `heavy` price the traffic in the ledger."""
+    """[traffic]: what closures cost road users. `vehicles` gives the traffic outright; otherwise `light` and `heavy`
+    price the ledger's.
+    """
 
     speed_kmh: Speed = 80
     restricted_speed_kmh: Speed = 50
@@ -190,6 +234,10 @@ class TrafficSettings(Section):
 
 
 class PolicySettings(Section):
+    """[practice]: a policy written out. Visit every `interval` years, make `repairs`, and under the block rule renew
+    all every `cycle`.
+    """
+
     rule: Literal["sequential", "block"] = "sequential"
     interval: Years
     cycle: Years | None = None
@@ -205,11 +253,15 @@ class PolicySettings(Section):
 
 
 class SimulatedPolicy(PolicySettings):
+    """[policy]: a policy to simulate in place of the adopted ones, with its repair clock."""
+
     repair_clock: Literal["age", "restart"] | None = None
 
 
 class TubeCase(Section):
-    """One tube of the inventory as a run is to take it, in place of what the database now says."""
+    """[[tubes]]: one tube of the inventory as a run is to take it, in place of what the database now says. Years are
+    fiscal.
+    """
 
     office: str = ""
     route: str = ""
@@ -220,10 +272,16 @@ class TubeCase(Section):
     repairs: tuple[Repair, ...] = ()  # methods of its own, besides the office's
     next_visit: Whole | None = None
     next_renewal: Whole | None = None
+    later_visits: Annotated[tuple[FiscalYear, ...], Field(max_length=MOST_YEARS)] | None = None
+    renewal_begun: FiscalYear | None = None
 
 
 class SimulationSettings(Section):
-    """`budget` is one sum, or one for each year of which the last goes on. `level` is both kinds of levelling."""
+    """[simulation]: the years, sample paths and money of a simulation.
+
+    `budget` is yen a year: one sum, or one for each year of which the last goes on. `level` is both kinds of levelling.
+    `doubt` lets each path draw its own model, which shows the uncertainty of a fit.
+    """
 
     years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = 30
     paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
@@ -243,6 +301,7 @@ class SimulationSettings(Section):
 
     @property
     def yearly_sums(self) -> tuple[float, ...] | None:
+        """The budget by year, or None if it is unlimited."""
         return self.budget if self.budget is None or isinstance(self.budget, tuple) else (self.budget,)
 
     @model_validator(mode="after")
@@ -255,7 +314,7 @@ class SimulationSettings(Section):
 
 
 class NetworkSettings(Section):
-    """`budget` and `risk_limit` are for the tubes together, and `tube_risk_limit` for each."""
+    """[network]: `budget`, in yen a year, or `risk_limit` for the tubes together, and `tube_risk_limit` for each."""
 
     budget: Yen | None = None
     risk_limit: Share | None = None
@@ -270,6 +329,8 @@ class NetworkSettings(Section):
 
 
 class ForecastSettings(Section):
+    """[forecast]: the ages, in years, that a forecast is given for, and the day that remaining lives look ahead to."""
+
     ages: Annotated[tuple[Age, ...], Field(max_length=1001)] | None = None
     lasting_years: Annotated[tuple[Annotated[Age, Field(gt=0)], ...], Field(max_length=20)] = (5,)
     matrix_age: Age = 0
@@ -278,7 +339,11 @@ class ForecastSettings(Section):
 
 
 class FitSettings(Section):
-    """`covariates` act on every grade, and those of `by_grade` on one. With `select`, both are only candidates."""
+    """[fit]: which family of model is fitted, to which records or table, and how.
+
+    `covariates` act on every grade, and those of `by_grade` on one; with `select`, both are only candidates. Lives are
+    left-truncated at `watched_from`, and right-censored at `watched_until`.
+    """
 
     family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] = "best"
     table: str | None = None
@@ -303,6 +368,7 @@ class FitSettings(Section):
 
     @property
     def every_covariate(self) -> tuple[str, ...]:
+        """The covariates named for all grades or for any one."""
         return (*self.covariates, *(name for names in self.by_grade.values() for name in names))
 
     @model_validator(mode="after")
@@ -313,7 +379,9 @@ class FitSettings(Section):
 
 
 class PriorSettings(Section):
-    """What an update starts from. With none of it, the prior is vague."""
+    """[prior]: what a Bayesian update starts from: a saved model, or an expected life in years. With neither, it is
+    vague.
+    """
 
     model: Name | None = None
     confidence: Literal["high", "medium", "low"] | None = None
@@ -322,6 +390,7 @@ class PriorSettings(Section):
 
     @property
     def informs(self) -> bool:
+        """Whether any prior other than the vague one is given."""
         return bool(self.model or self.confidence or self.life or self.life_range)
 
     @model_validator(mode="after")
@@ -332,7 +401,7 @@ class PriorSettings(Section):
 
 
 class CompareSettings(Section):
-    """`against` is the other side of a Chow test, and `since` the first day that a back-test holds out."""
+    """[compare]: `against` is the other side of a Chow test, and `since` the first day that a back-test holds out."""
 
     against: Selection | None = None
     since: Day | None = None

@@ -1,6 +1,7 @@
 """All the sections together, and how flags, a file and stored values are laid over one another."""
 
-from typing import Annotated, Any, Self
+from types import UnionType
+from typing import Annotated, Any, NamedTuple, Self, Union, get_args, get_origin
 
 from pydantic import Field, model_validator
 
@@ -17,6 +18,7 @@ from fms_app.services.settings.sections import (
     NetworkSettings,
     PartSettings,
     PolicySettings,
+    PricesSettings,
     PriorSettings,
     Repair,
     ScheduleSettings,
@@ -39,6 +41,11 @@ _RIVAL_KEYS = {
 
 
 class Settings(Section):
+    """A whole settings file.
+
+    It stops at an analysis's own function, which hands on only the sections that are needed.
+    """
+
     selection: Selection = Selection()
     model: ModelSettings = ModelSettings()
     lamp: LampSettings = LampSettings()
@@ -47,6 +54,7 @@ class Settings(Section):
     schedule: ScheduleSettings = ScheduleSettings()
     tube: TubeSettings = TubeSettings()
     tubes: tuple[TubeCase, ...] = ()
+    prices: PricesSettings = PricesSettings()
     costs: Costs = Costs()
     repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
     search: Search = Search()
@@ -70,7 +78,7 @@ class Settings(Section):
         return self
 
     def given(self) -> dict[str, Any]:
-        """Only what was set."""
+        """The keys that were set, by section, without the defaults."""
         return self.model_dump(exclude_unset=True)
 
     def over(self, lower: "Settings") -> "Settings":
@@ -92,3 +100,24 @@ class Settings(Section):
             whole = section in ("repairs", "tubes", "practice", "policy")
             merged[section] = values if whole else merged.get(section, {}) | values
         return Settings.model_validate(merged)
+
+
+class SettingType(NamedTuple):
+    """What one setting takes: a plain type or a `Literal` of choices, its default, and any bounds on a number."""
+
+    base: Any
+    default: Any
+    least: float | None
+    most: float | None
+
+
+def setting_type(key: str) -> SettingType:
+    """The type of the setting written section.name, so that its flag and its field need not say it again."""
+    section, _, name = key.partition(".")
+    field = Settings.model_fields[section].annotation.model_fields[name]  # type: ignore[union-attr]
+    base, limits = field.annotation, list(field.metadata)
+    while get_origin(base) in (Annotated, Union, UnionType):  # of a union, the first form is the plain one
+        limits += [limit for each in getattr(base, "__metadata__", ()) for limit in getattr(each, "metadata", ())]
+        base = get_args(base)[0]
+    least, most = (next((getattr(each, end) for each in limits if hasattr(each, end)), None) for end in ("ge", "le"))
+    return SettingType(base, field.default, least, most)

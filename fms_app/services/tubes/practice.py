@@ -1,4 +1,4 @@
-"""The office's present practice, as a policy that can be costed beside the others."""
+"""Policies as settings, JSON and records give them, and the office's present practice among them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMetho
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.services.records import Records
+from fms_app.services.runs import Json
 from fms_app.services.settings.limits import LONGEST_CYCLE
 from fms_app.services.settings.sections import PolicySettings
 
@@ -21,19 +22,26 @@ _FOLLOW_UP = 0.25
 
 @dataclass(frozen=True)
 class Practice:
+    """What the office does now, as a policy that can be costed beside the others, and how that is known."""
+
     policy: Policy
     source: Literal["stated", "records", "assumed"]
 
 
 @dataclass(frozen=True)
 class Habits:
-    """What the records show: the usual years between inspections, and the works from commonest down."""
+    """What the records show of an office's practice: the usual years between inspections, and its works from the
+    commonest.
+    """
 
     interval: int | None = None
     works: tuple[str, ...] = ()
 
     def practice(self, methods: Sequence[RepairMethod]) -> Practice:
-        """With nothing to go on, assume the statutory interval and no repairs."""
+        """The sequential policy nearest to these habits.
+
+        With nothing to go on: the statutory interval and no repairs.
+        """
         by_name = {method.name: method for method in methods}
         by_grade = {by_name[name].grade: name for name in reversed(self.works) if name in by_name}
         repairs = tuple(by_grade[grade] for grade in sorted(by_grade))
@@ -42,6 +50,7 @@ class Habits:
 
 
 def habits(records: Records) -> Habits:
+    """Read the habits from records. The interval is the median gap between an asset's inspections, in whole years."""
     histories = records.histories
     seen = histories.event == Event.INSPECTION
     gaps = np.diff(histories.time[seen])[np.diff(histories.asset[seen]) == 0]
@@ -51,6 +60,10 @@ def habits(records: Records) -> Habits:
 
 
 def stated_policy(stated: PolicySettings, methods: Sequence[RepairMethod]) -> Policy:
+    """The policy that a section of settings writes out.
+
+    Refuses repairs that are unknown, or that treat the same grade.
+    """
     used = sorted((method for method in methods if method.name in stated.repairs), key=lambda method: method.grade)
     if len({method.grade for method in used}) < len(set(stated.repairs)):
         message = tr(
@@ -60,3 +73,13 @@ def stated_policy(stated: PolicySettings, methods: Sequence[RepairMethod]) -> Po
         )
         raise InputError(message)
     return Policy(stated.rule, stated.interval, stated.cycle, tuple(method.name for method in used))
+
+
+def policy_of(values: Json) -> Policy:
+    """An adopted policy, from its stored JSON."""
+    return Policy(values["rule"], values["interval"], values["cycle"], tuple(values["repairs"]))
+
+
+def policy_json(policy: Policy) -> Json:
+    """A policy as it is printed and stored."""
+    return {"rule": policy.rule, "interval": policy.interval, "cycle": policy.cycle, "repairs": list(policy.repairs)}

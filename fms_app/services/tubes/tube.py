@@ -1,176 +1,205 @@
-"""The tubes of a selection or group, each with its model, adopted policy and next dates."""
+"""One tube, with all that a policy or a budget needs to know of it."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
 from fms_app.core.budgets.starts import LastKnown, installations
-from fms_app.core.hazards.histories import Event, Histories
-from fms_app.core.policies.policy import Policy
-from fms_app.errors import InputError
+from fms_app.core.hazards.histories import Event
+from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod
 from fms_app.language import tr
-from fms_app.services.fiscal import fiscal_year
-from fms_app.services.models.library import models_by_tube, read_library
+from fms_app.services.fiscal import first_day, fiscal_year
 from fms_app.services.models.named import NamedModel
-from fms_app.services.policies.luminaires import ANALYSIS, policy_json, policy_of
-from fms_app.services.prices import read_prices
-from fms_app.services.records import Records, as_date, read_records
-from fms_app.services.runs import log_run
-from fms_app.services.selection import TubeRow, cases_by_tube, find_kind, find_tubes, place_json, place_name
+from fms_app.services.prices import PriceList, repair_methods
+from fms_app.services.records import Records, as_date, as_time
+from fms_app.services.runs import Json
+from fms_app.services.selection import place_json, place_name, tube_place, tube_selection
 from fms_app.services.settings.files import parse_settings
-from fms_app.services.settings.limits import FISCAL_YEARS
-from fms_app.services.settings.sections import TubeCase
+from fms_app.services.settings.sections import Selection, SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
-from fms_app.store.database import Connection, Database
-from fms_app.store.decisions import policies
+from fms_app.services.tubes.practice import policy_of, stated_policy
+from fms_app.store.decisions.plans import Pins
+from fms_app.store.decisions.policies import PolicyRow
+from fms_app.store.records.inventory import TubeRow
+
+
+class Dates(NamedTuple):
+    """A tube's calendar as seen from one fiscal year. Anything overdue falls in that year.
+
+    `visited` is whether that year's round is already recorded, and `visit` the next one after any such. `later_visits`
+    are pinned. `renewal` is the next block renewal, or the one under way in that year.
+    """
+
+    visited: bool
+    visit: int
+    later_visits: tuple[int, ...]
+    renewal: int | None
 
 
 @dataclass(frozen=True, eq=False)
 class Adopted:
-    """`next_visit` and `next_renewal` are fiscal years that the office has fixed."""
+    """The policy that a tube has adopted, with its risk and yen per asset-year, and the dates set for it in a group."""
 
     policy: Policy
     cost: float
     risk: float
-    next_visit: int | None
-    next_renewal: int | None
+    pins: Pins
     toml: str
+
+    @classmethod
+    def of(cls, row: PolicyRow) -> "Adopted":
+        """From its row in the database."""
+        pins = Pins((row.next_visit,) if row.next_visit else (), row.next_renewal)
+        return cls(policy_of(row.policy), row.cost, row.risk, pins, row.settings)
 
     @cached_property
     def settings(self) -> Settings:
-        """Those that it was chosen on."""
+        """The model, prices and repair clock that it was chosen on."""
         return parse_settings(self.toml)
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """`named` and `known` are None for a tube with no assets of the kind."""
+class Tube:
+    """A tube's place, assets, model, prices, policy and dates, resolved once from flags, files and stored values.
 
-    tube: TubeRow
-    assets: int
-    named: NamedModel | None
-    adopted: Adopted | None
-    known: LastKnown | None
-    last_visit: int | None
-    case: TubeCase | None = None
+    `place` is None for a tube that the settings describe. `figures` are its size and traffic, with the assets
+    `counted` in that kind. `stated` is a policy given in place of the adopted one, with its repair clock.
+    """
+
+    place: TubeRow | None
+    figures: TubeSettings
+    model: NamedModel
+    prices: PriceList
+    among: Records  # those of the whole selection
+    counted: str = ""
+    adopted: Adopted | None = None
+    stated: SimulatedPolicy | None = None
+    pins: Pins = field(default_factory=Pins)
+
+    @property
+    def id(self) -> int:
+        """Its id in the database, or 0 if it has no place."""
+        return self.place.id if self.place else 0
 
     @property
     def name(self) -> str:
-        return place_name(self.tube.facility, self.tube.direction)
-
-    def dates(self, policy: Policy, first_year: int) -> tuple[int, int | None]:
-        """The fiscal years of the next visit and block renewal. Anything overdue falls in `first_year`."""
-        fixed = self.adopted if self.adopted and self.adopted.policy == policy else None
-        visit = (self.last_visit or first_year - policy.interval) + policy.interval
-        # A fixed year that has since had its visit no longer applies.
-        if fixed and fixed.next_visit and fixed.next_visit > (self.last_visit or 0):
-            visit = fixed.next_visit
-        visit = (self.case and self.case.next_visit) or visit
-        if policy.cycle is None:
-            return max(visit, first_year), None
-        renewal = (self._installed or first_year - policy.cycle) + policy.cycle
-        if fixed and fixed.next_renewal and fixed.next_renewal > (self._installed or 0):
-            renewal = fixed.next_renewal
-        renewal = (self.case and self.case.next_renewal) or renewal
-        return max(min(visit, renewal), first_year), max(renewal, first_year)
-
-    def to_json(self, first_year: int) -> dict[str, Any]:
-        adopted = self.adopted
-        visit, renewal = self.dates(adopted.policy, first_year) if adopted else (None, None)
-        return {
-            **place_json(self.tube),
-            "assets": self.assets,
-            "model": self.named and self.named.name,
-            "policy": adopted and policy_json(adopted.policy) | {"cost": adopted.cost, "risk": adopted.risk},
-            "next_visit": visit,
-            "next_renewal": renewal,
-        }
-
-    @cached_property
-    def _installed(self) -> int | None:
-        if self.known is None or self.named is None:
-            return None
-        times = installations(self.known, self.named.model)[0]
-        return None if np.isnan(times).all() else fiscal_year(as_date(max(float(np.nanmedian(times)), -300)))
-
-
-@dataclass(frozen=True, eq=False)
-class Members:
-    records: Records
-    members: list[Member]
-    stored: Settings
+        """Its tunnel and direction, as the user reads them."""
+        place = self.place
+        return place_name(place.facility, place.direction) if place else tr("A tube given in the settings")
 
     @property
-    def lacking(self) -> list[Member]:
-        return [each for each in self.members if each.assets and not (each.adopted or (each.case and each.case.policy))]
+    def assets(self) -> int:
+        """The number of its assets."""
+        return self.figures.assets or 0
 
+    @property
+    def records(self) -> Records:
+        """Its own records."""
+        return self.among.of_tube(self.id)
 
-def load_members(database: Database, settings: Settings) -> Members:
-    """A group's tubes are all listed; a place's only if they have assets of the kind."""
-    selection = settings.selection
-    if selection.where:
-        raise InputError(tr("A policy is for a whole tube. Remove the filter on attributes (where)."))
-    with database.read() as connection:
-        records = read_records(connection, selection)
-        tubes = find_tubes(connection, selection) if selection.group else records.tubes
-        library, stored = read_library(connection, records.kind), read_prices(connection, records.kind)
-        members = members_of(
-            connection, records, tubes, models_by_tube(library, settings.model, settings.tubes, records), settings
-        )
-    return Members(records, members, stored)
+    @property
+    def selection(self) -> Selection:
+        """The selection of this tube alone."""
+        return tube_selection(self.place, self.among.selection.kind) if self.place else self.among.selection
 
+    @cached_property
+    def costs(self) -> TubeCosts:
+        """What its prices come to for its size and traffic."""
+        return self.prices.for_tube(self.figures)
 
-def members_of(
-    connection: Connection, records: Records, tubes: list[TubeRow], named: list[NamedModel], settings: Settings
-) -> list[Member]:
-    """`named` are the models of the records' tubes."""
-    rows, histories = {row.tube_id: row for row in policies.load(connection, records.kind, ANALYSIS)}, records.histories
-    known = LastKnown.of(histories, len(records.assets))
-    seen = last_inspected(histories, len(records.assets))
-    places = {tube.id: place for place, tube in enumerate(records.tubes)}
-    members, cases = [], cases_by_tube(settings.tubes, tubes)
-    for tube in tubes:
-        row = rows.get(tube.id)
-        adopted = row and Adopted(
-            policy_of(row.policy), row.cost, row.risk, row.next_visit, row.next_renewal, row.settings
-        )
-        if tube.id not in places:
-            members.append(Member(tube, 0, None, adopted, None, None))
-            continue
-        mine = records.tube_of_asset == places[tube.id]
-        last = last_round(seen[mine])
-        members.append(
-            Member(tube, int(mine.sum()), named[places[tube.id]], adopted, known.where(mine), last, cases.get(tube.id))
-        )
-    return members
+    @cached_property
+    def policy(self) -> Policy | None:
+        """The policy that it follows: the stated one, or else the adopted one."""
+        if self.stated:
+            return stated_policy(self.stated, repair_methods(self.prices.repairs, self.model.model.grades))
+        return self.adopted.policy if self.adopted else None
 
+    @property
+    def repair_clock(self) -> RepairClock:
+        """The repair clock of that policy."""
+        if self.stated or not self.adopted:
+            return (self.stated and self.stated.repair_clock) or "age"
+        return self.adopted.settings.search.repair_clock
 
-def last_inspected(histories: Histories, assets: int) -> Floats:
-    return np.append(histories.time, np.nan)[histories.latest(assets, histories.event == Event.INSPECTION)]
-
-
-def last_round(seen: Floats) -> int | None:
-    """The fiscal year of the median, so that a second look at a few luminaires is not taken for a round."""
-    return None if np.isnan(seen).all() else fiscal_year(as_date(float(np.nanquantile(seen, 0.5, method="higher"))))
-
-
-def fix_dates(
-    database: Database, kind: str, tube_ids: list[int], next_visit: int | None, next_renewal: int | None
-) -> None:
-    """Set the fiscal years of tubes' next visit and block renewal; None leaves one to follow from the records."""
-    for year in filter(lambda year: year is not None, (next_visit, next_renewal)):
-        if year not in FISCAL_YEARS:
-            raise InputError(tr("{year} is not a fiscal year. Write it like 2027.", year=year))
-    with database.write() as connection:
-        found = find_kind(connection, kind)
-        rows = {row.tube_id: row for row in policies.load(connection, found, ANALYSIS)}
-        if not rows.keys() >= set(tube_ids):
-            raise InputError(tr("A tube needs an adopted policy before its dates can be set."))
-        for tube_id in tube_ids:
-            policies.save(
-                connection, found, ANALYSIS, rows[tube_id]._replace(next_visit=next_visit, next_renewal=next_renewal)
+    @cached_property
+    def methods(self) -> tuple[RepairMethod, ...]:
+        """That policy's repair methods at today's prices. An adopted one that is no longer listed stays as it was."""
+        offered = repair_methods(self.prices.repairs, grades := self.model.model.grades)
+        if self.adopted and not self.stated:
+            now = {(method.name, method.grade): method for method in offered}
+            offered = tuple(
+                now.get((m.name, m.grade), m) for m in repair_methods(self.adopted.settings.repairs, grades)
             )
-        log_run(connection, "set dates", found.name, {"tubes": tube_ids, "visit": next_visit, "renewal": next_renewal})
+        return tuple(method for method in offered if self.policy and method.name in self.policy.repairs)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether its model or prices have changed since it adopted the policy that it follows."""
+        if self.stated or not self.adopted:
+            return False
+        then, model = self.adopted.settings, self.model.model
+        same_model = then.model.shape == model.shapes and np.allclose(then.model.rate or 0, model.rates, atol=0)
+        return not (same_model and then.costs == self.prices.costs and then.repairs == self.prices.repairs)
+
+    def following(self, policy: Policy, repair_clock: RepairClock) -> "Tube":
+        """The same tube under another policy."""
+        return replace(self, stated=SimulatedPolicy(**asdict(policy), repair_clock=repair_clock))
+
+    def place_json(self) -> Json:
+        """Its office, route, facility and direction; nothing if it has no place."""
+        return place_json(self.place) if self.place else {}
+
+    def case(self, **more: Any) -> TubeCase:
+        """The entry of [[tubes]] that keeps its model as it is now, for a stored run."""
+        return TubeCase(
+            **(tube_place(self.place) if self.place else {"facility": "-"}), model=self.model.written_out(), **more
+        )
+
+    def records_until(self, year: int, before_work: bool = False) -> Records:
+        """Its records to the end of a fiscal year. `before_work` leaves out that year's work on what was last found."""
+        records, start, end = self.records, first_day(year).isoformat(), first_day(year + 1).isoformat()
+        if not (records.histories.time >= as_time(first_day(year))).any():
+            return records
+        inspections = [each for each in records.inspections if each.date < end]
+        seen = {each.asset_id: each.date for each in sorted(inspections, key=attrgetter("date")) if each.date >= start}
+        works = [each for each in records.works if each.date < (seen.get(each.asset_id, start) if before_work else end)]
+        return replace(records, inspections=inspections, works=works)
+
+    def last_visit(self, year: int) -> int | None:
+        """The fiscal year of its last round by the end of `year`: the median's, so that a second look is no round."""
+        histories = (records := self.records_until(year)).histories
+        seen = histories.latest(len(records.assets), histories.event == Event.INSPECTION)
+        times = histories.time[seen[seen >= 0]]
+        return fiscal_year(as_date(float(np.quantile(times, 0.5, method="higher")))) if len(times) else None
+
+    def dates(self, year: int) -> Dates:
+        """When it is next visited and renewed, from a fiscal year on. Every analysis takes its dates from here.
+
+        A pin of a plan or of [[tubes]] comes first, then a date set in a group, and then the policy and the records.
+        """
+        policy = self.policy
+        assert policy
+        fixed = self.adopted.pins if self.adopted and self.adopted.policy == policy else Pins()
+        last = self.last_visit(year)
+        to_come = ([max(pin, year) for pin in each.visits if pin > (last or 0)] for each in (self.pins, fixed))
+        pinned = sorted(set(next(filter(None, to_come), [])))
+        visit = pinned[0] if pinned else max(year, last + policy.interval if last else year)
+        renewal = self._renewal(year, policy.cycle, fixed.renewal if policy.cycle else None)
+        if renewal and not last == renewal == year:
+            visit = min(visit, renewal)
+        return Dates(last == year, visit, tuple(pin for pin in pinned if pin > visit), renewal)
+
+    def _renewal(self, year: int, cycle: int | None, fixed: int | None) -> int | None:
+        if not (cycle or self.pins.renewal):
+            return None
+        records = self.records_until(year, before_work=True)
+        times = installations(LastKnown.of(records.histories, len(records.assets)), self.model.model)[0]
+        installed = 0 if np.isnan(times).all() else fiscal_year(as_date(max(float(np.nanmedian(times)), -300)))
+        resumed = cycle and self.pins.renewal_begun and self.pins.renewal_begun + cycle
+        # A pinned year that has gone by no longer applies once the assets are that new.
+        due = [each for each in (self.pins.renewal, resumed, fixed) if each and (each >= year or each > installed)]
+        return max(year, due[0] if due else installed + (cycle or 0)) if due or cycle else None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, insert, select, update
 
 from fms_app.names import name_key
 from fms_app.store import tables as t
@@ -59,6 +59,13 @@ def add_version(
     ]
     connection.execute(insert(t.plan_tubes), rows)
     connection.execute(insert(t.plan_versions).values(plan_id=plan_id, number=number, run_id=run_id))
+
+
+def unpin(connection: Connection, kind: Kind, tube_id: int, visits: bool, renewal: bool) -> None:
+    """Drop a tube's pinned visits, its pinned renewal or both, from every plan."""
+    of_kind = t.plan_tubes.c.plan_id.in_(select(t.plans.c.id).filter_by(kind_id=kind.id))
+    if cleared := dict[str, object]([("visits", [])] * visits) | dict.fromkeys(["renewal"] * renewal):
+        connection.execute(update(t.plan_tubes).filter_by(tube_id=tube_id).where(of_kind).values(cleared))
 
 
 def remove(connection: Connection, plan_id: int) -> None:

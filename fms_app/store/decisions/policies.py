@@ -10,6 +10,9 @@ from fms_app.store import tables as t
 from fms_app.store.access import own_tubes
 from fms_app.store.records.inventory import Kind
 
+# The analyses whose policies are adopted, as the table names them.
+LUMINAIRES, LAMPS, SCHEDULE = "luminaires", "lamps", "schedule"
+
 
 class PolicyRow(NamedTuple):
     tube_id: int

@@ -8,17 +8,19 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fms_app.core.budgets import starts
+from fms_app.core.budgets.allocator import allocate, worst_first
 from fms_app.core.budgets.least_budget import least_budget, sufficient_budget
+from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.simulation import Scenario, sample_years, simulate
+from fms_app.core.budgets.starts import Start
 from fms_app.core.budgets.states import States
-from fms_app.core.budgets.stock import Cohort, Stock
-from fms_app.core.budgets.tube_year import TubePlan
+from fms_app.core.budgets.stock import Cohort
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
-from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod
 from fms_app.progress import unwatched
+from tests.core.costs import tube_costs
 
 GRADES = ("OK", "B", "A", "AA")
 STEEL = DeteriorationModel(GRADES, (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
@@ -26,7 +28,7 @@ MARKOV = DeteriorationModel(GRADES, (1, 1, 1), (0.3, 0.2, 0.25))
 FROZEN = DeteriorationModel(GRADES, (30, 30, 30), (1e-90,) * 3)  # nothing wears for centuries
 METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairMethod("aa", 3, 2, 5700))
 ALL = ("b", "a", "aa")
-COSTS = TubeCosts(assets=500, inspection=282_500, traffic_control=114_000, replacement=158_000)
+COSTS = tube_costs(assets=500, inspection=282_500, traffic_control=114_000, replacement=158_000)
 YEARLY, BLOCK = Policy("sequential", 1, None, ALL), Policy("block", 3, 12, ALL)
 POLICIES = [YEARLY, Policy("sequential", 3, None, ("a", "aa")), BLOCK]
 
@@ -35,7 +37,7 @@ def plan(policy, model=STEEL, clock="age", steady=False, key=0, costs=COSTS):
     space = States(model, clock, [method for method in METHODS if method.name in policy.repairs], policy.rule)
     settled = steady and policy.rule == "sequential"
     cohorts = starts.steady_start(space, policy.interval, costs.assets) if settled else starts.new_start(costs.assets)
-    return TubePlan(key, space, policy, costs, cohorts, policy.interval, policy.cycle)
+    return Start(key, space, policy, costs, cohorts, policy.interval, policy.cycle)
 
 
 def frozen(assets, policy=YEARLY, key=0, first_visit=1, first_renewal=None):
@@ -43,9 +45,7 @@ def frozen(assets, policy=YEARLY, key=0, first_visit=1, first_renewal=None):
     methods = [replace(method, cost=price) for method, price in zip(METHODS, (1, 2, 3), strict=True)]
     space = States(FROZEN, "age", [method for method in methods if method.name in policy.repairs], policy.rule)
     cohorts = [Cohort(n, space.encode([age], 0, grade), np.ones(1)) for (age, grade), n in assets.items()]
-    return TubePlan(
-        key, space, policy, TubeCosts(sum(assets.values()), 10, 20, 100), cohorts, first_visit, first_renewal
-    )
+    return Start(key, space, policy, tube_costs(sum(assets.values()), 10, 20, 100), cohorts, first_visit, first_renewal)
 
 
 def exactly(tubes, *budget, **levelling):
@@ -70,7 +70,7 @@ def propagated(policy, model, clock, years):
                 cost += share * method.cost
             elif renewal or (visit and grade == 3 and not policy.cycle):
                 left[0, None, 0] += share
-                cost += share * COSTS.replacement
+                cost += share * 158_000
             elif share:
                 left[age, restored, grade] += share
         by_grade = [[sum(s for state, s in each.items() if state[2] == g) for g in range(4)] for each in (found, left)]
@@ -114,7 +114,7 @@ def test_the_band_is_the_binomial_one():
 )
 def test_no_path_overspends_and_no_asset_is_lost(budget, early_visits, early_replacement, inflation, seed):
     tubes = [
-        plan(YEARLY, steady=True, costs=replace(COSTS, assets=80, inspection=12_345.678)),
+        plan(YEARLY, steady=True, costs=tube_costs(80, 12_345.678, 114_000, 158_000)),
         plan(Policy("block", 2, 4, ALL), MARKOV, key=1, costs=replace(COSTS, assets=60)),
         plan(POLICIES[1], clock="restart", steady=True, key=2, costs=replace(COSTS, assets=1)),
     ]
@@ -157,10 +157,11 @@ def test_replacements_come_first_then_the_worst_repairs_in_group_order():
 def test_the_highest_clock_is_served_first():
     tube = frozen({(1, 2): 1, (9, 2): 1})
     space = tube.space
-    stock = Stock(space, tube.cohorts, 1, np.random.default_rng(1))
-    stock.work(np.array([True]), np.array([[0], [0], [1], [0]]), np.zeros((4, 1), dtype=int))
-    clock, _, grade = space.decode(stock.states)
-    assert list(zip(clock, grade, strict=True)) == [(1, 2), (9, 1)]
+    (paths := TubePaths(tube, 1, 1)).begin(1)
+    allocate([paths], np.array([10.0 + 20 + 2]), worst_first)
+    paths.finish()
+    clock, _, grade = space.decode(paths.stock.states)
+    assert list(zip(clock, grade, strict=True)) == [(2, 2), (10, 1)]
 
 
 def test_deferred_jobs_need_only_traffic_control_and_a_missed_visit_stays_due():
@@ -207,7 +208,7 @@ def test_prices_rise_from_the_second_year():
 def test_levelling_narrows_the_swing_from_year_to_year(kind):
     small = replace(COSTS, assets=100)
     tubes = [plan(Policy("sequential", 3, None, ALL), steady=True, key=key, costs=small) for key in range(4)]
-    tubes = [replace(tube, first_visit=visit) for tube, visit in zip(tubes, (1, 1, 2, 3), strict=True)]
+    tubes = [replace(tube, visit=visit) for tube, visit in zip(tubes, (1, 1, 2, 3), strict=True)]
     scenario = Scenario(24, 100, 1, (7e6,))
     plain, level = (
         simulate(tubes, each).group.cost.mean[:, -1] for each in (scenario, replace(scenario, **{kind: True}))

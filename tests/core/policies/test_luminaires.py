@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
-from fms_app.core.policies.costs import Traffic, TubeCosts, VehicleClass, closure_hours
+from fms_app.core.policies.costs import Traffic, VehicleClass, closure_hours
 from fms_app.core.policies.curve import pooled
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 from fms_app.errors import InputError
+from tests.core.costs import tube_costs
 
 GRADES = ("OK", "B", "A", "AA")
 STEEL = DeteriorationModel(GRADES, (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
@@ -20,7 +21,7 @@ MARKOV = DeteriorationModel(GRADES, (1, 1, 1), (0.3, 0.2, 0.25))
 METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairMethod("aa", 3, 2, 5700))
 REPEATED = (RepairMethod("b", 1, 0, 2100, 3), RepairMethod("a", 2, 0, 9000, 2), RepairMethod("aa", 3, 2, 5700, 2))
 ALL = ("b", "a", "aa")
-TUBE = TubeCosts(assets=500, inspection=282_500, traffic_control=114_000, replacement=158_000)
+TUBE = tube_costs(assets=500, inspection=282_500, traffic_control=114_000, replacement=158_000)
 
 
 def outcome(model, clock, methods, policy, tube=TUBE):
@@ -40,7 +41,7 @@ def simulated(model, clock, methods, policy, lives=60_000):
         visits += alive.sum()
         worst.append((alive & (grade == 3)).sum())
         if policy.cycle == len(worst) * policy.interval:
-            spent += lives * TUBE.replacement
+            spent += lives * 158_000
             break
         found, treated = grade.copy(), np.zeros(lives, dtype=bool)
         for method in (method for method in methods if method.name in policy.repairs):
@@ -53,9 +54,9 @@ def simulated(model, clock, methods, policy, lives=60_000):
             spent += does.sum() * method.cost
         if policy.rule == "sequential":
             ends = alive & (found == 3) & ~treated
-            spent += ends.sum() * TUBE.replacement
+            spent += ends.sum() * 158_000
             alive &= ~ends
-    cost = (spent / visits + (TUBE.inspection + TUBE.traffic_control) / TUBE.assets) / policy.interval
+    cost = (spent / visits + 396_500 / TUBE.assets) / policy.interval
     return cost, max(worst) / lives if policy.cycle else sum(worst) / visits
 
 
@@ -116,7 +117,7 @@ def test_expected_jobs_are_rounded_before_their_hours_are_looked_up():
 @given(st.floats(0, 400_000), st.floats(0, 1), st.floats(0, 40_000))
 def test_the_frontier_and_the_choice_agree_with_brute_force(replacement, risk_limit, cost_limit):
     policies = candidates(METHODS, range(1, 6), range(5, 16))
-    curve = evaluate(STEEL, "age", METHODS, policies, replace(TUBE, replacement=replacement))
+    curve = evaluate(STEEL, "age", METHODS, policies, tube_costs(500, 282_500, 114_000, replacement))
     cost, risk = curve.cost.round(6), curve.risk.round(11)
     no_worse = (cost[:, None] <= cost) & (risk[:, None] <= risk)
     assert (curve.efficient == ~(no_worse & ~no_worse.T).any(axis=0)).all()

@@ -104,7 +104,7 @@ def test_a_damaged_database_offers_its_backups(start, load, database, monkeypatc
 def test_prices_are_saved_from_the_settings(start, database):
     user = start(database)
     screen = user.go(9, 0)
-    user.type(screen.prices.replacement, "170000")
+    user.type(screen.prices.items["replacement"], "170000")
     user.click(screen.save)
     assert screen.tables.current.rows[0][2:] == [170_000, "the office's own"]
 

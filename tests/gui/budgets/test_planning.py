@@ -95,6 +95,6 @@ def test_a_high_discount_rate_drops_a_preventive_repair(start, database):
     screen = user.go(3, 3)
     user.type(screen.prices.repairs[0], "3500")
     assert screen.result.discounted.repairs == ("derust-B", "derust-A")
-    user.type(screen.rate, "50")
+    user.type(screen.options.fields["search.discount_rate"], "50")
     assert screen.result.discounted.repairs == ("derust-A",)
     assert screen.result.discounted.cost > screen.result.average.cost

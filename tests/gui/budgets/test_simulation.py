@@ -43,7 +43,7 @@ def test_a_group_is_made_ordered_and_given_policies(start, database, load):
     dialog = screen.start_dates()
     user.type(dialog.visit, "2150")
     user.click(dialog.ok)
-    assert screen.members.members[1].adopted.next_visit == 2150
+    assert screen.members.tubes[1].adopted.pins.visits == (2150,)
 
     user.click(screen.rename)
     screen.divide_by("route")
@@ -58,8 +58,8 @@ def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
     user.window.tree.tree.setCurrentItem(user.window.tree.groups["Mountain Road"])
     screen = user.go(5)
     panel = screen.panel
-    user.type(panel.years, "8")
-    user.type(panel.paths, "40")
+    user.type(panel.fields["simulation.years"], "8")
+    user.type(panel.fields["simulation.paths"], "40")
     user.click(screen.run)
     assert [item.title for item in screen.charts.items] == [
         "Grades after work",
@@ -92,7 +92,7 @@ def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
 def test_a_cancelled_run_stores_nothing(start, demo):
     user = start(demo)
     screen, before = user.go(5), len(list_runs(demo))
-    user.type(screen.panel.years, "200")
+    user.type(screen.panel.fields["simulation.years"], "200")
     screen.run.click()
     user.click(user.window.statusBar().cancel)
     assert screen.message.text().startswith("Cancelled")

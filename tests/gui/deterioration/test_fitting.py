@@ -90,7 +90,7 @@ def test_a_benchmark_flags_the_overview_and_its_speeds_reach_a_cautious_choice(s
     assert "chance that it really meets the limit" in screen.headline.text()
     assert count_near(pixels(screen.charts.chart), colours.BAND) > 2000
     user.click(screen.cautious)
-    assert screen.result.overall.assurance.chance[screen.shown] >= 0.9
+    assert screen.result.overall.confidence.chance[screen.shown] >= 0.9
 
 
 def test_an_expected_life_is_updated_with_a_few_records(start, load, database):

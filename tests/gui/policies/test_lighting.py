@@ -42,7 +42,7 @@ def test_a_lamp_policy_follows_the_limit_is_picked_and_adopted(start, demo, tmp_
     user.type(screen.fields["costs.replacement"], "9000")
     assert screen.has_unsaved()
     user.click(screen.save)
-    assert (screen.result.basis.stored.costs.replacement, screen.has_unsaved()) == (9000, False)
+    assert (screen.loaded.stored.costs.replacement, screen.has_unsaved()) == (9000, False)
     user.type(screen.fields["search.exceedance"], "0")
     assert screen.message.text().startswith("Exceedance: Give a number")
 

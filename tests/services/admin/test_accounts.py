@@ -14,16 +14,18 @@ from fms_app.services.admin import accounts, backups
 from fms_app.services.admin.history import list_runs
 from fms_app.services.budgets import plans as planning
 from fms_app.services.budgets.five_year import draft_plan, save_plan
+from fms_app.services.budgets.network import adopt_network, optimise_network
 from fms_app.services.deterioration import saved_models
 from fms_app.services.inventory import editing, groups, kinds
 from fms_app.services.inventory.browsing import Query, browse
 from fms_app.services.inventory.imports import profiles, undo
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.policies import adoption, lamps, network, schedule, schedule_inputs
-from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.policies import adoption, lamps, schedule, schedule_inputs
+from fms_app.services.policies.luminaires import optimise_luminaires
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
-from fms_app.services.tubes import tube as members
+from fms_app.services.tubes.pins import fix_dates
 from fms_app.services.workspace import open_database
 from fms_app.store import tables
 from fms_app.store.access import Refused
@@ -68,7 +70,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
     viewer, place = signed_in(demo, "viewer"), {"facility": "Hinode Tunnel"}
     asked = checked({"selection": place, "search": {"risk_limit": 0.3, "cycles": [10]}})
     lit = checked({"selection": place | {"kind": "lamp"}, "search": {"risk_limit": 0.3}})
-    basis, plan = load_basis(viewer, asked), planning.load_plan(viewer, Selection())
+    curves, plan = optimise_luminaires(viewer, asked), planning.load_plan(viewer, Selection())
     [entry, *_], group = browse(viewer, "tube", Selection(), Query()).entries, groups.list_groups(viewer)[0].name
     changes = {
         import_files: ([file], ImportOptions()),
@@ -89,18 +91,17 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
         groups.add_tubes: (group, [entry.id]),
         groups.remove_tubes: (group, [entry.id]),
         groups.move_tubes: (group, [entry.id], 2),
-        members.fix_dates: ("luminaire", [entry.id], 2030, None),
+        fix_dates: ("luminaire", [entry.id], 2030, None),
         prices.save_prices: (checked({"costs": {"replacement": 1}}),),
-        saved_models.save_model: ("New", basis.sites[0].named),
+        saved_models.save_model: ("New", curves.tubes[0].model),
         saved_models.assign_model: ("Demo fit", Selection()),
         saved_models.delete_model: ("Demo fit",),
-        adoption.adopt: (optimise(basis, asked),),
-        network.adopt_network: (network.share_budget(basis, asked),),
-        lamps.adopt_lamps: (lamps.optimise_lamps(lamps.load_lamp_basis(viewer, lit), lit),),
-        schedule.adopt_schedule: (
-            schedule.optimise_schedule(schedule_inputs.load_schedule_basis(viewer, asked), asked),
-        ),
-        schedule_inputs.save_schedule_inputs: (asked,),
+        adoption.adopt_luminaires: (curves,),
+        adoption.adopt_outcomes: (curves, [curves.overall.chosen], curves.record()),
+        adopt_network: (optimise_network(viewer, asked),),
+        lamps.adopt_lamps: (lamps.optimise_lamps(viewer, lit),),
+        schedule.adopt_schedule: (schedule.optimise_schedule(viewer, asked),),
+        schedule_inputs.save_schedule_inputs: (schedule_inputs.ScheduleInputs.of(asked),),
         save_plan: (draft_plan(plan, plan.terms),),
         planning.delete_plan: ("luminaire", plan.name),
         backups.back_up: (),
@@ -117,7 +118,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
         with pytest.raises(Refused, match=r"is a viewer|Only an administrator"):
             service(viewer, *arguments)
     assert contents(demo) == before
-    adoption.store_optimisation(viewer, optimise(basis, asked))
+    store_run(viewer, curves.record())
     assert list_runs(viewer)[0].user_name == "clerk"
 
 
@@ -195,7 +196,7 @@ def test_an_account_for_one_office_sees_and_changes_only_that(database, load, fm
         lambda: undo.undo_import(clerk, 1),
         lambda: groups.create_group(clerk, "Both", []),
         lambda: prices.save_prices(clerk, checked({"costs": {"replacement": 1}})),
-        lambda: adoption.adopt(clerk, optimise(load_basis(database, asked), asked)),
+        lambda: adoption.adopt_luminaires(clerk, optimise_luminaires(database, asked)),
         lambda: backups.back_up(clerk),
         lambda: accounts.change_account(clerk, "clerk", None, ""),
         lambda: accounts.set_password(clerk, "chief", PASSWORD),

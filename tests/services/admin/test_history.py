@@ -1,11 +1,11 @@
 import pytest
 
 from fms_app.errors import InputError
-from fms_app.presentation.analyses import ANALYSES
+from fms_app.registry import BY_ACTION
 from fms_app.services.inventory.browsing import Query, browse
 from fms_app.services.inventory.editing import delete_entries, edit_entry
-from fms_app.services.policies.adoption import adopt
-from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.policies.adoption import adopt_luminaires
+from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import load_prices, save_prices
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
@@ -44,7 +44,7 @@ def newest(fms):
 
 @pytest.mark.parametrize("action", COMMANDS)
 def test_every_analysis_reopens_as_it_was_and_runs_again_alike(office, fms, write, action):
-    assert {name for name in ANALYSES if not name.startswith("adopt")} == set(COMMANDS)
+    assert {name for name in BY_ACTION if not name.startswith("adopt")} == set(COMMANDS)
     first, run = fms(*COMMANDS[action]), newest(fms)
     assert run["action"] == action
     fms("prices", "--save", write("[costs]\nreplacement = 1", "prices.toml"))
@@ -73,16 +73,16 @@ def test_a_run_knows_whether_its_own_records_have_changed(office, fms, load):
 
 def test_an_edit_on_stale_data_is_reported(office, database):
     [entry, _] = browse(database, "tube", Selection(), Query()).entries
-    seen, asked = load_prices(database, "luminaire"), checked({"search": {"risk_limit": 0.2}})
-    theirs, mine = (optimise(load_basis(database, asked), checked({"search": {"risk_limit": r}})) for r in (0.1, 0.2))
+    seen = load_prices(database, "luminaire")
+    theirs, mine = (optimise_luminaires(database, checked({"search": {"risk_limit": r}})) for r in (0.1, 0.2))
     edit_entry(database, entry, "luminaire", {"daily_traffic": "5000"})
     save_prices(database, checked({"costs": {"replacement": 1}}), None, seen)
-    adopt(database, theirs)
+    adopt_luminaires(database, theirs)
     for change in (
         lambda: edit_entry(database, entry, "luminaire", {"daily_traffic": "6000"}),
         lambda: delete_entries(database, [entry]),
         lambda: save_prices(database, checked({"costs": {"replacement": 2}}), None, seen),
-        lambda: adopt(database, mine),
+        lambda: adopt_luminaires(database, mine),
     ):
         with pytest.raises(InputError, match="Someone else"):
             change()

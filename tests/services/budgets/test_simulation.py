@@ -6,17 +6,20 @@ from fms_app.core.hazards.forecast import matrix_over
 from fms_app.errors import Cancelled, InputError
 from fms_app.services.admin.history import find_run
 from fms_app.services.budgets.report import make_report
-from fms_app.services.budgets.simulation import run_simulation, store_simulation
-from fms_app.services.budgets.starts import load_setup
+from fms_app.services.budgets.setup import load_to_simulate, set_up
+from fms_app.services.budgets.simulation import run_simulation, simulate_budget
 from fms_app.services.deterioration.saved_models import assign_model
 from fms_app.services.inventory import groups
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.policies.adoption import adopt, adopt_where_lacking
-from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.policies.adoption import adopt_luminaires, adopt_where_lacking
+from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import save_prices
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked, read_settings
 from fms_app.services.settings.sections import Selection
-from fms_app.services.tubes.tube import fix_dates, load_members
+from fms_app.services.tubes.pins import fix_dates
+from fms_app.services.tubes.selected import load_tubes
+from fms_app.services.tubes.tube import Dates
 
 HEAD = "facility,length_m,number,installed,date,grade,work\n"
 POLICY = {"interval": 5, "repairs": ["derust-B", "derust-A", "secure-AA"]}
@@ -24,11 +27,12 @@ QUICK = {"years": 4, "paths": 20, "first_year": 2026}
 
 
 def setup(database, simulation=QUICK, **values):
-    return load_setup(database, checked({"simulation": simulation, **values}))
+    selected, settings = load_to_simulate(database, checked({"simulation": simulation, **values}))
+    return set_up(selected, settings.simulation)
 
 
 def order(database, group):
-    return [each.name for each in load_members(database, checked({"selection": {"group": group}})).members]
+    return [each.name for each in load_tubes(database, checked({"selection": {"group": group}}))[0].tubes]
 
 
 def test_groups_are_made_ordered_renamed_and_deleted(demo):
@@ -46,7 +50,7 @@ def test_groups_are_made_ordered_renamed_and_deleted(demo):
     with pytest.raises(InputError, match="taken"):
         groups.rename_group(demo, "Ours", "mountain road")
     groups.delete_group(demo, "Ours")
-    assert len(load_members(demo, checked({})).members) == 14
+    assert len(load_tubes(demo, checked({}))[0].tubes) == 14
 
 
 def test_dividing_by_length_covers_every_tube_once(demo):
@@ -66,10 +70,10 @@ def test_only_tubes_without_a_policy_are_given_one(database, load):
     with pytest.raises(InputError, match="no adopted policy: A, B"):
         setup(database)
     adopt_where_lacking(database, checked({"selection": {"facility": "A"}, "search": {"risk_limit": 0.5}}))
-    assert [site.name for site in adopt_where_lacking(database, checked({"search": {"risk_limit": 0.12}})).adopted] == [
+    assert [tube.name for tube in adopt_where_lacking(database, checked({"search": {"risk_limit": 0.12}})).adopted] == [
         "B"
     ]
-    first, second = (tube.member.adopted.risk for tube in setup(database).tubes)
+    first, second = (tube.adopted.risk for tube in setup(database).tubes)
     assert second <= 0.12 < first <= 0.5
     assert adopt_where_lacking(database, checked({"search": {"risk_limit": 0.9}})) is None
 
@@ -77,16 +81,16 @@ def test_only_tubes_without_a_policy_are_given_one(database, load):
 def test_a_tube_is_simulated_with_the_model_and_length_that_it_adopted_on(database, load):
     load(HEAD + "A,,1,,,,\n")
     settings = checked({"model": {"expected_life": 40}, "tube": {"length_m": 700}, "search": {"risk_limit": 0.2}})
-    adopt(database, optimise(load_basis(database, settings), settings))
+    adopt_luminaires(database, optimise_luminaires(database, settings))
     [tube] = setup(database).tubes
-    assert (tube.named.model.expected_life, tube.plan.costs.traffic_control, tube.outdated) == (
+    assert (tube.model.model.expected_life, tube.costs.price_of("closure"), tube.outdated) == (
         pytest.approx(40),
         103_000,
         False,
     )
     save_prices(database, checked({"costs": {"replacement": 9}}))
     result = run_simulation(setup(database))
-    assert result.setup.tubes[0].plan.costs.replacement == 9
+    assert result.setup.tubes[0].costs.price_of("replacement") == 9
     assert "have changed" in result.warnings[0]
 
 
@@ -94,7 +98,7 @@ def test_records_are_aged_forward_to_the_first_year(database, load):
     load(HEAD + "".join(f"A,500,{number},2012-10-01,2022-10-01,A,\n" for number in range(200)))
     found = setup(database, QUICK | {"paths": 2000}, policy=POLICY)
     course = run_simulation(found).runs[0].group
-    assert course.found.mean[0] == pytest.approx(matrix_over(found.tubes[0].named.model, 10, 4)[2], abs=0.004)
+    assert course.found.mean[0] == pytest.approx(matrix_over(found.tubes[0].model.model, 10, 4)[2], abs=0.004)
     assert course.visits.mean[:, 0].tolist() == [0, 1, 0, 0]  # five years after 2022
 
 
@@ -111,24 +115,24 @@ def test_what_the_records_lack_is_assumed_and_counted(database, load):
         + "A,500,1,2010,2025-10-01,B,\nA,500,2,2020,,,\nA,500,3,,2025-10-01,B,\nB,500,1,,2025-10-01,A,\nB,500,2,,,,\n"
     )
     found = setup(database, policy=POLICY)
-    assert [tube.assumed for tube in found.tubes] == [Assumed(1, 0, 1, 0), Assumed(0, 1, 1, 1)]
+    assert found.assumed == [Assumed(1, 0, 1, 0), Assumed(0, 1, 1, 1)]
 
-    def ages(tube):
-        return sorted(int(tube.plan.space.decode(c.states)[0].max()) for c in tube.plan.cohorts if len(c.states) == 4)
+    def ages(start):
+        return sorted(int(start.space.decode(c.states)[0].max()) for c in start.cohorts if len(c.states) == 4)
 
-    likeliest = max(range(30), key=lambda age: matrix_over(found.tubes[1].named.model, 0, age)[0, 2])
-    assert [ages(tube) for tube in found.tubes] == [[5, 10, 15], [likeliest]]
+    likeliest = max(range(30), key=lambda age: matrix_over(found.tubes[1].model.model, 0, age)[0, 2])
+    assert list(map(ages, found.starts)) == [[5, 10, 15], [likeliest]]
     assert run_simulation(found).to_json()["assumed"]["never_inspected"] == 2
 
 
 def test_the_next_dates_follow_from_the_records_unless_fixed(database, load):
     load(HEAD + "A,500,1,2016-03-01,2025-02-01,B,\n")
     settings = checked({"search": {"intervals": [4], "cycles": [16], "risk_limit": 1}})
-    result = optimise(load_basis(database, settings), settings)
-    adopt(database, result, result.overall.curve.policies[1])
+    result = optimise_luminaires(database, settings)
+    adopt_luminaires(database, result, result.overall.curve.policies[1])
     [tube] = setup(database).tubes
-    assert tube.member.dates(tube.plan.policy, 2026) == (2028, 2031)
-    fix_dates(database, "luminaire", [tube.member.tube.id], 2026, 2029)
+    assert tube.dates(2026) == Dates(False, 2028, (), 2031)
+    fix_dates(database, "luminaire", [tube.id], 2026, 2029)
     course = run_simulation(setup(database)).runs[0].group
     assert (course.visits.mean[:, 0].tolist(), course.needed.mean[3, 0]) == ([1, 0, 0, 1], 1)
 
@@ -168,13 +172,13 @@ def test_a_stored_run_is_repeated_after_models_policies_and_prices_have_changed(
     first = run_simulation(
         setup(demo, QUICK | {"budget": [2e7, 9e6], "level": True}, selection={"group": "Mountain Road"})
     )
-    found = find_run(demo, store_simulation(demo, first))
+    found = find_run(demo, store_run(demo, first.record()))
     stored, result = found.run, found.result
     assign_model(demo, "Demo fit", Selection())
     save_prices(demo, checked({"repairs": [], "costs": {"replacement": 1}}))
     settings = checked({"search": {"risk_limit": 0.6}})
-    adopt(demo, optimise(load_basis(demo, settings), settings))
-    again = run_simulation(load_setup(demo, read_settings(write(stored.settings, "run.toml"))))
+    adopt_luminaires(demo, optimise_luminaires(demo, settings))
+    again = simulate_budget(demo, read_settings(write(stored.settings, "run.toml")))
     assert again.to_json()["tubes"] == result["tubes"]
 
 

@@ -14,10 +14,10 @@ from fms_app.services.deterioration.fitting import fits
 from fms_app.services.deterioration.fitting.backtest import backtest_of
 from fms_app.services.deterioration.fitting.chow import chow_test
 from fms_app.services.deterioration.fitting.observations import records_observations
-from fms_app.services.deterioration.remaining_life import outlook
+from fms_app.services.deterioration.remaining_life import list_remaining_lives
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.models import library as models
-from fms_app.services.policies.luminaires import load_basis, optimise
+from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.records import load_records
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
@@ -79,7 +79,7 @@ def test_a_saved_fit_goes_stale_only_when_its_own_records_change(demo, write):
     def after(facility):
         import_files(demo, [write(f"facility,number,date,grade\n{facility},1,2026-05-01,AA\n")], ImportOptions())
         settings = checked({"selection": {"facility": "Sasagawa Tunnel"}, "model": {"name": "ours"}})
-        return " ".join(optimise(load_basis(demo, settings), settings).warnings)
+        return " ".join(optimise_luminaires(demo, settings).warnings)
 
     result = fit(demo, {"facility": "Sasagawa Tunnel"}, family="markov")
     saved_models.save_model(demo, "ours", result.fit.named, store_run(demo, result.record()))
@@ -214,7 +214,7 @@ def test_the_back_test_prefers_the_true_family_and_never_sees_the_last_round(dem
 def test_the_outlook_has_the_closed_forms_of_a_markov_model(database, load):
     load("facility,number,date,grade\nT,1,2020-01-01,OK\nT,2,2020-01-01,A\nT,3,2020-01-01,AA\nT,4,,\n")
     settings = checked({"model": {"rate": [0.5, 0.5, 0.5]}, "forecast": {"next_visit": "2024-01-01"}})
-    rows = outlook(database, load_records(database, Selection()), settings).to_json()["assets"]
+    rows = list_remaining_lives(database, settings).to_json()["assets"]
     assert [(row["number"], row["remaining_life"]) for row in rows] == [("2", 2), ("1", 6), ("3", 0), ("4", None)]
     assert [row["chance"] for row in rows[:3]] == pytest.approx([1 - np.exp(-2), stats.gamma(3, scale=2).cdf(4), 1])
 
@@ -246,7 +246,11 @@ def test_a_log_that_falls_silent_has_ended_and_a_logged_lamp_is_known_to_work(da
     ).fit.life()  # the short log is a copy of its start
     assert whole.low < found.life().value < whole.high
     records = load_records(database, Selection(kind="lamp", facility="岬"))
-    soon = outlook(database, records, checked({"forecast": {"next_visit": "2021-01-31"}}), found.named)
+    soon = list_remaining_lives(
+        database,
+        checked({"selection": records.selection, "forecast": {"next_visit": "2021-01-31"}}),
+        unsaved=found.named,
+    )
     assert soon.expected == pytest.approx(300 / 2.66 / 12, rel=0.3)  # a month's failures
 
 

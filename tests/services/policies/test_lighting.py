@@ -8,10 +8,10 @@ from fms_app.errors import InputError
 from fms_app.services.admin.history import list_runs
 from fms_app.services.deterioration.fitting import fits
 from fms_app.services.fiscal import months_after
-from fms_app.services.policies.lamps import adopt_lamps, load_lamp_basis, optimise_lamps
+from fms_app.services.policies.lamps import adopt_lamps, optimise_lamps
 from fms_app.services.policies.lamps_due import lamps_due
 from fms_app.services.policies.schedule import adopt_schedule, optimise_schedule
-from fms_app.services.policies.schedule_inputs import load_schedule_basis, save_schedule_inputs
+from fms_app.services.policies.schedule_inputs import save_schedule_inputs
 from fms_app.services.settings.files import checked
 
 TUBE = {"assets": 100, "length_m": 800}
@@ -19,17 +19,17 @@ UNIT = 3.6525**1.44
 
 
 def lamps(database, **values):
-    return optimise_lamps(load_lamp_basis(database, settings := checked(values)), settings)
+    return optimise_lamps(database, checked(values))
 
 
 def schedule(database, **values):
-    return optimise_schedule(load_schedule_basis(database, settings := checked(values)), settings)
+    return optimise_schedule(database, checked(values))
 
 
 def test_type_and_circuit_choose_the_preset_and_the_price(database, load):
     def chosen(**values):
         overall = lamps(database, **values).overall
-        return overall.named.model.rates[0], overall.curve.replacement
+        return overall.tube.model.model.rates[0], overall.curve.replacement
 
     assert chosen(tube=TUBE, lamp={"type": "high-pressure", "circuit": "day"}) == pytest.approx(
         ((0.0107 + 0.00029 * 11.7) * UNIT, 13_400)
@@ -50,26 +50,29 @@ def test_the_lamps_due_are_the_old_the_dark_and_the_undated(database, load):
         "T,500,lamp,3,2021-07-10,2022-01-10,dark,\nT,500,lamp,4,,2022-01-10,lit,\n"
         "T,500,lamp,5,2020-01-10,2022-01-10,dark,replacement\n"
     )
-    assert lamps_due(lamps(database)) == []
+    assert lamps(database).due == []
     adopt_lamps(database, lamps(database), LampPolicy(6, 5))
-    [due] = lamps_due(lamps(database), today=date(2022, 2, 1))
+    [tube] = lamps(database).selected.tubes
+    assert lamps(database).due[0].tube.id == tube.id
+    due = lamps_due(tube, LampPolicy(6, 5), None, date(2022, 2, 1))
     assert (due.visit, [(each.asset.number, each.reason) for each in due.lamps]) == (
         date(2022, 7, 10),
         [("1", "age"), ("3", "dark"), ("4", "unknown")],
     )
-    assert lamps_due(lamps(database), today=date(2023, 2, 1))[0].visit == date(2023, 7, 10)
+    assert lamps_due(tube, LampPolicy(6, 5), None, date(2023, 2, 1)).visit == date(2023, 7, 10)
 
 
 def test_stored_runs_give_their_results_again(demo):
     selection = {"facility": "Kurotaki Tunnel"}
-    first, count = adopt_lamps(demo, lamps(demo, selection=selection, search={"risk_limit": 0.1}))
+    done = adopt_lamps(demo, lamps(demo, selection=selection, search={"risk_limit": 0.1}))
+    first, count = done.result, len(done.adopted)
     assert (count, lamps(demo, **tomllib.loads(list_runs(demo)[0].settings)).to_json()["policies"]) == (
         1,
         first.to_json()["policies"],
     )
-    first, count = adopt_schedule(
+    first = adopt_schedule(
         demo, schedule(demo, selection=selection, lamp={"name": "lamp-west-japan"}, body={"name": "Demo fit"})
-    )
+    ).result
     again = schedule(demo, **tomllib.loads(list_runs(demo)[0].settings))
     assert (again.to_json()["chosen"], again.overall.adopted) == (first.to_json()["chosen"], True)
     assert first.to_json()["renewed"] == "2011-03-20"
@@ -88,10 +91,10 @@ def test_the_saving_is_against_the_best_constant_schedule(database):
 def test_saved_inputs_and_limits_out_of_reach(database):
     save_schedule_inputs(
         database,
-        schedule(database, tube={"assets": 50}, search={"lamp_risk_limit": 0.01}, body={"securing": 5}).settings,
+        schedule(database, tube={"assets": 50}, search={"lamp_risk_limit": 0.01}, body={"securing": 5}).inputs,
     )
     result = schedule(database, tube={"assets": 50})
-    assert (result.settings.body.securing, result.to_json()["chosen"]) == (5, None)
+    assert (result.inputs.body.securing, result.to_json()["chosen"]) == (5, None)
     assert (
         result.to_json()["nearest"]["lamp_risk"] <= result.to_json()["constant"][0]["lamp_risk"] <= 0.168
     )  # half-yearly

@@ -4,11 +4,13 @@ from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.services.admin.history import find_run
 from fms_app.services.deterioration.saved_models import assign_model
-from fms_app.services.policies.adoption import adopt, store_optimisation
-from fms_app.services.policies.luminaires import load_basis, optimise
-from fms_app.services.prices import load_prices, save_prices, still_published
+from fms_app.services.policies.adoption import adopt_luminaires
+from fms_app.services.policies.luminaires import optimise_luminaires
+from fms_app.services.prices import load_prices, save_prices
+from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked, read_settings
 from fms_app.services.settings.sections import Selection
+from fms_app.services.tubes.selected import load_tubes
 
 TUBE = {"assets": 500, "length_m": 2500}
 LEDGER = """facility,direction,length_m,daily_traffic,heavy_share,detour_extra_km,number
@@ -24,23 +26,25 @@ PRICES = {
 
 def run(database, **values):
     settings = checked(values)
-    return optimise(load_basis(database, settings), settings)
+    return optimise_luminaires(database, settings)
 
 
 def test_default_prices_follow_the_length(database):
     for length, control, hours in ((500, 64_000, 3.5), (501, 103_000, 3.5), (2500, 114_000, 7), (4001, 133_000, 14)):
         costs = run(database, tube={"assets": 10, "length_m": length}).tubes[0].costs
-        assert (costs.traffic_control, costs.inspection, costs.inspection_hours) == (control, 113 * length, hours)
+        assert (costs.price_of("closure"), costs.price_of("visit"), costs.inspection_hours) == pytest.approx(
+            (control, 113 * length, hours)
+        )
 
 
 def test_flags_override_the_file_and_the_file_the_office(database, write):
     save_prices(database, checked({"costs": {"replacement": 1, "inspection_per_km": 2}, "search": {"cost_limit": 5}}))
     file = read_settings(write("[costs]\nreplacement = 3\n[search]\nrisk_limit = 0.5\nintervals = [2]", "s.toml"))
     settings = checked({"tube": TUBE, "search": {"risk_limit": 0.2}}).over(file)
-    used = optimise(load_basis(database, settings), settings).settings
-    assert (used.costs.replacement, used.costs.inspection_per_km) == (3, 2)
+    used = optimise_luminaires(database, settings)
+    assert (used.selected.prices.costs.replacement, used.selected.prices.costs.inspection_per_km) == (3, 2)
     assert (used.search.risk_limit, used.search.cost_limit, used.search.intervals) == (0.2, None, (2,))
-    assert {"replacement", "traffic_control", "repairs.derust-B"} - still_published(used) == {"replacement"}
+    assert {"replacement", "traffic_control", "repairs.derust-B"} - used.selected.prices.published == {"replacement"}
 
 
 def test_saved_methods_replace_the_defaults_even_when_there_are_none(database):
@@ -65,35 +69,6 @@ def test_ledger_traffic_is_priced_and_only_two_way_tubes_have_a_detour(database,
 def test_present_practice_is_read_from_the_records_assumed_or_stated(database, load):
     assert run(database, tube=TUBE).practice.policy == Policy("sequential", 5, None, ())
     load(
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
         "facility,length_m,number,date,grade,work\nA,90,1,2015-06-01,A,derust-A\nA,90,1,2017-07-01,B,\nA,90,1,2019-05-01,A,\n"
     )
     assert run(database).practice.policy == Policy("sequential", 2, None, ("derust-A",))
@@ -106,32 +81,32 @@ def test_a_limit_out_of_reach_names_the_nearest_and_adopts_nothing(database, loa
     load(LEDGER)
     result = run(database, search={"risk_limit": 0.01, "intervals": [5], "cycles": []})
     assert result.overall.chosen is None
-    assert result.overall.nearest.risk == result.overall.curve.risk.min()
-    assert len(adopt(database, result).unmet) == 2
-    assert {site.adopted for site in load_basis(database, checked({})).sites} == {None}
+    assert result.overall.picked.risk == result.overall.curve.risk.min()
+    assert len(adopt_luminaires(database, result).unmet) == 2
+    assert {tube.adopted for tube in load_tubes(database, checked({}))[0].tubes} == {None}
 
 
 def test_each_tube_adopts_what_it_would_have_chosen_alone(demo):
     search = {"risk_limit": 0.22}
-    adopt(demo, run(demo, search=search))
-    sites = load_basis(demo, checked({})).sites
-    assert len({site.adopted for site in sites}) > 1
-    for site in sites[::4]:
-        alone = run(demo, selection={"facility": site.tube.facility, "direction": site.tube.direction}, search=search)
-        assert site.adopted == alone.overall.chosen.policy
+    adopt_luminaires(demo, run(demo, search=search))
+    tubes = load_tubes(demo, checked({}))[0].tubes
+    assert len({tube.policy for tube in tubes}) > 1
+    for tube in tubes[::4]:
+        alone = run(demo, selection={"facility": tube.place.facility, "direction": tube.place.direction}, search=search)
+        assert tube.policy == alone.overall.chosen.policy
 
 
 @pytest.mark.parametrize("selection", [{"facility": "Momiji Tunnel"}, {"route": "Coast Expressway"}])
 def test_a_stored_run_gives_the_same_result_after_prices_and_models_have_changed(demo, write, selection):
     first = run(demo, selection=selection, search={"cost_limit": 14_000})
-    found = find_run(demo, store_optimisation(demo, first))
+    found = find_run(demo, store_run(demo, first.record()))
     stored, result = found.run, found.result
     save_prices(demo, checked({"costs": {"replacement": 1}, "repairs": [], "search": {"risk_limit": 0.9}}))
     assign_model(demo, "Demo fit", Selection())
     settings = read_settings(write(stored.settings, "run.toml"))
-    again = optimise(load_basis(demo, settings), settings).to_json()
+    again = optimise_luminaires(demo, settings).to_json()
     assert (again["policies"], again["chosen"]) == (result["policies"], result["chosen"])
-    assert stored.fingerprint == first.basis.records.source.fingerprint
+    assert stored.fingerprint == first.selected.records.source.fingerprint
 
 
 @pytest.mark.parametrize(

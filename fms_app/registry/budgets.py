@@ -1,0 +1,161 @@
+"""The analyses of budgets: sharing one among tubes, simulating it, and reporting on it."""
+
+from dataclasses import replace
+
+from fms_app.language import later
+from fms_app.registry.analysis import Option, Sections, Steps, analysis
+from fms_app.registry.options import MODEL, RISK_HELP, adopting, amount, share_of
+from fms_app.services.wording import STARTS
+
+
+def _amounts(text: str) -> list[float]:
+    from fms_app.importing.vocabulary.values import parse_amounts
+
+    return parse_amounts(text)
+
+
+def _first_budget(sections: Sections) -> None:
+    """The first --budget is the main one, unless another flag has said what that is."""
+    asked = sections.get("simulation", {})
+    if "compare" in asked and not asked.keys() & {"budget", "least_budget", "reserve"}:
+        asked["budget"], *others = asked.pop("compare")
+        asked |= {"compare": others} if others else {}
+
+
+def _budgets(help_text: str) -> Option:
+    return Option("simulation.compare", help_text, "YEN", lambda texts: list(map(amount, texts)), "--budget", list[str])
+
+
+_SIMULATING = (
+    MODEL,
+    Option("simulation.budget", "A sum for each year; the last goes on.", "YEN/YEN/...", _amounts, "--budget-by-year"),
+    share_of(
+        "simulation.least_budget", "Find the least budget that leaves at most this share in the worst grade.", "LIMIT"
+    ),
+    Option(
+        "simulation.reserve",
+        "Save up over this allocation period. Repeat it to compare several.",
+        "YEARS",
+        typed=list[float],
+    ),
+    Option("simulation.level", "Spend what is left on early visits and early replacement."),
+    Option(
+        "simulation.early_visits",
+        "Only the first kind of levelling.",
+        label=later("Level by visiting early"),
+        tip=later("Money left over brings forward the visits that are due soonest."),
+    ),
+    Option(
+        "simulation.early_replacement",
+        "Only the second kind.",
+        label=later("Level by replacing early"),
+        tip=later("Money left over replaces assets in the two worst grades instead of repairing them."),
+    ),
+    Option(
+        "simulation.doubt",
+        "Let each path draw its own model from the fit.",
+        flag="--doubt/--no-doubt",
+        label=later("Include doubt in the model"),
+        tip=later("Each path draws its own model from the fit. The report always does this."),
+    ),
+    share_of(
+        "simulation.inflation",
+        "The yearly rise in prices, such as 0.02.",
+        "RATE",
+        label=later("Inflation"),
+        tip=later("The yearly rise in all prices."),
+        blank="0",
+    ),
+    Option("simulation.start", "From the records unless given.", label=later("Start"), names=STARTS),
+    Option(
+        "simulation.found_jobs",
+        "Whether jobs already found wait in the first year; they do unless told.",
+        flag="--found-jobs/--no-found-jobs",
+        label=later("Begin with the jobs already found"),
+        tip=later(
+            "Jobs that an inspection found, and that are not recorded as done, wait in the first year. "
+            "Otherwise they wait for the next visit."
+        ),
+    ),
+    Option(
+        "simulation.first_year",
+        "The next fiscal year unless given.",
+        "YEAR",
+        label=later("First year"),
+        tip=later("A fiscal year."),
+    ),
+    Option("simulation.years", "30 unless given.", label=later("Period"), unit=later("years")),
+    Option(
+        "simulation.paths",
+        "Sample paths; 500 unless given.",
+        label=later("Sample paths"),
+        tip=later("More paths give steadier bands, and take longer."),
+    ),
+    Option("simulation.seed", "The same seed gives the same result; 1 unless given.", label=later("Seed")),
+)
+
+
+@analysis(
+    "optimise network",
+    later("Network"),
+    later("Optimising"),
+    Option("network.budget", "Yen a year for all the tubes; otherwise what present practice costs.", "YEN", amount),
+    share_of("network.risk_limit", RISK_HELP),
+    share_of(
+        "network.tube_risk_limit",
+        "A ceiling on any one tube's risk.",
+        label=later("Ceiling"),
+        tip=later("The highest risk that any one tube may have."),
+        blank=later("none"),
+    ),
+    Option("network.simulate", "Add the course from today's condition."),
+    adopting("Give every tube its policy."),
+    MODEL,
+)
+def network() -> Steps:
+    """Choose a policy for every tube: the least risk within a budget, or the least cost for a risk."""
+    from fms_app.presentation.budgets.network import document
+    from fms_app.presentation.policies.luminaires import adoption_text
+    from fms_app.services.budgets.network import adopt_network, optimise_network
+
+    return Steps(
+        optimise_network,
+        document,
+        adopt=adopt_network,
+        adopted=lambda done: adoption_text(replace(done, result=done.result.network.curves)),
+    )
+
+
+@analysis(
+    "simulate",
+    later("Simulation"),
+    later("Simulating"),
+    _budgets("Yen a year. Repeat it to compare several."),
+    *_SIMULATING,
+    adjust=_first_budget,
+)
+def simulate() -> Steps:
+    """Simulate condition and cost under a budget."""
+    from fms_app.presentation.budgets.simulation import document, unmet
+    from fms_app.services.budgets.simulation import simulate_budget
+
+    return Steps(simulate_budget, document, unmet=unmet)
+
+
+@analysis(
+    "report",
+    later("Maintenance budget report"),
+    later("Simulating"),
+    _budgets("Yen a year to ask for; otherwise one that does nearly as well as any."),
+    *_SIMULATING,
+    adjust=_first_budget,
+    lacks=("chart",),
+    terminal="first page",
+    always_writes="report",
+)
+def report() -> Steps:
+    """Write the budget meeting's report as a PDF and a workbook, named report unless you name one of them."""
+    from fms_app.presentation.budgets.report import document
+    from fms_app.services.budgets.report import make_report
+
+    return Steps(make_report, document)

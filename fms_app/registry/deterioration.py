@@ -1,0 +1,181 @@
+"""The analyses of deterioration: forecasts, remaining lives, fits and their tests."""
+
+import re
+from dataclasses import replace
+from operator import not_
+
+from fms_app.language import later
+from fms_app.registry.analysis import Option, Sections, Steps, analysis
+from fms_app.registry.options import AT, MODEL, SAVE, WHERE, pairs
+
+_PLACES = ("group", "office", "route", "facility", "direction")
+
+
+def _by_grade(texts: list[str]) -> dict[str, list[str]]:
+    found = [pair for text in texts for pair in pairs([text]).items()]
+    return {grade: [name for other, name in found if other == grade] for grade, _ in found}
+
+
+def _other_side(sections: Sections) -> None:
+    """In the inventory some names are places; in a table all are columns."""
+    if wanted := sections.get("compare", {}).get("against"):
+        places = {
+            name: wanted.pop(name) for name in _PLACES if name in wanted and "table" not in sections.get("fit", {})
+        }
+        sections["compare"]["against"] = places | {"where": wanted}
+
+
+_FAMILY = Option(
+    "fit.family", "The kind of model. best, the default, tries those that suit the records.", flag="family"
+)
+_CENSORING = (
+    Option("fit.watched_from", "The day that records of failures began.", "DATE"),
+    Option("fit.watched_until", "Every failure up to this day is logged.", "DATE"),
+)
+_FITTING = (
+    Option(
+        "fit.covariates",
+        "Let every grade's rate depend on this. Repeatable.",
+        "NAME",
+        flag="--covariate",
+        typed=list[str],
+    ),
+    Option(
+        "fit.by_grade",
+        "Let one grade's rate depend on this. Repeatable.",
+        "GRADE=NAME",
+        _by_grade,
+        "--grade-covariate",
+        list[str],
+    ),
+    Option("fit.categorical", "A covariate whose numbers are only codes.", "NAME", typed=list[str]),
+    Option("fit.link", "How covariates act; log unless given."),
+    Option("fit.installation", "Follow each asset from its first inspection.", None, not_, "--no-installation", bool),
+    Option("fit.replaced_when_found", "A failed part later found working was replaced when found."),
+    Option("fit.table", "Use a plain table, not the inventory.", "FILE"),
+    Option("fit.grades", "The table's grades, best first.", "A,B,...", lambda text: text.split(",")),
+    Option("fit.time_unit", "The table's unit of time, to convert from."),
+)
+
+
+@analysis(
+    "forecast",
+    later("Forecast"),
+    later("Forecasting"),
+    MODEL,
+    Option("model.expected_life", "Correct the model to this life.", "YEARS"),
+    AT,
+    SAVE,
+    WHERE,
+)
+def forecast() -> Steps:
+    """Show a model's grade shares by age, and expected and remaining life."""
+    from fms_app.presentation.deterioration.forecasts import document
+    from fms_app.services.deterioration.forecasting import forecast
+
+    return Steps(forecast, document)
+
+
+@analysis(
+    "outlook",
+    later("Remaining lives"),
+    later("Forecasting"),
+    MODEL,
+    Option("forecast.next_visit", "Otherwise each tube's own.", "DATE"),
+    WHERE,
+    terminal="excerpts",
+)
+def remaining_lives() -> Steps:
+    """List each asset's remaining life, and its chance of reaching the worst grade before the next visit."""
+    from fms_app.presentation.deterioration.remaining_life import document
+    from fms_app.services.deterioration.remaining_life import list_remaining_lives
+
+    return Steps(list_remaining_lives, document)
+
+
+@analysis(
+    "fit",
+    later("Fit a model"),
+    later("Fitting"),
+    _FAMILY,
+    Option("fit.select", "Keep only the covariates that matter, grade by grade."),
+    Option(
+        "fit.signs",
+        "In selecting, the only way that a covariate may act.",
+        "NAME=faster|slower",
+        pairs,
+        "--sign",
+        list[str],
+    ),
+    AT,
+    Option("fit.by", "Benchmark: a speed for each facility, tube or value of this.", "COLUMN"),
+    Option("fit.bayes", "Update a prior, which is vague unless given."),
+    Option("prior.model", "Update this preset or saved model.", "NAME", flag="--prior"),
+    Option("prior.confidence", "How far to trust the prior."),
+    Option("prior.life", "Start from this expected life.", "YEARS", flag="--prior-life"),
+    Option(
+        "prior.life_range",
+        "The life is surely in this range.",
+        "LOW-HIGH",
+        re.compile(r"\s*[-~〜,]\s*").split,
+        "--prior-range",
+    ),
+    Option("fit.seed", "The same seed gives the same update; 1 unless given."),
+    *_CENSORING,
+    SAVE,
+    Option("fit.sheet", 'A workbook\'s sheet, by name or number; "*" for all.', "NAME"),
+    Option("fit.encoding", "Such as cp932; detected unless given.", "NAME"),
+    Option("fit.decimal", "The decimal mark, where it is in doubt."),
+    WHERE,
+    *_FITTING,
+    also={"benchmark": later("Benchmark"), "update": later("Update a prior")},
+)
+def fit() -> Steps:
+    """Fit a deterioration model to the records, benchmark groups of them, or update a prior."""
+    from fms_app.presentation.deterioration.fitting import document
+    from fms_app.services.deterioration.fitting.fits import fit
+
+    return Steps(fit, document)
+
+
+@analysis(
+    "compare chow",
+    later("Compare tunnels"),
+    later("Fitting"),
+    _FAMILY,
+    Option(
+        "compare.against",
+        "The other side, as facility=X or lighting=basic; otherwise all the rest. Repeatable.",
+        "NAME=VALUE",
+        pairs,
+        typed=list[str],
+    ),
+    *_CENSORING,
+    WHERE,
+    *_FITTING,
+    adjust=_other_side,
+)
+def chow() -> Steps:
+    """Test whether the selection deteriorates differently from another."""
+    from fms_app.presentation.deterioration.comparisons import chow_document
+    from fms_app.services.deterioration.fitting.chow import chow_test
+
+    return Steps(chow_test, chow_document)
+
+
+@analysis(
+    "compare backtest",
+    later("Back-test"),
+    later("Fitting"),
+    _FAMILY,
+    Option("compare.since", "Hold out from this day; otherwise the latest round.", "DATE"),
+    replace(MODEL, help="A saved model to compare, in place of the preset."),
+    WHERE,
+    *_FITTING,
+)
+def backtest() -> Steps:
+    """Fit to the earlier inspections and predict the latest, beside the preset and simple counting."""
+    from fms_app.presentation.deterioration.comparisons import backtest_document
+    from fms_app.services.deterioration.fitting.backtest import backtest
+
+    return Steps(backtest, backtest_document)
