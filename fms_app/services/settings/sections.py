@@ -405,3 +405,29 @@ class CompareSettings(Section):
 
     against: Selection | None = None
     since: Day | None = None
+
+
+class AllSections(Section):
+    """The sections that a settings file may have, by name."""
+
+    selection: Selection = Selection()
+    model: ModelSettings = ModelSettings()
+    lamp: LampSettings = LampSettings()
+    ballast: PartSettings = PartSettings()
+    body: BodySettings = BodySettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    tube: TubeSettings = TubeSettings()
+    tubes: tuple[TubeCase, ...] = ()
+    prices: PricesSettings = PricesSettings()
+    costs: Costs = Costs()
+    repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
+    search: Search = Search()
+    traffic: TrafficSettings = TrafficSettings()
+    practice: PolicySettings | None = None
+    policy: SimulatedPolicy | None = None
+    simulation: SimulationSettings = SimulationSettings()
+    network: NetworkSettings = NetworkSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    fit: FitSettings = FitSettings()
+    prior: PriorSettings = PriorSettings()
+    compare: CompareSettings = CompareSettings()

@@ -1,35 +1,15 @@
-"""All the sections together, and how flags, a file and stored values are laid over one another."""
+"""A whole settings file, and how flags, a file and stored values are laid over one another."""
 
 from types import UnionType
 from typing import Annotated, Any, NamedTuple, Self, Union, get_args, get_origin
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.services.settings.sections import (
-    BodySettings,
-    CompareSettings,
-    Costs,
-    FitSettings,
-    ForecastSettings,
-    LampSettings,
+    AllSections,
     ModelSettings,
-    NetworkSettings,
-    PartSettings,
-    PolicySettings,
-    PricesSettings,
-    PriorSettings,
-    Repair,
-    ScheduleSettings,
-    Search,
-    Section,
-    Selection,
-    SimulatedPolicy,
-    SimulationSettings,
-    TrafficSettings,
-    TubeCase,
-    TubeSettings,
 )
 
 # Giving one of these puts aside the other in any lower layer.
@@ -40,33 +20,11 @@ _RIVAL_KEYS = {
 }
 
 
-class Settings(Section):
+class Settings(AllSections):
     """A whole settings file.
 
     It stops at an analysis's own function, which hands on only the sections that are needed.
     """
-
-    selection: Selection = Selection()
-    model: ModelSettings = ModelSettings()
-    lamp: LampSettings = LampSettings()
-    ballast: PartSettings = PartSettings()
-    body: BodySettings = BodySettings()
-    schedule: ScheduleSettings = ScheduleSettings()
-    tube: TubeSettings = TubeSettings()
-    tubes: tuple[TubeCase, ...] = ()
-    prices: PricesSettings = PricesSettings()
-    costs: Costs = Costs()
-    repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
-    search: Search = Search()
-    traffic: TrafficSettings = TrafficSettings()
-    practice: PolicySettings | None = None
-    policy: SimulatedPolicy | None = None
-    simulation: SimulationSettings = SimulationSettings()
-    network: NetworkSettings = NetworkSettings()
-    forecast: ForecastSettings = ForecastSettings()
-    fit: FitSettings = FitSettings()
-    prior: PriorSettings = PriorSettings()
-    compare: CompareSettings = CompareSettings()
 
     @model_validator(mode="after")
     def _methods_differ(self) -> Self:
