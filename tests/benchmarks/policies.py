@@ -79,7 +79,8 @@ def _frontier(model, policies, tube):
 
 
 def _plans(tubes, assets):
-    space, policy = States(STEEL, "age", METHODS, "sequential"), Policy("sequential", 1, None, ("b", "a", "aa"))
+    policy = Policy("sequential", 1, None, ("b", "a", "aa"))
+    space = States(STEEL, "age", METHODS, policy)
     costs = replace(TUBE, assets=assets)
     return [Start(key, space, policy, costs, steady_start(space, 1, assets), 1, None) for key in range(tubes)]
 

@@ -138,7 +138,13 @@ def new_start(assets: int) -> list[Cohort]:
 
 def steady_start(space: States, interval: int, assets: int) -> list[Cohort]:
     """A tube just after a visit's work, in the long run of replacing assets one at a time."""
-    single = States(space.model, space.repair_clock, space.methods, "sequential", space.table.memories)
+    single = States(
+        space.model,
+        space.repair_clock,
+        space.methods,
+        Policy("sequential", interval, None, tuple(m.name for m in space.methods)),
+        space.table.memories,
+    )
     found = one_life(space.model, space.repair_clock, single.table, interval)
     visit, memory, grade = np.nonzero(found > 1e-12)
     left = single.after_work(single.encode((visit + 1) * interval, memory, grade))

@@ -10,7 +10,7 @@ from fms_app.core.hazards.convolution import HORIZONS
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.hazards.uncertainty import mixed_shares
-from fms_app.core.policies.policy import RepairClock, RepairMethod, Rule
+from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod
 from fms_app.core.policies.table import Memory, policy_table
 
 # What an asset is waiting for.
@@ -39,21 +39,21 @@ class States:
         model: DeteriorationModel,
         repair_clock: RepairClock,
         methods: Sequence[RepairMethod],
-        rule: Rule,
+        policy: Policy,
         remembered: Iterable[Memory] = (),
         drawn: tuple[Sequence[DeteriorationModel], Floats] | None = None,
     ) -> None:
         self.model, self.repair_clock, self.methods = model, repair_clock, methods
         self.grade_count = len(model.grades)
-        self.table = policy_table(self.grade_count, methods, rule, remembered)
+        self.table = policy_table(self.grade_count, methods, policy, remembered)
         self._restarts = repair_clock == "restart" and not model.is_markov
         self._starts = [restored * self._restarts for restored, _ in self.table.memories]
         self.year_step = 0 if model.is_markov else len(self._starts) * self.grade_count * GRADE_STEP
         self._models = drawn[0] if drawn else (model,)
         self._weights = drawn[1] if drawn else None
         self._matrices = np.zeros((0, 0, 0))
-        repairs = np.where(self.table.repaired, self.grade_count - np.arange(self.grade_count), NO_JOB)
-        self._jobs = np.where(self.table.replaced, REPLACE, repairs)
+        repairs = np.where(self.table.repaired[0], self.grade_count - np.arange(self.grade_count), NO_JOB)
+        self._jobs = np.where(self.table.replaced[0], REPLACE, repairs)
 
     def encode(self, clock: ArrayLike, memory: ArrayLike, grade: ArrayLike) -> Ints:
         """The state of an asset that is waiting for nothing. `memory` is a place in the policy table's memories."""
@@ -108,7 +108,7 @@ class States:
         clock, memory, grade = self.decode(states)
         job = self.jobs(states)
         clock = np.where((job != NO_JOB) & self._restarts, 0, clock)
-        repaired = self.encode(clock, self.table.next_memory[memory, grade], self.table.next_grade[memory, grade])
+        repaired = self.encode(clock, self.table.next_memory[0, memory, grade], self.table.next_grade[0, memory, grade])
         return np.where(job == REPLACE, NEW, repaired)
 
     def _yearly(self, clock: Ints, memory: Ints) -> Floats:

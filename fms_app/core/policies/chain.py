@@ -35,8 +35,8 @@ def one_life(model: DeteriorationModel, repair_clock: RepairClock, table: Policy
         found[-1] += _remainder(matrices[-1], left, target)
     if restarts:
         totals, entries = found.sum(axis=0), np.eye(len(table.memories))[0]
-        for memory, grade in np.argwhere(table.repaired):
-            entries[table.next_memory[memory, grade]] += entries[memory] * totals[memory, grade]
+        for memory, grade in np.argwhere(table.repaired[0]):
+            entries[table.next_memory[0, memory, grade]] += entries[memory] * totals[memory, grade]
         found *= entries[:, None]
     return found
 
@@ -59,8 +59,8 @@ def first_visits(
         entries[0, 0] = 1
         for memory, grade in np.ndindex(left.shape):
             found[:, memory, grade] = np.convolve(entries[memory], found[:, memory, grade])[:visits]
-            if table.repaired[memory, grade]:
-                entries[table.next_memory[memory, grade], 1:] += found[:, memory, grade]
+            if table.repaired[0, memory, grade]:
+                entries[table.next_memory[0, memory, grade], 1:] += found[:, memory, grade]
     return found
 
 
@@ -76,12 +76,12 @@ def _set_out(
     Where a repair restarts the clock, each memory is followed from its own clock 0 until its first job,
     and the caller joins these spells.
     """
-    left: Floats = np.zeros(table.repaired.shape)
+    left: Floats = np.zeros(table.repaired[0].shape)
     starts = [restored for restored, _ in table.memories] if restarts else [0]
     left[np.arange(len(starts)), starts] = 1
     matrices = np.stack([_visit_matrices(model, start, interval, horizon) for start in starts], axis=1)
-    ends: Flags = table.replaced | (table.repaired & restarts)
-    return matrices, left, np.where(ends, left.size, table.next_memory * left.shape[1] + table.next_grade)
+    ends: Flags = table.replaced[0] | (table.repaired[0] & restarts)
+    return matrices, left, np.where(ends, left.size, table.next_memory[0] * left.shape[1] + table.next_grade[0])
 
 
 @lru_cache(maxsize=1024)

@@ -78,7 +78,7 @@ def _visits(
     risk, life = np.zeros((2, len(policies)))
     for (rule, interval, repairs), places in families.items():
         used = {column: method for column, method in enumerate(methods) if method.name in repairs}
-        table = policy_table(len(model.grades), used.values(), rule)
+        table = policy_table(len(model.grades), used.values(), policies[places[0]])
         if rule == "sequential":
             # Renewal reward: the steady state is the totals of one life over its number of visits.
             totals = one_life(model, repair_clock, table, interval).sum(axis=0, keepdims=True)

@@ -9,7 +9,7 @@ from typing import Literal
 from fms_app.errors import InputError
 from fms_app.language import tr
 
-Rule = Literal["sequential", "block"]
+Rule = Literal["sequential", "block", "preventive"]
 RepairClock = Literal["age", "restart"]
 # (up to, value) in rising order; the last value also holds beyond its bound.
 Bands = tuple[tuple[float, float], ...]
@@ -37,16 +37,19 @@ class RepairMethod:
 
 @dataclass(frozen=True)
 class Policy:
-    """How a tube is maintained: visit every `interval` years, and make the `repairs` named, in grade order.
+    """Visit every `interval` years and make `repairs`, which are in grade order.
 
-    A sequential policy replaces each asset found in the worst grade that no repair applies to, and has no `cycle`. A
-    block policy renews all the assets every `cycle` years, and none before.
+    A block policy renews every asset each `cycle` years. A preventive one has two ages on the repair clock, in years:
+    before `repair_from` it treats only the worst grade, and from `replace_from`, which is None for never, it replaces
+    whatever is in the two worst.
     """
 
     rule: Rule
     interval: int
     cycle: int | None
     repairs: tuple[str, ...]
+    repair_from: int | None = None
+    replace_from: int | None = None
 
 
 def candidates(methods: Sequence[RepairMethod], intervals: Sequence[int], cycles: Sequence[int]) -> tuple[Policy, ...]:

@@ -39,9 +39,7 @@ class FirstYear:
         self.records = records = tube.records_until(year)
         self.known = LastKnown.of(records.histories, len(records.assets))
         self.installed, self.assumed = starts.installations(self.known, tube.model.model)
-        self.space = States(
-            tube.model.model, tube.repair_clock, tube.methods, self.policy.rule, self.known.memories, drawn
-        )
+        self.space = States(tube.model.model, tube.repair_clock, tube.methods, self.policy, self.known.memories, drawn)
         prices = {each.name: each.cost for each in tube.methods} | {
             each.name: each.cost for each in tube.prices.repairs
         }

@@ -120,7 +120,7 @@ def _start(tube: Tube, asked: SimulationSettings) -> tuple[Start, Assumed]:
         year = FirstYear(tube, asked.first_year or 0, drawn)
         return year.start(asked.found_jobs), year.assumed
     assert policy
-    space = States(tube.model.model, tube.repair_clock, tube.methods, policy.rule, (), drawn)
+    space = States(tube.model.model, tube.repair_clock, tube.methods, policy, (), drawn)
     steady = asked.start == "steady" and policy.rule == "sequential"
     cohorts = steady_start(space, policy.interval, tube.assets) if steady else new_start(tube.assets)
     return Start(tube.id, space, policy, tube.costs, cohorts, policy.interval, policy.cycle), Assumed()

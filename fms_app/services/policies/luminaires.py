@@ -1,6 +1,6 @@
 """The cost–risk curve of luminaire policies for one tube or many, and the policy that a limit picks on it."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -141,7 +141,7 @@ class Optimisation:
     def toml(self, tube: Tube | None = None, **more: Section) -> str:
         """Settings that give the curves again, or one tube's, whatever then happens to the saved models and prices."""
         tube = tube or (self.tubes[0] if len(self.selected.tubes) == 1 else None)
-        prices, practice = self.selected.prices, PolicySettings(**asdict(self.practice.policy))
+        prices, practice = self.selected.prices, PolicySettings(**policy_json(self.practice.policy))
         where: dict[str, Any] = {
             "selection": self.selected.records.selection,
             "tubes": [each.case() for each in self.tubes],

@@ -287,6 +287,7 @@ class SimulationSettings(Section):
     paths: Annotated[Whole, Field(ge=1, le=MOST_PATHS)] = 500
     seed: Seed = 1
     start: Literal["current", "new", "steady"] | None = None
+    spending: Literal["policy", "benefit"] = "policy"
     found_jobs: bool = True  # whether jobs found and not done wait in the first year, or for the tube's next visit
     first_year: FiscalYear | None = None
     budget: Yen | Annotated[tuple[Yen, ...], Field(min_length=1, max_length=MOST_YEARS)] | None = None

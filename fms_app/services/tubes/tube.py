@@ -1,6 +1,6 @@
 """One tube, with all that a policy or a budget needs to know of it."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from fms_app.services.selection import place_json, place_name, tube_place, tube_
 from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.sections import Selection, SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
-from fms_app.services.tubes.practice import policy_of, stated_policy
+from fms_app.services.tubes.practice import policy_json, policy_of, stated_policy
 from fms_app.store.decisions.plans import Pins
 from fms_app.store.decisions.policies import PolicyRow
 from fms_app.store.records.inventory import TubeRow
@@ -147,7 +147,7 @@ class Tube:
 
     def following(self, policy: Policy, repair_clock: RepairClock) -> "Tube":
         """The same tube under another policy."""
-        return replace(self, stated=SimulatedPolicy(**asdict(policy), repair_clock=repair_clock))
+        return replace(self, stated=SimulatedPolicy(**policy_json(policy), repair_clock=repair_clock))
 
     def place_json(self) -> Json:
         """Its office, route, facility and direction; nothing if it has no place."""

@@ -34,7 +34,7 @@ POLICIES = [YEARLY, Policy("sequential", 3, None, ("a", "aa")), BLOCK]
 
 
 def plan(policy, model=STEEL, clock="age", steady=False, key=0, costs=COSTS):
-    space = States(model, clock, [method for method in METHODS if method.name in policy.repairs], policy.rule)
+    space = States(model, clock, [method for method in METHODS if method.name in policy.repairs], policy)
     settled = steady and policy.rule == "sequential"
     cohorts = starts.steady_start(space, policy.interval, costs.assets) if settled else starts.new_start(costs.assets)
     return Start(key, space, policy, costs, cohorts, policy.interval, policy.cycle)
@@ -43,7 +43,7 @@ def plan(policy, model=STEEL, clock="age", steady=False, key=0, costs=COSTS):
 def frozen(assets, policy=YEARLY, key=0, first_visit=1, first_renewal=None):
     """A tube whose assets, given as {(age, grade): how many}, only change when worked on. A visit costs 10 + 20."""
     methods = [replace(method, cost=price) for method, price in zip(METHODS, (1, 2, 3), strict=True)]
-    space = States(FROZEN, "age", [method for method in methods if method.name in policy.repairs], policy.rule)
+    space = States(FROZEN, "age", [method for method in methods if method.name in policy.repairs], policy)
     cohorts = [Cohort(n, space.encode([age], 0, grade), np.ones(1)) for (age, grade), n in assets.items()]
     return Start(key, space, policy, tube_costs(sum(assets.values()), 10, 20, 100), cohorts, first_visit, first_renewal)
 

@@ -46,7 +46,7 @@ def test_interpolated_curves_agree_with_working_out_every_draw():
 
 def test_each_path_wears_by_its_own_model():
     uncertainty, policy = Uncertainty(STEEL, tuple(map(tuple, WIDE))), Policy("block", 30, 30, ())
-    space = States(STEEL, "age", (), "block", (), (uncertainty.nodes, uncertainty.weights(2000, 1)))
+    space = States(STEEL, "age", (), Policy("block", 30, 30, ()), (), (uncertainty.nodes, uncertainty.weights(2000, 1)))
     plan = Start(0, space, policy, tube_costs(100_000, 0, 0, 0), starts.new_start(100_000), 30, 30)
     found = simulate([plan], Scenario(12, 2000, 1)).group.found
     shares = np.array([grade_shares(model, [12])[0, -1] for model in exact_draws(uncertainty, 256)])
