@@ -1,6 +1,7 @@
 """Progress callbacks. One is given the share done, from 0 to 1, and may raise `Cancelled`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 
 Progress = Callable[[float], None]
 
@@ -12,3 +13,8 @@ def unwatched(done: float) -> None:
 def part(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a step that takes the whole from `start` to `end`."""
     return lambda done: progress(start + (end - start) * done)
+
+
+def parts(progress: Progress, weights: Sequence[float]) -> list[Progress]:
+    """One `part` for each step of some work, in proportion to its weight."""
+    return [part(progress, *span) for span in pairwise(each / sum(weights) for each in accumulate([0, *weights]))]

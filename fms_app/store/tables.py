@@ -272,6 +272,7 @@ plan_tubes = Table(
     Column("visits", JSON, nullable=False),
     Column("renewal", Integer),
     Column("renewal_begun", Integer),  # of a block renewal that is not finished
+    Column("jobs", JSON),  # those forced or forbidden, each [year, lane, number, work]
 )
 
 # A version's figures are the result of its run.

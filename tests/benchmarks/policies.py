@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fms_app.core.budgets.simulation import Scenario, simulate
-from fms_app.core.budgets.starts import Start, steady_start
+from fms_app.core.budgets.start import Start
+from fms_app.core.budgets.starts import steady_start
 from fms_app.core.budgets.states import States
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
@@ -82,7 +83,7 @@ def _plans(tubes, assets):
     policy = Policy("sequential", 1, None, ("b", "a", "aa"))
     space = States(STEEL, "age", METHODS, policy)
     costs = replace(TUBE, assets=assets)
-    return [Start(key, space, policy, costs, steady_start(space, 1, assets), 1, None) for key in range(tubes)]
+    return [Start(key, space, policy, costs, steady_start(space, policy, assets), 1, None) for key in range(tubes)]
 
 
 def _loop(assets, years, paths, budget):

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from fms_app.core.budgets.simulation import Scenario, Simulated, sample_years, simulate
-from fms_app.core.budgets.starts import Start
+from fms_app.core.budgets.simulation import Scenario, Simulated, planned, sample_years, simulate
+from fms_app.core.budgets.start import Start
+from fms_app.core.budgets.states import REPLACE
 from fms_app.progress import Progress, part, unwatched
 
 _TOLERANCE = 0.01
@@ -39,7 +40,8 @@ class _Trials:
     def worst_left(self, budget: float) -> Iterator[float]:
         """The mean share left in the worst grade, a year at a time, so that a trial can stop once it has failed."""
         assets, row = sum(start.costs.assets for start in self._starts), 2 * self._starts[0].space.grade_count - 1
-        for year in sample_years(self._starts, self._with(budget), self._watched()):
+        starts, _, progress = planned(self._starts, scenario := self._with(budget), self._watched())
+        for year in sample_years(starts, scenario, progress):
             yield sum(tube[row].mean() for tube in year) / assets
 
     def _with(self, budget: float | None) -> Scenario:
@@ -61,6 +63,8 @@ def least_budget(
     def holds(budget: float) -> bool:
         return all(share <= limit + _SLACK for share in trials.worst_left(budget))
 
+    if scenario.spending == "benefit":
+        return _least_by_benefit(starts, trials, holds, limit)
     unlimited = trials.run(None)
     ample: float | None = round_up(most := unlimited.group.max_cost)
     if scenario.early_visits or scenario.early_replacement:
@@ -70,6 +74,22 @@ def least_budget(
     elif unlimited.group.peak_left > limit + _SLACK:
         return LeastBudget(limit, None, unlimited)
     budget = _least(holds, ample or 0, starts)
+    return LeastBudget(limit, budget, trials.run(budget))
+
+
+def _least_by_benefit(
+    starts: Sequence[Start], trials: _Trials, holds: Callable[[float], bool], limit: float
+) -> LeastBudget:
+    """More money is never worse here, so bisection alone will do, from a bracket around the cost of upkeep."""
+    visits = sum(start.visit_cost for start in starts)
+    most = round_up(visits + sum(start.costs.assets * start.job_prices.max() for start in starts))
+    upkeep = sum(start.costs.assets * start.job_prices[REPLACE] / start.space.model.expected_life for start in starts)
+    low, high = 0.0, min(round_up(visits + upkeep), most)
+    while not holds(high):
+        if high >= most:
+            return LeastBudget(limit, None, trials.run(most))
+        low, high = high, min(round_up(2 * high), most)
+    budget = 0.0 if low == 0 and holds(0) else _bisected(holds, low, high)[1]
     return LeastBudget(limit, budget, trials.run(budget))
 
 
@@ -96,11 +116,16 @@ def round_up(amount: float, digits: int = 3) -> float:
     return math.ceil(amount / unit) * unit
 
 
-def _least(holds: Callable[[float], bool], ample: float, starts: Sequence[Start]) -> float:
-    low, high = 0.0, 0.0 if holds(0) else ample
+def _bisected(holds: Callable[[float], bool], low: float, ample: float) -> tuple[float, float]:
+    high = ample
     while high - low > _TOLERANCE * low and high > 1e-6 * ample:
         middle = round_up((low + high) / 2, 4)
         low, high = (low, middle) if holds(middle) else (middle, high)
+    return low, high
+
+
+def _least(holds: Callable[[float], bool], ample: float, starts: Sequence[Start]) -> float:
+    low, high = (0.0, 0.0) if holds(0) else _bisected(holds, 0.0, ample)
     # A smaller budget can do better: what is too little for one more replacement goes on many cheap repairs.
     # So look below, until a stretch as long as the price of a replacement has failed.
     stretch, trial = max(start.costs.price_of("replacement") for start in starts), high

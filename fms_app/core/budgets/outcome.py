@@ -33,7 +33,7 @@ class Course:
     cost: Band  # yen, by each of `cost_names`
     needed: Band  # each of JOBS
     deferred: Band
-    visits: Band  # made, and missed for want of money
+    visits: Band  # made, missed for want of money, and closures with or without one
     max_cost: float
 
     @property

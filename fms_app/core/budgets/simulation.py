@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.core.budgets.allocator import Order, allocate, worst_first
+from fms_app.core.budgets.allocator import allocate
+from fms_app.core.budgets.benefit import SpendingPlan, following, plan_spending
+from fms_app.core.budgets.orders import ORDERS, Spending
 from fms_app.core.budgets.outcome import Course, Tally
 from fms_app.core.budgets.paths import TubePaths, cost_names
-from fms_app.core.budgets.starts import Start
-from fms_app.progress import Progress, unwatched
+from fms_app.core.budgets.start import Start
+from fms_app.progress import Progress, part, unwatched
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,17 @@ class Scenario:
     early_visits: bool = False
     early_replacement: bool = False
     reserve: float | None = None
-    order: Order = worst_first
+    spending: Spending = "policy"
 
     @property
     def mean_budget(self) -> float:
         """Yen a year, averaged over the years."""
         return sum(self.budget_in(year + 1) for year in range(self.years)) / self.years
+
+    @property
+    def budgets(self) -> Floats:
+        """Yen by year."""
+        return np.array([self.budget_in(year + 1) for year in range(self.years)], dtype=float)
 
     def budget_in(self, year: int) -> float:
         """Yen for `year`, counted from 1; infinite if unlimited."""
@@ -50,10 +57,12 @@ class Simulated:
     scenario: Scenario
     group: Course
     tubes: list[Course]
+    plan: SpendingPlan | None = None
 
 
 def simulate(starts: Sequence[Start], scenario: Scenario, progress: Progress = unwatched) -> Simulated:
     """Follow a group of tubes through a scenario on every sample path (thesis 7.3.3). `starts` are in its order."""
+    starts, plan, progress = planned(starts, scenario, progress)
     size, names = starts[0].space.grade_count, cost_names(starts[0].costs)
     group = Tally(sum(start.costs.assets for start in starts), size, names)
     tubes = [Tally(start.costs.assets, size, names) for start in starts] if len(starts) > 1 else []
@@ -61,12 +70,23 @@ def simulate(starts: Sequence[Start], scenario: Scenario, progress: Progress = u
         group.add(np.sum(figures, axis=0))
         for tally, own in zip(tubes, figures, strict=False):
             tally.add(own)
-    return Simulated(scenario, group.course(), [tally.course() for tally in tubes or [group]])
+    return Simulated(scenario, group.course(), [tally.course() for tally in tubes or [group]], plan)
+
+
+def planned(
+    starts: Sequence[Start], scenario: Scenario, progress: Progress
+) -> tuple[Sequence[Start], SpendingPlan | None, Progress]:
+    """The tubes ready for `sample_years`, the plan that they follow if they spend by benefit, and the progress left."""
+    if scenario.spending == "policy":
+        return starts, None, progress
+    plan = plan_spending(starts, scenario.budgets, scenario.inflation, part(progress, 0, 0.5))
+    return following(starts, plan, scenario.budgets, scenario.inflation), plan, part(progress, 0.5, 1)
 
 
 def sample_years(starts: Sequence[Start], scenario: Scenario, progress: Progress) -> Iterator[list[Floats]]:
     """For each year in turn, each tube's `year_figures`."""
-    levels = scenario.budget is not None  # with no limit, nothing is ever left over
+    # With no limit nothing is ever left over, and spending by benefit has already used what is worth using.
+    levels = scenario.budget is not None and scenario.spending == "policy"
     early_visits, early_replacement = levels and scenario.early_visits, levels and scenario.early_replacement
     tubes = [TubePaths(start, scenario.paths, scenario.seed, early_visits) for start in starts]
     purse = np.zeros(scenario.paths)
@@ -75,5 +95,5 @@ def sample_years(starts: Sequence[Start], scenario: Scenario, progress: Progress
             progress((year - 1 + place / len(tubes)) / scenario.years)
             tube.begin(year, (1 + scenario.inflation) ** (year - 1))
         purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
-        allocate(tubes, purse, scenario.order, early_visits, early_replacement)
+        allocate(tubes, purse, ORDERS[scenario.spending], early_visits, early_replacement)
         yield [tube.finish() for tube in tubes]

@@ -1,22 +1,20 @@
 """Where a budget starts: from new assets, from a policy's steady state, or from the records."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints, Rows
-from fms_app.core.budgets.states import GRADE_STEP, NEW, States
+from fms_app.core.budgets.states import GRADE_STEP, NEW, NO_JOB, States
 from fms_app.core.budgets.stock import Cohort
 from fms_app.core.hazards.forecast import grade_shares
 from fms_app.core.hazards.histories import Event, Histories
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.chain import one_life
-from fms_app.core.policies.costs import TubeCosts
 from fms_app.core.policies.policy import Policy
 from fms_app.core.policies.table import Memory
 
-_OLDEST = 1000
+OLDEST = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,71 +81,22 @@ class Assumed:
         return Assumed(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-@dataclass(frozen=True, eq=False)
-class Recorded:
-    """What is already on record for the first year. It has happened, so it is paid for whatever the budget.
-
-    `states` are those of the assets with a record in that year, which do not age in it, and `found` their grades
-    before work. `jobs` and `cost` are the number and the yen of the replacements, then of the repairs.
-    """
-
-    states: Ints
-    found: Ints
-    visited: bool
-    jobs: tuple[int, int]
-    cost: tuple[float, float]
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """One tube as a budget finds it. The simulation, the plan and the work list all begin from this.
-
-    `cohorts` are its assets a year before the first. Years count from 1: `visit` and `renewal` are those of the next
-    visit and block renewal, and `later_visits` are pinned, after which the policy's interval resumes. `key` gives the
-    tube random numbers of its own.
-    """
-
-    key: int
-    space: States
-    policy: Policy
-    costs: TubeCosts
-    cohorts: Sequence[Cohort]
-    visit: int
-    renewal: int | None
-    later_visits: tuple[int, ...] = ()
-    recorded: Recorded | None = None
-
-    @property
-    def visit_cost(self) -> float:
-        """Yen for one visit, before any work."""
-        return self.costs.price_of("visit", "closure")
-
-    @property
-    def spent(self) -> float:
-        """Yen already spent in the first year: on a visit, on work, and on the closure that either needed."""
-        if (done := self.recorded) is None:
-            return 0.0
-        closure = self.costs.price_of("closure") * (done.visited or any(done.jobs))
-        return sum(done.cost) + self.costs.price_of("visit") * done.visited + closure
-
-
 def new_start(assets: int) -> list[Cohort]:
     """A tube whose assets are all new."""
     return [Cohort(assets, np.array([NEW]), np.ones(1))]
 
 
-def steady_start(space: States, interval: int, assets: int) -> list[Cohort]:
-    """A tube just after a visit's work, in the long run of replacing assets one at a time."""
-    single = States(
-        space.model,
-        space.repair_clock,
-        space.methods,
-        Policy("sequential", interval, None, tuple(m.name for m in space.methods)),
-        space.table.memories,
+def steady_start(space: States, policy: Policy, assets: int) -> list[Cohort]:
+    """A tube just after a visit's work, in the long run of a policy; for a block policy, of its repairs alone."""
+    single = replace(policy, rule="sequential", cycle=None) if policy.cycle else policy
+    space, interval = (
+        States(space.model, space.repair_clock, space.methods, single, space.table.memories) if policy.cycle else space,
+        policy.interval,
     )
-    found = one_life(space.model, space.repair_clock, single.table, interval)
+    found = one_life(space.model, space.repair_clock, space.table, interval)
     visit, memory, grade = np.nonzero(found > 1e-12)
-    left = single.after_work(single.encode((visit + 1) * interval, memory, grade))
+    seen = space.encode((visit + 1) * interval, memory, grade)
+    left = np.where((job := space.jobs(seen)) == NO_JOB, seen, space.after(seen)[job, np.arange(len(seen))])
     states, place = np.unique(left, return_inverse=True)
     return [Cohort(assets, states, np.bincount(place, found[visit, memory, grade]).astype(float))]
 
@@ -167,8 +116,8 @@ def installations(known: LastKnown, model: DeteriorationModel) -> tuple[Floats, 
 
 def likeliest_ages(model: DeteriorationModel) -> Floats:
     """The age at which each grade is commonest. The worst only grows commoner, so it takes the expected life."""
-    ages = np.arange(min(2 * model.expected_life, _OLDEST) + 1)
-    return np.append(ages[grade_shares(model, ages)[:, :-1].argmax(axis=0)], min(model.expected_life, _OLDEST))
+    ages = np.arange(min(2 * model.expected_life, OLDEST) + 1)
+    return np.append(ages[grade_shares(model, ages)[:, :-1].argmax(axis=0)], min(model.expected_life, OLDEST))
 
 
 def clock_starts(space: States, known: LastKnown, installed: Floats) -> Floats:
@@ -179,20 +128,20 @@ def clock_starts(space: States, known: LastKnown, installed: Floats) -> Floats:
 def recorded_states(space: States, known: LastKnown, installed: Floats) -> tuple[Ints, Floats]:
     """Each asset's state at its last record, and the time of that; NaN for one with no record at all."""
     time = np.where(np.isnan(known.time), installed, known.time)
-    clock = np.nan_to_num(np.round(time - clock_starts(space, known, installed))).clip(0, _OLDEST)
+    clock = np.nan_to_num(np.round(time - clock_starts(space, known, installed))).clip(0, OLDEST)
     place_of = {memory: place for place, memory in enumerate(space.table.memories)}
     memory = [place_of[each] for each in zip(known.restored.tolist(), known.repeats.tolist(), strict=True)]
     return space.encode(clock.astype(np.int64), np.array(memory, dtype=np.int64), known.grade), time
 
 
-def current_start(space: States, states: Ints, time: Floats, interval: int, now: float) -> list[Cohort]:
+def current_start(space: States, states: Ints, time: Floats, policy: Policy, now: float) -> list[Cohort]:
     """Assets that were in `states` at `time`, aged forward to `now` in whole years.
 
-    An asset whose time is NaN has no record at all, and is drawn from the steady state of visits every `interval`.
+    An asset whose time is NaN has no record at all, and is drawn from the policy's steady state.
     """
     placed = ~np.isnan(time)
-    cohorts = [] if placed.all() else steady_start(space, interval, int((~placed).sum()))
-    gap = np.round(now - time[placed]).clip(0, _OLDEST).astype(np.int64)
+    cohorts = [] if placed.all() else steady_start(space, policy, int((~placed).sum()))
+    gap = np.round(now - time[placed]).clip(0, OLDEST).astype(np.int64)
     kinds, counts = np.unique(np.column_stack([gap, states[placed]]), axis=0, return_counts=True)
     for years in np.unique(gap).tolist():
         mine = kinds[:, 0] == years

@@ -11,27 +11,24 @@ from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.hazards.uncertainty import mixed_shares
 from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod
-from fms_app.core.policies.table import Memory, policy_table
+from fms_app.core.policies.table import Memory, after_repair, memories_of, policy_table
 
 # What an asset is waiting for.
 NOTHING, DEFERRED, RENEWAL = range(3)
 GRADE_STEP = 3
 NEW = 0
-# Jobs in the order in which they are paid for: replacement, then the repair of each grade from the worst.
+# A job is replacement, or else the number of a repair method, from 1.
 REPLACE, NO_JOB = 0, -1
-
-
-def repair_job(grade: int, grade_count: int) -> int:
-    """The number of the job that repairs `grade`. Lower numbers are more urgent, and 0 is replacement."""
-    return grade_count - grade
+# The nodes of an `Uncertainty`, and the [path, node] weights on them.
+Drawn = tuple[Sequence[DeteriorationModel], Floats]
 
 
 class States:
-    """The states that a tube's assets can be in under its policy, and how a year's wear and a job move them.
+    """The states that a tube's assets can be in, and how a year's wear and a job move them.
 
     A state is one number for (repair clock in years, repair memory, grade, what it is waiting for), and a higher clock
-    makes a higher number. A Markov model has no use for a clock, so there it stays at 0. With `drawn`, each sample path
-    wears by a model of its own: it holds the nodes of an `Uncertainty`, and the [path, node] weights on them.
+    makes a higher number. A Markov model's clock stays at 0 unless the policy reads it. `methods` are those open to the
+    tube, which may be more than its `policy` uses. With `drawn`, each sample path wears by a model of its own.
     """
 
     def __init__(
@@ -41,19 +38,28 @@ class States:
         methods: Sequence[RepairMethod],
         policy: Policy,
         remembered: Iterable[Memory] = (),
-        drawn: tuple[Sequence[DeteriorationModel], Floats] | None = None,
+        drawn: Drawn | None = None,
     ) -> None:
         self.model, self.repair_clock, self.methods = model, repair_clock, methods
-        self.grade_count = len(model.grades)
-        self.table = policy_table(self.grade_count, methods, policy, remembered)
-        self._restarts = repair_clock == "restart" and not model.is_markov
-        self._starts = [restored * self._restarts for restored, _ in self.table.memories]
-        self.year_step = 0 if model.is_markov else len(self._starts) * self.grade_count * GRADE_STEP
+        self.grade_count = size = len(model.grades)
+        self.table = table = policy_table(size, methods, policy, {*remembered, *memories_of(methods)})
+        keeps_clock = not model.is_markov or bool(table.ages)
+        self._restarts = repair_clock == "restart" and keeps_clock
+        self._starts = [restored * (self._restarts and not model.is_markov) for restored, _ in table.memories]
+        self.year_step = len(self._starts) * size * GRADE_STEP * keeps_clock
         self._models = drawn[0] if drawn else (model,)
         self._weights = drawn[1] if drawn else None
         self._matrices = np.zeros((0, 0, 0))
-        repairs = np.where(self.table.repaired[0], self.grade_count - np.arange(self.grade_count), NO_JOB)
-        self._jobs = np.where(self.table.replaced[0], REPLACE, repairs)
+        self._jobs = np.where(table.replaced, REPLACE, NO_JOB)
+        # [job, memory, grade]: the state at clock 0 that a job leaves, or -1 where it may not be done.
+        self._left = np.full((len(methods) + 1, len(table.memories), size), -1)
+        self._left[REPLACE] = NEW
+        for job, method in enumerate(methods, start=1):
+            if method.name in policy.repairs:
+                self._jobs[..., method.grade][table.repaired[..., method.grade]] = job
+            for place, memory in enumerate(table.memories):
+                if left := after_repair(memory, method.restores, method.limit):
+                    self._left[job, place, method.grade] = self.encode(0, table.memories.index(left), method.restores)
 
     def encode(self, clock: ArrayLike, memory: ArrayLike, grade: ArrayLike) -> Ints:
         """The state of an asset that is waiting for nothing. `memory` is a place in the policy table's memories."""
@@ -100,16 +106,15 @@ class States:
 
     def jobs(self, states: Ints) -> Ints:
         """The job that the policy, or a block renewal under way, gives each state; `NO_JOB` if none."""
-        _, memory, grade = self.decode(states)
-        return np.where(states % GRADE_STEP == RENEWAL, REPLACE, self._jobs[memory, grade])
-
-    def after_work(self, states: Ints) -> Ints:
-        """The state that each state is left in by its job."""
         clock, memory, grade = self.decode(states)
-        job = self.jobs(states)
-        clock = np.where((job != NO_JOB) & self._restarts, 0, clock)
-        repaired = self.encode(clock, self.table.next_memory[0, memory, grade], self.table.next_grade[0, memory, grade])
-        return np.where(job == REPLACE, NEW, repaired)
+        return np.where(states % GRADE_STEP == RENEWAL, REPLACE, self._jobs[self.table.phase(clock), memory, grade])
+
+    def after(self, states: Ints) -> Ints:
+        """[job, state]: the state that each job would leave, or -1 where that job does not apply."""
+        clock, memory, grade = self.decode(states)
+        left = self._left[:, memory, grade]
+        left[1:] += (left[1:] >= 0) * (0 if self._restarts else clock * self.year_step)
+        return left
 
     def _yearly(self, clock: Ints, memory: Ints) -> Floats:
         """[model, state, i, j] for the coming year."""

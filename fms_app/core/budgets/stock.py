@@ -52,17 +52,14 @@ class Stock:
         """[row, path]: the assets whose job is known, because it was deferred or the path has just inspected them."""
         return self.counts[rows] if inspected.all() else self.counts[rows] * (inspected | self._waiting[rows, None])
 
-    def known_jobs(self, inspected: Flags) -> Ints:
-        """[job, path]: the number of jobs that are known and not yet done."""
-        jobs = self.space.jobs(self.states)
-        rows = (np.flatnonzero(jobs == job) for job in range(self.space.grade_count))
-        return np.array([self.known(each, inspected).sum(axis=0, dtype=_COUNT) for each in rows])
-
     def expected_jobs(self, years: int) -> Floats:
-        """[job, path]: what a visit after so many years is expected to find to do."""
+        """[job, path]: what a visit after so many years is expected to find for the policy to do."""
         states, chances = self.space.ahead(self.states, years)
         jobs = self.space.jobs(states)
-        return np.array([(chances * (jobs == job)).sum(axis=1) for job in range(self.space.grade_count)]) @ self.counts
+        return (
+            np.array([(chances * (jobs == job)).sum(axis=1) for job in range(len(self.space.methods) + 1)])
+            @ self.counts
+        )
 
     def age(self, random: np.random.Generator) -> None:
         """Wear the assets by a year: of those that get as far as each grade, a binomial number go further."""
@@ -84,9 +81,11 @@ class Stock:
         marked = self.states - self.states % GRADE_STEP + RENEWAL
         self._gather([(self.states, self.counts * ~paths), (marked, self.counts * paths)])
 
-    def end_year(self, inspected: Flags, worked: list[tuple[Ints, Ints]]) -> None:
-        """Defer the jobs that were found and not done, and take back the `worked` assets, as (states, counts)."""
-        jobs, waiting = self.space.jobs(self.states), self._waiting
+    def end_year(self, jobs: Ints, inspected: Flags, worked: list[tuple[Ints, Ints]]) -> None:
+        """Defer the `jobs`, by state, that were found and not done, and take back the `worked` assets: (states,
+        counts).
+        """
+        waiting = self._waiting
         if worked or inspected.any() or waiting.any():
             found = np.flatnonzero((jobs != NO_JOB) & ~waiting)
             deferred = self.known(found, inspected)

@@ -78,7 +78,7 @@ class WorkScreen(DocumentScreen):
             "Close {year} for {name}? Unfinished jobs to carry forward: {count:,}.",
             year=wording.fiscal_year(works.year),
             name=works.plan.name,
-            count=len(works.jobs) - works.total("done")[0],
+            count=sum(each.unfinished for each in works.account.tubes),
         )
         early = tr("That year has not ended yet.") * (works.year >= fiscal_year(date.today()))
         if dialogs.confirm(self, wording.sentences(early, question)):

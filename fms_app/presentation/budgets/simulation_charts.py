@@ -10,7 +10,8 @@ from fms_app.core.budgets.simulation import Scenario
 from fms_app.language import tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style
-from fms_app.services.budgets.simulation import Simulation, reserve_balance
+from fms_app.services.budgets.scenarios import reserve_balance
+from fms_app.services.budgets.simulation import Simulation
 
 _BAR_FILLS = ("#2f6fb0", "#f0c47a", "#8f9aa5", "#e3e7eb", "#7fb89a", "#b89ac0")
 _BAND_SAMPLE = Style("#c9d0d7", width=0, fill="#c9d0d7")

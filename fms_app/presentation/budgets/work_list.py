@@ -6,8 +6,9 @@ from fms_app.language import current_language, in_context, tr
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.presentation.inventory.condition import asset_name
+from fms_app.services.budgets.jobs import Job
 from fms_app.services.budgets.versions import ClosedYear
-from fms_app.services.budgets.work_list import Job, WorkList
+from fms_app.services.budgets.work_list import WorkList
 from fms_app.services.selection import direction_name
 
 

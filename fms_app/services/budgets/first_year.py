@@ -1,6 +1,8 @@
 """A tube's start state, from its records. The simulation, the plan and the work list all take theirs from here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import count
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -8,10 +10,13 @@ import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets import starts
-from fms_app.core.budgets.starts import LastKnown, Recorded, Start
-from fms_app.core.budgets.states import DEFERRED, NO_JOB, RENEWAL, States
+from fms_app.core.budgets.orders import Spending
+from fms_app.core.budgets.start import Recorded, Start
+from fms_app.core.budgets.starts import LastKnown
+from fms_app.core.budgets.states import DEFERRED, GRADE_STEP, NO_JOB, RENEWAL, Drawn, States
 from fms_app.core.budgets.stock import Cohort
-from fms_app.core.hazards.model import DeteriorationModel
+from fms_app.core.policies.policy import STATUTORY_INTERVAL
+from fms_app.core.policies.table import Memory
 from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT
 from fms_app.language import listed, tr
 from fms_app.services.fiscal import first_day, mid_year
@@ -33,13 +38,14 @@ class FirstYear:
     Later records are left out. `drawn` gives each sample path a model of its own, as in `States`.
     """
 
-    def __init__(self, tube: Tube, year: int, drawn: tuple[Sequence[DeteriorationModel], Floats] | None = None) -> None:
+    def __init__(self, tube: Tube, year: int, spending: Spending = "policy", drawn: Drawn | None = None) -> None:
         assert tube.policy
-        self.tube, self.year, self.policy, self.dates = tube, year, tube.policy, tube.dates(year)
+        self.tube, self.year, self.policy, self.dates = tube, year, tube.policy, tube.dates(year, spending)
+        self.spending = spending
         self.records = records = tube.records_until(year)
         self.known = LastKnown.of(records.histories, len(records.assets))
         self.installed, self.assumed = starts.installations(self.known, tube.model.model)
-        self.space = States(tube.model.model, tube.repair_clock, tube.methods, self.policy, self.known.memories, drawn)
+        self.space = tube_states(tube, spending, self.known.memories, drawn)
         prices = {each.name: each.cost for each in tube.methods} | {
             each.name: each.cost for each in tube.prices.repairs
         }
@@ -49,42 +55,78 @@ class FirstYear:
         ]
         works.sort(key=attrgetter("date"))
         self.done = [DoneJob(w, prices.get(w.work, 0) if w.cost is None else w.cost) for w in works]
+        self._recorded = self.known.time >= as_time(first_day(year))
+        # A year's work is taken to happen at its middle, so the assets are brought to a year before that.
+        self._year_before = as_time(mid_year(year - 1))
 
     @property
     def renewing_since(self) -> int | None:
         """The fiscal year in which a block renewal that is due now, or still unfinished, begins."""
         return self.year if self.dates.renewal == self.year else self.tube.pins.renewal_begun
 
+    @property
+    def works(self) -> list[str]:
+        """The name of each job."""
+        return [REPLACEMENT, *(method.name for method in self.space.methods)]
+
+    @cached_property
+    def states_now(self) -> Ints:
+        """Each asset's state in this year, if it has not worn since it was last recorded."""
+        states, time = self._states(True, self.renewing_since)
+        years = np.nan_to_num(np.round(self._year_before - time)).clip(0, starts.OLDEST).astype(np.int64) + 1
+        return np.asarray(states + self.space.year_step * years * ~self._recorded)
+
+    @cached_property
+    def decided(self) -> dict[int, int]:
+        """The job that is pinned for this year, by asset, with `NO_JOB` where all are forbidden.
+
+        A pin lapses once the asset has had work in the year, or if its repair does not suit the asset's grade and past.
+        """
+        pins = {(job.lane, job.number): job.work for job in self.tube.pins.jobs if job.year == self.year}
+        worked, numbers, decided = {job.work.asset_id for job in self.done}, dict(zip(self.works, count())), {}
+        for place, asset in enumerate(self.records.assets if pins else ()):
+            if (key := (asset.lane, asset.number)) not in pins or asset.id in worked:
+                continue
+            if (work := pins[key]) is None:
+                decided[place] = NO_JOB
+            elif work in numbers and self.space.after(self.states_now[[place]])[numbers[work], 0] >= 0:
+                decided[place] = numbers[work]
+        return decided
+
     def start(self, found_jobs: bool = True) -> Start:
         """For a simulation: assets with no record in this year are aged into it.
 
         Without `found_jobs`, what earlier years' inspections found waits for the tube's next visit.
         """
-        recorded = self.known.time >= as_time(first_day(self.year))
+        recorded = self._recorded
         # A renewal with nothing yet on record begins when its visit is paid for, which a small budget may put off.
         since = self.renewing_since if recorded.any() else self.tube.pins.renewal_begun
-        states, time = self.states(found_jobs | recorded, since)
-        # A year's work is taken to happen at its middle, so the assets are brought to a year before that.
-        now = as_time(mid_year(self.year - 1))
-        cohorts = starts.current_start(self.space, states[~recorded], time[~recorded], self.policy.interval, now)
+        states, time = self._states(found_jobs | recorded, since)
+        aged = ~recorded & self.undecided
+        cohorts = starts.current_start(self.space, states[aged], time[aged], self.policy, self._year_before)
         return self._start(cohorts, states, recorded, since)
 
     def start_as_recorded(self) -> Start:
         """For a work list: every asset just as it was last recorded, since only a known job can be given to a crew."""
-        states = self.states(True, self.renewing_since)[0]
-        return self._start([], states, np.ones(len(states), dtype=bool), self.renewing_since)
+        return self._start([], self.states_now, np.ones(len(self.known.time), dtype=bool), self.renewing_since)
 
-    def states(self, found_jobs: Flags | bool, renewing_since: int | None) -> tuple[Ints, Floats]:
+    @property
+    def undecided(self) -> Flags:
+        """The assets with no pinned job."""
+        return ~np.isin(np.arange(len(self.known.time)), list(self.decided))
+
+    def _states(self, found_jobs: Flags | bool, renewing_since: int | None) -> tuple[Ints, Floats]:
         """Each asset's state at its last record, with what it is waiting for, and the time of that record."""
         known, (states, time) = self.known, starts.recorded_states(self.space, self.known, self.installed)
-        found = found_jobs & known.untouched & (self.space.jobs(states) != NO_JOB)
+        # By benefit, any job is open for an asset that was found damaged, or has been seen this year.
+        needy = self.space.jobs(states) != NO_JOB if self.spending == "policy" else (known.grade > 0) | self._recorded
         old = ~(known.installed >= as_time(first_day(renewing_since))) if renewing_since else False
-        return states + np.where(old, RENEWAL, DEFERRED * found), time
+        return states + np.where(old, RENEWAL, DEFERRED * (found_jobs & known.untouched & needy)), time
 
     def _start(self, cohorts: list[Cohort], states: Ints, which: Flags, renewing_since: int | None) -> Start:
         dates, zero, recorded = self.dates, self.year - 1, None
         if which.any():
-            before = self.tube.records_until(self.year, before_work=True)
+            before, which = self.tube.records_until(self.year, before_work=True), which & self.undecided
             found = LastKnown.of(before.histories, len(before.assets)).grade[which]
             replaced, repaired = (
                 [job.cost for job in self.done if (job.work.work == REPLACEMENT) == is_it] for is_it in (True, False)
@@ -94,19 +136,31 @@ class FirstYear:
             )
         renewal = dates.renewal and dates.renewal - zero
         if renewing_since == self.year:  # under way, so the next is a cycle later
-            renewal = self.policy.cycle and self.policy.cycle + 1
-        later = tuple(each - zero for each in dates.later_visits)
+            renewal = self.policy.cycle + 1 if self.policy.cycle and self.spending == "policy" else None
+        waiting_for_nothing = self.states_now - self.states_now % GRADE_STEP
         return Start(
             self.tube.id,
             self.space,
             self.policy,
             self.tube.costs,
             cohorts,
-            dates.visit - zero,
-            renewal,
-            later,
-            recorded,
+            visit=dates.visit - zero,
+            renewal=renewal,
+            later_visits=tuple(each - zero for each in dates.later_visits),
+            recorded=recorded,
+            pinned=tuple(each - zero for each in dates.pinned),
+            last_visit=(dates.last or self.year - STATUTORY_INTERVAL) - zero,
+            decided=[(int(waiting_for_nothing[place]), job) for place, job in self.decided.items()],
         )
+
+
+def tube_states(
+    tube: Tube, spending: Spending, remembered: Iterable[Memory] = (), drawn: Drawn | None = None
+) -> States:
+    """The states of a tube's assets. Methods outside its policy are open only by benefit, or to a pinned job."""
+    assert tube.policy
+    methods = tube.every_method if spending == "benefit" or tube.pins.jobs else tube.methods
+    return States(tube.model.model, tube.repair_clock, methods, tube.policy, remembered, drawn)
 
 
 def overspending(spent: float, budget: float | None) -> list[str]:

@@ -1,17 +1,20 @@
-"""The five-year plan: the adopted policies played forward from today's records, within the budget."""
+"""The five-year plan: visits and work played forward from today's records, within the budget."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
+from fms_app.core.budgets.benefit import SpendingPlan
 from fms_app.core.budgets.outcome import Course
 from fms_app.core.budgets.simulation import simulate
+from fms_app.core.budgets.yardsticks import yardsticks
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.budgets.first_year import FirstYear, overspending, unpaid_visits
 from fms_app.services.budgets.plans import Plan, Terms
+from fms_app.services.budgets.scenarios import check_spending
 from fms_app.services.budgets.versions import PLAN_YEARS, Grounds, PlannedTube, PlannedYear, Version
 from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
@@ -37,12 +40,16 @@ class Draft:
 
 def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draft:
     """Simulate five years on these terms; and if anything is pinned, again without, to show what the pins cost."""
-    tubes, first, unpinned = plan.first_years(terms), terms.first_year, None
+    tubes, first, unpinned, against = plan.first_years(terms), terms.first_year, None, None
+    check_spending(terms.scenario)
     starts = [tube.start() for tube in tubes]
-    run = simulate(starts, terms.scenario, part(progress, 0, 0.6))
+    run = simulate(starts, terms.scenario, part(progress, 0, 0.5))
+    if run.plan:
+        by_policy = [tube.start() for tube in plan.first_years(replace(terms, spending="policy"))]
+        against = yardsticks(starts, by_policy, run, part(progress, 0.5, 0.7))
     if any(each.visits or each.renewal for each in terms.pins.values()):
         free = replace(terms, pins={tube: Pins(renewal_begun=each.renewal_begun) for tube, each in terms.pins.items()})
-        without = simulate([tube.start() for tube in plan.first_years(free)], terms.scenario, part(progress, 0.6, 1))
+        without = simulate([tube.start() for tube in plan.first_years(free)], terms.scenario, part(progress, 0.7, 1))
         unpinned = _years(without.group, first, None)
     planned = tuple(
         PlannedTube(
@@ -66,7 +73,11 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
         unpinned=unpinned,
         tubes=planned,
         warnings=tuple(_warnings(tubes, planned) + over),
-        grounds=_grounds(plan.selected),
+        grounds=_grounds(plan.selected, tubes, run.plan),
+        spending=terms.spending,
+        inflation=terms.inflation,
+        by_policy=against and _years(against.by_policy, first, None),
+        bound=against and against.bound,
     )
     return Draft(plan, terms, version)
 
@@ -85,7 +96,7 @@ def save_plan(database: Database, draft: Draft) -> Version:
     return version
 
 
-def _grounds(selected: Selected) -> Grounds:
+def _grounds(selected: Selected, years: list[FirstYear], spending: SpendingPlan | None) -> Grounds:
     def kept(named: NamedModel) -> tuple[str, str, Json, Json]:
         details = {key: value for key, value in named.fit_details.items() if key in _FIT_DETAILS}
         return named.name, named.origin, replace(named, regression=None, speeds=None).definition(), details
@@ -96,8 +107,10 @@ def _grounds(selected: Selected) -> Grounds:
         source=selected.records.source,
         models=tuple(map(kept, {(tube.model.name, tube.model.model): tube.model for tube in tubes}.values())),
         prices=sections_toml(None, selection=Selection(kind=selected.kind), costs=prices.costs, repairs=prices.repairs),
-        repairs=tuple(dict.fromkeys(method.name for tube in tubes for method in tube.methods)),
+        repairs=tuple(dict.fromkeys(method.name for year in years for method in year.space.methods)),
         traffic_control=tuple(sorted(prices_paid(tube.costs for tube in tubes)["traffic_control"])),
+        worth=spending.worth if spending else (),
+        visits={tube.id: own for tube, own in zip(tubes, spending.visits, strict=True)} if spending else {},
     )
 
 

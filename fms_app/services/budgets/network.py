@@ -46,7 +46,9 @@ def optimise_network(database: Database, given: Settings, progress: Progress = u
     if not settings.network.simulate:
         return SharedBudget(network, settings.simulation)
     budget = max(network.asked.budget or 0, math.ceil(network.total.yearly_budget))
-    asked = settings.simulation.model_copy(update={"budget": float(budget), "least_budget": None, "reserve": None})
+    asked = settings.simulation.model_copy(
+        update={"budget": float(budget), "least_budget": None, "reserve": None, "spending": "policy", "curve": False}
+    )
     pairs = zip(network.curves.tubes, network.outcomes, strict=True)
     tubes = [_as_counted(tube).following(each.policy, settings.search.repair_clock) for tube, each in pairs]
     setup = set_up(replace(selected, tubes=tubes), asked)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
+from fms_app.core.budgets.orders import Spending
 from fms_app.core.budgets.simulation import Scenario
 from fms_app.errors import InputError
 from fms_app.language import tr
@@ -31,17 +32,19 @@ PATHS = 400
 @dataclass(frozen=True)
 class Terms:
     """What the office decides for a plan. `budget` is yen by year, its last sum going on, or None for unlimited; `pins`
-    are by tube.
+    are by tube. `inflation` is the yearly rise in prices.
     """
 
     first_year: int
     budget: tuple[float, ...] | None
     pins: Mapping[int, Pins]
+    spending: Spending = "policy"
+    inflation: float = 0.0
 
     @property
     def scenario(self) -> Scenario:
         """The simulation that a plan is, whose order of jobs the work list follows too."""
-        return Scenario(PLAN_YEARS, PATHS, 1, self.budget)
+        return Scenario(PLAN_YEARS, PATHS, 1, self.budget, self.inflation, spending=self.spending)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +86,7 @@ class Plan:
         """Each tube's start under these terms. Refuses tubes that cannot be planned for."""
         check_tubes(self.selected)
         pinned = (replace(tube, pins=terms.pins.get(tube.id, Pins())) for tube in self.selected.tubes)
-        return [FirstYear(tube, terms.first_year) for tube in pinned]
+        return [FirstYear(tube, terms.first_year, terms.spending) for tube in pinned]
 
     def pinning(self, terms: Terms, tube_ids: set[int], visits: list[int], renewal: int | None) -> Terms:
         """`terms` with these fiscal years pinned for these tubes, in place of their own pins."""
@@ -110,8 +113,9 @@ def load_plan(database: Database, selection: Selection) -> Plan:
         records = read_records(connection, Selection(kind=selection.kind), tubes)
         selected, _ = resolve_tubes(connection, records, Settings(), pins=read_pins(connection, records.kind, row))
         versions = [Version.model_validate(runs.result(connection, run)) for run in row.runs] if row else []
-    first_year, budget = (versions[-1].first_year, versions[-1].budget) if row else (fiscal_year(date.today()), None)
-    terms = Terms(first_year, budget, {tube.id: tube.pins for tube in selected.tubes if any(tube.pins)})
+    terms = Terms(fiscal_year(date.today()), None, {tube.id: tube.pins for tube in selected.tubes if any(tube.pins)})
+    for last in versions[-1:]:
+        terms = Terms(last.first_year, last.budget, terms.pins, last.spending, last.inflation)
     return Plan(name, selected, asked_about, versions, terms)
 
 

@@ -4,21 +4,21 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from fms_app.core.budgets.budget_curve import budget_curve, scaled
 from fms_app.core.budgets.least_budget import round_up, sufficient_budget
 from fms_app.core.budgets.simulation import simulate
 from fms_app.core.policies.confidence import BAND, DRAWS, drawn_curves
 from fms_app.core.policies.curve import Outcome, Total
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.progress import Progress, part, unwatched
+from fms_app.progress import Progress, part, parts, unwatched
+from fms_app.services.budgets.scenarios import check_spending, long_run, scenario_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
 from fms_app.services.budgets.simulation import (
     MARGIN,
     Simulation,
     budget_json,
-    long_run,
     run_simulation,
-    scenario_of,
     summary_json,
 )
 from fms_app.services.inventory.overview import Overview, flagged, overview
@@ -86,6 +86,7 @@ class Report:
                 {"cut": share, "budget": budget_json(run.scenario), "summary": summary_json(run.group)}
                 for share, run in zip(CUTS, cut, strict=True)
             ],
+            **self.simulation.spending_json(),
             "sureness": self.confidence and asdict(self.confidence),
             "warnings": self.simulation.warnings,
         }
@@ -104,7 +105,8 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     selected, settings = load_to_simulate(database, given)
     uncertain = settings.simulation.doubt is None and any(tube.model.spread for tube in selected.tubes)
     setup = set_up(
-        selected, settings.simulation.model_copy(update={"compare": ()} | ({"doubt": True} if uncertain else {}))
+        selected,
+        settings.simulation.model_copy(update={"compare": (), "curve": False} | ({"doubt": True} if uncertain else {})),
     )
     if not selected.places:
         raise InputError(tr("A report is for tubes of the inventory. Select a group (--group)."))
@@ -114,9 +116,10 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     asked = setup.asked
     assumed = asked.budget is None and asked.least_budget is None and asked.reserve is None
     if assumed:
+        check_spending(scenario_of(setup))
         needs = sufficient_budget(setup.starts, scenario_of(setup), MARGIN, part(progress, 0, 0.6))
         setup = setup.asking(budget=round_up(max(needs, *(start.visit_cost for start in setup.starts))))
-    main = run_simulation(setup, part(progress, 0.6 * assumed, 0.7))
+    main = run_simulation(setup, part(progress, 0.6 * assumed, 0.3 + 0.4 * assumed))
     scenario = main.runs[0].scenario
     if scenario.budget is None or (main.least and main.least.budget is None):
         message = tr(
@@ -125,14 +128,12 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
             peak=main.runs[0].group.peak_left,
         )
         raise InputError(message)
-    cuts = [
-        simulate(
-            setup.starts,
-            replace(scenario, budget=tuple(round(each * (1 - cut), 6) for each in scenario.budget)),
-            part(progress, 0.7 + 0.1 * n, 0.8 + 0.1 * n),
-        )
-        for n, cut in enumerate(CUTS)
+    charted = settings.simulation.curve or asked.spending == "benefit"
+    *cutting, charting = parts(part(progress, 0.3 + 0.4 * assumed, 0.9), [*[1] * len(CUTS), 4 * charted])
+    runs = main.runs + [
+        simulate(setup.starts, scaled(scenario, 1 - cut), on) for cut, on in zip(CUTS, cutting, strict=True)
     ]
+    curve = budget_curve(setup.starts, runs, charting) if charted else ()
     clocks = [tube.repair_clock for tube in setup.tubes]
     search = settings.search.without_limit().model_copy(update={"repair_clock": max(clocks, key=clocks.count)})
     curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.9, 1))
@@ -140,7 +141,7 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         flagged(database, overview(selected.records)),
         curves,
         list(map(long_run, setup.tubes)),
-        replace(main, runs=[*main.runs, *cuts]),
+        replace(main, runs=runs, curve=curve),
         assumed,
         adopted_lighting(database, setup.tubes),
         _confidence(setup, curves, settings.practice) if curves.is_uncertain else None,

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
-from fms_app.core.budgets.starts import Assumed, Start, new_start, steady_start
-from fms_app.core.budgets.states import States
+from fms_app.core.budgets.start import Start
+from fms_app.core.budgets.starts import Assumed, new_start, steady_start
 from fms_app.errors import InputError
 from fms_app.language import listed, tr, trn
-from fms_app.services.budgets.first_year import FirstYear
+from fms_app.services.budgets.first_year import FirstYear, tube_states
 from fms_app.services.fiscal import fiscal_year, next_fiscal_year
 from fms_app.services.selection import place_name
 from fms_app.services.settings.sections import SimulationSettings, TubeSettings
@@ -46,6 +47,11 @@ class Setup:
     def draws_models(self) -> bool:
         """Whether each sample path has a model of its own, drawn from a fit's uncertainty."""
         return bool(self.asked.doubt) and any(tube.model.spread for tube in self.tubes)
+
+    @cached_property
+    def by_policy(self) -> "Setup":
+        """The same tubes, ready to follow their adopted policies."""
+        return set_up(self.selected, self.asked.model_copy(update={"spending": "policy"}))
 
     def asking(self, **changes: object) -> "Setup":
         """The same tubes under other money."""
@@ -117,13 +123,14 @@ def _start(tube: Tube, asked: SimulationSettings) -> tuple[Start, Assumed]:
     uncertainty, policy = tube.model.uncertainty if asked.doubt else None, tube.policy
     drawn = (uncertainty.nodes, uncertainty.weights(asked.paths, asked.seed)) if uncertainty else None
     if asked.start == "current":
-        year = FirstYear(tube, asked.first_year or 0, drawn)
+        year = FirstYear(tube, asked.first_year or 0, asked.spending, drawn)
         return year.start(asked.found_jobs), year.assumed
     assert policy
-    space = States(tube.model.model, tube.repair_clock, tube.methods, policy, (), drawn)
-    steady = asked.start == "steady" and policy.rule == "sequential"
-    cohorts = steady_start(space, policy.interval, tube.assets) if steady else new_start(tube.assets)
-    return Start(tube.id, space, policy, tube.costs, cohorts, policy.interval, policy.cycle), Assumed()
+    space = tube_states(tube, asked.spending, (), drawn)
+    steady = asked.start == "steady" and policy.rule != "block"
+    cohorts = steady_start(space, policy, tube.assets) if steady else new_start(tube.assets)
+    renewal = policy.cycle if asked.spending == "policy" else None
+    return Start(tube.id, space, policy, tube.costs, cohorts, policy.interval, renewal), Assumed()
 
 
 def _within_memory(setup: Setup) -> Setup:
@@ -134,9 +141,9 @@ def _within_memory(setup: Setup) -> Setup:
             start.space,
             [each.states for each in start.cohorts] + ([start.recorded.states] if start.recorded else []),
         )
-        oldest = int(space.decode(np.concatenate(held))[0].max())
-        clocks = 1 if space.model.is_markov else min(oldest + asked.years, 4 * space.model.expected_life + 50)
-        return min(2 * clocks * space.table.repaired.size, start.costs.assets * asked.paths)
+        oldest = int(space.decode(np.concatenate([[0], *held]))[0].max())
+        clocks = min(oldest + asked.years, 4 * space.model.expected_life + 50) if space.year_step else 1
+        return min(2 * clocks * space.table.repaired[0].size, start.costs.assets * asked.paths)
 
     sizes = list(map(states, setup.starts))
     # Each tube keeps its counts and about a hundred figures of the year; the one being worked on has several copies.

@@ -1,26 +1,25 @@
 """Simulating a group under one budget, several side by side, or the least that holds a limit."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import accumulate
-from operator import itemgetter
 from typing import Any
 
+from fms_app.core.budgets.budget_curve import budget_curve
 from fms_app.core.budgets.least_budget import LeastBudget, least_budget
 from fms_app.core.budgets.outcome import JOBS, Band, Course
 from fms_app.core.budgets.simulation import Scenario, Simulated, simulate
 from fms_app.core.budgets.starts import Assumed
-from fms_app.core.policies.curve import Outcome
-from fms_app.core.policies.luminaires import evaluate
-from fms_app.errors import InputError
+from fms_app.core.budgets.yardsticks import Yardsticks, yardsticks
 from fms_app.language import tr
-from fms_app.progress import Progress, part, unwatched
-from fms_app.services.budgets.first_year import overspending
+from fms_app.progress import Progress, parts, unwatched
+from fms_app.services.budgets.first_year import overspending, unpaid_visits
+from fms_app.services.budgets.scenarios import reserve_balance, scenarios_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
 from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import TubeCase
+from fms_app.services.settings.sections import SimulationSettings, TubeCase
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json
 from fms_app.services.tubes.selected import tube_names
@@ -33,12 +32,14 @@ MARGIN = 0.01  # of the assets: doing this near to unlimited money counts as doi
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """The runs of one simulation. The first is the main one and the rest are for comparison; `least` is the search that
-    found its budget, if any.
+    found its budget, if any. A main run by benefit has `yardsticks`. `curve` is runs around its budget, if asked for.
     """
 
     setup: Setup
     runs: list[Simulated]
     least: LeastBudget | None = None
+    yardsticks: Yardsticks | None = None
+    curve: Sequence[Simulated] = ()
 
     @property
     def compares(self) -> bool:
@@ -64,7 +65,10 @@ class Simulation:
         """What the reader should know before relying on it."""
         setup = self.setup
         warnings = overspending(sum(start.spent for start in setup.starts), self.runs[0].scenario.budget_in(1))
-        if outdated := [tube for tube in setup.tubes if tube.outdated]:
+        if self.runs[0].plan:
+            missed = (course.visits.mean[:, 1].max() >= 0.5 for course in self.runs[0].tubes)
+            warnings += unpaid_visits([tube.name for tube, short in zip(setup.tubes, missed, strict=True) if short])
+        elif outdated := [tube for tube in setup.tubes if tube.outdated]:
             message = tr(
                 "The model or prices have changed since these tubes adopted their policy, "
                 "so it may no longer be the best: {tubes}.",
@@ -98,16 +102,27 @@ class Simulation:
             **({"longest_holding": self.longest_holding} if self.compares_periods else {}),
             **self._course_json(main.group),
             **({"least_budget": self.least.budget} if self.least else {}),
+            **self.spending_json(),
             "compared": compared,
             "tubes": tubes,
             "assumed": asdict(sum(setup.assumed, Assumed())),
             "warnings": self.warnings,
         }
 
+    def spending_json(self) -> Json:
+        """The way of spending, what it is judged against, and the curve."""
+        against = self.yardsticks
+        return {
+            "spending": self.setup.asked.spending,
+            "bound": against and against.bound,
+            "by_policy": against and summary_json(against.by_policy),
+            "curve": [{"budget": run.scenario.mean_budget, "worst_found": run.group.worst_found} for run in self.curve],
+        }
+
     def record(self) -> RunRecord:
         """What the history keeps, with each tube's model, policy and dates written out, since they may change."""
         selected, asked = self.setup.selected, self.setup.asked
-        cases = [_case(tube, selected.prices, self.setup.fiscal_years[0]) for tube in selected.tubes]
+        cases = [_case(tube, selected.prices, asked) for tube in selected.tubes]
         whose: dict[str, Any] = (
             {"tubes": cases} if selected.places else {"tubes": (), "model": cases[0].model, "policy": cases[0].policy}
         )
@@ -124,7 +139,7 @@ class Simulation:
             rows = zip(*(each[year].tolist() for each in (band.mean, band.low, band.high)), strict=True)
             return {
                 name: dict(zip(("mean", "low", "high"), row, strict=True))
-                for name, row in zip(names, rows, strict=True)
+                for name, row in zip(names, rows, strict=False)
             }
 
         names = {
@@ -153,86 +168,46 @@ def simulate_budget(database: Database, given: Settings, progress: Progress = un
 
 
 def run_simulation(setup: Setup, progress: Progress = unwatched) -> Simulation:
-    """Run the main budget, or search for the least, and then run each that is to be compared with it."""
-    asked, scenario = setup.asked, scenario_of(setup)
-    others = [replace(scenario, budget=(budget,), reserve=None) for budget in asked.compare]
-    if later := (asked.reserve or ())[1:]:  # with unlimited money last, to judge the periods by
-        others += [
-            *(_reserved(setup, scenario, period) for period in later),
-            replace(scenario, budget=None, reserve=None),
-        ]
+    """Run the main budget, or search for the least; then each that is to be compared with it, and the curve."""
+    asked, (scenario, *others), least = setup.asked, scenarios_of(setup), None
+    main, *compared, judging, charting = parts(
+        progress,
+        [1 if asked.least_budget is None else 10, *[1] * len(others), asked.spending == "benefit", 6 * asked.curve],
+    )
     if asked.least_budget is None:
-        if scenario.budget is None and not others and (scenario.early_visits or scenario.early_replacement):
-            raise InputError(tr("Levelling spends what is left of a budget. Give a budget, or turn levelling off."))
-        check_budget(setup, scenario)
-    for other in others:
-        check_budget(setup, other)
-    first = 1 if asked.least_budget is None else 10
-    total = first + len(others)
-    least = None
-    if asked.least_budget is None:
-        runs = [simulate(setup.starts, scenario, part(progress, 0, first / total))]
+        runs = [simulate(setup.starts, scenario, main)]
     else:
-        least = least_budget(setup.starts, scenario, asked.least_budget, part(progress, 0, first / total))
-        runs = [least.run]
-    runs += [
-        simulate(setup.starts, other, part(progress, (first + n) / total, (first + n + 1) / total))
-        for n, other in enumerate(others)
-    ]
-    return Simulation(setup, runs, least)
+        runs = [(least := least_budget(setup.starts, scenario, asked.least_budget, main)).run]
+    runs += [simulate(setup.starts, other, watched) for other, watched in zip(others, compared, strict=True)]
+    result = Simulation(
+        setup, runs, least, yardsticks(setup.starts, setup.by_policy.starts, runs[0], judging) if runs[0].plan else None
+    )
+    return (
+        replace(result, curve=budget_curve(setup.starts, runs, charting))
+        if asked.curve and runs[0].scenario.budget
+        else result
+    )
 
 
-def scenario_of(setup: Setup) -> Scenario:
-    """The main scenario that the settings ask for."""
-    asked = setup.asked
-    visits, replacement = asked.level or asked.early_visits, asked.level or asked.early_replacement
-    scenario = Scenario(asked.years, asked.paths, asked.seed, asked.yearly_sums, asked.inflation, visits, replacement)
-    return _reserved(setup, scenario, asked.reserve[0]) if asked.reserve else scenario
-
-
-def _reserved(setup: Setup, scenario: Scenario, period: float) -> Scenario:
-    """Each year sets aside the cost of one life of every asset, visits included, over the allocation period."""
-    yearly = sum(each.yearly_budget * each.life for each in map(long_run, setup.tubes)) / period
-    years = range(scenario.years if scenario.inflation else 1)
-    return replace(scenario, budget=tuple(round(yearly * (1 + scenario.inflation) ** n) for n in years), reserve=period)
-
-
-def reserve_balance(run: Simulated) -> list[float]:
-    """The mean yen in hand at the end of each year."""
-    spent = run.group.cost.mean[:, -1].tolist()
-    return list(accumulate(run.scenario.budget_in(year) - cost for year, cost in enumerate(spent, start=1)))
-
-
-def check_budget(setup: Setup, scenario: Scenario) -> None:
-    """Refuse a budget that cannot pay for a single visit, which is most likely a slip in its unit."""
-    visit, tube = min(zip((start.visit_cost for start in setup.starts), setup.tubes, strict=True), key=itemgetter(0))
-    if scenario.budget and not scenario.reserve and (most := max(scenario.budget[: scenario.years])) < visit:
-        message = tr(
-            "A budget of {budget:,.0f} yen a year cannot pay for even one visit: the cheapest, to {tube}, costs "
-            "{visit:,.0f} yen. Check the amount and its unit.",
-            budget=most,
-            tube=tube.name,
-            visit=visit,
-        )
-        raise InputError(message)
-
-
-def long_run(tube: Tube) -> Outcome:
-    """The long-run figures of the policy that a tube follows, at today's model and prices."""
+def _case(tube: Tube, prices: PriceList, asked: SimulationSettings) -> TubeCase:
     assert tube.policy
-    return evaluate(tube.model.model, tube.repair_clock, tube.methods, (tube.policy,), tube.costs).outcome(0)
-
-
-def _case(tube: Tube, prices: PriceList, year: int) -> TubeCase:
-    assert tube.policy
+    assert asked.first_year
     policy = tube.following(tube.policy, tube.repair_clock).stated
     if tube.place is None:
         return tube.case(policy=policy)
     own = {each.name: each for each in (*(tube.adopted.settings.repairs if tube.adopted else ()), *tube.prices.repairs)}
     unlisted = [own[name] for name in tube.policy.repairs if own[name] not in prices.repairs]
-    dates = tube.dates(year)
-    pins = {"next_visit": dates.visit, "later_visits": dates.later_visits or None, "next_renewal": dates.renewal}
-    return tube.case(policy=policy, repairs=unlisted, renewal_begun=tube.pins.renewal_begun, **pins)
+    dates = tube.dates(asked.first_year, asked.spending)
+    visits = {"next_visit": dates.visit, "later_visits": dates.later_visits or None}
+    return tube.case(
+        policy=policy,
+        repairs=unlisted,
+        # By benefit, writing out a visit that was not pinned would pin it.
+        **({"later_visits": dates.pinned} if asked.spending == "benefit" else visits),
+        next_renewal=dates.renewal,
+        renewal_begun=tube.pins.renewal_begun,
+        jobs=[job._asdict() for job in tube.pins.jobs if job.year == asked.first_year] or None,
+    )
 
 
 def _budget_keys(run: Simulated) -> Json:

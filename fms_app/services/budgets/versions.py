@@ -6,6 +6,7 @@ from datetime import date
 
 from pydantic import BaseModel, ConfigDict
 
+from fms_app.core.budgets.orders import Spending
 from fms_app.services.prices import PriceList
 from fms_app.services.records import Source
 from fms_app.services.runs import Json
@@ -72,7 +73,8 @@ class ClosedYear(_Kept):
 class Grounds(_Kept):
     """The records, models and prices that a version rests on.
 
-    Each of `models` is the arguments of `NamedModel.saved`.
+    Each of `models` is the arguments of `NamedModel.saved`. A plan by benefit also keeps the fields of its
+    `SpendingPlan`, with `visits` by tube, so that the work list ranks jobs as the plan did.
     """
 
     kind: str
@@ -81,6 +83,8 @@ class Grounds(_Kept):
     prices: str  # TOML
     repairs: tuple[str, ...]  # those in use
     traffic_control: tuple[float, ...]  # the prices paid, which go by length
+    worth: tuple[float, ...] = ()
+    visits: dict[int, tuple[int, ...]] = {}
 
     @property
     def price_list(self) -> PriceList:
@@ -104,6 +108,10 @@ class Version(_Kept):
     warnings: tuple[str, ...]
     grounds: Grounds
     closed: ClosedYear | None = None
+    spending: Spending = "policy"
+    inflation: float = 0.0
+    by_policy: tuple[PlannedYear, ...] | None = None  # of a plan by benefit: the adopted policies with the same money
+    bound: float | None = None
 
     @property
     def first_year(self) -> int:

@@ -1,52 +1,37 @@
 """The year's work list: every job that is done or waiting, with the reason that it is funded or deferred."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
-from fms_app.core.budgets.allocator import Payment, allocate
+from fms_app.core.budgets.allocator import allocate
+from fms_app.core.budgets.benefit import SpendingPlan, following, plan_spending
+from fms_app.core.budgets.orders import ORDERS
 from fms_app.core.budgets.paths import TubePaths
-from fms_app.core.budgets.starts import clock_starts
-from fms_app.core.budgets.states import GRADE_STEP, RENEWAL, repair_job
+from fms_app.core.budgets.simulation import Scenario
 from fms_app.importing.vocabulary.words import REPLACEMENT
 from fms_app.language import tr
 from fms_app.services.budgets.first_year import FirstYear, overspending, unpaid_visits
-from fms_app.services.budgets.plans import Plan
-from fms_app.services.budgets.versions import ClosedYear, Spent
-from fms_app.services.fiscal import fiscal_year
-from fms_app.services.records import Asset, as_date, asset_order
+from fms_app.services.budgets.jobs import Job, State, done_jobs, named_jobs
+from fms_app.services.budgets.plans import Plan, Terms
+from fms_app.services.budgets.versions import ClosedYear, Grounds, Spent
+from fms_app.services.records import Asset, asset_order
 from fms_app.services.runs import Json
 from fms_app.services.tubes.selected import tube_names
 from fms_app.services.tubes.tube import Tube
 
-State = Literal["funded", "deferred", "done"]
 
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """One job on one asset, at its `price` in yen, for the `grade` last found.
-
-    It fell due in the fiscal year `since`, and is `carried` if that was an earlier one. `rank` is its place in the
-    queue for money; if it is deferred, the money fell `short` by so many yen.
+class PinsCost(NamedTuple):
+    """What forcing and forbidding jobs changes: so many other jobs lose their money and so many gain it, and by benefit
+    so many more asset-years are `lost` to the worst grade.
     """
 
-    tube: Tube
-    asset: Asset
-    work: str
-    price: float
-    state: State
-    grade: int | None = None
-    since: int = 0
-    renewal: bool = False
-    rank: int = 0
-    short: float = 0
-    done_on: str | None = None
-    priced: bool = True  # whether a job that is done has its own cost recorded
-    carried: bool = False
+    displaced: int
+    admitted: int
+    lost: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +50,7 @@ class WorkList:
     visit_cost: float
     to_visit: list[Tube]
     unpaid: list[Tube]
+    pins_cost: PinsCost | None = None
 
     @property
     def shown(self) -> list[Job]:
@@ -90,7 +76,7 @@ class WorkList:
     def account(self) -> ClosedYear:
         """Plan against actual, so far."""
         planned = {tube.id: tube.years[0] for tube in self.plan.latest.tubes}
-        unfinished = Counter(job.tube for job in self.jobs if job.state != "done")
+        unfinished = Counter(job.tube for job in self.jobs if job.state in ("funded", "deferred"))
         spent = [
             Spent(
                 name=each.tube.name,
@@ -120,6 +106,9 @@ class WorkList:
                     for key in ("work", "price", "state", "carried", "renewal", "short", "done_on")
                 },
                 "rank": job.rank or None,
+                "forced": job.why == "forced",
+                "gain": job.gain,
+                "gain_per_yen": job.rate,
             }
             for job in self.shown
         ]
@@ -132,19 +121,42 @@ class WorkList:
             **self.account.model_dump(mode="json"),
             "visit_cost": self.visit_cost,
             **totals,
+            "pinned_jobs": self.pins_cost and self.pins_cost._asdict(),
             "jobs": jobs,
         }
 
 
 def work_list(plan: Plan) -> WorkList:
+    """The open year's jobs under the plan's terms; and if any are pinned, what that changes."""
+    works = _spend(plan, plan.terms)
+    if not any(each.decided for each in works.tubes):
+        return works
+    free = _spend(
+        plan, replace(plan.terms, pins={tube: own._replace(jobs=()) for tube, own in plan.terms.pins.items()})
+    )
+    pinned = {each.records.assets[place].id for each in works.tubes for place in each.decided}
+    now, before = ([job for job in each.jobs if job.state == "funded"] for each in (works, free))
+    prices = {job.asset.id: -job.price for job in before if job.asset.id not in pinned}
+    for job in (job for job in now if job.asset.id not in pinned):
+        prices[job.asset.id] = prices.get(job.asset.id, 0) + job.price
+    lost = sum(job.gain or 0 for job in before) - sum(job.gain or 0 for job in now)
+    changes = sum(change < 0 for change in prices.values()), sum(change > 0 for change in prices.values())
+    return replace(works, pins_cost=PinsCost(*changes, lost if plan.terms.spending == "benefit" else None))
+
+
+def _spend(plan: Plan, terms: Terms) -> WorkList:
     """Put the known jobs through the allocator, as one sample path on which nothing wears, and name their assets."""
-    year, scenario, tubes = plan.latest.first_year, plan.terms.scenario, plan.first_years(plan.terms)
-    paths = {TubePaths(each.start_as_recorded(), 1, scenario.seed): each for each in tubes}
+    year, scenario, tubes = plan.latest.first_year, terms.scenario, plan.first_years(terms)
+    starts = [each.start_as_recorded() for each in tubes]
+    if terms.spending == "benefit":
+        starts = following(
+            starts, _spending_plan(plan.latest.grounds, tubes, scenario), scenario.budgets, terms.inflation
+        )
+    paths = {TubePaths(start, 1, scenario.seed): each for start, each in zip(starts, tubes, strict=True)}
     for each in paths:
         each.begin(1)
-    payments = allocate(list(paths), np.array([scenario.budget_in(1)], dtype=float), scenario.order)
-    queue = [job for payment in payments for job in _jobs(paths[payment.tube], payment)]
-    jobs = [job for each in tubes for job in _done(each)] + [replace(job, rank=n) for n, job in enumerate(queue, 1)]
+    payments = allocate(list(paths), np.array([scenario.budget_in(1)], dtype=float), ORDERS[terms.spending])
+    jobs = [job for each in tubes for job in done_jobs(each)] + named_jobs(paths, payments)
     met = {asset.id: place for place, asset in enumerate(asset for each in tubes for asset in _as_met(each.tube))}
     jobs.sort(key=lambda job: met[job.asset.id])
     visit_cost = float(sum(each.visit_costs[0] for each in paths))
@@ -153,44 +165,11 @@ def work_list(plan: Plan) -> WorkList:
     return WorkList(plan, year, plan.latest.budget_in(year), tubes, jobs, visit_cost, to_visit, unpaid)
 
 
-def _done(year: FirstYear) -> Iterator[Job]:
-    assets = {asset.id: asset for asset in year.records.assets}
-    for work, cost in year.done:
-        yield Job(
-            year.tube,
-            assets[work.asset_id],
-            work.work,
-            cost,
-            "done",
-            work.treats,
-            done_on=work.date,
-            priced=work.cost is not None,
-        )
-
-
-def _jobs(year: FirstYear, payment: Payment) -> Iterator[Job]:
-    """The assets of a batch, the worst and oldest first as the allocator takes them, of which so many are funded."""
-    space, known, states = year.space, year.known, year.states(True, year.renewing_since)[0]
-    places = np.flatnonzero(np.isin(states, payment.states) & (payment.tube.inspected | (states % GRADE_STEP > 0)))
-    began = np.nan_to_num(clock_starts(space, known, year.installed))[places]
-    work = next(
-        (each.name for each in space.methods if repair_job(each.grade, space.grade_count) == payment.job), REPLACEMENT
-    )
-    for turn, place in enumerate(places[np.lexsort((began, -known.grade[places]))].tolist()):
-        renewal, funded = bool(states[place] % GRADE_STEP == RENEWAL), turn < payment.funded[0]
-        since = (year.renewing_since or year.year) if renewal else fiscal_year(as_date(known.time[place]))
-        yield Job(
-            year.tube,
-            year.records.assets[place],
-            work,
-            float(payment.tube.prices[payment.job]),
-            "funded" if funded else "deferred",
-            int(known.grade[place]) if known.inspected[place] else None,
-            since,
-            renewal,
-            short=0 if funded else float(payment.short[0]),
-            carried=since < year.year,
-        )
+def _spending_plan(saved: Grounds, tubes: list[FirstYear], scenario: Scenario) -> SpendingPlan:
+    """The saved version's, unless the plan's tubes have changed since."""
+    if saved.visits.keys() == {each.tube.id for each in tubes}:
+        return SpendingPlan(saved.worth, tuple(saved.visits[each.tube.id] for each in tubes))
+    return plan_spending([each.start() for each in tubes], scenario.budgets, scenario.inflation)
 
 
 def _as_met(tube: Tube) -> list[Asset]:

@@ -258,6 +258,15 @@ class SimulatedPolicy(PolicySettings):
     repair_clock: Literal["age", "restart"] | None = None
 
 
+class JobCase(Section):
+    """One of a tube's `jobs`: the `work` that an asset must get in a fiscal year. With no `work`, it must get none."""
+
+    year: FiscalYear
+    lane: str = ""
+    number: Name
+    work: Name | None = None
+
+
 class TubeCase(Section):
     """[[tubes]]: one tube of the inventory as a run is to take it, in place of what the database now says. Years are
     fiscal.
@@ -274,6 +283,7 @@ class TubeCase(Section):
     next_renewal: Whole | None = None
     later_visits: Annotated[tuple[FiscalYear, ...], Field(max_length=MOST_YEARS)] | None = None
     renewal_begun: FiscalYear | None = None
+    jobs: tuple[JobCase, ...] | None = None
 
 
 class SimulationSettings(Section):
@@ -295,6 +305,7 @@ class SimulationSettings(Section):
     reserve: Periods | None = None
     compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
     inflation: Inflation = 0
+    curve: bool = False  # whether to add the curve of budget against the share found in the worst grade
     level: bool = False
     early_visits: bool = False
     early_replacement: bool = False

@@ -14,10 +14,10 @@ from fms_app.services.settings.sections import Selection
 from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans, policies
-from fms_app.store.decisions.plans import Pins, PlanRow
+from fms_app.store.decisions.plans import PinnedJob, Pins, PlanRow
 from fms_app.store.records.inventory import Kind, TubeRow
 
-__all__ = ["Pins", "find_plan", "fix_dates", "plan_name", "read_pins"]
+__all__ = ["PinnedJob", "Pins", "find_plan", "fix_dates", "plan_name", "read_pins"]
 
 
 def read_pins(connection: Connection, kind: Kind, own: PlanRow | None) -> dict[int, Pins]:

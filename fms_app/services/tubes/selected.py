@@ -18,7 +18,7 @@ from fms_app.services.tubes.pins import find_plan, read_pins
 from fms_app.services.tubes.tube import Adopted, Tube
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import policies
-from fms_app.store.decisions.plans import Pins
+from fms_app.store.decisions.plans import PinnedJob, Pins
 from fms_app.store.records import inventory
 from fms_app.store.records.inventory import TubeRow
 
@@ -171,7 +171,10 @@ def resolve_tubes(
     adopted = {row.tube_id: Adopted.of(row) for row in policies.load(connection, kind, policies.LUMINAIRES)}
     if pins is None:
         pins = read_pins(connection, kind, find_plan(connection, kind, records.selection, records.tubes)[1])
-    pins = pins | {tube: own for tube, case in cases.items() if any(own := _pins(case))}
+    # A case that lists its later visits, even as none, stands in for all that the database has pinned.
+    whole = {tube for tube, case in cases.items() if case.later_visits is not None}
+    pins = pins | {tube: own for tube, case in cases.items() if any(own := _pins(case)) or tube in whole}
+    adopted |= {tube: replace(adopted[tube], pins=Pins()) for tube in whole & adopted.keys()}
     for place, model in zip(filled, models, strict=False):
         (assets, counted), case, alone = counts[place.id], cases.get(place.id), len(filled) == 1
         figures = _figures(place, assets, given.tube if alone else TubeSettings())
@@ -208,6 +211,6 @@ def _figures(place: TubeRow, assets: int, given: TubeSettings) -> TubeSettings:
 
 
 def _pins(case: TubeCase) -> Pins:
-    return Pins(
-        tuple(filter(None, (case.next_visit, *(case.later_visits or ())))), case.next_renewal, case.renewal_begun
-    )
+    visits = tuple(filter(None, (case.next_visit, *(case.later_visits or ()))))
+    jobs = tuple(PinnedJob(job.year, job.lane, job.number, job.work) for job in case.jobs or ())
+    return Pins(visits, case.next_renewal, case.renewal_begun, jobs)

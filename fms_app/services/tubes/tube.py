@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fms_app.core.budgets.orders import Spending
 from fms_app.core.budgets.starts import LastKnown, installations
 from fms_app.core.hazards.histories import Event
 from fms_app.core.policies.costs import TubeCosts
@@ -30,14 +31,20 @@ from fms_app.store.records.inventory import TubeRow
 class Dates(NamedTuple):
     """A tube's calendar as seen from one fiscal year. Anything overdue falls in that year.
 
-    `visited` is whether that year's round is already recorded, and `visit` the next one after any such. `later_visits`
-    are pinned. `renewal` is the next block renewal, or the one under way in that year.
+    `last` is the year of its last round, and `visited` whether that is this year's. `visit` is the next after it, and
+    `pinned` are those to come that the office has fixed. `renewal` is the next block renewal, or the one under way.
     """
 
+    last: int | None
     visited: bool
     visit: int
-    later_visits: tuple[int, ...]
+    pinned: tuple[int, ...]
     renewal: int | None
+
+    @property
+    def later_visits(self) -> tuple[int, ...]:
+        """The pinned visits after the next."""
+        return tuple(pin for pin in self.pinned if pin > self.visit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +143,15 @@ class Tube:
             )
         return tuple(method for method in offered if self.policy and method.name in self.policy.repairs)
 
+    @cached_property
+    def every_method(self) -> tuple[RepairMethod, ...]:
+        """Its policy's `methods`, then the others that are on offer."""
+        own, offered = (
+            {method.name for method in self.methods},
+            repair_methods(self.prices.repairs, self.model.model.grades),
+        )
+        return self.methods + tuple(method for method in offered if method.name not in own)
+
     @property
     def outdated(self) -> bool:
         """Whether its model or prices have changed since it adopted the policy that it follows."""
@@ -176,10 +192,11 @@ class Tube:
         times = histories.time[seen[seen >= 0]]
         return fiscal_year(as_date(float(np.quantile(times, 0.5, method="higher")))) if len(times) else None
 
-    def dates(self, year: int) -> Dates:
+    def dates(self, year: int, spending: Spending = "policy") -> Dates:
         """When it is next visited and renewed, from a fiscal year on. Every analysis takes its dates from here.
 
         A pin of a plan or of [[tubes]] comes first, then a date set in a group, and then the policy and the records.
+        Spending by benefit has no block renewal but a pinned one.
         """
         policy = self.policy
         assert policy
@@ -188,13 +205,15 @@ class Tube:
         to_come = ([max(pin, year) for pin in each.visits if pin > (last or 0)] for each in (self.pins, fixed))
         pinned = sorted(set(next(filter(None, to_come), [])))
         visit = pinned[0] if pinned else max(year, last + policy.interval if last else year)
-        renewal = self._renewal(year, policy.cycle, fixed.renewal if policy.cycle else None)
+        renewal = self._renewal(
+            year, policy.cycle if spending == "policy" else None, fixed.renewal if policy.cycle else None
+        )
         if renewal and not last == renewal == year:
             visit = min(visit, renewal)
-        return Dates(last == year, visit, tuple(pin for pin in pinned if pin > visit), renewal)
+        return Dates(last, last == year, visit, tuple(pinned), renewal)
 
     def _renewal(self, year: int, cycle: int | None, fixed: int | None) -> int | None:
-        if not (cycle or self.pins.renewal):
+        if not (cycle or fixed or self.pins.renewal):
             return None
         records = self.records_until(year, before_work=True)
         times = installations(LastKnown.of(records.histories, len(records.assets)), self.model.model)[0]

@@ -12,12 +12,24 @@ from fms_app.store.access import own_tubes, require_tube
 from fms_app.store.records.inventory import Kind
 
 
+class PinnedJob(NamedTuple):
+    """The `work` that one asset must get in a fiscal year, or None if it must get none."""
+
+    year: int
+    lane: str
+    number: str
+    work: str | None
+
+
 class Pins(NamedTuple):
-    """Fiscal years: a tube's next visits, its next block renewal, and the start of one that is not finished."""
+    """What an office has fixed for a tube: single `jobs`, and the fiscal years of its next visits, its next block
+    renewal, and the start of one that is not finished.
+    """
 
     visits: tuple[int, ...] = ()
     renewal: int | None = None
     renewal_begun: int | None = None
+    jobs: tuple[PinnedJob, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,8 @@ def load(connection: Connection, kind: Kind) -> list[PlanRow]:
     plans = {row.id: PlanRow(row.id, row.name, {}, []) for row in rows}
     for row in connection.execute(select(t.plan_tubes).order_by(t.plan_tubes.c.position)):
         if row.plan_id in plans:
-            plans[row.plan_id].tubes[row.tube_id] = Pins(tuple(row.visits), row.renewal, row.renewal_begun)
+            jobs = tuple(PinnedJob(*each) for each in row.jobs or ())
+            plans[row.plan_id].tubes[row.tube_id] = Pins(tuple(row.visits), row.renewal, row.renewal_begun, jobs)
     for row in connection.execute(select(t.plan_versions).order_by(t.plan_versions.c.number)):
         if row.plan_id in plans:
             plans[row.plan_id].runs.append(row.run_id)

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fms_app.core.budgets import starts
-from fms_app.core.budgets.allocator import allocate, worst_first
+from fms_app.core.budgets.allocator import allocate
 from fms_app.core.budgets.least_budget import least_budget, sufficient_budget
+from fms_app.core.budgets.orders import worst_first
 from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.simulation import Scenario, sample_years, simulate
-from fms_app.core.budgets.starts import Start
+from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import States
 from fms_app.core.budgets.stock import Cohort
 from fms_app.core.hazards.forecast import yearly_matrices
@@ -36,7 +37,7 @@ POLICIES = [YEARLY, Policy("sequential", 3, None, ("a", "aa")), BLOCK]
 def plan(policy, model=STEEL, clock="age", steady=False, key=0, costs=COSTS):
     space = States(model, clock, [method for method in METHODS if method.name in policy.repairs], policy)
     settled = steady and policy.rule == "sequential"
-    cohorts = starts.steady_start(space, policy.interval, costs.assets) if settled else starts.new_start(costs.assets)
+    cohorts = starts.steady_start(space, policy, costs.assets) if settled else starts.new_start(costs.assets)
     return Start(key, space, policy, costs, cohorts, policy.interval, policy.cycle)
 
 

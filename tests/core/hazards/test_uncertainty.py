@@ -4,7 +4,7 @@ from scipy.stats import norm, qmc
 
 from fms_app.core.budgets import starts
 from fms_app.core.budgets.simulation import Scenario, simulate
-from fms_app.core.budgets.starts import Start
+from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import States
 from fms_app.core.hazards.forecast import grade_shares
 from fms_app.core.hazards.model import DeteriorationModel

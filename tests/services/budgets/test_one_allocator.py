@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fms_app.core.budgets.allocator import worst_first
+from fms_app.core.budgets.orders import ORDERS, worst_first
 from fms_app.core.budgets.simulation import simulate
 from fms_app.core.policies.policy import Policy
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.plans import load_plan
+from fms_app.services.budgets.scenarios import scenario_of
 from fms_app.services.budgets.setup import set_up
-from fms_app.services.budgets.simulation import scenario_of
 from fms_app.services.budgets.work_list import work_list
 from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.policies.adoption import adopt_luminaires
@@ -120,7 +120,7 @@ def test_visits_that_took_place_are_never_missed_even_beyond_the_budget(two_tube
     run, version, works = three_ways(database, VISIT + CLOSURE + 5000)
     year = version.years[0]
     assert (year.visits, year.missed, year.repairs, year.cost) == (2, 0, 0, 2 * (VISIT + CLOSURE))
-    assert run.group.visits.mean[0].tolist() == [2, 0]
+    assert run.group.visits.mean[0].tolist() == [2, 0, 2]
     assert works.total("funded") == (0, 0)
     assert works.warnings == ["Spending is 115,500 yen over the budget."] == list(version.warnings[-1:])
 
@@ -154,13 +154,15 @@ def test_a_pin_is_the_same_everywhere_and_the_newest_stands(two_tubes, fms, writ
     assert fms("group", "show", "Both", "--json").json["tubes"][1]["next_visit"] == later
 
 
-def test_the_allocator_follows_whatever_order_it_is_given(two_tubes, database):
-    def repairs_first(tubes):
-        return reversed(list(worst_first(tubes)))
+def test_the_allocator_follows_whatever_order_it_is_given(two_tubes, database, monkeypatch):
+    def repairs_first(tubes, purse):
+        claims = list(worst_first(tubes, purse))
+        return claims[:2] + claims[:1:-1]
 
     asked = {"first_year": YEAR, "years": 1, "paths": 1, "budget": 2 * (VISIT + CLOSURE) + 158_000 + 4200}
     setup = set_up(load_tubes(database, checked({}))[0], checked({"simulation": asked}).simulation)
-    runs = [simulate(setup.starts, replace(scenario_of(setup), order=order)) for order in (worst_first, repairs_first)]
+    monkeypatch.setitem(ORDERS, "repairs first", repairs_first)
+    runs = [simulate(setup.starts, replace(scenario_of(setup), spending=each)) for each in ("policy", "repairs first")]
     assert [[tube.cost.mean[0, :2].tolist() for tube in run.tubes] for run in runs] == [
         [[158_000, 4200], [0, 0]],
         [[0, 4200], [0, 4200]],

@@ -131,7 +131,7 @@ def test_the_next_dates_follow_from_the_records_unless_fixed(database, load):
     result = optimise_luminaires(database, settings)
     adopt_luminaires(database, result, result.overall.curve.policies[1])
     [tube] = setup(database).tubes
-    assert tube.dates(2026) == Dates(False, 2028, (), 2031)
+    assert tube.dates(2026) == Dates(2024, False, 2028, (), 2031)
     fix_dates(database, "luminaire", [tube.id], 2026, 2029)
     course = run_simulation(setup(database)).runs[0].group
     assert (course.visits.mean[:, 0].tolist(), course.needed.mean[3, 0]) == ([1, 0, 0, 1], 1)

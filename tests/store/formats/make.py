@@ -41,6 +41,7 @@ report --group Both --first-year 2021 --years 3 --paths 10 --budget 900000
 plan make --group Both --first-year 2020 --budget 900000
 plan pin --facility Slow --visit 2023
 plan close 2020
+simulate --group Both --first-year 2021 --years 3 --paths 10 --budget 900000 --spending benefit
 --user nobody overview
 """
 
