@@ -1,6 +1,7 @@
 """Make the manual's screenshots from the demo office: python docs/screenshots.py"""
 
 import tempfile
+import time
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -24,6 +25,7 @@ PICTURES = {
 def settle(window: MainWindow) -> None:
     application().processEvents()
     while window.session.jobs.busy:
+        time.sleep(0.02)  # or this loop would starve the worker of the interpreter
         application().processEvents()
     for _ in range(3):  # layouts answer one another
         application().processEvents()
@@ -34,9 +36,10 @@ def take(window: MainWindow, name: str, place: int) -> None:
     window.sidebar.setCurrentRow(place)
     settle(window)
     if isinstance(screen := window.current, SimulationScreen):
-        screen.panel.mode.setCurrentIndex(3)
-        screen.panel.amounts.setText("50,000 45,000 40,000")
+        screen.panel.amount.setText("50,000")
         screen.run.click()
+        settle(window)
+        screen.charts.tabs.setCurrentIndex(1)
         settle(window)
     window.grab().save(str(IMAGES / f"{name}.png"))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
 from fms_app.registry.options import MODEL, RISK_HELP, adopting, amount, share_of
-from fms_app.services.wording import SPENDINGS, STARTS
+from fms_app.services.wording import STARTS
 
 
 def _amounts(text: str) -> list[float]:
@@ -41,16 +41,8 @@ _SIMULATING = (
     Option(
         "simulation.spending",
         "By the adopted policy, unless given; or by each job's gain per yen.",
-        label=later("Spending"),
-        tip=later("By benefit, the money goes to the visits and jobs that gain most safety per yen."),
-        names=SPENDINGS,
     ),
-    Option(
-        "simulation.curve",
-        "Add the curve of budget against the share found in the worst grade.",
-        label=later("Draw the curve from today"),
-        tip=later("Also simulates from half to one and a half times the budget, which takes longer."),
-    ),
+    Option("simulation.curve", "Add the curve of budget against the share found in the worst grade."),
     Option("simulation.level", "Spend what is left on early visits and early replacement."),
     Option(
         "simulation.early_visits",

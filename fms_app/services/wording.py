@@ -71,4 +71,3 @@ def sentences(*texts: str) -> str:
 
 
 STARTS = {"current": later("Today's records"), "new": later("All new"), "steady": later("The policy's steady state")}
-SPENDINGS = {"benefit": later("By benefit"), "policy": later("By the adopted policy")}

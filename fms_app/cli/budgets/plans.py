@@ -53,17 +53,22 @@ def make(
     budget_by_year: Annotated[str | None, typer.Option(help="A sum for each year.", metavar="YEN/YEN/...")] = None,
     unlimited: Annotated[bool, typer.Option("--unlimited", help="Take the budget away.")] = False,
     first_year: Annotated[int | None, typer.Option(help="As before, or this fiscal year.", metavar="YEAR")] = None,
+    spending: Annotated[
+        str | None, typer.Option(help="As before; for a new plan, by the adopted policy.", metavar="policy|benefit")
+    ] = None,
+    inflation: Annotated[
+        str | None, typer.Option(help="The yearly rise in prices; as before, or 0.", metavar="RATE")
+    ] = None,
     dry_run: DryRun = False,
 ) -> None:
-    """Make a plan from today's records and the adopted policies, or a new version of one."""
+    """Make a plan from today's records, or a new version of one."""
     from fms_app.importing.vocabulary.values import parse_amounts
 
     sums = parse_amounts(budget_by_year) if budget_by_year else typed.amount(budget)
-    asked, plan = (
-        opt.settings(context, simulation={"budget": sums, "first_year": first_year}).simulation,
-        _plan(context),
-    )
-    terms = replace(plan.terms, first_year=asked.first_year or plan.terms.first_year)
+    given = {"budget": sums, "first_year": first_year, "spending": spending, "inflation": typed.share(inflation)}
+    asked, plan = opt.settings(context, simulation=given).simulation, _plan(context)
+    changed = asked.model_dump(include={"first_year", "spending", "inflation"}, exclude_unset=True, exclude_none=True)
+    terms = replace(plan.terms, **changed)
     _revise(context, plan, replace(terms, budget=None if unlimited else asked.yearly_sums or terms.budget), dry_run)
 
 
@@ -83,6 +88,30 @@ def pin(
     plan = _plan(context)
     terms = replace(plan.terms, first_year=plan.latest.first_year)  # which refuses a selection with no plan
     _revise(context, plan, plan.pinning(terms, plan.asked_about, visit or [], renewal), dry_run)
+
+
+@app.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def job(
+    context: typer.Context,
+    number: Annotated[str, typer.Argument(help="An asset of the selected tube, after its lane if that is needed.")],
+    force: Annotated[str | None, typer.Option(help="Do this work on it first.", metavar="WORK")] = None,
+    forbid: Annotated[bool, typer.Option("--forbid", help="Do no work on it this year.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Force or forbid one job, and show the work list with what that costs. With neither, unpin it."""
+    from fms_app.presentation.budgets.work_list import document
+    from fms_app.services.budgets.five_year import save_plan
+    from fms_app.services.budgets.pinned_jobs import JobOrder, draft_job
+
+    if force and forbid:
+        raise InputError(tr("Give --force or --forbid, not both."))
+    plan = _plan(context)
+    with output.progress_bar(tr("Planning")) as progress:
+        draft, works = draft_job(plan, plan.asked_about, JobOrder(number, force, bool(force or forbid)), progress)
+    if not dry_run:
+        save_plan(opt.database(context), draft)
+    output.deliver(context, works.to_json, document(works))
 
 
 @app.command()

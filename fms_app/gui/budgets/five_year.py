@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from fms_app.errors import InputError
+from fms_app.gui.budgets.spending_choice import spending_choice
 from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets.fields import Choice, Field, NumberField
@@ -13,10 +14,13 @@ from fms_app.importing.vocabulary.values import parse_amounts
 from fms_app.language import tr
 from fms_app.names import half_width
 from fms_app.presentation.budgets.five_year import document, version_name
+from fms_app.progress import Progress
 from fms_app.services.budgets.five_year import Draft, draft_plan, save_plan
 from fms_app.services.budgets.plans import Plan, Terms, load_plan
+from fms_app.services.budgets.scenarios import usual_budget
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import FISCAL_YEARS
+from fms_app.services.settings.whole import setting_type
 from fms_app.services.tubes.pins import Pins
 
 
@@ -32,9 +36,19 @@ class FiveYearScreen(DocumentScreen):
         )
         self.budget = Field(tr("Budget a year"), tr("One sum for each year; the last goes on."))
         self.budget.setPlaceholderText(tr("Unlimited"))
+        self.spending = spending_choice()
+        rise = setting_type("simulation.inflation")
+        self.inflation = NumberField(
+            tr("Inflation"),
+            100 * (rise.least or 0),
+            100 * (rise.most or 1),
+            tr("The yearly rise in all prices."),
+            0.01,
+            "0",
+        )
         self.visits = Field(
             tr("Next visits"),
-            tr("Fiscal years, with spaces between them. After the last, the policy's interval resumes."),
+            tr("Fiscal years, with spaces between them. Later visits are planned as usual."),
         )
         self.renewal = NumberField(
             tr("Block renewal"),
@@ -46,11 +60,13 @@ class FiveYearScreen(DocumentScreen):
             grouped=False,
         )
         for field in (self.visits, self.renewal):
-            field.setPlaceholderText(tr("by the policy"))
+            field.setPlaceholderText(tr("not pinned"))
         top, self.panel = Panel(margin=0), Panel(margin=0)
         top.add_choice(tr("Show"), self.version)
         self.panel.add(self.first_year, " ")
         self.panel.add(self.budget, tr("1,000 yen"))
+        self.panel.add_choice(tr("Spending"), self.spending)
+        self.panel.add(self.inflation, "%")
         self.panel.form.addRow(label(tr("Pin or move"), "heading"))
         self.panel.form.addRow(label(tr("Tunnel")), self.tube)
         self.panel.add(self.visits, " ")
@@ -70,7 +86,17 @@ class FiveYearScreen(DocumentScreen):
 
     def reload(self) -> None:
         database, selection = self.session.database, self.session.selection
-        self.compute(tr("Loading"), lambda _: load_plan(database, selection), self._show_plan)
+
+        def work(_: Progress) -> Plan:
+            """A new plan starts by benefit, with what its policies cost in the long run."""
+            plan = load_plan(database, selection)
+            if plan.versions or plan.selected.lacking or plan.selected.unmeasured or not plan.selected.tubes:
+                return plan
+            return replace(
+                plan, terms=replace(plan.terms, spending="benefit", budget=(usual_budget(plan.selected.tubes),))
+            )
+
+        self.compute(tr("Loading"), work, self._show_plan)
 
     def has_unsaved(self) -> bool:
         return bool(self._plan and self._terms != self._plan.terms)
@@ -78,14 +104,17 @@ class FiveYearScreen(DocumentScreen):
     def _show_plan(self, plan: Plan) -> None:
         """What has been typed outlives a change of selection within the plan."""
         before, self._plan = self._plan, plan
-        if before is None or (before.name, before.versions, before.records.kind) != (
+        same = before and (before.name, before.versions, before.records.kind) == (
             plan.name,
             plan.versions,
             plan.records.kind,
-        ):
+        )
+        if not (before and same and (self._terms != before.terms or plan.terms == before.terms)):
             self._terms = plan.terms
             self.first_year.set_value(plan.terms.first_year)
             self.budget.setText(" ".join(f"{each / 1000:,.12g}" for each in plan.terms.budget or ()))
+            self.spending.set_value(plan.terms.spending)
+            self.inflation.set_value(plan.terms.inflation or None)
             saved = [(version_name(each), each.number) for each in reversed(plan.versions)]
             self.version.fill([*saved[:1], (tr("From today's records"), 0), *saved[1:]])
             self.version.set_value(len(plan.versions))
@@ -111,7 +140,13 @@ class FiveYearScreen(DocumentScreen):
             if not all(re.fullmatch("[0-9]{4}", each) for each in years):
                 raise InputError(tr("{year} is not a fiscal year. Write it like 2027.", year=self.visits.text()))
             terms, renewal = (
-                replace(self._terms, first_year=asked.first_year or 0, budget=asked.yearly_sums),
+                replace(
+                    self._terms,
+                    first_year=asked.first_year or 0,
+                    budget=asked.yearly_sums,
+                    spending=self.spending.value(),
+                    inflation=self.inflation.value() or 0,
+                ),
                 self.renewal.value(),
             )
             self._terms = self._plan.pinning(

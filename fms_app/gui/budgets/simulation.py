@@ -14,14 +14,15 @@ from fms_app.gui.widgets.labels import button, form, label
 from fms_app.gui.widgets.results import Item
 from fms_app.language import tr
 from fms_app.presentation.budgets import simulation as view
-from fms_app.presentation.budgets import simulation_charts
+from fms_app.presentation.budgets import simulation_charts, spending
 from fms_app.presentation.content import Document, Table
 from fms_app.presentation.workbook import save_workbook
 from fms_app.progress import Progress
 from fms_app.registry import budgets
 from fms_app.services.budgets.report import Report
+from fms_app.services.budgets.scenarios import usual_budget
 from fms_app.services.budgets.setup import check_tubes
-from fms_app.services.budgets.simulation import Simulation
+from fms_app.services.budgets.simulation import Simulation, with_curve
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import load_tubes
@@ -62,20 +63,21 @@ class SimulationScreen(DocumentScreen):
             each.setEnabled(True)
         database, settings = self.session.database, checked({"selection": self.session.selection})
 
-        def work(_: Progress) -> str | None:
+        def work(_: Progress) -> tuple[str, float] | None:
             selected, _settings = load_tubes(database, settings)
             if not selected.places and not settings.selection.group:
                 return None
             check_tubes(selected)
-            return selected.name
+            return selected.name, usual_budget(selected.tubes)
 
-        def done(name: str | None) -> None:
+        def done(found: tuple[str, float] | None) -> None:
             for each in (self.run, self.report):
-                each.setEnabled(name is not None)
-            if name is None:
+                each.setEnabled(found is not None)
+            if found is None:
                 self.show_empty()
             else:
-                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=name))
+                self.panel.suggest(found[1])
+                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=found[0]))
 
         self.compute(tr("Loading"), work, done)
 
@@ -136,26 +138,35 @@ class SimulationScreen(DocumentScreen):
         self.tube.fill([(tr("All together"), None), *(tubes if len(tubes) > 1 else ())])
         self.budget.fill((simulation_charts.budget_name(run.scenario), place) for place, run in enumerate(result.runs))
         self.budget.set_value(0)
-        self.panel.suggest(result.runs[0].group.mean_cost)
         self._draw()
         if result.compares:
             self.charts.tabs.setCurrentIndex(0)
+        if result.yardsticks and not result.curve:  # it takes several runs more, so it follows when it is ready
+            self.session.jobs.start(
+                self, tr("Drawing the curve"), partial(with_curve, result), self._add_curve, lambda _: None
+            )
+
+    def _add_curve(self, result: Simulation) -> None:
+        self.result, caution = result, self.caution.text()
+        self._draw()
+        self.caution.setText(caution)  # which may say that the inputs have changed
+        self.caution.setVisible(bool(caution))
 
     def _draw(self) -> None:
         if (result := self.result) is None:
             return
         run, tube = result.runs[self.budget.value()], self.tube.value()
         course = run.group if tube is None else run.tubes[tube]
-        compared = [simulation_charts.budgets_plot(result)] if result.compares else []
-        self._years = [*([view.budgets_table(result)] * len(compared)), *view.year_tables(result, course)]
-        reserves = simulation_charts.reserve_plots(result)
-        self._years += [view.budgets_table(result)] * len(reserves)
+        views = [(simulation_charts.budgets_plot(result), view.budgets_table(result))] if result.compares else []
+        views += spending.views(result) if course is result.runs[0].group else []
+        plots = simulation_charts.plots(result, course, run.scenario if tube is None else None)
+        views += zip(plots, view.year_tables(result, course), strict=True)
+        views += [(plot, view.budgets_table(result)) for plot in simulation_charts.reserve_plots(result)]
+        self._years = [table for _, table in views]
         self.figures.show_figures(view.figures(result, course))
         subject = result.setup.selected.name if tube is None else result.setup.tubes[tube].name
         self.show_result(subject, view.headline(result, run, course), result.warnings)
-        self.charts.show_items(
-            [*compared, *simulation_charts.plots(result, course, run.scenario if tube is None else None), *reserves]
-        )
+        self.charts.show_items([plot for plot, _ in views])
         self._show_tables()
 
     def _show_tables(self) -> None:

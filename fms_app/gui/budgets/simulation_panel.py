@@ -3,6 +3,7 @@
 from typing import Any
 
 from fms_app.errors import InputError
+from fms_app.gui.budgets.spending_choice import spending_choice
 from fms_app.gui.widgets.fields import Choice, Field, NumberField, YearsField
 from fms_app.gui.widgets.keyed_panel import KeyedPanel
 from fms_app.gui.widgets.labels import label
@@ -14,17 +15,18 @@ from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.settings.limits import HIGHEST_PRICE, MOST_BUDGETS, MOST_YEARS
 
 _LEVELLING = ("early_visits", "early_replacement")
+_BY_POLICY_ONLY = ("unlimited", "reserve")
 
 
 class SimulationPanel(KeyedPanel):
     def __init__(self) -> None:
         super().__init__(margin=0)
         modes = {
-            "unlimited": tr("Unlimited"),
             "constant": tr("The same each year"),
             "yearly": tr("A sum for each year"),
             "several": tr("Several side by side"),
             "least": tr("Least within a limit"),
+            "unlimited": tr("Unlimited"),
             "reserve": tr("A reserve"),
         }
         self.mode = Choice((text, mode) for mode, text in modes.items())
@@ -42,27 +44,40 @@ class SimulationPanel(KeyedPanel):
         self.add(self.limit, "%")
         self.add(self.periods, tr("years"))
         self.form.addRow(self._hint)
+        self.spending, self._suggested = spending_choice(), ("", "")
+        self.add_choice(tr("Spending"), self.spending)
         self.offer(budgets.simulate.options)
         start, found_jobs = self.fields["simulation.start"], self.fields["simulation.found_jobs"]
         start.currentIndexChanged.connect(lambda: found_jobs.setEnabled(start.value() == "current"))
         self.fields["simulation.first_year"].set_value(next_fiscal_year())
         self.limit.set_value(0.05)
-        self.mode.currentIndexChanged.connect(self._switch)
+        for choice in (self.mode, self.spending):
+            choice.currentIndexChanged.connect(self._switch)
         self._switch()
 
     def suggest(self, budget: float) -> None:
-        """Start the sums that are still empty from what a run has spent."""
+        """Start the sums from this one, unless the user has typed others."""
         thousands = max(round(budget / 1000), 1)
-        if not self.amount.text():
-            self.amount.set_value(1000 * thousands)
-        if not self.amounts.text():
-            self.amounts.setText(" ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9)))
+        texts = f"{thousands:,}", " ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9))
+        for field, before, text in zip((self.amount, self.amounts), self._suggested, texts, strict=True):
+            if field.text() in ("", before):
+                field.setText(text)
+        self._suggested = texts
 
     def values(self) -> Sections:
         mode, values = self.mode.value(), super().values()["simulation"]
-        if mode == "unlimited":
-            return {"simulation": values | dict.fromkeys(_LEVELLING, False)}
-        return {"simulation": values | self._money(mode)}
+        if not self._levels:
+            values |= dict.fromkeys(_LEVELLING, False)
+        spending = "benefit" if self._by_benefit else "policy"
+        return {"simulation": values | {"spending": spending} | ({} if mode == "unlimited" else self._money(mode))}
+
+    @property
+    def _by_benefit(self) -> bool:
+        return self.spending.value() == "benefit" and self.mode.value() not in _BY_POLICY_ONLY
+
+    @property
+    def _levels(self) -> bool:
+        return not self._by_benefit and self.mode.value() != "unlimited"
 
     def _money(self, mode: str) -> dict[str, Any]:
         if mode == "reserve":
@@ -87,8 +102,12 @@ class SimulationPanel(KeyedPanel):
             "least": tr("Finds the least constant budget, to 1%."),
             "reserve": tr("Saves up what the assets cost in one life over this many years. Unspent money is kept."),
         }
+        lapses = tr("What is not spent in a year lapses, so the policies' mean cost is seldom enough.")
         self._hint.setText(
-            hints.get(mode, tr("What is not spent in a year lapses, so the policies' mean cost is seldom enough."))
+            hints.get(
+                mode, tr("It starts at what the adopted policies cost in the long run.") if self._by_benefit else lapses
+            )
         )
+        self.form.setRowVisible(self.spending, mode not in _BY_POLICY_ONLY)
         for name in _LEVELLING:
-            self.fields[f"simulation.{name}"].setEnabled(mode != "unlimited")
+            self.form.setRowVisible(self.fields[f"simulation.{name}"], self._levels)

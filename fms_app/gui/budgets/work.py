@@ -1,21 +1,28 @@
 """The tab for the year's work: its list, the crew's sheet, and closing the year."""
 
 from datetime import date
+from functools import partial
 
 from PySide6.QtWidgets import QCheckBox
 
+from fms_app.errors import InputError
 from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets import dialogs
+from fms_app.gui.widgets.fields import Choice, Field
 from fms_app.gui.widgets.labels import button, label
+from fms_app.gui.widgets.panel import Panel
+from fms_app.importing.vocabulary.words import REPLACEMENT
 from fms_app.language import tr
 from fms_app.presentation import wording
-from fms_app.presentation.budgets.work_list import closing_text, crew_sheet, document
+from fms_app.presentation.budgets.five_year import version_name
+from fms_app.presentation.budgets.work_list import closing_text, crew_sheet, document, pins_sentence
 from fms_app.presentation.content import Document
 from fms_app.presentation.spreadsheets import save_tables
 from fms_app.progress import Progress
 from fms_app.services.budgets.closing import draft_closing
-from fms_app.services.budgets.five_year import save_plan
+from fms_app.services.budgets.five_year import Draft, save_plan
+from fms_app.services.budgets.pinned_jobs import JobOrder, draft_job
 from fms_app.services.budgets.plans import load_plan
 from fms_app.services.budgets.work_list import WorkList, work_list
 from fms_app.services.fiscal import fiscal_year
@@ -47,8 +54,20 @@ class WorkScreen(DocumentScreen):
         for heading, hint, *widgets in steps:
             for widget in (label(heading, "heading"), label(hint, "hint"), *widgets):
                 self.inputs.addWidget(widget)
+        self.tube, self.work = Choice(), Choice()
+        self.number = Field(tr("Number"), tr("Click a job in the list, or type an asset's number."))
+        self.pin = button(tr("See what it costs…"), self._pin)
+        panel = Panel(margin=0)
+        panel.form.addRow(label(tr("Force or forbid a job"), "heading"))
+        panel.add_choice(tr("Tunnel"), self.tube)
+        panel.add(self.number, " ")
+        panel.add_choice(tr("Work"), self.work)
+        self.inputs.addWidget(panel)
+        self.inputs.addWidget(self.pin)
         self.inputs.addStretch()
-        self.enable_when_ready(self.sheet, self.close_year)
+        self.for_editors.append(self.pin)
+        self.tables.picked.connect(self._pick)
+        self.enable_when_ready(self.sheet, self.close_year, self.pin)
 
     def reload(self) -> None:
         database, selection = self.session.database, self.session.selection
@@ -62,6 +81,38 @@ class WorkScreen(DocumentScreen):
     def _show(self, works: WorkList, paper: Document) -> None:
         self.works = works
         self.show_whole(paper, first=tr("Work list"))
+        self.tube.fill((each.tube.name, each.tube.id) for each in works.tubes)
+        names = dict.fromkeys(
+            [REPLACEMENT, *(method.name for each in works.tubes for method in each.tube.every_method)]
+        )
+        forced = [(wording.capitalised(wording.work_name(name)), (name, True)) for name in names]
+        self.work.fill([*forced, (tr("No work"), (None, True)), (tr("As the plan says"), (None, False))])
+
+    def _pick(self, row: int) -> None:
+        assert self.works
+        job = self.works.shown[row]
+        self.tube.set_value(job.tube.id)
+        self.number.setText(job.asset.name)
+        self.work.set_value({"funded": (None, True), "forbidden": (None, False)}.get(job.state, (job.work, True)))
+
+    def _pin(self) -> None:
+        assert self.works
+        work = partial(
+            draft_job, self.works.plan, {self.tube.value()}, JobOrder(self.number.text(), *self.work.value())
+        )
+        self.session.jobs.start(self, tr("Planning"), work, lambda made: self._offer(*made), self._refuse)
+
+    def _offer(self, draft: Draft, works: WorkList) -> None:
+        cost = pins_sentence(works) or tr("No job will be forced or forbidden.")
+        if dialogs.confirm(self, wording.sentences(cost, tr("Save this as a new version of the plan?"))):
+            self.session.write(
+                partial(save_plan, self.session.database, draft),
+                lambda saved: tr("Saved: {name}.", name=version_name(saved)),
+            )
+
+    def _refuse(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            dialogs.complain(self, str(error))
 
     def _save_sheet(self) -> None:
         assert self.works

@@ -62,7 +62,7 @@ class AssetPanel(QWidget):
         asset = self._asset = self._assets[place]
         self._entries = asset_history(self._records, asset)
         if not typed:
-            self.number.setText(condition.asset_name(asset))
+            self.number.setText(asset.name)
         details = [wording.attribute_name(name, value[:40]) for name, value in asset.attributes.items()]
         details += [] if asset.kp is None else [f"KP {asset.kp:g}"]
         self._details.setText(listed(details + ([] if asset.installed else [tr("installation date unknown")]), most=6))
@@ -78,7 +78,7 @@ class AssetPanel(QWidget):
 
     def _find(self, text: str) -> None:
         for place, asset in enumerate(self._assets):
-            if name_key(text) in (name_key(condition.asset_name(asset)), name_key(asset.number)):
+            if name_key(text) in (name_key(asset.name), name_key(asset.number)):
                 self.show_asset(place, typed=True)
                 return
         self._asset = None

@@ -115,5 +115,5 @@ class OverviewScreen(Screen):
         assert self.result
         records, asset = self.result.records, self._strip[place]
         grades = [*wording.grade_names(records.kind.grades), tr("not graded")]
-        name = tr("No. {number}", number=condition.asset_name(records.assets[asset]))
+        name = tr("No. {number}", number=records.assets[asset].name)
         return tr("{name}: {text}", name=name, text=grades[self.result.now.grade[asset]])

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.dialogs import EntryDialog
 from fms_app.language import tr
-from fms_app.presentation.inventory import condition
 from fms_app.services.inventory.browsing import Level
 from fms_app.services.inventory.editing import add_entry
 from fms_app.services.inventory.recording import job_prices
@@ -30,7 +29,7 @@ def record_dialog(parent: QWidget, session: Session, level: Level, records: Reco
         else {"work": next(iter(prices)), "cost": next(iter(prices.values()))}
     )
     values = {"date": date.today().isoformat(), **fields, "note": ""}
-    title = tr("Record for No. {number}", number=condition.asset_name(asset))
+    title = tr("Record for No. {number}", number=asset.name)
     dialog = EntryDialog(parent, session, title, values, {"grade": kind.grades, "work": list(prices)}, save)
     work, cost = dialog.fields.get("work"), dialog.fields.get("cost")
     if isinstance(work, QComboBox) and isinstance(cost, QLineEdit):

@@ -6,6 +6,7 @@ import numpy as np
 
 from fms_app.language import listed, tr
 from fms_app.presentation import assumptions, colours, wording
+from fms_app.presentation.budgets import spending
 from fms_app.presentation.budgets.work_list import account_table
 from fms_app.presentation.content import (
     Axis,
@@ -21,19 +22,24 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.services.budgets.plans import PATHS
-from fms_app.services.budgets.versions import Grounds, PlannedTube, PlannedYear, Version
+from fms_app.services.budgets.versions import PlannedTube, PlannedYear, Version
 from fms_app.services.models.named import NamedModel
 
 
-def facts(grounds: Grounds) -> Facts:
-    prices = grounds.price_list
+def facts(version: Version) -> Facts:
+    prices = (grounds := version.grounds).price_list
     methods = [each for each in prices.repairs if each.name in grounds.repairs]
-    method = tr(
-        "The adopted policies are played forward from the records on {paths} sample paths. Jobs that an inspection has "
-        "found wait in the first year. The budget pays for visits, then replacements, then repairs, in the order of "
-        "the "
-        "tubes. Unspent money lapses, and prices do not rise.",
+    start = tr(
+        "The records are played forward on {paths} sample paths. Jobs that an inspection has found wait in the first "
+        "year.",
         paths=PATHS,
+    )
+    rise = tr("Prices rise by {rate} a year after the first.", rate=wording.limit_percent(version.inflation))
+    method = wording.sentences(
+        start,
+        spending.order_text(version.spending),
+        tr("Unspent money lapses."),
+        rise if version.inflation else tr("No inflation."),
     )
     items = [
         (tr("Records"), wording.source_description(grounds.source, grounds.kind)),
@@ -58,10 +64,12 @@ def headline(version: Version) -> str:
         found=wording.percent(_found(years)),
         worst=wording.grade_names([version.worst_grade])[0],
     )
-    if version.unpinned is None:
-        return text
-    free = {"cost": wording.budget(_cost(version.unpinned)), "found": wording.percent(_found(version.unpinned))}
-    return wording.sentences(text, tr("With nothing pinned it would be {cost} and {found}.", **free))
+    if version.unpinned:
+        free = {"cost": wording.budget(_cost(version.unpinned)), "found": wording.percent(_found(version.unpinned))}
+        text = wording.sentences(text, tr("With nothing pinned it would be {cost} and {found}.", **free))
+    if version.by_policy:
+        text = wording.sentences(text, spending.yardsticks_sentence(_found(version.by_policy), version.bound or 0))
+    return text
 
 
 def cost_plot(version: Version) -> Plot:
@@ -109,6 +117,8 @@ def risk_plot(version: Version) -> Plot:
     if version.unpinned:
         style = Style(colours.SECOND, "dash", 1.5, "o", 7, "#ffffff")
         series.append(Series(tr("With nothing pinned"), years, _column(version.unpinned, "found"), style))
+    if version.by_policy:
+        series.append(Series(tr("Adopted policies"), years, _column(version.by_policy, "found"), spending.BY_POLICY))
     top = max(0.01, *(float(np.max(each.y)) for each in series))
     return Plot(tr("Risk"), _year_axis(version), Axis(tr("Share"), 0, 1.15 * top, True), series, height=220)
 
@@ -187,7 +197,7 @@ def document(version: Version, saved: bool = True) -> Document:
         years_table(version),
     ]
     blocks += [cost_plot(version), risk_plot(version), tubes_table(version)]
-    blocks += [*([account_table(version.closed)] if version.closed else []), facts(version.grounds)]
+    blocks += [*([account_table(version.closed)] if version.closed else []), facts(version)]
     state = listed([version_name(version), version.made.isoformat()]) if saved else tr("not saved")
     return Document(tr("Five-year plan"), tr("{name} ({detail})", name=version.name, detail=state), blocks)
 

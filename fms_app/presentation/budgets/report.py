@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fms_app.core.budgets.simulation import Scenario
-from fms_app.language import in_context, listed, tr, trn
+from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation import colours, wording
 from fms_app.presentation.budgets import simulation as simulation_view
-from fms_app.presentation.budgets import simulation_charts
+from fms_app.presentation.budgets import simulation_charts, spending
 from fms_app.presentation.budgets.report_lighting import lighting_parts
 from fms_app.presentation.content import (
     Block,
@@ -37,19 +37,21 @@ def document(report: Report) -> Document:
     result = report.simulation
     main, names = result.runs[0], [tr("As asked"), *(tr("Cut by {cut:.0%}", cut=cut) for cut in CUTS)]
     plots = simulation_charts.plots(result, main.group, main.scenario)
+    views = [block for view in reversed(spending.views(result)) for block in view]
     blocks: list[Block] = [
         Paragraph(summary(report), "lead"),
         _figures(report),
         Paragraph(_cuts(report), "lead"),
-        Paragraph(_confidence_sentence(report)),
+        Paragraph(spending.yardsticks_text(result) or _confidence_sentence(report)),
         _cuts_table(report, names),
         simulation_charts.budgets_plot(result, names, after_work=False, height=240),
         replace(condition.pies(report.overview), title=tr("Condition today"), height=200),
         *(Paragraph(text, "warning") for text in result.warnings),
         Paragraph(_basis(report), "small"),
+        *([PageBreak(), Heading(tr("What the money buys")), *views] if views else []),
         PageBreak(),
         Heading(tr("Cost–risk curves")),
-        Paragraph(_curves_text(report)),
+        Paragraph(wording.sentences(_curves_text(report), _confidence_sentence(report) * bool(main.plan))),
         _group_curve(report),
         *([_tube_curves(report)] if len(report.adopted) > 1 else []),
         PageBreak(),
@@ -100,7 +102,7 @@ def _asked(scenario: Scenario) -> str:
 
 
 def _backlog(report: Report) -> str:
-    if report.backlog_years == 0:
+    if report.backlog_years == 0 or report.simulation.runs[0].plan:
         return ""
     years, course = report.simulation.setup.fiscal_years, report.simulation.runs[0].group
     if report.backlog_years == len(years):
@@ -120,7 +122,7 @@ def tunnels_table(report: Report) -> Table:
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(kind.name, plural=True)), ",d"),
         Column(tr("{worst} (today)", worst=worst), ".1%"),
-        Column(tr("Inspection and repairs")),
+        Column(tr("Years visited"), ",.0f") if main.plan else Column(tr("Inspection and repairs")),
         wording.budget_column(tr("Spent a year")),
         Column(tr("{worst} (before work)", worst=worst), ".1%"),
         Column(tr("{worst} (at −{cut:.0%})", worst=worst, cut=CUTS[-1]), ".1%"),
@@ -130,7 +132,7 @@ def tunnels_table(report: Report) -> Table:
             tube.name,
             course.assets,
             overview.now.worst_share(place),
-            wording.short_policy_name(start.policy),
+            course.visits.mean[:, 0].sum() if main.plan else wording.short_policy_name(start.policy),
             course.mean_cost / 1000,
             course.worst_found,
             result.runs[-1].tubes[place].worst_found,
@@ -151,7 +153,7 @@ def tunnels_table(report: Report) -> Table:
             cut.worst_found,
         ]
     )
-    note = tr("Within each kind of job, a short budget serves the tunnels in this order.")
+    note = tr("Within each kind of job, a short budget serves the tunnels in this order.") * (not main.plan)
     return Table(tr("By tunnel"), columns, rows, frozenset({len(rows) - 1}), note)
 
 
@@ -170,6 +172,12 @@ def _figures(report: Report) -> Figures:
 
 def _cuts(report: Report) -> str:
     records = report.overview.records
+    if report.simulation.runs[0].plan:  # there is no queue of a policy's jobs to count
+        worst, runs = wording.grade_names(records.kind.grades)[-1], zip(CUTS, report.simulation.runs[1:], strict=True)
+        text = later("With {cut:.0%} less, on average {found} would be in {worst} before work.")
+        return wording.sentences(
+            *(tr(text, cut=cut, worst=worst, found=wording.percent(run.group.worst_found)) for cut, run in runs)
+        )
     texts = [
         trn(
             "With {cut:.0%} less, on average {found} would be in {worst} before work and {left} after, "

@@ -8,7 +8,7 @@ from fms_app.core.budgets.simulation import Simulated
 from fms_app.core.budgets.starts import Assumed
 from fms_app.language import later, listed, tr, trn
 from fms_app.presentation import assumptions, wording
-from fms_app.presentation.budgets import simulation_charts
+from fms_app.presentation.budgets import simulation_charts, spending
 from fms_app.presentation.budgets.simulation_charts import budget_name
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.services.budgets.simulation import Simulation
@@ -34,6 +34,8 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
         worst=worst,
     )
     opening = tr("{text}.", text=budget_name(run.scenario))
+    if course is result.runs[0].group:
+        outcome = wording.sentences(outcome, spending.yardsticks_text(result))
     if (least := result.least) and run is least.run:
         words = {"worst": worst, "limit": wording.limit_percent(least.limit)}
         if least.budget is not None:
@@ -41,6 +43,11 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
             opening = tr(
                 "The least budget that leaves at most {limit} in grade {worst} every year is {budget} a year.",
                 budget=amount,
+                **words,
+            )
+        elif run.plan:
+            opening = tr(
+                "No budget can keep grade {worst} within {limit} every year. Raise the limit, or change the pins.",
                 **words,
             )
         else:
@@ -52,7 +59,7 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
                 year=wording.fiscal_year(years[int(run.group.left.mean[:, -1].argmax())]),
                 **words,
             )
-    elif course.peak_left:
+    elif course.peak_left and not run.plan:
         outcome = wording.sentences(
             outcome, tr("The most left is {peak}, in {year}.", peak=wording.percent(course.peak_left), year=peak_year)
         )
@@ -196,6 +203,7 @@ def workbook_tables(result: Simulation) -> list[Table]:
 def facts(result: Simulation) -> Facts:
     setup, scenario = result.setup, result.runs[0].scenario
     selected, years = setup.selected, setup.fiscal_years
+    by_policy = scenario.spending == "policy"
     policies = list(dict.fromkeys(start.policy for start in setup.starts))
     assumed = [tr(_ASSUMED[key], count=count) for key, count in vars(sum(setup.assumed, Assumed())).items() if count]
     if setup.asked.start == "current":
@@ -210,13 +218,11 @@ def facts(result: Simulation) -> Facts:
         last=wording.fiscal_year(years[-1]),
         seed=scenario.seed,
     )
-    prices = assumptions.tubes_prices(selected.prices, setup.tubes)
+    prices = assumptions.tubes_prices(
+        selected.prices, setup.tubes, (m for start in setup.starts for m in start.space.methods)
+    )
     rise = tr("They rise by {rate} a year after the first.", rate=wording.limit_percent(scenario.inflation))
     drawn = tr("Each path draws its own model, so they show doubt in the model as well as chance among the assets.")
-    spending = tr(
-        "Each year's budget pays for visits that are due, then replacements, then repairs from the worst grade up, "
-        "in the order of the tubes. Unpaid jobs wait for the next year. Social cost is not included."
-    )
     reserve = tr(
         "A reserve gets the cost of one life of every asset, divided by the allocation period, each year. It starts "
         "empty, and unspent money carries over. Condition holds if it is within a point of what unlimited money gives."
@@ -234,7 +240,7 @@ def facts(result: Simulation) -> Facts:
         ),
         (tr("Model"), assumptions.models_description([tube.model for tube in setup.tubes])),
         (
-            tr("Policy"),
+            tr("Policy") if by_policy else tr("Policy compared"),
             tr("{text}.", text=wording.policy_name(policies[0]))
             if len(policies) == 1
             else tr("Each tube's own; {count} different ones.", count=len(policies)),
@@ -249,8 +255,13 @@ def facts(result: Simulation) -> Facts:
             ),
         ),
         (tr("Prices"), wording.sentences(prices, rise if scenario.inflation else tr("No inflation."))),
-        (tr("Spending"), wording.sentences(spending, reserve if scenario.reserve else tr("Unspent money lapses."))),
-        (tr("Levelling"), wording.capitalised(listed(levelling) or tr("none"))),
+        (
+            tr("Spending"),
+            wording.sentences(
+                spending.order_text(scenario.spending), reserve if scenario.reserve else tr("Unspent money lapses.")
+            ),
+        ),
+        *[(tr("Levelling"), wording.capitalised(listed(levelling) or tr("none")))] * (by_policy or bool(levelling)),
         (
             tr("Bands"),
             drawn
@@ -270,6 +281,7 @@ def document(result: Simulation, run: int = 0, tube: int | None = None) -> Docum
         figures(result, course),
         *(Paragraph(text, "warning") for text in result.warnings),
         *(compared if result.compares else []),
+        *(block for view in spending.views(result) for block in view if course is result.runs[0].group),
         *simulation_charts.plots(result, course, shown.scenario if tube is None else None),
         *simulation_charts.reserve_plots(result),
         years_table(result, course),

@@ -65,7 +65,7 @@ def budgets_plot(
     limit = (
         Limit("y", least.limit, tr("Limit {limit}", limit=wording.limit_percent(least.limit)), True) if least else None
     )
-    return Plot(title, _year_axis(result), Axis(tr("Share"), 0, 1.12 * top, True), series, limit, height=height)
+    return Plot(title, year_axis(result), Axis(tr("Share"), 0, 1.12 * top, True), series, limit, height=height)
 
 
 def reserve_plots(result: Simulation) -> list[Plot]:
@@ -84,7 +84,7 @@ def reserve_plots(result: Simulation) -> list[Plot]:
         for n, (run, balance) in enumerate(zip(runs, balances, strict=True))
     ]
     held = Axis(wording.budget_column(tr("In hand")).title, 0, max(1.08 * balances.max(), 1))
-    plots = [Plot(tr("Reserve"), _year_axis(result), held, series, height=240)]
+    plots = [Plot(tr("Reserve"), year_axis(result), held, series, height=240)]
     if result.compares_periods:
         periods, left = np.array(sorted((run.scenario.reserve, run.group.worst_left) for run in runs)).T
         worst, unlimited = wording.grade_names(result.setup.selected.grades)[-1], result.runs[-1].group.worst_left
@@ -97,7 +97,7 @@ def reserve_plots(result: Simulation) -> list[Plot]:
     return plots
 
 
-def _year_axis(result: Simulation) -> Axis:
+def year_axis(result: Simulation) -> Axis:
     years = result.setup.fiscal_years
     step = next(step for step in (1, 2, 5, 10, 20, 50) if len(years) <= 12 * step)
     ticks = [(year, wording.short_fiscal_year(year)) for year in years if year % step == 0]
@@ -125,7 +125,7 @@ def _grades_plot(result: Simulation, title: str, band: Band) -> Plot:
         bands.append(_band(years, band, rank, colour))
         lines.append(Series(grade, years, band.mean[:, rank], style))
     series = [*bands, *lines, Series(tr("5–95% band"), [], [], _BAND_SAMPLE)]
-    return Plot(title, _year_axis(result), Axis(tr("Share"), 0, 1.08 * band.high.max(), True), series, height=240)
+    return Plot(title, year_axis(result), Axis(tr("Share"), 0, 1.08 * band.high.max(), True), series, height=240)
 
 
 def _cost_plot(result: Simulation, course: Course, scenario: Scenario | None) -> Plot:
@@ -166,4 +166,4 @@ def _bars_plot(
         steps = (np.repeat(years, 2) + np.tile([-0.5, 0.5], len(years)), np.repeat(budget, 2))
         series.append(Series(tr("Budget"), *steps, Style("#a3162b", "dash", 1.6)))
         top = max(top, budget.max())
-    return Plot(title, _year_axis(result), Axis(unit, 0, 1.08 * top), series, height=240)
+    return Plot(title, year_axis(result), Axis(unit, 0, 1.08 * top), series, height=240)

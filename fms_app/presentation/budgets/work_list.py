@@ -1,15 +1,17 @@
 """The year's work: its list, the sheet that a crew fills in, and plan against actual."""
 
 from fms_app.importing.layout.work_sheets import FILLED_IN, NAMING, PLANNED
-from fms_app.importing.vocabulary.words import as_typed
-from fms_app.language import current_language, in_context, tr
+from fms_app.importing.vocabulary.words import REPLACEMENT, as_typed
+from fms_app.language import current_language, in_context, later, tr
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
-from fms_app.presentation.inventory.condition import asset_name
 from fms_app.services.budgets.jobs import Job
 from fms_app.services.budgets.versions import ClosedYear
 from fms_app.services.budgets.work_list import WorkList
 from fms_app.services.selection import direction_name
+from fms_app.services.tubes.tube import Tube
+
+_WHY = {"renewal": later("block renewal"), "forced": later("forced"), "safety": later("makes it safe")}
 
 
 def headline(works: WorkList) -> str:
@@ -25,20 +27,97 @@ def headline(works: WorkList) -> str:
         deferred=deferred,
     )
     return wording.sentences(
-        text, tr("The deferred ones would cost {cost}.", cost=wording.budget(lacking)) * bool(deferred)
+        text,
+        tr("The deferred ones would cost {cost}.", cost=wording.budget(lacking)) * bool(deferred),
+        pins_sentence(works),
+    )
+
+
+def pins_sentence(works: WorkList) -> str:
+    """What the forced and forbidden jobs cost, if there are any."""
+    if (cost := works.pins_cost) is None:
+        return ""
+    text = tr(
+        "The forced and forbidden jobs take money from {displaced:,} of the others, and free it for {admitted:,}.",
+        displaced=cost.displaced,
+        admitted=cost.admitted,
+    )
+    if cost.lost is None:
+        return text
+    if cost.lost < 0.005:
+        return wording.sentences(text, tr("No safety is lost."))
+    return wording.sentences(
+        text,
+        tr(
+            "That adds {years} years in {worst} in all.",
+            years=_figure(cost.lost),
+            worst=_worst(works.tubes[0].tube),
+        ),
     )
 
 
 def reason(job: Job) -> str:
     if job.state == "done":
         return tr("Done on {date}", date=job.done_on) + "‡" * (not job.priced)
-    why = [tr("block renewal")] * job.renewal + [
-        tr("carried over from {year}", year=wording.short_fiscal_year(job.since))
-    ] * job.carried
-    text = tr("Funded: no. {rank:,} in priority", rank=job.rank)
-    if job.state == "deferred":
+    if job.state == "forbidden":
+        text = tr("Forbidden")
+    elif job.state == "funded":
+        text = (
+            tr("Funded: no. {rank:,} in priority", rank=job.rank)
+            if job.gain is None
+            else tr("No. {rank:,}", rank=job.rank)
+        )
+    elif job.closed:
+        text = tr("Deferred: too little here to pay for traffic control")
+    else:
         text = tr("Deferred ({short} short): no. {rank:,}", rank=job.rank, short=wording.yen(job.short))
+    why = [tr(_WHY[job.why])] if job.why in _WHY else []
+    why += [_gain(job)] if job.gain is not None else []
+    why += [tr("carried over from {year}", year=wording.short_fiscal_year(job.since))] * job.carried
     return tr(in_context("between clauses", "; ")).join([text, *why])
+
+
+def _gain(job: Job) -> str:
+    words = {"years": _figure(job.gain or 0), "worst": _worst(job.tube), "rate": _figure((job.rate or 0) * 1e6)}
+    if job.instead_of is None:
+        return tr("avoids {years} years in {worst}, {rate} per million yen", **words)
+    return tr(
+        "avoids {years} years in {worst}, {rate} per million yen spent beyond {work}",
+        work=wording.work_name(job.instead_of),
+        **words,
+    )
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}" if value >= 1 else f"{max(value, 0):.2f}"
+
+
+def _worst(tube: Tube) -> str:
+    return wording.grade_names(tube.model.model.grades)[-1]
+
+
+def _priority(works: WorkList) -> str:
+    if works.plan.terms.spending == "policy":
+        return tr(
+            "After what is spent and the year's visits, money goes to replacements and then to repairs from the worst "
+            "grade up; within each, by the order of the tubes, and then to the worst and oldest. A tube that is not "
+            "due also pays for traffic control."
+        )
+    text = tr(
+        "After what is spent or pinned, money goes to make safe whatever is in {worst}, then to visits, and then to "
+        "the jobs that gain most per yen. A job's gain is the years in {worst} that it avoids, counting what the later "
+        "spending that it saves will avoid elsewhere. A tube that is not due also pays for traffic control.",
+        worst=_worst(works.tubes[0].tube),
+    )
+    rates = [
+        job.rate or 0
+        for job in works.jobs
+        if job.state == "funded" and job.why == "benefit" and job.work == REPLACEMENT
+    ]
+    last = tr("The last replacement funded gains {rate} per million yen.", rate=_figure(min(rates, default=0) * 1e6))
+    return wording.sentences(
+        text, last * bool(rates), tr("Unfunded jobs that are not worth their price this year are not listed.")
+    )
 
 
 def jobs_table(works: WorkList) -> Table:
@@ -51,7 +130,7 @@ def jobs_table(works: WorkList) -> Table:
     rows = [
         [
             job.tube.name,
-            asset_name(job.asset),
+            job.asset.name,
             None if job.grade is None else grades[job.grade],
             wording.work_name(job.work),
             job.price,
@@ -60,7 +139,7 @@ def jobs_table(works: WorkList) -> Table:
         for job in works.shown
     ]
     note = tr("‡ No cost was recorded, so it counts at its price.") * any(not job.priced for job in works.shown)
-    return Table(tr("Work list"), columns, rows, note=note)
+    return Table(tr("Work list"), columns, rows, note=note, keys=range(len(rows)))
 
 
 def account_table(year: ClosedYear) -> Table:
@@ -132,16 +211,17 @@ def document(works: WorkList) -> Document:
         ),
         (tr("Planned for the year"), wording.budget(works.plan.latest.years[0].cost)),
     ]
-    order = tr(
-        "After what is spent and the year's visits, money goes to replacements and then to repairs from the worst "
-        "grade "
-        "up; within each, by the order of the tubes, and then to the worst and oldest. A tube that is not due also "
-        "pays for traffic control."
-    )
     facts = [
         (tr("Records"), wording.source_description(records.source, records.kind.name)),
-        (tr("Prices"), assumptions.tubes_prices(works.plan.selected.prices, works.plan.selected.tubes)),
-        (tr("Priority"), order),
+        (
+            tr("Prices"),
+            assumptions.tubes_prices(
+                works.plan.selected.prices,
+                works.plan.selected.tubes,
+                (m for each in works.tubes for m in each.space.methods),
+            ),
+        ),
+        (tr("Priority"), _priority(works)),
     ]
     blocks: list[Block] = [Paragraph(headline(works), "lead"), Figures(figures)]
     blocks += [*(Paragraph(text, "warning") for text in works.warnings), account_table(account)]

@@ -21,7 +21,6 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.presentation.inventory.condition import asset_name
 from fms_app.services.deterioration.remaining_life import RemainingLives
 from fms_app.services.models.named import model_warnings
 from fms_app.services.records import as_date
@@ -69,9 +68,7 @@ def assets_table(result: RemainingLives) -> Table:
     for place in result.order:
         (time, age, left, chance), tube = known[place], records.tube_of_asset[place]
         grade = None if chance is None else grades[result.grade[place]]
-        rows.append(
-            [tubes[tube], asset_name(records.assets[place]), days.get(time), grade, age, left, visits[tube], chance]
-        )
+        rows.append([tubes[tube], records.assets[place].name, days.get(time), grade, age, left, visits[tube], chance])
     return Table(tr("Each asset"), columns, rows)
 
 

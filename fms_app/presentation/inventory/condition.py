@@ -53,7 +53,7 @@ def strip(overview: Overview, tube: int) -> Strip:
     return Strip(
         tr("{title} (thin band: {date})", title=title, date=earlier.as_of) if earlier else title,
         wording.grade_names(records.kind.grades),
-        [asset_name(records.assets[place]) for place in places],
+        [records.assets[place].name for place in places],
         overview.now.grade[places].tolist(),
         earlier.grade[places].tolist() if earlier else None,
         height=min(110 + len(places) // 5, 300),
@@ -125,12 +125,8 @@ def history_table(kind: Kind, asset: Asset, entries: list[Happening]) -> Table:
         for each in entries
     ]
     kept = [place for place in range(len(columns)) if place < 3 or any(row[place] for row in rows)]
-    title = tr("History of No. {number}", number=asset_name(asset))
+    title = tr("History of No. {number}", number=asset.name)
     return Table(title, [columns[n] for n in kept], [[row[n] for n in kept] for row in rows], keys=range(len(rows)))
-
-
-def asset_name(asset: Asset) -> str:
-    return f"{asset.lane} {asset.number}".strip()
 
 
 def document(overview: Overview, tube: int | None = None) -> Document:

@@ -11,7 +11,6 @@ from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, PageBreak, Paragraph, Table
 from fms_app.presentation.deterioration.charts import gallery
-from fms_app.presentation.inventory.condition import asset_name
 from fms_app.presentation.policies import lamp_charts
 from fms_app.presentation.policies.luminaires import opening
 from fms_app.services import published
@@ -138,7 +137,7 @@ def due_table(due: Sequence[DueLamps]) -> Table:
         [
             each.tube.name,
             str(each.visit),
-            asset_name(lamp.asset),
+            lamp.asset.name,
             lamp.installed and str(lamp.installed),
             lamp.months,
             reasons[lamp.reason],

@@ -18,7 +18,6 @@ from fms_app.core.budgets.stock import Cohort
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.core.policies.table import Memory
 from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT
-from fms_app.language import listed, tr
 from fms_app.services.fiscal import first_day, mid_year
 from fms_app.services.records import as_time
 from fms_app.services.tubes.tube import Tube
@@ -93,6 +92,14 @@ class FirstYear:
                 decided[place] = numbers[work]
         return decided
 
+    @property
+    def lapsed(self) -> list[str]:
+        """The assets, by lane and number, whose pinned job has lapsed although they have had no work."""
+        worked, assets = {job.work.asset_id for job in self.done}, enumerate(self.records.assets)
+        standing = {(each.lane, each.number) for place, each in assets if place in self.decided or each.id in worked}
+        pins = [(job.lane, job.number) for job in self.tube.pins.jobs if job.year == self.year]
+        return [" ".join(key).strip() for key in pins if key not in standing]
+
     def start(self, found_jobs: bool = True) -> Start:
         """For a simulation: assets with no record in this year are aged into it.
 
@@ -161,14 +168,3 @@ def tube_states(
     assert tube.policy
     methods = tube.every_method if spending == "benefit" or tube.pins.jobs else tube.methods
     return States(tube.model.model, tube.repair_clock, methods, tube.policy, remembered, drawn)
-
-
-def overspending(spent: float, budget: float | None) -> list[str]:
-    """A warning if the yen already on record for the first year are more than its budget."""
-    over = 0 if budget is None else spent - budget
-    return [tr("Spending is {sum} over the budget.", sum=tr("{amount:,.0f} yen", amount=over))] if over >= 0.5 else []
-
-
-def unpaid_visits(names: list[str]) -> list[str]:
-    """A warning that names the tubes whose visit the budget cannot pay for, if there are any."""
-    return [tr("The budget cannot pay for a visit that is due: {tubes}.", tubes=listed(names, 5))] * bool(names)

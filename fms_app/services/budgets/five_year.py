@@ -12,9 +12,10 @@ from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.budgets.first_year import FirstYear, overspending, unpaid_visits
+from fms_app.services.budgets.first_year import FirstYear
 from fms_app.services.budgets.plans import Plan, Terms
 from fms_app.services.budgets.scenarios import check_spending
+from fms_app.services.budgets.shortfalls import outdone, overspending, unpaid_visits
 from fms_app.services.budgets.versions import PLAN_YEARS, Grounds, PlannedTube, PlannedYear, Version
 from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
@@ -72,7 +73,7 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
         years=_years(run.group, first, None),
         unpinned=unpinned,
         tubes=planned,
-        warnings=tuple(_warnings(tubes, planned) + over),
+        warnings=tuple(_warnings(tubes, planned) + over + outdone(run.group, against)),
         grounds=_grounds(plan.selected, tubes, run.plan),
         spending=terms.spending,
         inflation=terms.inflation,

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from fms_app.core.budgets.budget_curve import budget_curve, scaled
+from fms_app.core.budgets.budget_curve import scaled
 from fms_app.core.budgets.least_budget import round_up, sufficient_budget
 from fms_app.core.budgets.simulation import simulate
 from fms_app.core.policies.confidence import BAND, DRAWS, drawn_curves
@@ -20,6 +20,7 @@ from fms_app.services.budgets.simulation import (
     budget_json,
     run_simulation,
     summary_json,
+    with_curve,
 )
 from fms_app.services.inventory.overview import Overview, flagged, overview
 from fms_app.services.policies.adopted_lighting import AdoptedLighting, adopted_lighting
@@ -133,7 +134,7 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     runs = main.runs + [
         simulate(setup.starts, scaled(scenario, 1 - cut), on) for cut, on in zip(CUTS, cutting, strict=True)
     ]
-    curve = budget_curve(setup.starts, runs, charting) if charted else ()
+    simulation = with_curve(replace(main, runs=runs), charting) if charted else replace(main, runs=runs)
     clocks = [tube.repair_clock for tube in setup.tubes]
     search = settings.search.without_limit().model_copy(update={"repair_clock": max(clocks, key=clocks.count)})
     curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.9, 1))
@@ -141,7 +142,7 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         flagged(database, overview(selected.records)),
         curves,
         list(map(long_run, setup.tubes)),
-        replace(main, runs=runs, curve=curve),
+        simulation,
         assumed,
         adopted_lighting(database, setup.tubes),
         _confidence(setup, curves, settings.practice) if curves.is_uncertain else None,

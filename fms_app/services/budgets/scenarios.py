@@ -1,9 +1,11 @@
 """The money that a simulation's settings ask for, and whether it makes sense."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from operator import itemgetter
 
+from fms_app.core.budgets.least_budget import round_up
 from fms_app.core.budgets.simulation import Scenario, Simulated
 from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.luminaires import evaluate
@@ -82,6 +84,11 @@ def check_budget(setup: Setup, scenario: Scenario) -> None:
             visit=visit,
         )
         raise InputError(message)
+
+
+def usual_budget(tubes: Sequence[Tube]) -> float:
+    """Yen a year to start from: what the tubes' policies cost in the long run, rounded up."""
+    return round_up(sum(long_run(tube).yearly_budget for tube in tubes), 2)
 
 
 def long_run(tube: Tube) -> Outcome:

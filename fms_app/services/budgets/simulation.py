@@ -12,9 +12,9 @@ from fms_app.core.budgets.starts import Assumed
 from fms_app.core.budgets.yardsticks import Yardsticks, yardsticks
 from fms_app.language import tr
 from fms_app.progress import Progress, parts, unwatched
-from fms_app.services.budgets.first_year import overspending, unpaid_visits
 from fms_app.services.budgets.scenarios import reserve_balance, scenarios_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
+from fms_app.services.budgets.shortfalls import outdone, overspending, unpaid_visits
 from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
@@ -68,6 +68,7 @@ class Simulation:
         if self.runs[0].plan:
             missed = (course.visits.mean[:, 1].max() >= 0.5 for course in self.runs[0].tubes)
             warnings += unpaid_visits([tube.name for tube, short in zip(setup.tubes, missed, strict=True) if short])
+            warnings += outdone(self.runs[0].group, self.yardsticks)
         elif outdated := [tube for tube in setup.tubes if tube.outdated]:
             message = tr(
                 "The model or prices have changed since these tubes adopted their policy, "
@@ -179,14 +180,9 @@ def run_simulation(setup: Setup, progress: Progress = unwatched) -> Simulation:
     else:
         runs = [(least := least_budget(setup.starts, scenario, asked.least_budget, main)).run]
     runs += [simulate(setup.starts, other, watched) for other, watched in zip(others, compared, strict=True)]
-    result = Simulation(
-        setup, runs, least, yardsticks(setup.starts, setup.by_policy.starts, runs[0], judging) if runs[0].plan else None
-    )
-    return (
-        replace(result, curve=budget_curve(setup.starts, runs, charting))
-        if asked.curve and runs[0].scenario.budget
-        else result
-    )
+    against = yardsticks(setup.starts, setup.by_policy.starts, runs[0], judging) if runs[0].plan else None
+    result = Simulation(setup, runs, least, against)
+    return with_curve(result, charting) if asked.curve else result
 
 
 def _case(tube: Tube, prices: PriceList, asked: SimulationSettings) -> TubeCase:
@@ -208,6 +204,13 @@ def _case(tube: Tube, prices: PriceList, asked: SimulationSettings) -> TubeCase:
         renewal_begun=tube.pins.renewal_begun,
         jobs=[job._asdict() for job in tube.pins.jobs if job.year == asked.first_year] or None,
     )
+
+
+def with_curve(result: Simulation, progress: Progress = unwatched) -> Simulation:
+    """The same result with the curve around its budget, if it has one."""
+    if not result.runs[0].scenario.budget or (result.least and result.least.budget is None):
+        return result
+    return replace(result, curve=budget_curve(result.setup.starts, result.runs, progress))
 
 
 def _budget_keys(run: Simulated) -> Json:

@@ -13,10 +13,11 @@ from fms_app.core.budgets.orders import ORDERS
 from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.simulation import Scenario
 from fms_app.importing.vocabulary.words import REPLACEMENT
-from fms_app.language import tr
-from fms_app.services.budgets.first_year import FirstYear, overspending, unpaid_visits
+from fms_app.language import listed, tr
+from fms_app.services.budgets.first_year import FirstYear
 from fms_app.services.budgets.jobs import Job, State, done_jobs, named_jobs
 from fms_app.services.budgets.plans import Plan, Terms
+from fms_app.services.budgets.shortfalls import overspending, unpaid_visits
 from fms_app.services.budgets.versions import ClosedYear, Grounds, Spent
 from fms_app.services.records import Asset, asset_order
 from fms_app.services.runs import Json
@@ -65,7 +66,18 @@ class WorkList:
             tubes=tube_names(self.to_visit, 3),
         )
         over = overspending(sum(each.cost for each in self.account.tubes), self.budget)
-        return [text] * bool(self.to_visit) + unpaid_visits([tube.name for tube in self.unpaid]) + over
+        warnings = [text] * bool(self.to_visit) + unpaid_visits([tube.name for tube in self.unpaid]) + over
+        worst = len(self.plan.records.kind.grades) - 1
+        if barred := [job for job in self.jobs if job.state == "forbidden" and job.grade == worst]:
+            names = listed([f"{job.tube.name} {job.asset.name}" for job in barred], 5)
+            warnings.append(
+                tr("Work is forbidden on assets in the worst grade, which stay unsafe: {assets}.", assets=names)
+            )
+        if lapsed := [f"{each.tube.name} {name}" for each in self.tubes for name in each.lapsed]:
+            warnings.append(
+                tr("These pinned jobs no longer suit the records, and are ignored: {assets}.", assets=listed(lapsed, 5))
+            )
+        return warnings
 
     def total(self, state: State) -> tuple[int, float]:
         """The number of jobs in one state, and their yen."""

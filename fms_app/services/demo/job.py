@@ -27,7 +27,8 @@ from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import Database, open_database
 
 RISK_LIMIT = 0.15
-_SIMULATION = {"years": 20, "paths": 200, "budget": 50_000_000, "first_year": office.LAST_YEAR + 1}
+_BUDGET = 50_000_000.0
+_SIMULATION = {"years": 20, "paths": 200, "budget": _BUDGET, "first_year": office.LAST_YEAR + 1, "spending": "benefit"}
 # Made up, like the rest of this office.
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
@@ -83,5 +84,5 @@ def run_demo(folder: Path) -> Demo:
     report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
     store_run(database, report.record())
     if not (plan := load_plan(database, Selection(group=group.name))).versions:
-        save_plan(database, draft_plan(plan, Terms(office.LAST_YEAR + 1, (float(_SIMULATION["budget"]),), {})))
+        save_plan(database, draft_plan(plan, Terms(office.LAST_YEAR + 1, (_BUDGET,), {}, "benefit")))
     return Demo(database, csv_file, report.overview, fitted, optimisation, report)

@@ -53,6 +53,11 @@ class Asset(NamedTuple):
     installed: str | None
     attributes: dict[str, str]  # shared between equal assets: copy it before a change
 
+    @property
+    def name(self) -> str:
+        """Its lane and number."""
+        return f"{self.lane} {self.number}".strip()
+
 
 class Inspection(NamedTuple):
     asset_id: int
