@@ -15,29 +15,31 @@ from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.policy import RepairClock
 from fms_app.core.policies.table import PolicyTable
 
-_NEGLIGIBLE = 1e-8
+NEGLIGIBLE = 1e-8
+STAYS = 1 - 1e-14  # in place of 1, so that a grade which is never left does not make a geometric series singular
 
 
 def one_life(model: DeteriorationModel, repair_clock: RepairClock, table: PolicyTable, interval: int) -> Floats:
     """Expected number of visits that find an asset in each state, from new until it is replaced.
 
     Visits are `interval` years apart. The result is [visits on the clock - 1, memory, grade], and its sum is the number
-    of visits in one life. The last row also holds all later visits, summed as a geometric series of its matrix.
+    of visits in one life. The last row also holds all later visits, summed as a geometric series of its matrix; if
+    there are any, it lies in the table's last phase.
     """
-    restarts = _restarts(model, repair_clock)
-    # A Markov model has one matrix for all ages, so the series is exact from the first visit.
-    for horizon in (interval,) if model.is_markov else HORIZONS:
-        matrices, left, target = _set_out(model, restarts, table, interval, horizon)
-        found, left = _follow(matrices, left, target)
-        if left.sum() < _NEGLIGIBLE:
+    restarts = _restarts(model, repair_clock, table)
+    starts, new, targets = set_out(table, restarts)
+    # A Markov model has one matrix for all ages, so the series is exact from the first visit of the last phase.
+    for horizon in (max(table.ages, default=1) + interval - 1,) if model.is_markov else HORIZONS:
+        phases = table.phase(interval * np.arange(1, horizon // interval + 1))
+        found, left = _follow(matrices := wear(model, starts, interval, horizon), new, targets[phases])
+        if left.sum() < NEGLIGIBLE:
             break
     else:
-        found[-1] += _remainder(matrices[-1], left, target)
+        found[-1] += _remainder(matrices[-1], left, targets[-1])
     if restarts:
-        totals, entries = found.sum(axis=0), np.eye(len(table.memories))[0]
-        for memory, grade in np.argwhere(table.repaired[0]):
-            entries[table.next_memory[0, memory, grade]] += entries[memory] * totals[memory, grade]
-        found *= entries[:, None]
+        repairs = (found * table.repaired[phases[: len(found)]]).sum(axis=0)
+        # A repair leaves the same memory in whichever phase it is made.
+        found *= spells(repairs[None], (table.next_memory * table.repaired).max(axis=0)[None])[0, :, None]
     return found
 
 
@@ -48,11 +50,11 @@ def first_visits(
 
     All are new at the start. Visits are `interval` years apart, and shares are those before the visit's work.
     """
-    restarts = _restarts(model, repair_clock)
+    restarts = _restarts(model, repair_clock, table)
     horizon = next(years for years in HORIZONS if years >= visits * interval)
-    matrices, left, target = _set_out(model, restarts, table, interval, horizon)
+    starts, left, targets = set_out(table, restarts)
     found = np.zeros((visits, *left.shape))
-    followed, _ = _follow(matrices[:visits], left, target)
+    followed, _ = _follow(wear(model, starts, interval, horizon)[:visits], left, targets[[0] * visits])
     found[: len(followed)] = followed
     if restarts:
         entries = np.zeros((len(table.memories), visits + 1))
@@ -64,24 +66,41 @@ def first_visits(
     return found
 
 
-def _restarts(model: DeteriorationModel, repair_clock: RepairClock) -> bool:
-    return repair_clock == "restart" and not model.is_markov
+def set_out(table: PolicyTable, restarts: bool) -> tuple[tuple[int, ...], Floats, Ints]:
+    """The grades in which spells start, the shares at clock 0 by [memory, grade], and where each state is left.
 
-
-def _set_out(
-    model: DeteriorationModel, restarts: bool, table: PolicyTable, interval: int, horizon: int
-) -> tuple[Floats, Floats, Ints]:
-    """The matrices of each visit, the shares at clock 0, and the state that each state is left in.
-
-    Where a repair restarts the clock, each memory is followed from its own clock 0 until its first job,
-    and the caller joins these spells.
+    The last is [phase, memory, grade], as an index into the flattened shares, or one past them where the spell ends.
+    Where a repair `restarts` the clock, each memory is followed from its own clock 0 until its first job, and the
+    caller joins these spells. Otherwise the whole life is one spell.
     """
     left: Floats = np.zeros(table.repaired[0].shape)
-    starts = [restored for restored, _ in table.memories] if restarts else [0]
+    starts = tuple(restored for restored, _ in table.memories) if restarts else (0,)
     left[np.arange(len(starts)), starts] = 1
-    matrices = np.stack([_visit_matrices(model, start, interval, horizon) for start in starts], axis=1)
-    ends: Flags = table.replaced[0] | (table.repaired[0] & restarts)
-    return matrices, left, np.where(ends, left.size, table.next_memory[0] * left.shape[1] + table.next_grade[0])
+    ends: Flags = table.replaced | (table.repaired & restarts)
+    return starts, left, np.where(ends, left.size, table.next_memory * left.shape[1] + table.next_grade)
+
+
+def wear(model: DeteriorationModel, starts: tuple[int, ...], interval: int, horizon: int) -> Floats:
+    """The transition matrices before each visit within `horizon` years: [visit, grade started in, from, to]."""
+    return np.stack([_visit_matrices(model, start, interval, horizon) for start in starts], axis=1)
+
+
+def spells(repairs: Floats, next_memory: Ints) -> Floats:
+    """Expected spells with each memory in one life, [policy, memory], where a repair restarts the clock.
+
+    `repairs` is the chance that a spell ends in the repair of each grade, and `next_memory` what that leaves; both are
+    [policy, memory, grade].
+    """
+    entries, every = np.zeros(repairs.shape[:2]), np.arange(len(repairs))
+    entries[:, 0] = 1
+    for memory, grade in np.argwhere(repairs.any(axis=0)):
+        entries[every, next_memory[:, memory, grade]] += entries[:, memory] * repairs[:, memory, grade]
+    return entries
+
+
+def _restarts(model: DeteriorationModel, repair_clock: RepairClock, table: PolicyTable) -> bool:
+    """Under a Markov model the clock matters only to a policy that looks at it."""
+    return repair_clock == "restart" and (not model.is_markov or bool(table.ages))
 
 
 @lru_cache(maxsize=1024)
@@ -90,13 +109,13 @@ def _visit_matrices(model: DeteriorationModel, start: int, interval: int, horizo
     return reduce(np.matmul, (yearly[year::interval] for year in range(interval)))
 
 
-def _follow(matrices: Floats, left: Floats, target: Ints) -> tuple[Floats, Floats]:
+def _follow(matrices: Floats, left: Floats, targets: Ints) -> tuple[Floats, Floats]:
     """The shares found at each visit, and those left after the last. It stops once next to none are left."""
-    found, moves = [], target.ravel()
-    for matrix in matrices:
+    found = []
+    for matrix, moves in zip(matrices, targets.reshape(len(targets), left.size), strict=True):
         found.append((left[:, None] @ matrix)[:, 0])
         left = np.bincount(moves, found[-1].ravel(), left.size + 1)[:-1].reshape(left.shape).astype(float, copy=False)
-        if left.sum() < _NEGLIGIBLE:
+        if left.sum() < NEGLIGIBLE:
             break
     return np.array(found), left
 
@@ -107,7 +126,7 @@ def _remainder(matrices: Floats, left: Floats, target: Ints) -> Floats:
     inflow, found = np.append(left.ravel(), 0.0), np.zeros(left.shape)
     for memory, matrix in enumerate(np.broadcast_to(matrices, (memories, grades, grades))):
         states = memory * grades + np.arange(grades)
-        untouched = (target[memory] == states) * (1 - 1e-14)  # keeps a grade that is never left from being singular
+        untouched = (target[memory] == states) * STAYS
         found[memory] = np.linalg.solve(np.eye(grades) - matrix.T * untouched, inflow[states] @ matrix)
         np.add.at(inflow, target[memory], found[memory])
     return found

@@ -1,26 +1,27 @@
-"""The cost and risk of sequential and block policies in one tube."""
+"""The cost and risk of sequential, block and preventive policies in one tube."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from fms_app.core.arrays import Floats, Ints
+from fms_app.core.arrays import Floats, Ints, Rows
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.chain import first_visits, one_life
 from fms_app.core.policies.costs import TubeCosts, closure_hours
 from fms_app.core.policies.curve import Curve
 from fms_app.core.policies.policy import Policy, RepairClock, RepairMethod, Rule
+from fms_app.core.policies.preventive_chain import REPLACED, VISITS, WORST, life_tallies
 from fms_app.core.policies.table import policy_table
 
 _REPLACED, _RENEWED = -2, -1
 
 
 @dataclass(frozen=True)
-class _Visits:
-    """What policies do, whatever the prices. A sequential policy has one row, and a block policy one for each visit."""
+class _Visits(Rows):
+    """What policies do, whatever the prices. A block policy has a row for each visit, and any other just one."""
 
     policy: Ints
     jobs: Floats  # [row, each method, then replaced singly, then renewed together], as shares of the assets
@@ -39,11 +40,33 @@ def evaluate(
     """The long-run cost and risk of each of `policies` in one tube (docs/models.md).
 
     Cost per asset-year is the mean over visits of (cash items + social cost) ÷ (interval · assets). Risk is the share
-    found in the worst grade at a visit: in the steady state for a sequential policy, and at the worst visit for a block
-    policy.
+    found in the worst grade at a visit: at the worst visit for a block policy, and otherwise in the steady state.
     """
+    return next(evaluate_tubes(model, repair_clock, methods, policies, [tube]))
+
+
+def evaluate_tubes(
+    model: DeteriorationModel,
+    repair_clock: RepairClock,
+    methods: Sequence[RepairMethod],
+    policies: tuple[Policy, ...],
+    tubes: Sequence[TubeCosts],
+) -> Iterator[Curve]:
+    """What `evaluate` gives for each of several tubes that share a model."""
     unpriced = tuple(replace(method, cost=0, closure_hours=()) for method in methods)
-    visits = _visits(model, repair_clock, unpriced, policies)
+    preventive = np.array([policy.rule == "preventive" for policy in policies])
+    parts = [
+        (places, work(model, repair_clock, unpriced, tuple(policies[place] for place in places.tolist())))
+        for work, chosen in ((_visits, ~preventive), (_preventive_visits, preventive))
+        if len(places := np.flatnonzero(chosen))
+    ]
+    visits = _Visits.joined([replace(part, policy=places[part.policy]) for places, part in parts])
+    order = np.argsort(np.concatenate([places for places, _ in parts]))
+    visits = replace(visits, risk=visits.risk[order], life=visits.life[order])
+    return (_priced(visits, methods, policies, tube) for tube in tubes)
+
+
+def _priced(visits: _Visits, methods: Sequence[RepairMethod], policies: tuple[Policy, ...], tube: TubeCosts) -> Curve:
     all_bands = [*(method.closure_hours for method in methods), tube.replacement_hours, tube.block_hours]
     hours = tube.inspection_hours + sum(
         closure_hours(bands, jobs * tube.assets) for bands, jobs in zip(all_bands, visits.jobs.T, strict=True)
@@ -100,3 +123,18 @@ def _visits(
     owner = np.repeat(np.arange(len(policies)), [len(row) for row in rows])
     period = np.array([policy.cycle or policy.interval for policy in policies])
     return _Visits(owner, np.concatenate(rows), 1 / period[owner], risk, life)
+
+
+@lru_cache(maxsize=256)
+def _preventive_visits(
+    model: DeteriorationModel,
+    repair_clock: RepairClock,
+    methods: tuple[RepairMethod, ...],
+    policies: tuple[Policy, ...],
+) -> _Visits:
+    tallies, interval = life_tallies(model, repair_clock, methods, policies), np.array([p.interval for p in policies])
+    shares, jobs = tallies / tallies[:, VISITS, None], np.zeros((len(policies), len(methods) + 2))
+    for column, method in enumerate(methods):
+        jobs[:, column] = shares[:, method.grade] * [method.name in policy.repairs for policy in policies]
+    jobs[:, _REPLACED] = shares[:, REPLACED]
+    return _Visits(np.arange(len(policies)), jobs, 1 / interval, shares[:, WORST], tallies[:, VISITS] * interval)

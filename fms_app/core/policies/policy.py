@@ -17,6 +17,7 @@ Bands = tuple[tuple[float, float], ...]
 STATUTORY_INTERVAL = 5
 MOST_METHOD_SETS = 512
 MOST_POLICIES = 100_000
+OLDEST_AGE = 200  # years, for the ages of the preventive rule
 
 
 @dataclass(frozen=True)
@@ -53,17 +54,13 @@ class Policy:
 
 
 def candidates(methods: Sequence[RepairMethod], intervals: Sequence[int], cycles: Sequence[int]) -> tuple[Policy, ...]:
-    """List the policies of a search: each set of methods with at most one for a grade, under both rules.
+    """List the policies of a search: every set of methods, under the thesis's two rules.
 
     `intervals` and `cycles` are in years, and a cycle is paired only with the intervals that divide it. Smaller sets of
     methods come first. Raises `InputError` if the search is too large.
     """
-    choices = [
-        [None, *(method.name for method in methods if method.grade == grade)]
-        for grade in sorted({method.grade for method in methods})
-    ]
     timings = list(_timings(sorted(set(intervals)), sorted(set(cycles))))
-    sets = math.prod(map(len, choices))
+    sets = math.prod(map(len, _choices(methods)))
     if sets > MOST_METHOD_SETS or sets * len(timings) > MOST_POLICIES:
         message = tr(
             "The search has {sets:,} sets of methods and {policies:,} policies; the limits are {most_sets:,} and "
@@ -74,8 +71,21 @@ def candidates(methods: Sequence[RepairMethod], intervals: Sequence[int], cycles
             most_policies=MOST_POLICIES,
         )
         raise InputError(message)
-    repairs = sorted((tuple(name for name in chosen if name is not None) for chosen in product(*choices)), key=len)
+    repairs = method_sets(methods)
     return tuple(Policy(rule, interval, cycle, names) for names in repairs for rule, interval, cycle in timings)
+
+
+def method_sets(methods: Sequence[RepairMethod]) -> list[tuple[str, ...]]:
+    """The names of each set of methods with at most one for a grade, in grade order. Smaller sets come first."""
+    sets = (tuple(name for name in chosen if name is not None) for chosen in product(*_choices(methods)))
+    return sorted(sets, key=len)
+
+
+def _choices(methods: Sequence[RepairMethod]) -> list[list[str | None]]:
+    return [
+        [None, *(method.name for method in methods if method.grade == grade)]
+        for grade in sorted({method.grade for method in methods})
+    ]
 
 
 def _timings(intervals: Sequence[int], cycles: Sequence[int]) -> Iterator[tuple[Rule, int, int | None]]:

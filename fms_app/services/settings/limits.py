@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from fms_app.core.policies.policy import OLDEST_AGE
 from fms_app.language import later, tr
 
 MOST_ASSETS = 10_000_000
@@ -58,6 +59,12 @@ def _not_a_number(value: Any) -> Any:
     return value
 
 
+def _whole_or_never(age: float) -> float:
+    if age != math.inf and not (0 <= age <= OLDEST_AGE and age.is_integer()):
+        raise ValueError(tr("Give a whole number of years from 0 to {most}, or inf for never.", most=OLDEST_AGE))
+    return age if age == math.inf else int(age)
+
+
 Day = Annotated[date, BeforeValidator(_not_a_number)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]
@@ -66,6 +73,7 @@ Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
 Share = Annotated[Number, *_between(0, 1, later("Give a share from 0 to 1, such as 0.15 for 15%."))]
 Age = Annotated[Number, Field(ge=0, le=1000)]
 Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
+AgeOrNever = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_not_a_flag), AfterValidator(_whole_or_never)]
 Speed = Annotated[Number, Field(ge=1, le=300)]
 Kilometres = Annotated[Number, Field(ge=0, le=1000)]
 Vehicles = Annotated[Number, Field(ge=0, le=1e6)]

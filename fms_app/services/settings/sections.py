@@ -1,5 +1,6 @@
 """Every setting of every analysis, with its limits. Sections and keys are those of a settings file."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -14,6 +15,7 @@ from fms_app.services.settings.limits import (
     MOST_REPEATS,
     MOST_YEARS,
     Age,
+    AgeOrNever,
     Bands,
     Day,
     Discount,
@@ -178,6 +180,9 @@ class Search(Section):
     repair_clock: Literal["age", "restart"] = "age"
     intervals: Annotated[tuple[Years, ...], Field(min_length=1)] = (1, 2, 3, 4, 5)
     cycles: tuple[Years, ...] = tuple(range(5, 31))
+    preventive: bool = False  # whether to try the preventive rule too, at these ages or else at any
+    repair_from: tuple[AgeOrNever, ...] = ()
+    replace_from: tuple[AgeOrNever, ...] = ()
     risk_limit: Share | None = None
     cost_limit: Yen | None = None
     confidence: Annotated[Share, Field(ge=0.5, le=0.99)] = 0.9
@@ -235,19 +240,46 @@ class TrafficSettings(Section):
 
 class PolicySettings(Section):
     """[practice]: a policy written out. Visit every `interval` years, make `repairs`, and under the block rule renew
-    all every `cycle`.
+    all every `cycle`. The preventive rule's ages are `repair_from`, 0 unless given, and `replace_from`, never unless
+    given.
     """
 
-    rule: Literal["sequential", "block"] = "sequential"
+    rule: Literal["sequential", "block", "preventive"] = "sequential"
     interval: Years
     cycle: Years | None = None
     repairs: tuple[Name, ...] = ()
+    repair_from: AgeOrNever | None = None
+    replace_from: AgeOrNever | None = None
+
+    @model_validator(mode="after")
+    def _ages_fit(self) -> Self:
+        ages = {"repair_from": self.repair_from, "replace_from": self.replace_from}
+        for key, age in ages.items():
+            if age is not None and self.rule != "preventive":
+                raise ValueError(tr('{key} belongs to the preventive rule. Add rule = "preventive".', key=key))
+            if age is not None and age != math.inf and age % self.interval:
+                message = tr(
+                    "{key} = {age:g} falls between visits. Give a multiple of the interval, {interval}.",
+                    key=key,
+                    age=age,
+                    interval=self.interval,
+                )
+                raise ValueError(message)
+        first, second = self.repair_from or 0, math.inf if self.replace_from is None else self.replace_from
+        if first >= second:
+            message = tr(
+                "repair_from = {first:g} is not below replace_from = {second:g}. Lower the one or raise the other.",
+                first=first,
+                second=second,
+            )
+            raise ValueError(message)
+        return self
 
     @model_validator(mode="after")
     def _cycle_fits(self) -> Self:
         if (self.rule == "block") != (self.cycle is not None) or (self.cycle or 0) % self.interval:
             raise ValueError(
-                tr("A block rule needs a cycle that is a multiple of its interval; a sequential one has none.")
+                tr("A block rule needs a cycle that is a multiple of its interval; the other rules have none.")
             )
         return self
 

@@ -1,8 +1,9 @@
 """Policies as settings, JSON and records give them, and the office's present practice among them."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -72,14 +73,19 @@ def stated_policy(stated: PolicySettings, methods: Sequence[RepairMethod]) -> Po
             known=listed([method.name for method in methods]) or tr("none"),
         )
         raise InputError(message)
-    return Policy(stated.rule, stated.interval, stated.cycle, tuple(method.name for method in used))
+    policy = Policy(stated.rule, stated.interval, stated.cycle, tuple(method.name for method in used))
+    if stated.rule != "preventive":
+        return policy
+    replace_from = None if stated.replace_from in (None, math.inf) else int(stated.replace_from or 0)
+    return replace(policy, repair_from=int(stated.repair_from or 0), replace_from=replace_from)
 
 
 def policy_of(values: Json) -> Policy:
-    """An adopted policy, from its stored JSON."""
-    return Policy(values["rule"], values["interval"], values["cycle"], tuple(values["repairs"]))
+    """An adopted policy, from its stored JSON. One stored before there was a preventive rule has no keys for its ages."""
+    ages = values.get("repair_from"), values.get("replace_from")
+    return Policy(values["rule"], values["interval"], values["cycle"], tuple(values["repairs"]), *ages)
 
 
 def policy_json(policy: Policy) -> Json:
     """A policy as it is printed and stored."""
-    return {"rule": policy.rule, "interval": policy.interval, "cycle": policy.cycle, "repairs": list(policy.repairs)}
+    return vars(policy) | {"repairs": list(policy.repairs)}
