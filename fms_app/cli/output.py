@@ -80,7 +80,7 @@ def print_document(document: "Document", part: str = "tables") -> None:
     """Its words and whole tables, with what it rests on last. `part` can add its "excerpts", or keep to its "first
     page".
     """
-    from fms_app.presentation.content import Excerpt, Facts, Figures, PageBreak, Paragraph, Table
+    from fms_app.presentation.content import Excerpt, Facts, Figures, JobGrid, PageBreak, Paragraph, Table
 
     if part == "first page":
         document = replace(document, blocks=document.blocks[: document.blocks.index(PageBreak())])
@@ -91,6 +91,8 @@ def print_document(document: "Document", part: str = "tables") -> None:
             say(block.text)
         elif isinstance(block, Table):
             print_table(block)
+        elif isinstance(block, JobGrid):
+            print_table(block.table())
         elif isinstance(block, Excerpt) and part == "excerpts":
             print_table(block.table)
         elif isinstance(block, Figures):

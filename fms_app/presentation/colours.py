@@ -12,6 +12,8 @@ ACCENT = "#0b5cad"
 SECOND = "#c25400"
 BAND = "#d6e6f6"
 UNGRADED = "#ffffff"
+# The ground and the text for no work, a repair and a replacement. They darken in turn, for a black-and-white printer.
+JOBS = (("#ffffff", MUTED), ("#c3d9f0", INK), ("#1d4470", "#ffffff"))
 
 _RAMP = np.array([(0xCF, 0xE6, 0xF5), (0xEB, 0xBE, 0x45), (0xCF, 0x66, 0x1E), (0x66, 0x12, 0x30)])
 # For lines, which differ by marker and dash as well.

@@ -130,7 +130,27 @@ class Strip:
     height: int = 240
 
 
-Chart = Plot | Pies | Strip
+@dataclass(frozen=True)
+class JobGrid:
+    """What to do with an asset, by the grade found and its age. `jobs` is [grade][span of ages].
+
+    Each is its words and its weight: 0 for no work, 1 for a repair and 2 for replacement.
+    """
+
+    title: str
+    corner: str
+    grades: Sequence[str]
+    spans: Sequence[str]
+    jobs: Sequence[Sequence[tuple[str, int]]]
+    height: int = 170
+
+    def table(self) -> Table:
+        """The same in words alone."""
+        rows = [[grade, *(text for text, _ in jobs)] for grade, jobs in zip(self.grades, self.jobs, strict=True)]
+        return Table(self.title, [Column(title) for title in (self.corner, *self.spans)], rows)
+
+
+Chart = Plot | Pies | Strip | JobGrid
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,12 @@ _TERMS = {
     later("Rule"): later(
         "Sequential replaces each asset when it needs it. Block replaces them all together, once a cycle."
     ),
+    later("Preventive rule"): later(
+        "Goes by age as well as grade: it saves repairs until one age, and from a second replaces before the worst "
+        "grade is reached."
+    ),
+    later("Repair from"): later("Before this age, the preventive rule treats only the worst grade."),
+    later("Replace from"): later("From this age, the preventive rule replaces whatever is in the two worst grades."),
     later("Repair clock"): later(
         "Whether a repaired asset goes on ageing as before, or starts afresh in its new grade."
     ),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairMethod
+from fms_app.core.policies.policy import Policy
 from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation.content import Column
 from fms_app.services.costs import PRICED_ITEMS
@@ -63,7 +63,7 @@ CLOCKS = {
     "age": later("A repair improves the grade; the age runs on"),
     "restart": later("A repair restarts the ageing from the restored grade"),
 }
-RULES = {"sequential": later("Sequential"), "block": later("Block")}
+RULES = {"sequential": later("Sequential"), "block": later("Block"), "preventive": later("Preventive")}
 
 
 def _translated(name: str, known: dict[str, str]) -> str:
@@ -255,7 +255,7 @@ def every(interval: int) -> str:
 
 
 def policy_name(policy: Policy) -> str:
-    rule = tr("block renewal {every}", every=every(policy.cycle)) if policy.cycle else tr("sequential")
+    rule = listed(_timing(policy)) or tr("sequential")
     return tr(
         "Inspect {every}; {rule}; {repairs}",
         every=every(policy.interval),
@@ -266,29 +266,14 @@ def policy_name(policy: Policy) -> str:
 
 def short_policy_name(policy: Policy) -> str:
     """For a table. The sequential rule goes unsaid."""
-    block = [tr("block renewal {every}", every=every(policy.cycle))] if policy.cycle else []
-    return capitalised(listed([every(policy.interval), *block, repairs_name(policy.repairs)]))
+    return capitalised(listed([every(policy.interval), *_timing(policy), repairs_name(policy.repairs)]))
 
 
-def policy_sentence(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], kind: str) -> str:
-    words = {
-        "every": every(policy.interval),
-        "repairs": repairs_name(policy.repairs),
-        "worst": grade_names(grades)[-1],
-        "asset": noun(kind),
-        "assets": noun(kind, plural=True),
-    }
-    if policy.repairs:
-        first = tr("Inspect {every} and make these repairs: {repairs}.", **words)
-    else:
-        first = tr("Inspect {every} and make no repairs.", **words)
-    if policy.cycle:
-        second = tr(
-            "Replace all the {assets} together {cycle}, and none in between.", cycle=every(policy.cycle), **words
-        )
-    elif any(method.name in policy.repairs and method.grade == len(grades) - 1 for method in methods):
-        second = tr("Replace each {asset} found in grade {worst} once it can no longer be repaired.", **words)
-    else:
-        second = tr("Replace each {asset} found in grade {worst}.", **words)
-    beyond = tr("This interval is beyond the statutory five years.") if policy.interval > STATUTORY_INTERVAL else ""
-    return sentences(first, second, beyond)
+def _timing(policy: Policy) -> list[str]:
+    """What sets a policy apart from the sequential rule."""
+    texts = [tr("block renewal {every}", every=every(policy.cycle))] if policy.cycle else []
+    if policy.repair_from:
+        texts.append(tr("repair from age {age}", age=policy.repair_from))
+    if policy.replace_from is not None:
+        texts.append(tr("replace early from age {age}", age=policy.replace_from))
+    return texts

@@ -12,7 +12,8 @@ import numpy as np
 from fms_app.errors import InputError
 from fms_app.files import write_bytes
 from fms_app.language import tr
-from fms_app.presentation.content import Axis, Column, Document, Facts, Figures, Paragraph, Plot, Table
+from fms_app.presentation import colours
+from fms_app.presentation.content import Axis, Column, Document, Facts, Figures, JobGrid, Paragraph, Plot, Table
 
 _MOST_ROWS = 1_048_000
 _A4 = 9
@@ -36,6 +37,8 @@ def save_workbook(document: Document, path: Path) -> None:
             book.add_table(block)
         elif isinstance(block, Plot):
             book.add_plot(block)
+        elif isinstance(block, JobGrid):
+            book.add_job_grid(block)
     book.save(path)
 
 
@@ -85,6 +88,16 @@ class _Book:
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         return sheet
+
+    def add_job_grid(self, grid: JobGrid) -> None:
+        sheet = self.add_table(grid.table())
+        sheet.set_column(1, len(grid.spans), 36)
+        for row, jobs in enumerate(grid.jobs, start=1):
+            sheet.set_row(row, 34)
+            for place, (text, weight) in enumerate(jobs, start=1):
+                ground, ink = colours.JOBS[weight]
+                style = self._format(bg_color=ground, font_color=ink, border=1, text_wrap=True, valign="vcenter")
+                _write_text(sheet, row, place, text, style)
 
     def add_plot(self, plot: Plot) -> None:
         """The plot's numbers, with a chart of Excel's own beside them."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import MODEL, RISK_HELP, adopting, amount, share_of
+from fms_app.registry.options import MODEL, PREVENTIVE, RISK_HELP, adopting, amount, share_of
 from fms_app.services.wording import STARTS
 
 
@@ -108,6 +108,7 @@ _SIMULATING = (
         tip=later("The highest risk that any one tube may have."),
         blank=later("none"),
     ),
+    PREVENTIVE,
     Option("network.simulate", "Add the course from today's condition."),
     adopting("Give every tube its policy."),
     MODEL,

@@ -44,6 +44,11 @@ def pairs(texts: Sequence[str] | None) -> dict[str, str]:
 MODEL = Option("model.name", "A preset or saved model; otherwise the tube's own.", "NAME", flag="--model")
 AT = Option("model.covariates", "Show this value of a covariate. Repeatable.", "NAME=VALUE", pairs, "--at", list[str])
 WHERE = Option("selection.where", "Only assets with this attribute. Repeatable.", "NAME=VALUE", pairs, typed=list[str])
+PREVENTIVE = Option(
+    "search.preventive",
+    "Also try the preventive rule, which waits to repair and replaces early.",
+    flag="--preventive/--no-preventive",
+)
 RISK_HELP = "The share found in the worst grade, such as 0.1 or 10%."
 # These are no settings, but things that the command does with the result.
 SAVE = Option("then.save", "Save the model under this name.", "NAME", typed=str)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import MODEL, RISK_HELP, adopting, share_of
+from fms_app.registry.options import MODEL, PREVENTIVE, RISK_HELP, adopting, share_of
 
 _LAMP = (
     Option("lamp.type", "With --circuit, chooses the lamp's preset.", flag="--lamp-type"),
@@ -33,20 +33,21 @@ def _lamp_kind(kind: str) -> str:
     share_of("search.risk_limit", RISK_HELP),
     Option("search.cost_limit", "Yen for one asset a year.", "YEN"),
     Option("search.repair_clock", "What a repair does to ageing."),
+    PREVENTIVE,
     share_of("search.confidence", "Choose the policy that is this sure to meet the limit, such as 90%."),
     adopting("Give each selected tube its own best policy."),
     adjust=_cautious,
 )
 def luminaires() -> Steps:
-    """Draw the cost-risk curve of sequential and block policies, and choose on it."""
+    """Draw the cost-risk curve of inspection and repair policies, and choose on it."""
     from fms_app.presentation.policies import luminaires as view
     from fms_app.services.policies.adoption import adopt_luminaires
-    from fms_app.services.policies.luminaires import optimise_luminaires, with_uncertainty
+    from fms_app.services.policies.luminaires import completed, optimise_luminaires
 
     return Steps(
         optimise_luminaires,
         lambda result: view.document(result, result.overall.place),
-        with_uncertainty,
+        completed,
         lambda result: (
             view.headline(result, result.overall.place) if result.overall.picked and not result.overall.within else ""
         ),

@@ -34,6 +34,8 @@ _SCHEDULE_KEYS = {
     "body_risk_limit",
 }
 _LAMP_KEYS = {"longest_interval_months", "longest_use_months", "exceedance"}
+# Never stored, so that saving prices cannot change which rules a command searches.
+_ASKED_EACH_TIME = {"preventive"}
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,9 @@ def save_prices(
                 known=listed([method.name for method in methods]),
             )
             raise InputError(message)
-        values = merged.model_dump(include=set(STORED_SECTIONS), exclude_none=True)
+        values = merged.model_dump(
+            include=set(STORED_SECTIONS), exclude={"search": _ASKED_EACH_TIME}, exclude_none=True
+        )
         for repair, method in zip(values["repairs"], methods, strict=True):
             repair.update(grade=kind.grades[method.grade], restores=kind.grades[method.restores])
         prices.save(connection, kind, values)
@@ -181,4 +185,4 @@ def read_back(database: Database, file: Settings, kind: str | None) -> tuple[Set
 
 
 def _unread_keys(kind: Kind) -> set[str]:
-    return _SCHEDULE_KEYS | (_LAMP_KEYS if len(kind.grades) > 2 else set())
+    return _SCHEDULE_KEYS | _ASKED_EACH_TIME | (_LAMP_KEYS if len(kind.grades) > 2 else set())

@@ -11,7 +11,7 @@ from fms_app.cli import output
 from fms_app.cli.inventory.groups import Name, group
 from fms_app.language import tr
 from fms_app.registry import options as typed
-from fms_app.registry.options import RISK_HELP
+from fms_app.registry.options import PREVENTIVE, RISK_HELP
 
 commands = typer.Typer()
 
@@ -33,6 +33,8 @@ def prices(
         settings = settings.over(file).over(checked({"selection": file.prices.model_dump(exclude_none=True)}))
         service.save_prices(database, settings)
         output.warn(tr("The prices were saved."))
+        if file.search.preventive:
+            output.warn(tr("preventive = true is not kept with the prices. Give --preventive to each command."))
     if as_json:
         stored = service.load_prices(database, settings.selection.kind)
         output.print_json(json.loads(stored.model_dump_json(include=set(service.STORED_SECTIONS))))
@@ -45,19 +47,20 @@ def adopt(
     context: typer.Context,
     name: Name,
     risk_limit: Annotated[str | None, typer.Option(help=RISK_HELP, metavar="SHARE")] = None,
+    preventive: Annotated[bool | None, typer.Option(PREVENTIVE.flag, help=PREVENTIVE.help)] = None,
     kind: opt.Kind = None,
     settings_file: opt.SettingsFile = None,
     as_json: opt.Json = False,
 ) -> None:
     """Give each tube that has no policy its cheapest one within a risk limit."""
-    from fms_app.presentation.policies.luminaires import adoption_text
+    from fms_app.presentation.policies.luminaires import group_adoption_text
     from fms_app.services.policies.adoption import adopt_where_lacking
 
-    settings = opt.settings(
-        context, selection={"group": name, "kind": kind}, search={"risk_limit": typed.share(risk_limit)}
-    )
+    search = {"risk_limit": typed.share(risk_limit), "preventive": preventive}
+    settings = opt.settings(context, selection={"group": name, "kind": kind}, search=search)
     done = adopt_where_lacking(opt.database(context), settings)
     for warning in done.result.warnings if done else ():
         output.warn(warning)
     counts = {"adopted": len(done.adopted), "unmet": len(done.unmet)} if done else {"adopted": 0, "unmet": 0}
-    output.conclude(as_json, counts, adoption_text(done))
+    saving = done.result.saving if done else None
+    output.conclude(as_json, counts | {"saving": saving and saving.to_json()}, group_adoption_text(done))

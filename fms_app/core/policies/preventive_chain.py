@@ -144,7 +144,7 @@ def _forward(sets: _Sets, waits: Ints, matrices: Iterator[Floats]) -> Iterator[t
             counted = np.where(waiting, found @ sets.counts[_WAITING], counted)
             move = np.where(waiting, moves[_WAITING], move)
         tally = tally + counted
-        left = np.bincount(move.ravel(), found.ravel(), left.size + 1)[:-1].reshape(left.shape)
+        left = np.asarray(np.bincount(move.ravel(), found.ravel(), left.size + 1)[:-1], float).reshape(left.shape)
 
 
 def _at_targets(values: Floats, target: Ints) -> Floats:

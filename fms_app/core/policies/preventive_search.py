@@ -21,6 +21,7 @@ from fms_app.progress import Progress, part, unwatched
 Case = tuple[DeteriorationModel, TubeCosts]
 _MOST_AGES = 30  # on the coarse grid of one model and interval
 _COARSE_POLICIES = 30_000
+_LATE = (1.25, 1.5, 2, 3)  # times the end of the grid: repairs can keep an asset far beyond its expected life
 _FINER = 3  # each grid is this many times as fine as the last
 # Differences smaller than these are not worth another age for a crew to remember, or another row in a table.
 _SAME_COST, _SAME_RISK, _NO_RISK = 5e-4, 1e-3, 1e-5
@@ -102,9 +103,9 @@ class PreventiveSearch:
             for curve in evaluate_tubes(model, self.repair_clock, self.methods, rivals + tried, tubes):
                 progress((done := done + 1) / len(cases))
                 figures = np.array([curve.risk, curve.cost, curve.social])
-                keep |= _worth_having(*figures, ages=ages)
+                keep |= _worth_having(figures, ages)
                 together += figures * curve.assets / sum(tube.assets for _, tube in cases)
-        keep |= _worth_having(*together, ages=ages)
+        keep |= _worth_having(together, ages)
         return tuple(tried[place] for place in np.flatnonzero(keep[len(rivals) :]))
 
 
@@ -115,12 +116,13 @@ def _coarse(search: PreventiveSearch, reaches: frozenset[int], worst: int) -> tu
     for most_ages in (_MOST_AGES, _MOST_AGES // _FINER, _FINER):  # many sets of methods call for a coarser start
         pairs, strides = {}, dict.fromkeys(intervals, 1)
         for interval in intervals:
-            ages = {0, interval, math.inf}
+            ages, late = {0, interval}, {math.inf}
             for visits in (math.ceil(reach / interval) for reach in reaches):
                 stride = next(_FINER**n for n in range(9) if visits <= most_ages * _FINER**n)
                 ages |= set(range(0, (visits + stride) * interval, stride * interval))
+                late |= {round(visits * times) * interval for times in _LATE}
                 strides[interval] = max(strides[interval], stride)
-            pairs[interval] = search.pairs(interval, ages, ages)
+            pairs[interval] = search.pairs(interval, ages, ages | late)
         if (size := len(sets) * sum(map(len, pairs.values()))) <= _COARSE_POLICIES:
             break
     if not size:
@@ -152,8 +154,9 @@ def _simplest_first(policy: Policy) -> tuple[object, ...]:
     return len(names), names, policy.interval, policy.repair_from, policy.replace_from or math.inf
 
 
-def _worth_having(risk: Floats, cost: Floats, social: Floats, ages: Ints) -> Flags:
+def _worth_having(figures: Floats, ages: Ints) -> Flags:
     """Which policies are on the cost–risk curve, or on that of cash alone, by which a budget is shared."""
+    risk, cost, social = figures
     return _unbeaten(risk, cost, ages) | (social.any() and _unbeaten(risk, cost - social, ages))
 
 

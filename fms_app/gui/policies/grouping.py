@@ -10,7 +10,7 @@ from fms_app.errors import InputError
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.policies.grouping_dialogs import DatesDialog, TubesDialog
-from fms_app.gui.policies.panels import STARTING_RISK_LIMIT
+from fms_app.gui.policies.panels import preventive_box
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import NumberField
 from fms_app.gui.widgets.labels import button, form, label, row
@@ -22,6 +22,7 @@ from fms_app.presentation.policies.luminaires import adoption_text
 from fms_app.services.inventory import groups
 from fms_app.services.inventory.groups import Division, Group
 from fms_app.services.policies.adoption import adopt_where_lacking
+from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
 from fms_app.services.prices import load_prices
 from fms_app.services.selection import Contents, contents
 from fms_app.services.settings.files import checked
@@ -68,6 +69,8 @@ class GroupingScreen(Screen):
         )
         limit = form()
         self.risk.add_to(limit, "%")
+        self.preventive = preventive_box()
+        limit.addRow(self.preventive)
         self.inputs.addWidget(label(tr("A group is a list of tubes that share one budget."), "hint"))
         self.inputs.addLayout(row(self.new, self.divide))
         self.inputs.addWidget(self.groups, 1)
@@ -237,7 +240,8 @@ class GroupingScreen(Screen):
 
     def _adopt(self) -> None:
         try:
-            settings = checked({"selection": self.session.selection, "search": {"risk_limit": self.risk.value()}})
+            search = {"risk_limit": self.risk.value(), "preventive": self.preventive.isChecked()}
+            settings = checked({"selection": self.session.selection, "search": search})
         except InputError as error:
             dialogs.complain(self, str(error))
             return

@@ -12,7 +12,8 @@ from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.gui.common.analysis_screen import AnalysisScreen, Loaded
 from fms_app.gui.common.session import Session
-from fms_app.gui.policies.panels import LimitPanel, PracticePanel, PricesPanel, RoadPanel, SearchPanel, suitable_models
+from fms_app.gui.policies.panels import LimitPanel, PricesPanel, RoadPanel, SearchPanel, preventive_box, suitable_models
+from fms_app.gui.policies.practice_panel import PracticePanel
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import button, label, row, tooltip
@@ -25,7 +26,7 @@ from fms_app.presentation.policies import luminaires as view
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.progress import Progress
 from fms_app.registry import policies
-from fms_app.services.policies.luminaires import Optimisation
+from fms_app.services.policies.luminaires import Optimisation, with_uncertainty
 from fms_app.services.prices import PriceList, save_prices
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.whole import Settings
@@ -46,6 +47,9 @@ class OptimisationScreen(AnalysisScreen):
         self.model = Choice(tip=tr("Tubes are given their models on the Deterioration screen."))
         self.model.currentIndexChanged.connect(self.reload)
         self.limit.form.addRow(label(tr("Model")), self.model)
+        self.preventive = preventive_box()
+        self.preventive.toggled.connect(self.limit.edited)
+        self.limit.form.addRow(self.preventive)
         self.cautious = QCheckBox()
         self.cautious.setToolTip(tooltip(tr("Allow for doubt in a fitted or updated model. A preset states none.")))
         self.cautious.toggled.connect(self.limit.edited)
@@ -107,7 +111,8 @@ class OptimisationScreen(AnalysisScreen):
 
     def typed(self) -> dict[str, Any]:
         prices = self.prices.values()
-        search = self.search.values() | self.limit.values() | {"cautious": self.cautious.isChecked()}
+        ticked = {"preventive": self.preventive.isChecked(), "cautious": self.cautious.isChecked()}
+        search = self.search.values() | self.limit.values() | ticked
         values = {"search": search, "model": {"name": self.model.value()}}
         return values | prices | self.road.values() | self.practice.values(prices["repairs"])
 
@@ -120,7 +125,7 @@ class OptimisationScreen(AnalysisScreen):
         """The curve is drawn first, and its band when that is ready."""
         self._show(result)
         if result.is_uncertain and result.drawn is None:
-            refine: Any = partial(self.analysis.steps.refine, result)
+            refine: Any = partial(with_uncertainty, result)
             self.session.jobs.start(self, tr("Allowing for doubt"), refine, self._show, lambda _: None)
 
     def document(self) -> Document:
@@ -142,7 +147,7 @@ class OptimisationScreen(AnalysisScreen):
         self.figures.show_figures(view.figures(result, shown))
         self.show_result(
             view.subject(result),
-            view.headline(result, shown),
+            wording.sentences(view.headline(result, shown), view.gains(result, shown)),
             view.cautions(result, shown),
         )
         plots = [
@@ -151,7 +156,11 @@ class OptimisationScreen(AnalysisScreen):
             curve_charts.timing_plot(result),
         ]
         self.charts.show_items(plots)
-        tables: list[Item] = [view.efficient_table(result, shown), view.costs_table(result, shown)]
+        tables: list[Item] = [
+            view.job_grid(result, shown),
+            view.efficient_table(result, shown),
+            view.costs_table(result, shown),
+        ]
         self.tables.show_items([*tables, view.tubes_table(result), curve_facts(result)])
 
     def _pick(self, place: int | None, redraw: bool = True) -> None:
@@ -175,7 +184,7 @@ class OptimisationScreen(AnalysisScreen):
 
     def _adopt_each(self) -> None:
         self._adopt(None)
-        self.tables.tabs.setCurrentIndex(2)
+        self.tables.tabs.setCurrentIndex(3)
 
     def _adopt(self, policy: Policy | None, missed: bool = False) -> None:
         if self.may_adopt(missed, sum(tube.adopted is not None for tube in self.result.tubes)):

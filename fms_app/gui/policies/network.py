@@ -4,11 +4,12 @@ from typing import Any
 
 from fms_app.gui.common.analysis_screen import AnalysisScreen
 from fms_app.gui.common.session import Session
+from fms_app.gui.policies.panels import preventive_box
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import button, label
 from fms_app.gui.widgets.panel import Panel
 from fms_app.language import in_context, tr
-from fms_app.presentation.content import Document
+from fms_app.presentation.content import Document, Plot
 from fms_app.registry import budgets
 from fms_app.services.settings.limits import HIGHEST_PRICE
 
@@ -26,6 +27,9 @@ class NetworkScreen(AnalysisScreen):
         self.panel.add_choice(tr(in_context("what to optimise", "Find")), self.by)
         self.panel.add(self.budget, tr("1,000 yen"))
         self.panel.add(self.risk, "%")
+        self.preventive = preventive_box()
+        self.preventive.toggled.connect(self.panel.edited)
+        self.panel.form.addRow(self.preventive)
         self.panel.edited.connect(self.run)
         self.simulate = button(tr("Simulate from today's condition"), self._simulate)
         self.adopt = button(tr("Adopt all these policies"), self._adopt, main=True)
@@ -44,11 +48,13 @@ class NetworkScreen(AnalysisScreen):
 
     def typed(self) -> dict[str, Any]:
         limit = (self.budget if self.by.value() == "budget" else self.risk).value()
-        return {"network": {self.by.value(): limit, "simulate": self._simulating}}
+        network = {self.by.value(): limit, "simulate": self._simulating}
+        return {"network": network, "search": {"preventive": self.preventive.isChecked()}}
 
     def present(self, document: Document) -> None:
         self.show_whole(document)
-        self.charts.tabs.setCurrentIndex(1 if self.result.simulation else 0)
+        plots = [place for place, each in enumerate(self.charts.items) if isinstance(each, Plot)]
+        self.charts.tabs.setCurrentIndex(plots[1 if self.result.simulation else 0])
 
     def _drag(self, value: float) -> None:
         if self.by.value() == "budget":

@@ -3,14 +3,10 @@
 import math
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox
-
-from fms_app.core.policies.policy import Policy, RepairMethod
 from fms_app.errors import InputError
 from fms_app.gui.policies.methods_dialog import MethodsDialog
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.fields import Choice, NumberField, YearsField
+from fms_app.gui.widgets.fields import CheckField, Choice, NumberField, YearsField
 from fms_app.gui.widgets.keyed_panel import one_price
 from fms_app.gui.widgets.labels import button, label, row
 from fms_app.gui.widgets.panel import Panel
@@ -19,17 +15,26 @@ from fms_app.presentation import wording
 from fms_app.services import published
 from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.models.library import Library
+from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE
 from fms_app.services.settings.sections import Costs, TubeSettings
 from fms_app.services.settings.whole import Settings
 
-STARTING_RISK_LIMIT = 0.1
-
 
 def suitable_models(library: Library) -> list[tuple[str, str]]:
     """The models that have the kind's grades, as the items of a choice."""
     return [(wording.model_name(each), each.name) for each in library.models if each.suits(library.kind)]
+
+
+def preventive_box() -> CheckField:
+    """Ticked to begin with, wherever the window chooses policies."""
+    tip = tr(
+        "It goes by age as well as grade, and often costs less. Untick it for the sequential and block rules alone."
+    )
+    box = CheckField(tr("Use the preventive rule"), tip)
+    box.set_value(True)
+    return box
 
 
 class LimitPanel(Panel):
@@ -214,74 +219,3 @@ class RoadPanel(Panel):
         for (vehicles, key), field in self.prices.items():
             traffic.setdefault(vehicles, {})[key] = field.value() or 0
         return {"traffic": traffic, "tube": {key: field.value() for key, field in self.tube.items()}}
-
-
-class PracticePanel(Panel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.automatic = QCheckBox(tr("Read it from the records"))
-        self.interval = NumberField(tr("Inspect every"), 1, LONGEST_CYCLE, whole=True)
-        self.cycle = NumberField(tr("Renew all every"), 1, LONGEST_CYCLE, blank=tr("never"), whole=True)
-        self.repairs: dict[int, Choice] = {}
-        self._offered: list[tuple[str, int]] = []
-        self._loaded: tuple[str, ...] = ()
-        self.form.addRow(label(tr("What the office does now, shown on the curve as a triangle."), "hint"))
-        self.form.addRow(self.automatic)
-        self.add(self.interval, tr("years"))
-        self.add(self.cycle, tr("years"))
-        self.automatic.toggled.connect(self._enable)
-        self.automatic.toggled.connect(self.edited)
-
-    def load(self, settings: Settings) -> None:
-        with QSignalBlocker(self.automatic):
-            self.automatic.setChecked(settings.practice is None)
-        self._offered = []
-        if stated := settings.practice:
-            self._show(stated.interval, stated.cycle, stated.repairs)
-        self._enable()
-
-    def show_practice(self, policy: Policy, methods: tuple[RepairMethod, ...], grades: tuple[str, ...]) -> None:
-        if (offered := [(method.name, method.grade) for method in methods]) != self._offered:
-            self._offered, self.repairs = offered, {}
-            while self.form.rowCount() > 4:
-                self.form.removeRow(4)
-            for grade in sorted({grade for _, grade in offered}):
-                names = [(wording.work_name(name), name) for name, treats in offered if treats == grade]
-                otherwise = wording.work_name("replacement") if grade == len(grades) - 1 else tr("no repair")
-                self.repairs[grade] = Choice([(otherwise, None), *names])
-                self.add_choice(tr("In grade {grade}", grade=wording.grade_names(grades)[grade]), self.repairs[grade])
-            self._show(policy.interval, policy.cycle, policy.repairs)
-        elif self.automatic.isChecked():
-            self._show(policy.interval, policy.cycle, policy.repairs)
-        self._enable()
-
-    def values(self, repairs: list[dict[str, Any]]) -> dict[str, Any]:
-        """`repairs` are the methods now on offer."""
-        if self.automatic.isChecked():
-            return {"practice": None}
-        interval, cycle = self.interval.value() or 1, self.cycle.value()
-        if cycle and cycle % interval:
-            raise InputError(tr("Present practice: the renewal cycle must be a multiple of the inspection interval."))
-        chosen = [choice.value() for choice in self.repairs.values()] if self._offered else self._loaded
-        names = [repair["name"] for repair in repairs if repair["name"] in chosen]
-        return {
-            "practice": {
-                "rule": "block" if cycle else "sequential",
-                "interval": interval,
-                "cycle": cycle,
-                "repairs": names,
-            }
-        }
-
-    def _show(self, interval: int, cycle: int | None, repairs: tuple[str, ...]) -> None:
-        self._loaded = repairs
-        self.interval.set_value(interval)
-        self.cycle.set_value(cycle)
-        for grade, choice in self.repairs.items():
-            choice.set_value(
-                next((name for name, treats in self._offered if treats == grade and name in repairs), None)
-            )
-
-    def _enable(self) -> None:
-        for field in (self.interval, self.cycle, *self.repairs.values()):
-            field.setEnabled(not self.automatic.isChecked())

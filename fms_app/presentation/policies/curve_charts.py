@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.policies.curve import Curve
-from fms_app.core.policies.policy import STATUTORY_INTERVAL
+from fms_app.core.policies.policy import OLDEST_AGE, STATUTORY_INTERVAL
 from fms_app.core.policies.tradeoff import Tradeoff
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
@@ -15,6 +16,16 @@ from fms_app.services.policies.luminaires import Optimisation
 from fms_app.services.settings.sections import Search
 
 ADOPTED = Style("#00805e", None, 1.5, "d", 30)
+_EFFICIENT = {
+    "preventive": Style("#00805e", None, 0, "t", 8, "#00805e"),
+    "sequential": Style(colours.ACCENT, None, 1, "o", 8, colours.ACCENT),
+    "block": Style(colours.SECOND, None, 1.5, "s", 7, "#ffffff"),
+}
+_BEATEN = {
+    "preventive": Style(colours.FAINT, None, 0, "t", 4, colours.FAINT),
+    "sequential": Style(colours.FAINT, None, 0, "o", 4, colours.FAINT),
+    "block": Style(colours.FAINT, None, 0.7, "s", 4),
+}
 _MOST_SETS_DRAWN = 8
 _MOST_BEATEN_DRAWN = 3000
 _RISKIEST_DRAWN = 0.6
@@ -26,25 +37,27 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
     curve, practice = result.overall.curve, result.overall.practice
     x, y = _axes(result, shown, also)
     frontier = np.array(curve.frontier)
-    block = np.array([policy.rule == "block" for policy in curve.policies])
+    rules = np.array([policy.rule for policy in curve.policies])
     beaten = np.flatnonzero(~curve.efficient & (curve.risk <= x.high) & (curve.cost <= y.high))[:_MOST_BEATEN_DRAWN]
 
     def points(label: str, places: Sequence[int], style: Style) -> list[Series]:
         at = list(map(int, places))
         return [Series(label, curve.risk[at], curve.cost[at], style, keys=at)] if at else []
 
+    def by_rule(places: Ints, styles: dict[str, Style], labelled: bool) -> list[Series]:
+        return [
+            series
+            for rule, style in styles.items()
+            for series in points(tr(wording.RULES[rule]) * labelled, places[rules[places] == rule].tolist(), style)
+        ]
+
     series = [
         *confidence_view.band(result, x, y),
-        *points("", beaten[~block[beaten]].tolist(), Style(colours.FAINT, None, 0, "o", 4, colours.FAINT)),
-        *points("", beaten[block[beaten]].tolist(), Style(colours.FAINT, None, 0.7, "s", 4)),
+        *by_rule(beaten, _BEATEN, labelled=False),
+        *_thesis_line(result, rules != "preventive", x.high),
         frontier_line(curve, x.high),
-        *points(
-            tr("Sequential"),
-            frontier[~block[frontier]].tolist(),
-            Style(colours.ACCENT, None, 1, "o", 8, colours.ACCENT),
-        ),
-        *points(tr("Block"), frontier[block[frontier]].tolist(), Style(colours.SECOND, None, 1.5, "s", 7, "#ffffff")),
-        Series(tr("Beaten"), [], [], Style(colours.FAINT, None, 0, "o", 4, colours.FAINT)),
+        *by_rule(frontier, _EFFICIENT, labelled=True),
+        Series(tr("Beaten"), [], [], _BEATEN["sequential"]),
         Series(tr("Present practice"), [practice.risk], [practice.cost], Style(colours.INK, None, 1.3, "t1", 15)),
     ]
     adopted = {tube.adopted and tube.adopted.policy for tube in result.tubes}
@@ -68,9 +81,20 @@ def curve_plot(result: Optimisation, shown: int | None, also: Sequence[tuple[flo
 
 def frontier_line(curve: Tradeoff, end: float) -> Series:
     """In steps, since between two efficient policies nothing is cheaper than the safer one."""
-    risk, cost = curve.risk[list(curve.frontier)], curve.cost[list(curve.frontier)]
-    steps = np.append(np.repeat(risk, 2)[1:], max(end, risk[-1])), np.repeat(cost, 2)
-    return Series(tr("Least cost"), *steps, Style(colours.INK, "solid", 1.4))
+    return Series(tr("Least cost"), *_steps(curve, curve.frontier, end), Style(colours.INK, "solid", 1.4))
+
+
+def _thesis_line(result: Optimisation, thesis: Flags, end: float) -> list[Series]:
+    """The gap between this line and the least cost is what the preventive rule saves at each limit."""
+    if thesis.all():
+        return []
+    steps = _steps(result.overall.curve, result.overall.curve.frontier_among(thesis), end)
+    return [Series(tr("Without the preventive rule"), *steps, Style(colours.MUTED, "dash", 1.2))]
+
+
+def _steps(curve: Tradeoff, places: Sequence[int], end: float) -> tuple[Floats, Floats]:
+    risk, cost = curve.risk[list(places)], curve.cost[list(places)]
+    return np.append(np.repeat(risk, 2)[1:], max(end, risk[-1])), np.repeat(cost, 2)
 
 
 def interval_plots(result: Optimisation) -> list[Plot]:
@@ -111,20 +135,23 @@ def interval_plots(result: Optimisation) -> list[Plot]:
 
 
 def timing_plot(result: Optimisation) -> Plot:
-    """The interval of the cheapest sequential policy, and the cycle of the cheapest block one, by risk limit."""
+    """By risk limit, the interval, cycle or ages of the cheapest policy of each rule."""
     curve, series = result.overall.curve, []
-    block = np.array([policy.rule == "block" for policy in curve.policies])
+    rules = np.array([policy.rule for policy in curve.policies])
     end = min(max(1.1 * curve.risk[curve.frontier[-1]], 0.3), 1)
     lines = (
-        (tr("Sequential: inspection interval"), ~block, Style(colours.ACCENT, "solid", 2.2)),
-        (tr("Block: renewal cycle"), block, Style(colours.SECOND, "dash", 2.2)),
+        (tr("Sequential: inspection interval"), "sequential", "interval", Style(colours.ACCENT, "solid", 2.2)),
+        (tr("Block: renewal cycle"), "block", "cycle", Style(colours.SECOND, "dash", 2.2)),
+        (tr("Preventive: repair from"), "preventive", "repair_from", Style("#00805e", "dot", 1.6)),
+        (tr("Preventive: replace from"), "preventive", "replace_from", Style("#00805e", "solid", 1.2)),
     )
     longest = 1
-    for label, rule, style in lines:
-        if best := [place for place in curve.frontier_among(rule) if curve.risk[place] <= end]:
-            years = [curve.policies[place].cycle or curve.policies[place].interval for place in best]
-            series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), np.repeat(years, 2), style))
-            longest = max(longest, *years)
+    for label, rule, timing, style in lines:
+        if best := [place for place in curve.frontier_among(rules == rule) if curve.risk[place] <= end]:
+            years = np.array([getattr(curve.policies[place], timing) for place in best], dtype=float)
+            longest = np.nanmax([longest, *years])
+            drawn = np.repeat(np.nan_to_num(years, nan=2 * OLDEST_AGE), 2)  # never is off the top of the chart
+            series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), drawn, style))
     limit = limit_line(result.search) if result.search.risk_limit is not None else None
     return Plot(
         tr("Best timing by limit"),
@@ -147,7 +174,7 @@ def _axes(result: Optimisation, shown: int | None, also: Sequence[tuple[float, f
     focus = [within[-1], *(focus if shown is not None else ())]
     right, dearest = max(right, *curve.risk[focus]), max(*curve.cost[focus], *costs)
     top = max(min(curve.cost[within[0]], _HEADROOM * dearest), dearest, min(search.cost_limit or 0, 5 * dearest))
-    # Reach for the cheapest efficient policy of each rule, so that the two can be compared.
+    # Reach for the cheapest efficient policy of each rule, so that they can be compared.
     for cost in {curve.policies[place].rule: curve.cost[place] for place in within}.values():
         top = max(top, cost) if cost <= 2 * _HEADROOM * dearest else top
     bottom = min(*curve.cost[focus], *costs, top if search.cost_limit is None else search.cost_limit)

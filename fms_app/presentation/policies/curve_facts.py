@@ -1,11 +1,13 @@
 """What a cost–risk curve rests on, as it is printed with it."""
 
-from fms_app.language import in_context, later, tr
+import math
+
+from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description, ranges, tubes_prices
 from fms_app.presentation.content import Facts
 from fms_app.services.policies.luminaires import Optimisation
-from fms_app.services.settings.sections import VehiclePrices
+from fms_app.services.settings.sections import Search, VehiclePrices
 
 _PRACTICE_SOURCES = {
     "stated": later("As stated by the office."),
@@ -38,6 +40,8 @@ def curve_facts(result: Optimisation) -> Facts:
         intervals=ranges(search.intervals),
         cycles=ranges(search.cycles) or tr("none"),
     )
+    if search.preventive:
+        years = wording.sentences(years, _ages_searched(search))
     items += [
         (tr("Model"), models_description([each.model for each in result.tubes])),
         (
@@ -61,6 +65,18 @@ def curve_facts(result: Optimisation) -> Facts:
             )
         )
     return Facts(tr("Assumptions"), items)
+
+
+def _ages_searched(search: Search) -> str:
+    def ages(given: tuple[float, ...]) -> str:
+        finite = ranges([int(age) for age in given if age != math.inf])
+        return listed([each for each in (finite, tr("never") * (math.inf in given)) if each]) or tr("any age")
+
+    return tr(
+        "Preventive rule: repair from {repair}; replace from {replace}.",
+        repair=ages(search.repair_from),
+        replace=ages(search.replace_from),
+    )
 
 
 def _social_cost(result: Optimisation) -> str:

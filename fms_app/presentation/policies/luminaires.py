@@ -6,9 +6,9 @@ from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
 from fms_app.language import tr, trn
 from fms_app.presentation import wording
-from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, PageBreak, Paragraph, Table
+from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, JobGrid, PageBreak, Paragraph, Table
 from fms_app.presentation.policies import confidence as confidence_view
-from fms_app.presentation.policies import curve_charts
+from fms_app.presentation.policies import curve_charts, instructions, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.services.models.library import Library
 from fms_app.services.policies.adoption import Adoption
@@ -18,6 +18,7 @@ from fms_app.services.tubes.selected import tube_names
 from fms_app.services.tubes.tube import Tube
 
 _ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_BANDS = 9, 5
+_MOST_PREVENTIVE_ROWS = 40  # two ages make hundreds of efficient policies, each much like the next
 
 
 def headline(result: Optimisation, shown: int | None) -> str:
@@ -28,8 +29,26 @@ def headline(result: Optimisation, shown: int | None) -> str:
     if result.search.cautious and overall.confidence and shown == overall.place:
         confidence = wording.limit_percent(result.search.confidence)
         first = wording.sentences(tr("Choosing with {confidence} confidence.", confidence=confidence), first)
-    policy = wording.policy_sentence(overall.curve.policies[shown], result.methods, result.selected.grades, kind)
+    policy = instructions.policy_sentence(
+        overall.curve.policies[shown], result.methods, result.selected.grades, kind, result.search.repair_clock
+    )
     return wording.sentences(first, policy, confidence_view.policy_sentence(result, shown))
+
+
+def gains(result: Optimisation, shown: int | None) -> str:
+    """What the preventive rule saves, or would. The other rules are compared only for the limit's own choice."""
+    overall = result.overall
+    if not result.search.preventive:
+        return savings.saving_text(result.saving)
+    if shown is None:
+        return ""
+    practice = savings.against_practice(overall.curve.outcome(shown), overall.practice)
+    return wording.sentences(savings.saving_text(result.saving) * (shown == overall.place), practice)
+
+
+def job_grid(result: Optimisation, shown: int) -> JobGrid:
+    policy = result.overall.curve.policies[shown]
+    return instructions.job_grid(policy, result.methods, result.selected.grades, result.search.repair_clock)
 
 
 def opening(search: Search, kind: str, shown: int | None, best: int | None, within: bool) -> str:
@@ -72,7 +91,8 @@ def cautions(result: Optimisation, shown: int | None) -> list[str]:
             texts.append(
                 tr("The risk is the mean of the tubes; {over} of them would be above the limit.", over=int(over))
             )
-    return texts
+    policies = [] if shown is None else [result.overall.curve.policies[shown]]
+    return [*texts, *filter(None, [savings.waiting_caveat(policies, result.search.repair_clock)])]
 
 
 def efficient_table(result: Optimisation, shown: int | None, most: int | None = None) -> Table:
@@ -82,11 +102,16 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
     if most is not None and len(numbers) > most:
         centre = curve.frontier.index(shown) if shown in curve.frontier else len(numbers)
         first = max(min(centre - most // 2, len(numbers) - most), 0)
-        note = tr("{shown} of {count} efficient policies; the full list follows.", shown=most, count=len(numbers))
+        if result.search.preventive:
+            note = tr(
+                "{shown} of {count} efficient policies; the workbook has them all.", shown=most, count=len(numbers)
+            )
+        else:
+            note = tr("{shown} of {count} efficient policies; the full list follows.", shown=most, count=len(numbers))
         numbers = numbers[first : first + most]
     places = [curve.frontier[number] for number in numbers]
     rows = [
-        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(curve.outcome(place))]
+        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(result, curve.outcome(place))]
         for number, place in zip(numbers, places, strict=True)
     ]
     marked = frozenset(row for row, place in enumerate(places) if place == shown)
@@ -102,7 +127,7 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
 def all_policies_table(result: Optimisation) -> Table:
     curve = result.overall.curve
     outcomes = map(curve.outcome, range(len(curve.policies)))
-    rows = [[*_cells(outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
+    rows = [[*_cells(result, outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
     return Table(
         tr("All policies"), [*_columns(result), Column(tr("Efficient"))], rows, note=_statutory_note(curve.policies)
     )
@@ -150,12 +175,13 @@ def tubes_table(result: Optimisation) -> Table:
     for tube, choice in result.by_tube.items():
         if outcome := choice.picked:
             state = adopted_mark(tube, outcome) if choice.within else tr("over the limit")
-            rows.append([tube.name, tube.assets, *_cells(outcome), state])
+            rows.append([tube.name, tube.assets, *_cells(result, outcome), state])
             outcomes.append(outcome)
     marked: frozenset[int] = frozenset()
     if len(outcomes) > 1:
         total = result.own_best
-        rows.append([tr("Total"), total.assets, *[None] * 4, total.risk, total.cost, total.yearly_budget / 1000, None])
+        blanks = [None] * (len(columns) - 6)
+        rows.append([tr("Total"), total.assets, *blanks, total.risk, total.cost, total.yearly_budget / 1000, None])
         marked = frozenset({len(rows) - 1})
     return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
 
@@ -166,6 +192,16 @@ def adoption_text(adoption: Adoption[Optimisation] | None) -> str:
     done = trn("A policy was adopted for {n} tube.", "Policies were adopted for {n} tubes.", len(adoption.adopted))
     unmet = tr("No policy is within the limit for: {tubes}.", tubes=tube_names(adoption.unmet))
     return wording.sentences(done, unmet if adoption.unmet else "", *adoption.result.selected.left_out())
+
+
+def group_adoption_text(adoption: Adoption[Optimisation] | None) -> str:
+    """With what the preventive rule saves, since no curve is shown to say so."""
+    if adoption is None:
+        return adoption_text(None)
+    result = adoption.result
+    policies = [each.chosen.policy for each in result.by_tube.values() if each.chosen]
+    caveat = savings.waiting_caveat(policies, result.search.repair_clock)
+    return wording.sentences(adoption_text(adoption), savings.saving_text(result.saving), caveat)
 
 
 def point_text(outcome: Outcome) -> str:
@@ -196,20 +232,23 @@ def subject(result: Optimisation) -> str:
 
 def document(result: Optimisation, shown: int | None) -> Document:
     """The first page stands alone."""
-    efficient = efficient_table(result, shown)
+    efficient = efficient_table(result, shown, _MOST_PREVENTIVE_ROWS if result.search.preventive else None)
     most = _ROWS_BESIDE_BANDS if result.drawn else _ROWS_ON_FIRST_PAGE
-    is_long = len(efficient.rows) > most
+    first: Block = Excerpt(efficient_table(result, shown, most)) if len(efficient.rows) > most else efficient
+    if shown is not None and result.overall.curve.policies[shown].rule == "preventive":
+        first = job_grid(result, shown)
     blocks: list[Block] = [
         Paragraph(headline(result, shown), "lead"),
+        *map(Paragraph, filter(None, [gains(result, shown)])),
         *([] if shown is None else [figures(result, shown)]),
         *(Paragraph(text, "warning") for text in cautions(result, shown)),
         curve_charts.curve_plot(result, shown),
-        Excerpt(efficient_table(result, shown, most)) if is_long else efficient,
+        first,
         curve_facts(result),
         PageBreak(),
         *([] if shown is None else [costs_table(result, shown)]),
         *([tubes_table(result)] if len(result.tubes) > 1 and result.overall.place is not None else []),
-        *([efficient] if is_long else []),
+        *([] if first is efficient else [efficient]),
         curve_charts.interval_plots(result)[0],
     ]
     return Document(tr("Cost–risk curve"), subject(result), blocks, lambda: [all_policies_table(result)])
@@ -224,6 +263,7 @@ def _columns(result: Optimisation) -> list[Column]:
         Column(tr("Rule")),
         Column(tr("Interval (years)"), "d"),
         Column(tr("Cycle (years)"), "d"),
+        *[Column(tr("Repair from (age)"), "d"), Column(tr("Replace from (age)"), "d")] * result.search.preventive,
         Column(tr("Repairs")),
         Column(tr("Risk"), ".2%"),
         Column(tr("Cost each (yen/year)", asset=wording.noun(result.selected.kind)), ",.0f"),
@@ -231,12 +271,13 @@ def _columns(result: Optimisation) -> list[Column]:
     ]
 
 
-def _cells(outcome: Outcome) -> list[object]:
+def _cells(result: Optimisation, outcome: Outcome) -> list[object]:
     policy = outcome.policy
     return [
         tr(wording.RULES[policy.rule]) + "*" * (policy.interval > STATUTORY_INTERVAL),
         policy.interval,
         policy.cycle,
+        *[policy.repair_from or None, policy.replace_from] * result.search.preventive,
         wording.repairs_name(policy.repairs),
         outcome.risk,
         outcome.cost,

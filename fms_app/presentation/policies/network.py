@@ -1,11 +1,13 @@
 """One budget shared among many tubes."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.language import tr
+from fms_app.core.policies.policy import Policy
+from fms_app.language import listed, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import (
     Axis,
@@ -21,9 +23,11 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
+from fms_app.presentation.policies import instructions, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.presentation.policies.luminaires import adopted_mark
 from fms_app.services.policies.network import Network
+from fms_app.services.tubes.tube import Tube
 
 
 def headline(network: Network) -> str:
@@ -39,9 +43,11 @@ def headline(network: Network) -> str:
         first = tr("With a policy for each tube, a risk within {limit} costs {cost} a year.", **words)
         if not network.within:
             first = tr("No plan is within {limit}. The safest costs {cost}, at a risk of {risk}.", **words)
-    return wording.sentences(
-        tr("The budget is what present practice costs, rounded up.") * network.budget_assumed, first, _gain(network)
-    )
+    assumed = tr("The budget is what present practice costs, rounded up.") * network.budget_assumed
+    if not network.curves.search.preventive:
+        return wording.sentences(assumed, first, _gain(network))
+    practice = savings.against_practice(total, network.curves.overall.practice) * (not network.budget_assumed)
+    return wording.sentences(assumed, first, practice, savings.saving_text(network.saving), _gain(network))
 
 
 def curve_plot(network: Network) -> Plot:
@@ -136,9 +142,35 @@ def document(network: Network) -> Document:
         (tr("Riskiest tube"), wording.percent(max(each.risk for each in network.outcomes))),
         (tr("Present practice"), present),
     ]
+    search, policies = network.curves.search, [each.policy for each in network.outcomes]
     blocks: list[Block] = [Paragraph(headline(network), "lead"), Figures(figures)]
-    blocks += [*(Paragraph(text, "warning") for text in network.warnings), curve_plot(network), tubes_table(network)]
+    cautions = [*network.warnings, savings.waiting_caveat(policies, search.repair_clock)]
+    blocks += [Paragraph(text, "warning") for text in cautions if text]
+    if not search.preventive and (hint := savings.saving_text(network.saving)):
+        blocks.append(Paragraph(hint))
+    blocks += [curve_plot(network), tubes_table(network)]
+    if any(policy.rule == "preventive" for policy in policies):
+        blocks += _for_the_crews(network)
     return Document(tr("Sharing a budget among tubes"), network.curves.selected.name, [*blocks, facts(network)])
+
+
+def _for_the_crews(network: Network) -> list[Block]:
+    """Each policy in words, and the picture of the one that covers most assets."""
+    curves, tubes_of = network.curves, defaultdict[Policy, list[Tube]](list)
+    for tube, outcome in zip(curves.tubes, network.outcomes, strict=True):
+        tubes_of[outcome.policy].append(tube)
+    policies = sorted(tubes_of, key=lambda policy: -sum(tube.assets for tube in tubes_of[policy]))
+    grades, kind, clock = curves.selected.grades, curves.selected.kind, curves.search.repair_clock
+    rows = [
+        [
+            listed([tube.name for tube in tubes_of[policy]]),
+            instructions.policy_sentence(policy, curves.methods, grades, kind, clock),
+        ]
+        for policy in policies
+    ]
+    grid = instructions.job_grid(policies[0], curves.methods, grades, clock)
+    title = tr("{name} ({detail})", name=grid.title, detail=listed([each.name for each in tubes_of[policies[0]]], 2))
+    return [Table(tr("For the crews"), [Column(tr("Tunnel")), Column(grid.title)], rows), replace(grid, title=title)]
 
 
 def _gain(network: Network) -> str:

@@ -15,8 +15,8 @@ from shiboken6 import delete
 from fms_app.errors import InputError
 from fms_app.files import replacing
 from fms_app.language import tr
-from fms_app.presentation.content import Chart, Pies, Plot, Strip
-from fms_app.presentation.qt import legend, pictures
+from fms_app.presentation.content import Chart, JobGrid, Pies, Plot, Strip
+from fms_app.presentation.qt import job_grid, legend, pictures
 from fms_app.presentation.qt.plots import PlotDrawing
 
 _REACH = 9  # pixels from a point within which a click picks it
@@ -114,13 +114,15 @@ class ChartView(pg.GraphicsView):
             pictures.paint_pies(painter, chart, body)
         elif isinstance(chart, Strip):
             pictures.paint_strip(painter, chart, body, self.current)
+        elif isinstance(chart, JobGrid):
+            job_grid.paint(painter, chart, body)
         legend.paint_legend(painter, self._entries(), QRectF(0, body.bottom(), body.width(), 1))
 
     def _entries(self) -> legend.Entries:
         if isinstance(self.chart, Plot):
             entries = [*((series.label, series.style) for series in self.chart.series), (self.chart.remark, None)]
             return [entry for entry in entries if entry[0]]
-        return pictures.grade_entries(self.chart) if self.chart else ()
+        return pictures.grade_entries(self.chart) if isinstance(self.chart, Pies | Strip) else ()
 
     def _body(self) -> QRectF:
         width, top = self.width(), legend.TITLE_HEIGHT if self._titled else 2

@@ -8,7 +8,7 @@ from fms_app.core.policies.curve import Outcome
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.services.policies.luminaires import Optimisation, optimise
+from fms_app.services.policies.luminaires import Optimisation, optimise, with_saving
 from fms_app.services.runs import RunRecord, log_run, stale_edit
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json, policy_of
@@ -89,7 +89,8 @@ def adopt_where_lacking(database: Database, given: Settings) -> Adoption[Optimis
     lacking = [tube for tube in selected.tubes if tube.adopted is None]
     if selected.tubes and not lacking:
         return None
-    return adopt_luminaires(database, optimise(replace(selected, tubes=lacking), settings.search, settings.practice))
+    result = optimise(replace(selected, tubes=lacking), settings.search, settings.practice)
+    return adopt_luminaires(database, with_saving(result, each_tube=True))
 
 
 def _keep_model_and_length(connection: Connection, result: Optimisation, tube: Tube, run_id: int) -> None:

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from fms_app.core.policies.confidence import Confidence, DrawnCurves, draw_count, drawn_curves
-from fms_app.core.policies.curve import Curve, Outcome, Total, pooled
+from fms_app.core.policies.confidence import DrawnCurves, draw_count, drawn_curves
+from fms_app.core.policies.curve import Total, pooled
 from fms_app.core.policies.luminaires import evaluate
-from fms_app.core.policies.policy import STATUTORY_INTERVAL, RepairMethod, candidates
+from fms_app.core.policies.policy import Policy, RepairMethod, candidates
+from fms_app.core.policies.preventive_search import PreventiveSearch
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services import published
 from fms_app.services.models.named import model_json, model_warnings
+from fms_app.services.policies.choice import Choice, choose, with_confidence
+from fms_app.services.policies.saving import Answer, Saving
 from fms_app.services.prices import check_traffic, repair_methods
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
@@ -24,49 +27,7 @@ from fms_app.services.tubes.selected import Selected, load_tubes
 from fms_app.services.tubes.tube import Tube
 from fms_app.store.database import Database
 
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """What a limit picks on one curve, beside present `practice`.
-
-    `place` is that policy's place on the curve: the nearest if none is `within` the limit, and None with no limit.
-    Once the model's uncertainty is allowed for, `sure` is the policy that meets the limit with the confidence asked.
-    """
-
-    curve: Curve
-    place: int | None
-    within: bool
-    practice: Outcome
-    confidence: Confidence | None = None
-    sure: int | None = None
-
-    @property
-    def picked(self) -> Outcome | None:
-        """The figures of the policy picked, whether or not it is within the limit."""
-        return None if self.place is None else self.curve.outcome(self.place)
-
-    @property
-    def chosen(self) -> Outcome | None:
-        """The figures of the policy picked, if it is within the limit."""
-        return self.picked if self.within else None
-
-    def policy_json(self, place: int) -> Json:
-        """One policy's figures, with its chance of meeting the limit and its bands where those are known."""
-        values = outcome_json(self.curve.outcome(place))
-        if known := self.confidence:
-            values["chance"] = None if known.chance is None else float(known.chance[place])
-            values |= {"risk_interval": known.risk[place].tolist(), "cost_interval": known.cost[place].tolist()}
-        return values
-
-    def to_json(self) -> Json:
-        """The chosen or nearest policy, the sure one, and present practice."""
-        picked = {"chosen": self.place if self.within else None, "nearest": None if self.within else self.place}
-        picked |= {"sure": self.sure} if self.confidence else {}
-        practice = outcome_json(self.practice)
-        del practice["efficient"]  # it is costed on its own
-        return {key: None if at is None else self.policy_json(at) for key, at in picked.items()} | {
-            "practice": practice
-        }
+STARTING_RISK_LIMIT = 0.1  # where the user has given none
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +35,7 @@ class Optimisation:
     """The curves of a selection. In `overall` all its tubes follow one policy, and in `by_tube` each has its own best.
 
     `drawn` holds the overall curve under each drawn model, once uncertainty has been allowed for.
+    `saving` is that of the preventive rule, once `with_saving` has worked it out.
     """
 
     selected: Selected
@@ -83,6 +45,7 @@ class Optimisation:
     overall: Choice
     by_tube: dict[Tube, Choice]
     drawn: DrawnCurves | None = None
+    saving: Saving | None = None
 
     @property
     def tubes(self) -> list[Tube]:
@@ -129,6 +92,7 @@ class Optimisation:
             "policies": list(map(self.overall.policy_json, range(len(self.overall.curve.policies)))),
             **self.overall.to_json(),
             "repair_clock": self.search.repair_clock,
+            "saving": self.saving and self.saving.to_json(),
             "tubes": tubes,
             "warnings": self.warnings,
         }
@@ -161,9 +125,16 @@ class Optimisation:
 
 
 def optimise_luminaires(database: Database, given: Settings, progress: Progress = unwatched) -> Optimisation:
-    """The curves of the selected tubes. Unless the search is cautious, `with_uncertainty` is left to the caller."""
+    """The curves of the selected tubes. What takes longer and may not be wanted is left to `completed`."""
     selected, settings = load_tubes(database, given)
-    return optimise(selected, settings.search, settings.practice, progress)
+    result = optimise(selected, settings.search, settings.practice, part(progress, 0, 0.8))
+    return with_saving(result, part(progress, 0.8, 1)) if result.search.preventive else result
+
+
+def completed(result: Optimisation, progress: Progress = unwatched) -> Optimisation:
+    """The same result with its bands, and with what the preventive rule would save if that was not searched."""
+    result = with_uncertainty(result, part(progress, 0, 0.7))
+    return result if result.saving else with_saving(result, part(progress, 0.7, 1))
 
 
 def optimise(
@@ -172,21 +143,36 @@ def optimise(
     """Cost every policy of a search in each tube (thesis chapter 6). Present practice is `stated`, or read from
     records.
     """
-    tubes, clock = selected.to_optimise(), search.repair_clock
+    selected.to_optimise()  # a selection with nothing in it is the first thing to tell
     check_traffic(selected.prices.traffic)
     methods = repair_methods(selected.prices.repairs, selected.grades)
-    searched = candidates(methods, search.intervals, search.cycles)
     practice = (
         Practice(stated_policy(stated, methods), "stated") if stated else habits(selected.records).practice(methods)
     )
-    by_tube, present = {}, []
-    for done, tube in enumerate(tubes):
-        progress(done / len(tubes))
-        present.append(evaluate(tube.model.model, clock, methods, (practice.policy,), tube.costs))
-        by_tube[tube] = _choice(evaluate(tube.model.model, clock, methods, searched, tube.costs), present[-1], search)
-    overall = _choice(pooled([each.curve for each in by_tube.values()]), pooled(present), search)
-    result = Optimisation(selected, search, methods, practice, overall, by_tube)
-    return with_uncertainty(result, progress) if search.cautious else result
+    return _optimise(selected, search, methods, practice, progress)
+
+
+def searched_again(result: Optimisation, search: Search, progress: Progress = unwatched) -> Optimisation:
+    """The same tubes, prices and practice under another search."""
+    return _optimise(result.selected, search, result.methods, result.practice, progress)
+
+
+def with_saving(result: Optimisation, progress: Progress = unwatched, each_tube: bool = False) -> Optimisation:
+    """The same result with what the preventive rule saves at its limit, or with none, at `STARTING_RISK_LIMIT`.
+
+    That is for one policy in all the tubes, unless `each_tube` is to have its own.
+    """
+
+    def answer(search: Search) -> Answer:
+        found = result if search == result.search else searched_again(result, search, progress)
+        choices = list(found.by_tube.values()) if each_tube else [found.overall]
+        total = Total.of([picked for each in choices if (picked := each.picked)])
+        return Answer(total, all(each.within for each in choices))
+
+    search = result.search
+    if result.overall.place is None:
+        search = search.model_copy(update={"risk_limit": STARTING_RISK_LIMIT, "cautious": False})
+    return replace(result, saving=Saving.of(search, answer(search), answer, search.risk_limit))
 
 
 def with_uncertainty(result: Optimisation, progress: Progress = unwatched) -> Optimisation:
@@ -202,35 +188,31 @@ def with_uncertainty(result: Optimisation, progress: Progress = unwatched) -> Op
         )
         share = tube.assets / result.overall.curve.assets
         total = DrawnCurves(total.risk + share * drawn.risk, total.cost + share * drawn.cost)
-        by_tube[tube] = _with_confidence(choice, drawn, search) if tube.model.spread else choice
-    return replace(result, overall=_with_confidence(result.overall, total, search), by_tube=by_tube, drawn=total)
+        by_tube[tube] = with_confidence(choice, drawn, search) if tube.model.spread else choice
+    return replace(result, overall=with_confidence(result.overall, total, search), by_tube=by_tube, drawn=total)
 
 
-def outcome_json(outcome: Outcome) -> Json:
-    """A policy and its long-run figures."""
-    return {
-        **policy_json(outcome.policy),
-        "cost": outcome.cost,
-        "risk": outcome.risk,
-        "efficient": outcome.efficient,
-        "social_cost": outcome.social,
-        "yearly_budget": outcome.yearly_budget,
-        "life": outcome.life,
-        "beyond_statutory": outcome.policy.interval > STATUTORY_INTERVAL,
-    }
+def _optimise(
+    selected: Selected, search: Search, methods: tuple[RepairMethod, ...], practice: Practice, progress: Progress
+) -> Optimisation:
+    tubes, clock, middle = selected.to_optimise(), search.repair_clock, 0.7 * search.preventive
+    searched = _policies(tubes, search, methods, part(progress, 0, middle))
+    by_tube, present = {}, []
+    for done, tube in enumerate(tubes):
+        part(progress, middle, 1)(done / len(tubes))
+        present.append(evaluate(tube.model.model, clock, methods, (practice.policy,), tube.costs))
+        by_tube[tube] = choose(evaluate(tube.model.model, clock, methods, searched, tube.costs), present[-1], search)
+    overall = choose(pooled([each.curve for each in by_tube.values()]), pooled(present), search)
+    result = Optimisation(selected, search, methods, practice, overall, by_tube)
+    return with_uncertainty(result, progress) if search.cautious else result
 
 
-def _choice(curve: Curve, present: Curve, search: Search) -> Choice:
-    if search.risk_limit is None and search.cost_limit is None:
-        return Choice(curve, None, False, present.outcome(0))
-    return Choice(curve, *curve.choose(search.risk_limit, search.cost_limit), present.outcome(0))
-
-
-def _with_confidence(choice: Choice, drawn: DrawnCurves, search: Search) -> Choice:
-    """A cautious search picks the sure policy; failing that, the likeliest to meet the limit is the nearest."""
-    known, by_risk = drawn.confidence(search.risk_limit, search.cost_limit), search.risk_limit is not None
-    choice = replace(choice, confidence=known, sure=known.sure_policy(choice.curve, by_risk, search.confidence))
-    if not search.cautious or known.chance is None or not known.chance.any():
-        return replace(choice, within=choice.within and not search.cautious)
-    place = known.sure_policy(choice.curve, by_risk, min(search.confidence, known.chance.max()))
-    return replace(choice, place=place, within=choice.sure is not None)
+def _policies(
+    tubes: list[Tube], search: Search, methods: tuple[RepairMethod, ...], progress: Progress
+) -> tuple[Policy, ...]:
+    """The thesis's policies come first, so that one of them is chosen where a preventive one only equals it."""
+    thesis = candidates(methods, search.intervals, search.cycles)
+    if not search.preventive:
+        return thesis
+    ages = PreventiveSearch(search.repair_clock, methods, search.intervals, search.repair_from, search.replace_from)
+    return thesis + ages.policies([(tube.model.model, tube.costs) for tube in tubes], thesis, progress)

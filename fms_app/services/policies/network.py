@@ -1,6 +1,6 @@
 """Sharing one budget among many tubes: a policy for each, and the office's own cost–risk curve."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,9 @@ from fms_app.core.policies.curve import Curve, Outcome, Total
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.policies.luminaires import Optimisation, optimise, outcome_json
+from fms_app.services.policies.choice import outcome_json
+from fms_app.services.policies.luminaires import Optimisation, optimise, searched_again
+from fms_app.services.policies.saving import Answer, Saving
 from fms_app.services.runs import Json
 from fms_app.services.settings.sections import NetworkSettings, PolicySettings, Search
 from fms_app.services.tubes.selected import Selected
@@ -24,7 +26,8 @@ class Network:
     """One policy for each tube, under one budget or one risk limit for them all.
 
     `outcomes` are by tube; if the limit cannot be met they are the nearest to it, and not `within`. `curve` is budgets
-    in yen a year with the least risk of each, and `uniform` the same where all tubes follow one policy.
+    in yen a year with the least risk of each, and `uniform` the same where all tubes follow one policy. `saving` is
+    that of the preventive rule.
     """
 
     curves: Optimisation
@@ -34,6 +37,7 @@ class Network:
     curve: tuple[Floats, Floats]
     uniform: tuple[Floats, Floats]
     budget_assumed: bool
+    saving: Saving | None = None
 
     @cached_property
     def total(self) -> Total:
@@ -78,6 +82,7 @@ class Network:
             "tubes": tubes,
             "curve": [{"budget": b, "risk": r} for b, r in zip(*(each.tolist() for each in self.curve), strict=True)],
             "uniform": {"risk": self.uniform_risk, "budget": self.uniform_budget},
+            "saving": self.saving and self.saving.to_json(),
             "warnings": self.warnings,
         }
 
@@ -95,18 +100,27 @@ def share_budget(
     """
     if len(selected.tubes) > MOST_TUBES:
         raise InputError(tr("A budget can be shared among at most {most:,} tubes. Select fewer.", most=MOST_TUBES))
-    curves = optimise(selected, search.without_limit(), practice, part(progress, 0, 0.8))
-    assets = curves.overall.curve.assets
+    curves = optimise(selected, search.without_limit(), practice, part(progress, 0, 0.4))
     if assumed := asked.budget is None and asked.risk_limit is None:
         asked = asked.model_copy(update={"budget": float(np.ceil(curves.overall.practice.yearly_budget))})
-    own = [each.curve for each in curves.by_tube.values()]
+    network = _shared(curves, asked, assumed)
+
+    def answer(other: Search) -> Answer:
+        found = _shared(searched_again(curves, other, part(progress, 0.5, 0.95)), asked, assumed)
+        return Answer(found.total, found.within)
+
+    own = Answer(network.total, network.within)
+    return replace(network, saving=Saving.of(curves.search, own, answer, asked.risk_limit, cash_only=True))
+
+
+def _shared(curves: Optimisation, asked: NetworkSettings, assumed: bool) -> Network:
+    own, assets = [each.curve for each in curves.by_tube.values()], curves.overall.curve.assets
     allowed = [_allowed(curve, asked.tube_risk_limit) for curve in own]
     sets = [(_cash(curve)[ok], curve.risk[ok] * curve.assets) for curve, ok in zip(own, allowed, strict=True)]
     if asked.budget is not None:
         picks, within = knapsack.solve(sets, asked.budget)
     else:
         picks, within = knapsack.solve([(worst, cash) for cash, worst in sets], (asked.risk_limit or 0) * assets)
-    progress(0.95)
     outcomes = [curve.outcome(np.flatnonzero(ok)[pick]) for curve, ok, pick in zip(own, allowed, picks, strict=True)]
     (budgets, worst), total, shared = knapsack.frontier(sets), Total.of(outcomes), np.all(allowed, axis=0)
     curve = _efficient(np.append(budgets, total.yearly_budget), np.append(worst / assets, total.risk))

@@ -4,7 +4,7 @@ import math
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
 from fms_app.core.policies.policy import OLDEST_AGE
 from fms_app.language import later, tr
@@ -73,7 +73,13 @@ Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
 Share = Annotated[Number, *_between(0, 1, later("Give a share from 0 to 1, such as 0.15 for 15%."))]
 Age = Annotated[Number, Field(ge=0, le=1000)]
 Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
-AgeOrNever = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_not_a_flag), AfterValidator(_whole_or_never)]
+AgeOrNever = Annotated[
+    float,
+    Field(allow_inf_nan=True),
+    BeforeValidator(_not_a_flag),
+    AfterValidator(_whole_or_never),
+    PlainSerializer(lambda age: "inf" if age == math.inf else age),  # JSON has no number for it
+]
 Speed = Annotated[Number, Field(ge=1, le=300)]
 Kilometres = Annotated[Number, Field(ge=0, le=1000)]
 Vehicles = Annotated[Number, Field(ge=0, le=1e6)]

@@ -81,7 +81,7 @@ def stated_policy(stated: PolicySettings, methods: Sequence[RepairMethod]) -> Po
 
 
 def policy_of(values: Json) -> Policy:
-    """An adopted policy, from its stored JSON. One stored before there was a preventive rule has no keys for its ages."""
+    """An adopted policy, from its stored JSON. One stored by an early release has no keys for the two ages."""
     ages = values.get("repair_from"), values.get("replace_from")
     return Policy(values["rule"], values["interval"], values["cycle"], tuple(values["repairs"]), *ages)
 

@@ -1,0 +1,86 @@
+"""A policy as a crew is to follow it: in sentences, and as a picture of what to do by age and grade."""
+
+from collections.abc import Sequence
+
+from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairClock, RepairMethod
+from fms_app.core.policies.table import policy_table
+from fms_app.language import tr
+from fms_app.presentation import wording
+from fms_app.presentation.content import JobGrid
+
+_LEAVE, _REPAIR, _REPLACE = range(3)
+
+
+def policy_sentence(
+    policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], kind: str, clock: RepairClock
+) -> str:
+    """Whole sentences for any rule. `methods` are all those on offer, and `grades` run from best to worst."""
+    words = {
+        "every": wording.every(policy.interval),
+        "repairs": wording.repairs_name(policy.repairs),
+        "worst": wording.grade_names(grades)[-1],
+        "second": wording.grade_names(grades)[-2],
+        "asset": wording.noun(kind),
+        "assets": wording.noun(kind, plural=True),
+    }
+    if policy.repairs:
+        texts = [tr("Inspect {every} and make these repairs: {repairs}.", **words)]
+    else:
+        texts = [tr("Inspect {every} and make no repairs.", **words)]
+    if policy.repair_from:
+        texts.append(tr("Before age {age}, treat only grade {worst}.", age=policy.repair_from, **words))
+    if policy.cycle:
+        cycle = wording.every(policy.cycle)
+        texts.append(tr("Replace all the {assets} together {cycle}, and none in between.", cycle=cycle, **words))
+    elif policy.replace_from is not None and policy.replace_from <= policy.interval:
+        texts.append(tr("Replace each {asset} found in grade {second} or {worst}.", **words))
+    else:
+        if any(method.name in policy.repairs and method.grade == len(grades) - 1 for method in methods):
+            texts.append(tr("Replace each {asset} found in grade {worst} once it can no longer be repaired.", **words))
+        else:
+            texts.append(tr("Replace each {asset} found in grade {worst}.", **words))
+        if age := policy.replace_from:
+            texts.append(tr("From age {age}, replace any in {second} or {worst} without repair.", age=age, **words))
+    if policy.rule == "preventive" and clock == "restart":
+        texts.append(tr("Age is counted from the last repair or replacement."))
+    if policy.interval > STATUTORY_INTERVAL:
+        texts.append(tr("This interval is beyond the statutory five years."))
+    return wording.sentences(*texts)
+
+
+def job_grid(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], clock: RepairClock) -> JobGrid:
+    """The picture of any policy. It is read from the table that the optimiser and the simulator follow."""
+    table = policy_table(len(grades), methods, policy)
+    names = {method.grade: wording.work_name(method.name) for method in methods if method.name in policy.repairs}
+
+    def job(age: int, grade: int) -> tuple[str, int]:
+        repaired, replaced = (each[table.phase(age), :, grade] for each in (table.repaired, table.replaced))
+        if age == policy.cycle:
+            return tr("Replace all"), _REPLACE
+        if not repaired.any():
+            return (tr("Replace"), _REPLACE) if replaced.any() else (tr("Leave"), _LEAVE)
+        repair = wording.capitalised(names[grade])
+        if replaced.any():
+            return tr("{repair} if allowed, or else replace", repair=repair), _REPAIR
+        return tr("{repair} if allowed", repair=repair), _REPAIR
+
+    # No visit sees an asset younger than one interval.
+    starts = sorted({max(age, policy.interval) for age in (0, *table.ages, policy.cycle or 0)})
+    spans = [_span(start, end, start == starts[0]) for start, end in zip(starts, [*starts[1:], None], strict=True)]
+    restarts = policy.rule == "preventive" and clock == "restart"
+    return JobGrid(
+        tr("What to do"),
+        tr("Years since any work") if restarts else tr("Age (years)"),
+        [tr("Found in {grade}", grade=name) for name in wording.grade_names(grades)],
+        [*spans[:-1], str(policy.cycle)] if policy.cycle else spans,
+        [[job(age, grade) for age in starts] for grade in range(len(grades))],
+        50 + 28 * len(grades),
+    )
+
+
+def _span(start: int, end: int | None, first: bool) -> str:
+    if end is None:
+        return tr("Any age") if first else tr("{age} and over", age=start)
+    if first:
+        return tr("Under {age}", age=end)
+    return str(start) if end == start + 1 else tr("{first} to {last}", first=start, last=end - 1)
