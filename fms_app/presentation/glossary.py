@@ -33,6 +33,10 @@ _TERMS = {
         "Goes by age as well as grade: it saves repairs until one age, and from a second replaces before the worst "
         "grade is reached."
     ),
+    later("Cycle or ages"): later(
+        "For block renewal, the years between renewals. For the preventive rule, the age from which to repair, then "
+        "the age from which to replace early."
+    ),
     later("Repair from"): later("Before this age, the preventive rule treats only the worst grade."),
     later("Replace from"): later("From this age, the preventive rule replaces whatever is in the two worst grades."),
     later("Repair clock"): later(

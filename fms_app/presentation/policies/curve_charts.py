@@ -6,7 +6,7 @@ import numpy as np
 
 from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.policies.curve import Curve
-from fms_app.core.policies.policy import OLDEST_AGE, STATUTORY_INTERVAL
+from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.core.policies.tradeoff import Tradeoff
 from fms_app.language import tr
 from fms_app.presentation import colours, wording
@@ -135,23 +135,20 @@ def interval_plots(result: Optimisation) -> list[Plot]:
 
 
 def timing_plot(result: Optimisation) -> Plot:
-    """By risk limit, the interval, cycle or ages of the cheapest policy of each rule."""
+    """The interval of the cheapest sequential policy, and the cycle of the cheapest block one, by risk limit."""
     curve, series = result.overall.curve, []
     rules = np.array([policy.rule for policy in curve.policies])
     end = min(max(1.1 * curve.risk[curve.frontier[-1]], 0.3), 1)
     lines = (
-        (tr("Sequential: inspection interval"), "sequential", "interval", Style(colours.ACCENT, "solid", 2.2)),
-        (tr("Block: renewal cycle"), "block", "cycle", Style(colours.SECOND, "dash", 2.2)),
-        (tr("Preventive: repair from"), "preventive", "repair_from", Style("#00805e", "dot", 1.6)),
-        (tr("Preventive: replace from"), "preventive", "replace_from", Style("#00805e", "solid", 1.2)),
+        (tr("Sequential: inspection interval"), rules == "sequential", Style(colours.ACCENT, "solid", 2.2)),
+        (tr("Block: renewal cycle"), rules == "block", Style(colours.SECOND, "dash", 2.2)),
     )
     longest = 1
-    for label, rule, timing, style in lines:
-        if best := [place for place in curve.frontier_among(rules == rule) if curve.risk[place] <= end]:
-            years = np.array([getattr(curve.policies[place], timing) for place in best], dtype=float)
-            longest = np.nanmax([longest, *years])
-            drawn = np.repeat(np.nan_to_num(years, nan=2 * OLDEST_AGE), 2)  # never is off the top of the chart
-            series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), drawn, style))
+    for label, rule, style in lines:
+        if best := [place for place in curve.frontier_among(rule) if curve.risk[place] <= end]:
+            years = [curve.policies[place].cycle or curve.policies[place].interval for place in best]
+            series.append(Series(label, np.append(np.repeat(curve.risk[best], 2)[1:], end), np.repeat(years, 2), style))
+            longest = max(longest, *years)
     limit = limit_line(result.search) if result.search.risk_limit is not None else None
     return Plot(
         tr("Best timing by limit"),

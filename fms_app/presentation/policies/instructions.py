@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairClock, RepairMethod
 from fms_app.core.policies.table import policy_table
-from fms_app.language import tr
+from fms_app.language import tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import JobGrid
 
@@ -51,7 +51,7 @@ def policy_sentence(
 def job_grid(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], clock: RepairClock) -> JobGrid:
     """The picture of any policy. It is read from the table that the optimiser and the simulator follow."""
     table = policy_table(len(grades), methods, policy)
-    names = {method.grade: wording.work_name(method.name) for method in methods if method.name in policy.repairs}
+    used = {method.grade: method for method in methods if method.name in policy.repairs}
 
     def job(age: int, grade: int) -> tuple[str, int]:
         repaired, replaced = (each[table.phase(age), :, grade] for each in (table.repaired, table.replaced))
@@ -59,10 +59,9 @@ def job_grid(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[s
             return tr("Replace all"), _REPLACE
         if not repaired.any():
             return (tr("Replace"), _REPLACE) if replaced.any() else (tr("Leave"), _LEAVE)
-        repair = wording.capitalised(names[grade])
-        if replaced.any():
-            return tr("{repair} if allowed, or else replace", repair=repair), _REPAIR
-        return tr("{repair} if allowed", repair=repair), _REPAIR
+        name = wording.capitalised(wording.work_name(used[grade].name))
+        repair = trn("{repair}, at most once", "{repair}, at most {n} times", used[grade].limit, repair=name)
+        return tr("{repair}; then replace", repair=repair) if replaced.any() else repair, _REPAIR
 
     # No visit sees an asset younger than one interval.
     starts = sorted({max(age, policy.interval) for age in (0, *table.ages, policy.cycle or 0)})
@@ -74,7 +73,7 @@ def job_grid(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[s
         [tr("Found in {grade}", grade=name) for name in wording.grade_names(grades)],
         [*spans[:-1], str(policy.cycle)] if policy.cycle else spans,
         [[job(age, grade) for age in starts] for grade in range(len(grades))],
-        50 + 28 * len(grades),
+        48 + 24 * len(grades),
     )
 
 

@@ -1,14 +1,14 @@
 """An optimisation in words and tables, and its printed page. `shown` is the place of the policy in view."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fms_app.core.policies.curve import Outcome
-from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy
 from fms_app.language import tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, JobGrid, PageBreak, Paragraph, Table
 from fms_app.presentation.policies import confidence as confidence_view
-from fms_app.presentation.policies import curve_charts, instructions, savings
+from fms_app.presentation.policies import curve_charts, instructions, policy_columns, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.services.models.library import Library
 from fms_app.services.policies.adoption import Adoption
@@ -18,6 +18,7 @@ from fms_app.services.tubes.selected import tube_names
 from fms_app.services.tubes.tube import Tube
 
 _ROWS_ON_FIRST_PAGE, _ROWS_BESIDE_BANDS = 9, 5
+_CURVE_BESIDE_GRID = 300  # pixels high, so that the assumptions stay on the first page
 _MOST_PREVENTIVE_ROWS = 40  # two ages make hundreds of efficient policies, each much like the next
 
 
@@ -111,12 +112,12 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
         numbers = numbers[first : first + most]
     places = [curve.frontier[number] for number in numbers]
     rows = [
-        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(result, curve.outcome(place))]
+        [f"{'▶ ' * (place == shown)}{number + 1}", *_cells(curve.outcome(place))]
         for number, place in zip(numbers, places, strict=True)
     ]
     marked = frozenset(row for row, place in enumerate(places) if place == shown)
     social = tr("Cost each includes social cost, which the budget does not pay.") * bool(curve.social.any())
-    note = wording.sentences(note, social, _statutory_note([curve.policies[place] for place in places]))
+    note = wording.sentences(note, social, policy_columns.note([curve.policies[place] for place in places]))
     columns = [Column(tr("No."), "d"), *_columns(result)]
     if (known := result.overall.confidence) and known.chance is not None:
         columns.append(Column(tr("Meets the limit"), ".0%"))
@@ -127,9 +128,9 @@ def efficient_table(result: Optimisation, shown: int | None, most: int | None = 
 def all_policies_table(result: Optimisation) -> Table:
     curve = result.overall.curve
     outcomes = map(curve.outcome, range(len(curve.policies)))
-    rows = [[*_cells(result, outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
+    rows = [[*_cells(outcome), tr("yes") if outcome.efficient else None] for outcome in outcomes]
     return Table(
-        tr("All policies"), [*_columns(result), Column(tr("Efficient"))], rows, note=_statutory_note(curve.policies)
+        tr("All policies"), [*_columns(result), Column(tr("Efficient"))], rows, note=policy_columns.note(curve.policies)
     )
 
 
@@ -175,15 +176,16 @@ def tubes_table(result: Optimisation) -> Table:
     for tube, choice in result.by_tube.items():
         if outcome := choice.picked:
             state = adopted_mark(tube, outcome) if choice.within else tr("over the limit")
-            rows.append([tube.name, tube.assets, *_cells(result, outcome), state])
+            rows.append([tube.name, tube.assets, *_cells(outcome), state])
             outcomes.append(outcome)
     marked: frozenset[int] = frozenset()
     if len(outcomes) > 1:
         total = result.own_best
-        blanks = [None] * (len(columns) - 6)
-        rows.append([tr("Total"), total.assets, *blanks, total.risk, total.cost, total.yearly_budget / 1000, None])
+        rows.append([tr("Total"), total.assets, *[None] * 4, total.risk, total.cost, total.yearly_budget / 1000, None])
         marked = frozenset({len(rows) - 1})
-    return Table(tr("Best for each tube"), columns, rows, marked, _statutory_note([each.policy for each in outcomes]))
+    return Table(
+        tr("Best for each tube"), columns, rows, marked, policy_columns.note([each.policy for each in outcomes])
+    )
 
 
 def adoption_text(adoption: Adoption[Optimisation] | None) -> str:
@@ -234,15 +236,16 @@ def document(result: Optimisation, shown: int | None) -> Document:
     """The first page stands alone."""
     efficient = efficient_table(result, shown, _MOST_PREVENTIVE_ROWS if result.search.preventive else None)
     most = _ROWS_BESIDE_BANDS if result.drawn else _ROWS_ON_FIRST_PAGE
+    plot = curve_charts.curve_plot(result, shown)
     first: Block = Excerpt(efficient_table(result, shown, most)) if len(efficient.rows) > most else efficient
     if shown is not None and result.overall.curve.policies[shown].rule == "preventive":
-        first = job_grid(result, shown)
+        first, plot = job_grid(result, shown), replace(plot, height=_CURVE_BESIDE_GRID)
     blocks: list[Block] = [
         Paragraph(headline(result, shown), "lead"),
         *map(Paragraph, filter(None, [gains(result, shown)])),
         *([] if shown is None else [figures(result, shown)]),
         *(Paragraph(text, "warning") for text in cautions(result, shown)),
-        curve_charts.curve_plot(result, shown),
+        plot,
         first,
         curve_facts(result),
         PageBreak(),
@@ -260,31 +263,12 @@ def _budget_and_risk(budget: float, risk: float) -> str:
 
 def _columns(result: Optimisation) -> list[Column]:
     return [
-        Column(tr("Rule")),
-        Column(tr("Interval (years)"), "d"),
-        Column(tr("Cycle (years)"), "d"),
-        *[Column(tr("Repair from (age)"), "d"), Column(tr("Replace from (age)"), "d")] * result.search.preventive,
-        Column(tr("Repairs")),
+        *policy_columns.columns(result.search.preventive),
         Column(tr("Risk"), ".2%"),
         Column(tr("Cost each (yen/year)", asset=wording.noun(result.selected.kind)), ",.0f"),
         wording.budget_column(tr("Budget a year")),
     ]
 
 
-def _cells(result: Optimisation, outcome: Outcome) -> list[object]:
-    policy = outcome.policy
-    return [
-        tr(wording.RULES[policy.rule]) + "*" * (policy.interval > STATUTORY_INTERVAL),
-        policy.interval,
-        policy.cycle,
-        *[policy.repair_from or None, policy.replace_from] * result.search.preventive,
-        wording.repairs_name(policy.repairs),
-        outcome.risk,
-        outcome.cost,
-        outcome.yearly_budget / 1000,
-    ]
-
-
-def _statutory_note(policies: Sequence[Policy]) -> str:
-    beyond = any(policy.interval > STATUTORY_INTERVAL for policy in policies)
-    return tr("* The interval is beyond the statutory five years.") if beyond else ""
+def _cells(outcome: Outcome) -> list[object]:
+    return [*policy_columns.cells(outcome.policy), outcome.risk, outcome.cost, outcome.yearly_budget / 1000]

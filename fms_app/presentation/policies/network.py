@@ -23,7 +23,7 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.presentation.policies import instructions, savings
+from fms_app.presentation.policies import instructions, policy_columns, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.presentation.policies.luminaires import adopted_mark
 from fms_app.services.policies.network import Network
@@ -47,7 +47,7 @@ def headline(network: Network) -> str:
     if not network.curves.search.preventive:
         return wording.sentences(assumed, first, _gain(network))
     practice = savings.against_practice(total, network.curves.overall.practice) * (not network.budget_assumed)
-    return wording.sentences(assumed, first, practice, savings.saving_text(network.saving), _gain(network))
+    return wording.sentences(assumed, first, practice, _gain(network), savings.saving_text(network.saving))
 
 
 def curve_plot(network: Network) -> Plot:
@@ -97,11 +97,11 @@ def curve_plot(network: Network) -> Plot:
 
 
 def tubes_table(network: Network) -> Table:
-    kind, total = network.curves.selected.kind, network.total
+    kind, total, ages = network.curves.selected.kind, network.total, network.curves.search.preventive
     columns = [
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
-        Column(tr("Inspection and repairs")),
+        *(policy_columns.columns(ages)[1:] if ages else [Column(tr("Inspection and repairs"))]),
         Column(tr("Risk"), ".1%"),
         wording.budget_column(tr("Budget a year")),
         Column(tr("State")),
@@ -110,15 +110,16 @@ def tubes_table(network: Network) -> Table:
         [
             tube.name,
             each.assets,
-            wording.short_policy_name(each.policy),
+            *(policy_columns.cells(each.policy)[1:] if ages else [wording.short_policy_name(each.policy)]),
             each.risk,
             each.yearly_budget / 1000,
             adopted_mark(tube, each),
         ]
         for tube, each in zip(network.curves.tubes, network.outcomes, strict=True)
     ]
-    rows.append([tr("Total"), total.assets, None, total.risk, total.yearly_budget / 1000, None])
-    return Table(tr("A policy for each tube"), columns, rows, frozenset({len(rows) - 1}))
+    rows.append([tr("Total"), total.assets, *[None] * (len(columns) - 5), total.risk, total.yearly_budget / 1000, None])
+    note = policy_columns.note([each.policy for each in network.outcomes]) * ages
+    return Table(tr("A policy for each tube"), columns, rows, frozenset({len(rows) - 1}), note)
 
 
 def facts(network: Network) -> Facts:
@@ -161,16 +162,15 @@ def _for_the_crews(network: Network) -> list[Block]:
         tubes_of[outcome.policy].append(tube)
     policies = sorted(tubes_of, key=lambda policy: -sum(tube.assets for tube in tubes_of[policy]))
     grades, kind, clock = curves.selected.grades, curves.selected.kind, curves.search.repair_clock
-    rows = [
-        [
-            listed([tube.name for tube in tubes_of[policy]]),
-            instructions.policy_sentence(policy, curves.methods, grades, kind, clock),
-        ]
-        for policy in policies
-    ]
+    items = []
+    for policy in policies:
+        names = [tube.name for tube in tubes_of[policy]]
+        sentence = instructions.policy_sentence(policy, curves.methods, grades, kind, clock)
+        where = tr("For: {tubes}.", tubes=listed(names)) * (len(names) > 1)
+        items.append((listed(names, 1), wording.sentences(sentence, where)))
     grid = instructions.job_grid(policies[0], curves.methods, grades, clock)
-    title = tr("{name} ({detail})", name=grid.title, detail=listed([each.name for each in tubes_of[policies[0]]], 2))
-    return [Table(tr("For the crews"), [Column(tr("Tunnel")), Column(grid.title)], rows), replace(grid, title=title)]
+    title = tr("What to do: {tubes}", tubes=items[0][0])
+    return [Facts(tr("For the crews"), items), replace(grid, title=title)]
 
 
 def _gain(network: Network) -> str:

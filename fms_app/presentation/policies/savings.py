@@ -33,8 +33,8 @@ def saving_text(saving: Saving | None) -> str:
         if saving.searched:
             return tr("The preventive rule saves {saved} against the best sequential or block policy.", **words)
         if saving.risk_limit is None:
-            return tr("The preventive rule would cost less, by {saved} (--preventive).", **words)
-        return tr("At a risk limit of {limit}, the preventive rule would save {saved} (--preventive).", **words)
+            return tr("The preventive rule (--preventive) would save {saved}.", **words)
+        return tr("At a risk limit of {limit}, the preventive rule (--preventive) would save {saved}.", **words)
     if saving.risk_limit is not None:
         if saving.searched:
             return tr("Without the preventive rule, the risk could be brought no lower than {other}.", **words)
@@ -44,7 +44,7 @@ def saving_text(saving: Saving | None) -> str:
             return tr("No sequential or block policy is as cheap.")
         return tr("The preventive rule would keep within that sum, at a risk of {risk} (--preventive).", **words)
     if saving.searched:
-        return tr("For that money, the best sequential or block policy leaves a risk of {other}.", **words)
+        return tr("Without the preventive rule, that money would leave a risk of {other}.", **words)
     return tr("For that money, the preventive rule would lower the risk to {risk} (--preventive).", **words)
 
 
@@ -68,8 +68,5 @@ def waiting_caveat(policies: Iterable[Policy], clock: RepairClock) -> str:
     if not any(policy.repair_from for policy in policies):
         return ""
     if clock == "restart":
-        return tr("The gain from waiting to repair rests on each repair being allowed only once, or up to its limit.")
-    return tr(
-        "The gain from waiting to repair rests on two assumptions: that the age runs on through a repair, and that "
-        "each repair is allowed only once, or up to its limit."
-    )
+        return tr("The gain from waiting assumes that a repair is allowed only once, or up to its limit.")
+    return tr("The gain from waiting assumes that age runs on after a repair, allowed only once or up to its limit.")
