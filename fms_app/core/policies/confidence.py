@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
+from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.hazards.uncertainty import Uncertainty, mixed_shares
 from fms_app.core.policies.costs import TubeCosts
@@ -73,11 +73,13 @@ class Confidence:
     risk: Floats
     cost: Floats
 
-    def sure_policy(self, curve: Curve, by_risk: bool, level: float) -> int | None:
+    def sure_policy(self, curve: Curve, by_risk: bool, level: float, among: Flags | None = None) -> int | None:
         """The cheapest policy that meets a risk limit with probability `level`, or the safest that so meets a cost
-        limit.
+        limit. `among`, [policy], narrows the choice.
         """
-        if self.chance is None or not (sure := curve.frontier_among(self.chance >= level - 1e-9)):
+        if self.chance is None:
+            return None
+        if not (sure := curve.frontier_among((self.chance >= level - 1e-9) & (True if among is None else among))):
             return None
         return sure[-1] if by_risk else sure[0]
 

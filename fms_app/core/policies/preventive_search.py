@@ -12,6 +12,7 @@ import numpy as np
 from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.costs import TubeCosts
+from fms_app.core.policies.curve import Curve
 from fms_app.core.policies.luminaires import evaluate_tubes
 from fms_app.core.policies.policy import MOST_POLICIES, OLDEST_AGE, Policy, RepairClock, RepairMethod, method_sets
 from fms_app.errors import InputError
@@ -59,6 +60,17 @@ class PreventiveSearch:
             kept = self._useful(cases, rivals, tried, part(progress, done / rounds, (done + 1) / rounds))
         return kept
 
+    def worth_having(self, curve: Curve) -> Flags:
+        """Which of a curve's policies a search for its own tubes would have listed, [policy].
+
+        The curve of one tube among many also has what was found for the others. Choosing without those gives the tube
+        the policy that it would have alone.
+        """
+        ages = _age_counts(curve.policies)
+        if self.repair_from and self.replace_from:
+            return np.ones(len(ages), dtype=bool)
+        return (ages == 0) | _worth_having(np.array([curve.risk, curve.cost, curve.social]), ages)
+
     def pairs(self, interval: int, repair: Iterable[float], replace: Iterable[float]) -> list[tuple[int, int | None]]:
         """The valid (repair_from, replace_from) among these ages, or among the given ones. None is never."""
         repair, replace = (
@@ -97,7 +109,7 @@ class PreventiveSearch:
         tubes_of = defaultdict(list)
         for model, tube in cases:
             tubes_of[model].append(tube)
-        ages = np.array([0] * len(rivals) + [_age_count(policy) for policy in tried])
+        ages = _age_counts(rivals + tried)
         keep, together, done = np.zeros(len(ages), dtype=bool), np.zeros((3, len(ages))), 0
         for model, tubes in tubes_of.items():
             for curve in evaluate_tubes(model, self.repair_clock, self.methods, rivals + tried, tubes):
@@ -144,9 +156,9 @@ def _coarse(search: PreventiveSearch, reaches: frozenset[int], worst: int) -> tu
     return tuple(policy for family in grid for policy in family), strides
 
 
-def _age_count(policy: Policy) -> int:
-    """How many ages a crew must look at. Replacing from the first visit on needs none, but is no rule of the thesis."""
-    return max(bool(policy.repair_from) + (policy.replace_from is not None), 1)
+def _age_counts(policies: Sequence[Policy]) -> Ints:
+    """How many ages a crew must remember under each policy: 0 for the thesis's rules, and otherwise at least 1."""
+    return np.array([(p.rule == "preventive") + bool(p.repair_from and p.replace_from) for p in policies])
 
 
 def _simplest_first(policy: Policy) -> tuple[object, ...]:

@@ -37,14 +37,17 @@ class Tradeoff:
         cheapest_before = np.minimum.accumulate(np.append(np.inf, cost[order]))[:-1]
         return tuple(order[cost[order] < cheapest_before].tolist())
 
-    def choose(self, risk_limit: float | None, cost_limit: float | None) -> tuple[int, bool]:
+    def choose(
+        self, risk_limit: float | None, cost_limit: float | None, among: Flags | None = None
+    ) -> tuple[int, bool]:
         """Pick the cheapest policy within a risk limit, or else the safest within a cost limit, or else the safest.
 
         Returns its index, and whether it is within the limit. If none is, the policy is the one that comes nearest.
+        `among`, [policy], narrows the choice.
         """
-        risk, cost = self._points
+        (risk, cost), frontier = self._points, self.frontier if among is None else self.frontier_among(among)
         if risk_limit is not None:
-            within = [place for place in self.frontier if risk[place] <= risk_limit + 1e-11]
-            return (within[-1], True) if within else (self.frontier[0], False)
-        within = [place for place in self.frontier if cost_limit is None or cost[place] <= cost_limit + 1e-6]
-        return (within[0], True) if within else (self.frontier[-1], False)
+            within = [place for place in frontier if risk[place] <= risk_limit + 1e-11]
+            return (within[-1], True) if within else (frontier[0], False)
+        within = [place for place in frontier if cost_limit is None or cost[place] <= cost_limit + 1e-6]
+        return (within[0], True) if within else (frontier[-1], False)

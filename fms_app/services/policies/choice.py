@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from fms_app.core.arrays import Flags
 from fms_app.core.policies.confidence import Confidence, DrawnCurves
 from fms_app.core.policies.curve import Curve, Outcome
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
@@ -16,6 +17,7 @@ class Choice:
 
     `place` is that policy's place on the curve: the nearest if none is `within` the limit, and None with no limit.
     Once the model's uncertainty is allowed for, `sure` is the policy that meets the limit with the confidence asked.
+    Both are picked from those marked in `among`, [policy], if that is given.
     """
 
     curve: Curve
@@ -24,6 +26,7 @@ class Choice:
     practice: Outcome
     confidence: Confidence | None = None
     sure: int | None = None
+    among: Flags | None = None
 
     @property
     def picked(self) -> Outcome | None:
@@ -68,18 +71,21 @@ def outcome_json(outcome: Outcome) -> Json:
     }
 
 
-def choose(curve: Curve, present: Curve, search: Search) -> Choice:
-    """What the limit of `search` picks on `curve`. `present` has the figures of present practice."""
+def choose(curve: Curve, present: Curve, search: Search, among: Flags | None = None) -> Choice:
+    """What the limit of `search` picks on `curve`. `present` is the curve of present practice alone."""
     if search.risk_limit is None and search.cost_limit is None:
         return Choice(curve, None, False, present.outcome(0))
-    return Choice(curve, *curve.choose(search.risk_limit, search.cost_limit), present.outcome(0))
+    return Choice(curve, *curve.choose(search.risk_limit, search.cost_limit, among), present.outcome(0), among=among)
 
 
 def with_confidence(choice: Choice, drawn: DrawnCurves, search: Search) -> Choice:
     """A cautious search picks the sure policy; failing that, the likeliest to meet the limit is the nearest."""
     known, by_risk = drawn.confidence(search.risk_limit, search.cost_limit), search.risk_limit is not None
-    choice = replace(choice, confidence=known, sure=known.sure_policy(choice.curve, by_risk, search.confidence))
+    choice = replace(
+        choice, confidence=known, sure=known.sure_policy(choice.curve, by_risk, search.confidence, choice.among)
+    )
     if not search.cautious or known.chance is None or not known.chance.any():
         return replace(choice, within=choice.within and not search.cautious)
-    place = known.sure_policy(choice.curve, by_risk, min(search.confidence, known.chance.max()))
+    likeliest = (known.chance if choice.among is None else known.chance[choice.among]).max()
+    place = known.sure_policy(choice.curve, by_risk, min(search.confidence, likeliest), choice.among)
     return replace(choice, place=place, within=choice.sure is not None)

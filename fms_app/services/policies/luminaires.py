@@ -9,7 +9,7 @@ import numpy as np
 from fms_app.core.policies.confidence import DrawnCurves, draw_count, drawn_curves
 from fms_app.core.policies.curve import Total, pooled
 from fms_app.core.policies.luminaires import evaluate
-from fms_app.core.policies.policy import Policy, RepairMethod, candidates
+from fms_app.core.policies.policy import RepairMethod, candidates
 from fms_app.core.policies.preventive_search import PreventiveSearch
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
@@ -196,23 +196,17 @@ def _optimise(
     selected: Selected, search: Search, methods: tuple[RepairMethod, ...], practice: Practice, progress: Progress
 ) -> Optimisation:
     tubes, clock, middle = selected.to_optimise(), search.repair_clock, 0.7 * search.preventive
-    searched = _policies(tubes, search, methods, part(progress, 0, middle))
+    searched = candidates(methods, search.intervals, search.cycles)
+    ages = PreventiveSearch(clock, methods, search.intervals, search.repair_from, search.replace_from)
+    if search.preventive:  # listed last, so that a thesis's policy is chosen where a preventive one only equals it
+        cases = [(tube.model.model, tube.costs) for tube in tubes]
+        searched += ages.policies(cases, searched, part(progress, 0, middle))
     by_tube, present = {}, []
     for done, tube in enumerate(tubes):
         part(progress, middle, 1)(done / len(tubes))
         present.append(evaluate(tube.model.model, clock, methods, (practice.policy,), tube.costs))
-        by_tube[tube] = choose(evaluate(tube.model.model, clock, methods, searched, tube.costs), present[-1], search)
+        curve = evaluate(tube.model.model, clock, methods, searched, tube.costs)
+        by_tube[tube] = choose(curve, present[-1], search, ages.worth_having(curve) if search.preventive else None)
     overall = choose(pooled([each.curve for each in by_tube.values()]), pooled(present), search)
     result = Optimisation(selected, search, methods, practice, overall, by_tube)
     return with_uncertainty(result, progress) if search.cautious else result
-
-
-def _policies(
-    tubes: list[Tube], search: Search, methods: tuple[RepairMethod, ...], progress: Progress
-) -> tuple[Policy, ...]:
-    """The thesis's policies come first, so that one of them is chosen where a preventive one only equals it."""
-    thesis = candidates(methods, search.intervals, search.cycles)
-    if not search.preventive:
-        return thesis
-    ages = PreventiveSearch(search.repair_clock, methods, search.intervals, search.repair_from, search.replace_from)
-    return thesis + ages.policies([(tube.model.model, tube.costs) for tube in tubes], thesis, progress)
