@@ -16,8 +16,9 @@ from fms_app.gui.widgets.fields import NumberField
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import later, tr
-from fms_app.presentation.content import Document
+from fms_app.presentation.content import Document, Facts
 from fms_app.presentation.inventory import groups as view
+from fms_app.presentation.policies import instructions
 from fms_app.presentation.policies.luminaires import adoption_text
 from fms_app.services.inventory import groups
 from fms_app.services.inventory.groups import Division, Group
@@ -99,7 +100,8 @@ class GroupingScreen(Screen):
             tr("Loading"),
             lambda _: (
                 contents(database),
-                load_tubes(database, settings)[0],
+                members := load_tubes(database, settings)[0],
+                instructions.adopted_facts(members),
                 load_prices(database, settings.selection.kind),
             ),
             lambda found: self._show(*found),
@@ -158,7 +160,7 @@ class GroupingScreen(Screen):
     def _group(self) -> Group | None:
         return next((group for group in self._contents.groups if group.name == self.session.selection.group), None)
 
-    def _show(self, found: Contents, members: Selected, stored: Settings) -> None:
+    def _show(self, found: Contents, members: Selected, crews: Facts, stored: Settings) -> None:
         first = self.members is None
         self._contents, self.members = found, members
         with QSignalBlocker(self.groups):
@@ -172,7 +174,7 @@ class GroupingScreen(Screen):
         if not found.tubes:
             self.show_empty()
             return
-        self.tables.show_items([view.members_table(members)])
+        self.tables.show_items([view.members_table(members), *([crews] if crews.items else [])])
         self.tables.table.select_keys(self._keep_selected)
         self._keep_selected = []
         hint = (

@@ -1,12 +1,16 @@
 """A policy as a crew is to follow it: in sentences, and as a picture of what to do by age and grade."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from fms_app.core.policies.policy import STATUTORY_INTERVAL, Policy, RepairClock, RepairMethod
 from fms_app.core.policies.table import policy_table
-from fms_app.language import tr, trn
+from fms_app.language import listed, tr, trn
 from fms_app.presentation import wording
-from fms_app.presentation.content import JobGrid
+from fms_app.presentation.content import Facts, JobGrid
+from fms_app.services.prices import repair_methods
+from fms_app.services.tubes.selected import Selected
+from fms_app.services.tubes.tube import Adopted
 
 _LEAVE, _REPAIR, _REPLACE = range(3)
 
@@ -46,6 +50,29 @@ def policy_sentence(
     if policy.interval > STATUTORY_INTERVAL:
         texts.append(tr("This interval is beyond the statutory five years."))
     return wording.sentences(*texts)
+
+
+def adopted_facts(selected: Selected) -> Facts:
+    """The `crew_facts` of the tubes that have adopted a policy."""
+
+    def sentence(adopted: Adopted) -> str:
+        grades, then = selected.grades, adopted.settings
+        methods = repair_methods(then.repairs, grades)
+        return policy_sentence(adopted.policy, methods, grades, selected.kind, then.search.repair_clock)
+
+    return crew_facts((tube.name, sentence(tube.adopted)) for tube in selected.tubes if tube.adopted)
+
+
+def crew_facts(sentences: Iterable[tuple[str, str]]) -> Facts:
+    """From each tube's name and `policy_sentence`, one statement for each policy that names its tubes."""
+    tubes_of = defaultdict(list)
+    for name, sentence in sentences:
+        tubes_of[sentence].append(name)
+    items = [
+        (listed(names, 1), wording.sentences(sentence, tr("For: {tubes}.", tubes=listed(names)) * (len(names) > 1)))
+        for sentence, names in tubes_of.items()
+    ]
+    return Facts(tr("For the crews"), items)
 
 
 def job_grid(policy: Policy, methods: Sequence[RepairMethod], grades: Sequence[str], clock: RepairClock) -> JobGrid:

@@ -1,6 +1,6 @@
 """One budget shared among many tubes."""
 
-from collections import defaultdict
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -27,7 +27,6 @@ from fms_app.presentation.policies import instructions, policy_columns, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.presentation.policies.luminaires import adopted_mark
 from fms_app.services.policies.network import Network
-from fms_app.services.tubes.tube import Tube
 
 
 def headline(network: Network) -> str:
@@ -157,20 +156,20 @@ def document(network: Network) -> Document:
 
 def _for_the_crews(network: Network) -> list[Block]:
     """Each policy in words, and the picture of the one that covers most assets."""
-    curves, tubes_of = network.curves, defaultdict[Policy, list[Tube]](list)
-    for tube, outcome in zip(curves.tubes, network.outcomes, strict=True):
-        tubes_of[outcome.policy].append(tube)
-    policies = sorted(tubes_of, key=lambda policy: -sum(tube.assets for tube in tubes_of[policy]))
+    curves, assets = network.curves, Counter[Policy]()
     grades, kind, clock = curves.selected.grades, curves.selected.kind, curves.search.repair_clock
-    items = []
-    for policy in policies:
-        names = [tube.name for tube in tubes_of[policy]]
-        sentence = instructions.policy_sentence(policy, curves.methods, grades, kind, clock)
-        where = tr("For: {tubes}.", tubes=listed(names)) * (len(names) > 1)
-        items.append((listed(names, 1), wording.sentences(sentence, where)))
-    grid = instructions.job_grid(policies[0], curves.methods, grades, clock)
-    title = tr("What to do: {tubes}", tubes=items[0][0])
-    return [Facts(tr("For the crews"), items), replace(grid, title=title)]
+    policies = [(tube.name, each.policy) for tube, each in zip(curves.tubes, network.outcomes, strict=True)]
+    for each in network.outcomes:
+        assets[each.policy] += each.assets
+    [(commonest, _)] = assets.most_common(1)
+    title = tr("What to do: {tubes}", tubes=listed([name for name, policy in policies if policy == commonest], 1))
+    return [
+        instructions.crew_facts(
+            (name, instructions.policy_sentence(policy, curves.methods, grades, kind, clock))
+            for name, policy in policies
+        ),
+        replace(instructions.job_grid(commonest, curves.methods, grades, clock), title=title),
+    ]
 
 
 def _gain(network: Network) -> str:

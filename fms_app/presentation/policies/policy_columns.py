@@ -15,7 +15,7 @@ def columns(ages: bool) -> list[Column]:
 
 
 def cells(policy: Policy) -> list[object]:
-    ages = f"{policy.repair_from} / {policy.replace_from or '–'}"
+    ages = f"{policy.repair_from} → {policy.replace_from or tr('never')}"  # a spreadsheet would read 10/12 as a date
     return [
         tr(wording.RULES[policy.rule]) + "*" * (policy.interval > STATUTORY_INTERVAL),
         policy.interval,
@@ -29,6 +29,6 @@ def note(policies: Sequence[Policy]) -> str:
     ages = any(policy.rule == "preventive" for policy in policies)
     beyond = any(policy.interval > STATUTORY_INTERVAL for policy in policies)
     return wording.sentences(
-        tr("Ages are: repair from / replace early from.") * ages,
+        tr("Ages are: repair from → replace early from.") * ages,
         tr("* The interval is beyond the statutory five years.") * beyond,
     )

@@ -68,5 +68,7 @@ def waiting_caveat(policies: Iterable[Policy], clock: RepairClock) -> str:
     if not any(policy.repair_from for policy in policies):
         return ""
     if clock == "restart":
-        return tr("The gain from waiting assumes that a repair is allowed only once, or up to its limit.")
-    return tr("The gain from waiting assumes that age runs on after a repair, allowed only once or up to its limit.")
+        return tr("The gain from waiting assumes that each repair is allowed once (or to its limit).")
+    return tr(
+        "The gain from waiting assumes that the age runs on after a repair, and that each is allowed once (or to its limit)."
+    )
