@@ -18,6 +18,8 @@ CASES = {
     "multistage-3": ("fits.three_inspections", None, (1, 10)),
     "curve": ("policies.curve", None, (1, 10)),
     "curve-new-price": ("policies.new_price", None, (1, 10)),
+    "curve-preventive": ("policies.preventive", None, (1, 10)),
+    "curve-preventive-excess": ("policies.preventive_excess", None, (1,)),
     "schedule": ("policies.schedule", None, (1, 10)),
     "network": ("policies.network", None, (1, 10)),
     "simulation": ("policies.simulation", "policies.plain_loop", (1, 10)),

@@ -16,6 +16,7 @@ from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 from fms_app.core.policies.schedules import ScheduleSearch, best_schedules
 from tests.benchmarks.timing import seconds
 from tests.core.costs import tube_costs
+from tests.core.policies.least_cost import least_cost, preventive_curve
 
 STEEL = DeteriorationModel(("OK", "B", "A", "AA"), (2.039, 1.623, 5.709), (0.367, 0.0812, 0.000011))
 METHODS = (RepairMethod("b", 1, 0, 2100), RepairMethod("a", 2, 1, 4200), RepairMethod("aa", 3, 2, 5700))
@@ -26,6 +27,20 @@ def curve(size):
     """On a model not met before."""
     _frontier(STEEL.corrected(11), _policies(1), TUBE)  # loads SciPy
     return min(seconds(_frontier, STEEL.corrected(life), _policies(size), TUBE) for life in (12.4, 12.5, 12.6))
+
+
+def preventive(size):
+    """With the preventive rule, on a model not met before. Ten times the size is a life ten times as long."""
+    preventive_curve(STEEL.corrected(11 * size))  # loads SciPy
+    return min(seconds(preventive_curve, STEEL.corrected(life * size)) for life in (12.4, 12.5, 12.6))
+
+
+def preventive_excess(size):
+    """Not seconds: the most, as a share, by which that curve's cost is above the least possible at six risk limits."""
+    found = preventive_curve(model := STEEL.corrected(STEEL.expected_life * size))
+    limits = (0.01, 0.02, 0.03, 0.05, 0.08, 0.12)
+    least = [min(least_cost(model, "age", years, limit) for years in range(1, 6)) for limit in limits]
+    return max(found.cost[found.choose(limit, None)[0]] / cost - 1 for limit, cost in zip(limits, least, strict=True))
 
 
 def new_price(size):

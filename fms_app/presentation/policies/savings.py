@@ -70,5 +70,6 @@ def waiting_caveat(policies: Iterable[Policy], clock: RepairClock) -> str:
     if clock == "restart":
         return tr("The gain from waiting assumes that each repair is allowed once (or to its limit).")
     return tr(
-        "The gain from waiting assumes that the age runs on after a repair, and that each is allowed once (or to its limit)."
+        "The gain from waiting assumes that the age runs on after a repair, and that each is allowed once "
+        "(or to its limit)."
     )

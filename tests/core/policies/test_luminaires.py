@@ -44,16 +44,19 @@ def simulated(model, clock, methods, policy, lives=60_000):
             spent += lives * 158_000
             break
         found, treated = grade.copy(), np.zeros(lives, dtype=bool)
+        early = (found >= 2) & (age >= (policy.replace_from or math.inf))
+        waiting = (found < 3) & (age < (policy.repair_from or 0))
         for method in (method for method in methods if method.name in policy.repairs):
             again = (method.restores == restored) & (repeats < method.limit)
             does = alive & (found == method.grade) & ((repeats == 0) | (method.restores > restored) | again)
+            does &= ~early & ~waiting
             repeats[does] = np.where(restored[does] == method.restores, repeats[does] + 1, 1)
             grade[does] = restored[does] = method.restores
             age[does] *= clock == "age"
             treated |= does
             spent += does.sum() * method.cost
-        if policy.rule == "sequential":
-            ends = alive & (found == 3) & ~treated
+        if policy.rule != "block":
+            ends = alive & (early | (found == 3) & ~treated)
             spent += ends.sum() * 158_000
             alive &= ~ends
     cost = (spent / visits + 396_500 / TUBE.assets) / policy.interval
@@ -71,6 +74,9 @@ def simulated(model, clock, methods, policy, lives=60_000):
         (STEEL, REPEATED, Policy("block", 3, 21, ALL)),
         (MARKOV, REPEATED, Policy("sequential", 3, None, ALL)),
         (MARKOV, METHODS, Policy("block", 1, 9, ("a", "aa"))),
+        (STEEL, METHODS, Policy("preventive", 1, None, ALL, 10, 12)),
+        (STEEL, REPEATED, Policy("preventive", 2, None, ALL, 4, 8)),
+        (MARKOV, METHODS, Policy("preventive", 3, None, ALL, 6, None)),
     ],
 )
 def test_cost_and_risk_agree_with_a_simulation_of_single_luminaires(model, clock, methods, policy):
