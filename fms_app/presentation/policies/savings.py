@@ -11,10 +11,12 @@ from fms_app.services.policies.saving import Saving
 
 def saving_text(saving: Saving | None) -> str:
     """Against the best sequential or block policy. If the rule was not searched, one line on what it would do."""
-    if saving is None:
+    if saving is None or not (saving.pays or saving.searched):
         return ""
+    if not saving.pays and abs(saving.yen) < 1:
+        return tr("Nothing preventive pays here: the sequential and block rules do as well.")
     if not saving.pays:
-        return tr("Nothing preventive pays here: the sequential and block rules do as well.") * saving.searched
+        return tr("The preventive rule gains next to nothing here.")
     ours, theirs = saving.preventive.total, saving.thesis.total
     words = {
         "saved": wording.budget(saving.yen),

@@ -31,8 +31,6 @@ def least_cost(model, clock, interval, risk_limit):
     oldest = math.ceil(5 * model.expected_life / interval)  # in visits; whatever gets there is replaced
     yearly = [yearly_matrices(model, oldest * interval, start) for start in range(3)]
     wear = [reduce(np.matmul, (each[year::interval] for year in range(interval))) for each in yearly]
-    wear = np.round(wear, 7)  # the solver stumbles on chances near 0
-    wear /= wear.sum(axis=-1, keepdims=True)
     state = np.arange(4 * 4 * oldest).reshape(4, 4, oldest)  # 3 stands for never repaired, and ages count from 1
     entries, prices, worst = [], [], []
     for (restored, grade, younger), row in np.ndenumerate(state):
@@ -54,7 +52,7 @@ def least_cost(model, clock, interval, risk_limit):
     balance = scipy.sparse.csr_array((values, (rows, columns)))[1:]  # the first state's balance follows from the rest
     # In thousandths of the stock, which keeps the shares clear of the solver's tolerance.
     solved = scipy.optimize.linprog(
-        prices, [worst], [1000 * risk_limit], balance, [0] * (state.size - 1) + [1000], method="highs-ipm"
+        prices, [worst], [1000 * risk_limit], balance, [0] * (state.size - 1) + [1000], method="highs-ds"
     )
     assert solved.status in (0, 2), solved.message
     return (solved.fun / 1000 + 396_500 / TUBE.assets) / interval if solved.success else math.inf
