@@ -1,5 +1,6 @@
 """What the preventive rule saves, against the other rules and against present practice, and what that rests on."""
 
+import math
 from collections.abc import Iterable
 
 from fms_app.core.policies.curve import Outcome, Total
@@ -13,11 +14,11 @@ def saving_text(saving: Saving | None) -> str:
     """Against the best sequential or block policy. If the rule was not searched, one line on what it would do."""
     if saving is None or not (saving.pays or saving.searched):
         return ""
-    if not saving.pays and abs(saving.yen) < 1:
+    ours, theirs = saving.preventive.total, saving.thesis.total
+    if not saving.pays and abs(saving.yen) < 1 and math.isclose(ours.risk, theirs.risk):
         return tr("Nothing preventive pays here: the sequential and block rules do as well.")
     if not saving.pays:
         return tr("The preventive rule gains next to nothing here.")
-    ours, theirs = saving.preventive.total, saving.thesis.total
     words = {
         "saved": wording.budget(saving.yen),
         "share": wording.percent(saving.share),
@@ -25,9 +26,8 @@ def saving_text(saving: Saving | None) -> str:
         "risk": wording.percent(ours.risk),
         "other": wording.percent(theirs.risk),
     }
-    if (saving.risk_limit is not None and saving.thesis.within) or (
-        saving.risk_limit is None and not saving.preventive.within
-    ):
+    # Sums compare if both meet a risk limit, or if neither can keep within a budget. Otherwise it is risks that do.
+    if saving.thesis.within if saving.risk_limit is not None else not saving.preventive.within:
         if saving.cash_only or abs(saving.yen - theirs.yearly_budget + ours.yearly_budget) < 500:
             words["saved"] = tr("{saved} a year ({share})", **words)
         else:
@@ -61,8 +61,8 @@ def against_practice(chosen: Outcome | Total, practice: Outcome | Total) -> str:
     if abs(more) < 500:
         return tr("For the budget of present practice, the risk is {risk} in place of {present}.", **words)
     if more < 0:
-        return tr("It needs {sum} a year less than present practice, at a risk of {risk} against {present}.", **words)
-    return tr("It needs {sum} a year more than present practice, at a risk of {risk} against {present}.", **words)
+        return tr("The budget is {sum} less than present practice, at a risk of {risk} against {present}.", **words)
+    return tr("The budget is {sum} more than present practice, at a risk of {risk} against {present}.", **words)
 
 
 def waiting_caveat(policies: Iterable[Policy], clock: RepairClock) -> str:
