@@ -103,6 +103,7 @@ def test_the_curve_follows_a_price_and_refuses_a_bad_one(start, demo):
     user = start(demo)
     user.select(*MOMIJI)
     screen = user.go(3)
+    user.click(screen.preventive)  # off, so that the same policies are listed at every price
     assert count_near(pixels(screen.charts.chart), colours.ACCENT) > 150
     before = screen.result.overall.curve
     user.type(screen.prices.items["replacement"], "316000")
@@ -140,6 +141,7 @@ def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, 
     assert "Costs itemised" in openpyxl.load_workbook(tmp_path / "saved.xlsx").sheetnames
     user.click(screen.charts.save_button)
     assert QImage(str(tmp_path / "saved.png")).width() == 1800
+    screen.tables.tabs.setCurrentIndex(1)
     user.click(screen.tables.copy_button)
     assert len(QGuiApplication.clipboard().text().splitlines()) == len(curve.frontier) + 1
 
@@ -156,7 +158,7 @@ def test_methods_search_and_practice_are_editable(start, demo):
     dialog.accept()
     user.type(screen.search.cycles, "")
     user.type(screen.search.intervals, "1-2, 7")
-    assert len(screen.result.overall.curve.policies) == 3 * (2 * 2 * 3)
+    assert sum(policy.rule != "preventive" for policy in screen.result.overall.curve.policies) == 3 * (2 * 2 * 3)
     user.click(screen.practice.automatic)
     user.choose(screen.practice.repairs[3], "refit")
     assert screen.result.practice.policy.repairs == ("refit",)
