@@ -2,6 +2,7 @@
 
 import math
 from functools import reduce
+from itertools import product
 
 import numpy as np
 import scipy
@@ -51,8 +52,10 @@ def least_cost(model, clock, interval, risk_limit):
     rows, columns, values = zip(*entries, strict=True)
     balance = scipy.sparse.csr_array((values, (rows, columns)))[1:]  # the first state's balance follows from the rest
     # In thousandths of the stock, which keeps the shares clear of the solver's tolerance.
-    solved = scipy.optimize.linprog(
-        prices, [worst], [1000 * risk_limit], balance, [0] * (state.size - 1) + [1000], method="highs-ds"
-    )
+    problem = prices, [worst], [1000 * risk_limit], balance, [0] * (state.size - 1) + [1000]
+    # Chances near 0 now and then make one of the solver's methods give up, and then another is asked.
+    for presolve, method in product((False, True), ("highs-ds", "highs-ipm")):
+        if (solved := scipy.optimize.linprog(*problem, method=method, options={"presolve": presolve})).status in (0, 2):
+            break
     assert solved.status in (0, 2), solved.message
     return (solved.fun / 1000 + 396_500 / TUBE.assets) / interval if solved.success else math.inf
