@@ -10,18 +10,20 @@ from fms_app.errors import InputError
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.policies.grouping_dialogs import DatesDialog, TubesDialog
-from fms_app.gui.policies.panels import STARTING_RISK_LIMIT
+from fms_app.gui.policies.panels import preventive_box
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import NumberField
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.results import ResultTabs
 from fms_app.language import later, tr
-from fms_app.presentation.content import Document
+from fms_app.presentation.content import Document, Facts
 from fms_app.presentation.inventory import groups as view
+from fms_app.presentation.policies import instructions
 from fms_app.presentation.policies.luminaires import adoption_text
 from fms_app.services.inventory import groups
 from fms_app.services.inventory.groups import Division, Group
 from fms_app.services.policies.adoption import adopt_where_lacking
+from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
 from fms_app.services.prices import load_prices
 from fms_app.services.selection import Contents, contents
 from fms_app.services.settings.files import checked
@@ -68,6 +70,8 @@ class GroupingScreen(Screen):
         )
         limit = form()
         self.risk.add_to(limit, "%")
+        self.preventive = preventive_box()
+        limit.addRow(self.preventive)
         self.inputs.addWidget(label(tr("A group is a list of tubes that share one budget."), "hint"))
         self.inputs.addLayout(row(self.new, self.divide))
         self.inputs.addWidget(self.groups, 1)
@@ -96,7 +100,8 @@ class GroupingScreen(Screen):
             tr("Loading"),
             lambda _: (
                 contents(database),
-                load_tubes(database, settings)[0],
+                members := load_tubes(database, settings)[0],
+                instructions.adopted_facts(members),
                 load_prices(database, settings.selection.kind),
             ),
             lambda found: self._show(*found),
@@ -155,7 +160,7 @@ class GroupingScreen(Screen):
     def _group(self) -> Group | None:
         return next((group for group in self._contents.groups if group.name == self.session.selection.group), None)
 
-    def _show(self, found: Contents, members: Selected, stored: Settings) -> None:
+    def _show(self, found: Contents, members: Selected, crews: Facts, stored: Settings) -> None:
         first = self.members is None
         self._contents, self.members = found, members
         with QSignalBlocker(self.groups):
@@ -169,7 +174,7 @@ class GroupingScreen(Screen):
         if not found.tubes:
             self.show_empty()
             return
-        self.tables.show_items([view.members_table(members)])
+        self.tables.show_items([view.members_table(members), *([crews] if crews.items else [])])
         self.tables.table.select_keys(self._keep_selected)
         self._keep_selected = []
         hint = (
@@ -237,7 +242,8 @@ class GroupingScreen(Screen):
 
     def _adopt(self) -> None:
         try:
-            settings = checked({"selection": self.session.selection, "search": {"risk_limit": self.risk.value()}})
+            search = {"risk_limit": self.risk.value(), "preventive": self.preventive.isChecked()}
+            settings = checked({"selection": self.session.selection, "search": search})
         except InputError as error:
             dialogs.complain(self, str(error))
             return

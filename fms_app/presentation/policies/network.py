@@ -1,11 +1,13 @@
 """One budget shared among many tubes."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from fms_app.core.arrays import Floats
-from fms_app.language import tr
+from fms_app.core.policies.policy import Policy
+from fms_app.language import listed, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import (
     Axis,
@@ -21,6 +23,7 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
+from fms_app.presentation.policies import instructions, policy_columns, savings
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.presentation.policies.luminaires import adopted_mark
 from fms_app.services.policies.network import Network
@@ -39,9 +42,11 @@ def headline(network: Network) -> str:
         first = tr("With a policy for each tube, a risk within {limit} costs {cost} a year.", **words)
         if not network.within:
             first = tr("No plan is within {limit}. The safest costs {cost}, at a risk of {risk}.", **words)
-    return wording.sentences(
-        tr("The budget is what present practice costs, rounded up.") * network.budget_assumed, first, _gain(network)
-    )
+    assumed = tr("The budget is what present practice costs, rounded up.") * network.budget_assumed
+    if not network.curves.search.preventive:
+        return wording.sentences(assumed, first, _gain(network))
+    practice = savings.against_practice(total, network.curves.overall.practice) * (not network.budget_assumed)
+    return wording.sentences(assumed, first, practice, _gain(network), savings.saving_text(network.saving))
 
 
 def curve_plot(network: Network) -> Plot:
@@ -91,11 +96,11 @@ def curve_plot(network: Network) -> Plot:
 
 
 def tubes_table(network: Network) -> Table:
-    kind, total = network.curves.selected.kind, network.total
+    kind, total, ages = network.curves.selected.kind, network.total, network.curves.search.preventive
     columns = [
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(kind, plural=True)), ",d"),
-        Column(tr("Inspection and repairs")),
+        *(policy_columns.columns(ages)[1:] if ages else [Column(tr("Inspection and repairs"))]),
         Column(tr("Risk"), ".1%"),
         wording.budget_column(tr("Budget a year")),
         Column(tr("State")),
@@ -104,15 +109,16 @@ def tubes_table(network: Network) -> Table:
         [
             tube.name,
             each.assets,
-            wording.short_policy_name(each.policy),
+            *(policy_columns.cells(each.policy)[1:] if ages else [wording.short_policy_name(each.policy)]),
             each.risk,
             each.yearly_budget / 1000,
             adopted_mark(tube, each),
         ]
         for tube, each in zip(network.curves.tubes, network.outcomes, strict=True)
     ]
-    rows.append([tr("Total"), total.assets, None, total.risk, total.yearly_budget / 1000, None])
-    return Table(tr("A policy for each tube"), columns, rows, frozenset({len(rows) - 1}))
+    rows.append([tr("Total"), total.assets, *[None] * (len(columns) - 5), total.risk, total.yearly_budget / 1000, None])
+    note = policy_columns.note([each.policy for each in network.outcomes]) * ages
+    return Table(tr("A policy for each tube"), columns, rows, frozenset({len(rows) - 1}), note)
 
 
 def facts(network: Network) -> Facts:
@@ -136,9 +142,34 @@ def document(network: Network) -> Document:
         (tr("Riskiest tube"), wording.percent(max(each.risk for each in network.outcomes))),
         (tr("Present practice"), present),
     ]
+    search, policies = network.curves.search, [each.policy for each in network.outcomes]
     blocks: list[Block] = [Paragraph(headline(network), "lead"), Figures(figures)]
-    blocks += [*(Paragraph(text, "warning") for text in network.warnings), curve_plot(network), tubes_table(network)]
+    cautions = [*network.warnings, savings.waiting_caveat(policies, search.repair_clock)]
+    blocks += [Paragraph(text, "warning") for text in cautions if text]
+    if not search.preventive and (hint := savings.saving_text(network.saving)):
+        blocks.append(Paragraph(hint))
+    blocks += [curve_plot(network), tubes_table(network)]
+    if any(policy.rule == "preventive" for policy in policies):
+        blocks += _for_the_crews(network)
     return Document(tr("Sharing a budget among tubes"), network.curves.selected.name, [*blocks, facts(network)])
+
+
+def _for_the_crews(network: Network) -> list[Block]:
+    """Each policy in words, and the picture of the one that covers most assets."""
+    curves, assets = network.curves, Counter[Policy]()
+    grades, kind, clock = curves.selected.grades, curves.selected.kind, curves.search.repair_clock
+    policies = [(tube.name, each.policy) for tube, each in zip(curves.tubes, network.outcomes, strict=True)]
+    for each in network.outcomes:
+        assets[each.policy] += each.assets
+    [(commonest, _)] = assets.most_common(1)
+    title = tr("What to do: {tubes}", tubes=listed([name for name, policy in policies if policy == commonest], 1))
+    return [
+        instructions.crew_facts(
+            (name, instructions.policy_sentence(policy, curves.methods, grades, kind, clock))
+            for name, policy in policies
+        ),
+        replace(instructions.job_grid(commonest, curves.methods, grades, clock), title=title),
+    ]
 
 
 def _gain(network: Network) -> str:
