@@ -2,7 +2,7 @@
 
 from fms_app.importing.layout.work_sheets import FILLED_IN, NAMING, PLANNED
 from fms_app.importing.vocabulary.words import REPLACEMENT, as_typed
-from fms_app.language import current_language, in_context, later, tr
+from fms_app.language import current_language, in_context, later, tr, trn
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.services.budgets.jobs import Job
@@ -37,23 +37,24 @@ def pins_sentence(works: WorkList) -> str:
     """What the forced and forbidden jobs cost, if there are any."""
     if (cost := works.pins_cost) is None:
         return ""
-    text = tr(
-        "The forced and forbidden jobs take money from {displaced:,} of the others, and free it for {admitted:,}.",
-        displaced=cost.displaced,
-        admitted=cost.admitted,
-    )
-    if cost.lost is None:
-        return text
-    if cost.lost < 0.005:
-        return wording.sentences(text, tr("No safety is lost."))
-    return wording.sentences(
-        text,
-        tr(
-            "That adds {years} years in {worst} in all.",
+    texts = [
+        trn(
+            "The jobs that are forced or forbidden take money from {n:,} other.",
+            "The jobs that are forced or forbidden take money from {n:,} others.",
+            cost.displaced,
+        )
+        if cost.displaced
+        else tr("The jobs that are forced or forbidden take money from no other."),
+        trn("They free it for {n:,} other.", "They free it for {n:,} others.", cost.admitted) * bool(cost.admitted),
+    ]
+    if cost.lost is not None:
+        lost = tr(
+            "That adds {years} years in {worst}, over all the assets.",
             years=_figure(cost.lost),
             worst=_worst(works.tubes[0].tube),
-        ),
-    )
+        )
+        texts.append(lost if cost.lost >= 0.005 else tr("No safety is lost."))
+    return wording.sentences(*texts)
 
 
 def reason(job: Job) -> str:
@@ -81,11 +82,7 @@ def _gain(job: Job) -> str:
     words = {"years": _figure(job.gain or 0), "worst": _worst(job.tube), "rate": _figure((job.rate or 0) * 1e6)}
     if job.instead_of is None:
         return tr("avoids {years} years in {worst}, {rate} per million yen", **words)
-    return tr(
-        "avoids {years} years in {worst}, {rate} per million yen spent beyond {work}",
-        work=wording.work_name(job.instead_of),
-        **words,
-    )
+    return tr("avoids {years} years in {worst}, {rate} per extra million yen", **words)
 
 
 def _figure(value: float) -> str:
@@ -116,7 +113,10 @@ def _priority(works: WorkList) -> str:
     ]
     last = tr("The last replacement funded gains {rate} per million yen.", rate=_figure(min(rates, default=0) * 1e6))
     return wording.sentences(
-        text, last * bool(rates), tr("Unfunded jobs that are not worth their price this year are not listed.")
+        text,
+        tr("Extra yen are those beyond the price of a cheaper job that the asset could have had."),
+        last * bool(rates),
+        tr("Unfunded jobs that are not worth their price this year are not listed."),
     )
 
 

@@ -136,7 +136,9 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     ]
     simulation = with_curve(replace(main, runs=runs), charting) if charted else replace(main, runs=runs)
     clocks = [tube.repair_clock for tube in setup.tubes]
-    search = settings.search.without_limit().model_copy(update={"repair_clock": max(clocks, key=clocks.count)})
+    preventive = settings.search.preventive or any(start.policy.rule == "preventive" for start in setup.starts)
+    adopted = {"repair_clock": max(clocks, key=clocks.count), "preventive": preventive}
+    search = settings.search.without_limit().model_copy(update=adopted)
     curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.9, 1))
     return Report(
         flagged(database, overview(selected.records)),

@@ -1,8 +1,11 @@
 """Warnings that a budget is too small, which the simulation, the plan and the work list share."""
 
+import numpy as np
+
 from fms_app.core.budgets.outcome import Course
+from fms_app.core.budgets.simulation import Simulated
 from fms_app.core.budgets.yardsticks import Yardsticks
-from fms_app.language import listed, tr
+from fms_app.language import listed, tr, trn
 from fms_app.services.wording import sentences
 
 _CLEARLY = 0.003  # of the assets
@@ -17,6 +20,21 @@ def overspending(spent: float, budget: float | None) -> list[str]:
 def unpaid_visits(names: list[str]) -> list[str]:
     """A warning that names the tubes whose visit the budget cannot pay for, if there are any."""
     return [tr("The budget cannot pay for a visit that is due: {tubes}.", tubes=listed(names, 5))] * bool(names)
+
+
+def missed_visits(run: Simulated, names: list[str], first_year: int) -> list[str]:
+    """A warning that says when, and in which of the named tubes, a planned visit is more often missed than made."""
+    missed = np.array([course.visits.mean[:, 1] >= 0.5 for course in run.tubes])
+    if not missed.any():
+        return []
+    message = trn(
+        "In {n} year, from FY{year}, the budget cannot pay for every visit that is due: {tubes}.",
+        "In {n} years, from FY{year}, the budget cannot pay for every visit that is due: {tubes}.",
+        int(missed.any(axis=0).sum()),
+        year=first_year + int(missed.any(axis=0).argmax()),
+        tubes=listed([name for name, own in zip(names, missed, strict=True) if own.any()], 3),
+    )
+    return [message]
 
 
 def outdone(by_benefit: Course, against: Yardsticks | None) -> list[str]:

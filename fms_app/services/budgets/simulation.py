@@ -14,7 +14,7 @@ from fms_app.language import tr
 from fms_app.progress import Progress, parts, unwatched
 from fms_app.services.budgets.scenarios import reserve_balance, scenarios_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
-from fms_app.services.budgets.shortfalls import outdone, overspending, unpaid_visits
+from fms_app.services.budgets.shortfalls import missed_visits, outdone, overspending
 from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
@@ -66,8 +66,7 @@ class Simulation:
         setup = self.setup
         warnings = overspending(sum(start.spent for start in setup.starts), self.runs[0].scenario.budget_in(1))
         if self.runs[0].plan:
-            missed = (course.visits.mean[:, 1].max() >= 0.5 for course in self.runs[0].tubes)
-            warnings += unpaid_visits([tube.name for tube, short in zip(setup.tubes, missed, strict=True) if short])
+            warnings += missed_visits(self.runs[0], [tube.name for tube in setup.tubes], setup.fiscal_years[0])
             warnings += outdone(self.runs[0].group, self.yardsticks)
         elif outdated := [tube for tube in setup.tubes if tube.outdated]:
             message = tr(

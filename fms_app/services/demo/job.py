@@ -68,7 +68,11 @@ def run_demo(folder: Path) -> Demo:
     if imported.changes.tubes:
         save_prices(database, checked({"traffic": _TRAFFIC, "search": limit}))
     settings = checked(
-        {"selection": {"office": tr(office.OFFICE)}, "search": limit, "fit": {"covariates": ["lighting"]}}
+        {
+            "selection": {"office": tr(office.OFFICE)},
+            "search": limit | {"preventive": True},
+            "fit": {"covariates": ["lighting"]},
+        }
     )
     fitted = fit(database, settings)
     assert isinstance(fitted, FitReport)

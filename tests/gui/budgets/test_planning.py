@@ -28,10 +28,12 @@ def test_two_fiscal_years(start, database, write, tmp_path):
 
     inspect(2023, grades * 3)
     screen = user.go(3)
+    user.click(screen.preventive)
     user.type(screen.limit.risk, "12")
     user.click(screen.adopt)
     assert "no saved plan" in user.go(6, 1).message.text()
     plan = user.go(6, 0)
+    user.choose(plan.spending, "By the adopted policy")
     user.type(plan.first_year, "2023")
     user.type(plan.budget, "130 900")
     user.click(plan.save)

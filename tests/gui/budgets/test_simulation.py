@@ -58,6 +58,8 @@ def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
     user.window.tree.tree.setCurrentItem(user.window.tree.groups["Mountain Road"])
     screen = user.go(5)
     panel = screen.panel
+    user.choose(panel.spending, "By the adopted policy")
+    user.choose(panel.mode, "Unlimited")
     user.type(panel.fields["simulation.years"], "8")
     user.type(panel.fields["simulation.paths"], "40")
     user.click(screen.run)
