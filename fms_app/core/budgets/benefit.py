@@ -23,12 +23,13 @@ YEARS_BEYOND = 20  # planned for after those asked, so that the stock is not run
 _SOFTNESS = 0.05
 _ROUNDS = 6
 _SETTLED = 1e-4  # a change in the mean share found that is not worth another round
-_TOLERANCE = 0.01
+_TOLERANCE = 0.03
 _HARD = 1e-6
 _FIRST_PRICE = 4.0  # asset-years for the price of a replacement
 _DEAREST = 1e3
 _LEAST_MONEY = 1e-3
 _MOST_FOR_VISITS = 0.9
+_YEARLY_BELOW = 0.25
 
 
 class SpendingPlan(NamedTuple):
@@ -154,21 +155,13 @@ def plan_spending(
     def tick() -> None:
         progress(1 - 0.98 ** next(ticks))
 
-    def tried(visits: Flags) -> _Priced:
-        return planner.priced(
-            visits, planner.priced(visits, np.full(years, _FIRST_PRICE), tick, 10 * _SOFTNESS).prices, tick
-        )
-
-    own, yearly = (
-        np.array([_calendar(each, years, gap or each.policy.interval) for each in starts]).T for gap in (0, 1)
-    )
-    own = _filled(own, starts)
-    crowded = (planner.visit_costs.sum(axis=1) / np.maximum(planner.money, _LEAST_MONEY))[-1]
-    best = min(
-        map(tried, [own] if (own == yearly).all() or crowded > 0.5 else [own, yearly]), key=lambda each: each.dual
-    )
-    # The more of the budget that visits take, the more a change of them moves the prices.
-    trial, caution = best, np.clip(crowded, 0.25, 1)
+    # The share of the budget that yearly visits would take. The greater, the more a change of visits moves the prices.
+    crowded = planner.visit_costs[-1].sum() / max(planner.money[-1], _LEAST_MONEY)
+    guess = [_calendar(each, years, 1 if crowded < _YEARLY_BELOW else each.policy.interval) for each in starts]
+    visits = _filled(np.array(guess).T, starts)
+    rough = planner.priced(visits, np.full(years, _FIRST_PRICE), tick, 10 * _SOFTNESS)
+    trial = best = planner.priced(visits, rough.prices, tick)
+    caution = float(np.clip(crowded, 0.25, 1))
     for _ in range(_ROUNDS):
         if ((visits := planner.revised(best, caution)) == best.visits).all():
             break

@@ -7,7 +7,7 @@ from fms_app.core.budgets.simulation import Scenario, Simulated, simulate
 from fms_app.core.budgets.start import Start
 from fms_app.progress import Progress, part, unwatched
 
-MULTIPLES = (0.5, 0.65, 0.8, 0.9, 1.0, 1.2, 1.5)
+MULTIPLES = (0.6, 0.8, 0.9, 1.0, 1.2, 1.5)
 
 
 def scaled(scenario: Scenario, multiple: float) -> Scenario:

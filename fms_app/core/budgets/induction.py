@@ -96,11 +96,11 @@ class Induction:
             ahead[year] = self._wear @ value
             if (renewed := self._renewal == year + 1).any():
                 ahead[year, renewed] = ahead[year, self._new[renewed]]
-            each = ahead[year][self._after] + (prices[year] * self.levels[year]) * self._price + self._barred
+            each = ahead[year].take(self._after) + (prices[year] * self.levels[year]) * self._price + self._barred
             best = each.min(axis=0)
-            weights = np.exp(np.maximum((best - each) / softness, -60))
-            total = weights.sum(axis=0)
-            chosen[year] = weights / total
+            weights = np.multiply(best - each, 1 / softness, out=chosen[year], casting="same_kind")
+            np.exp(np.maximum(weights, -20, out=weights), out=weights)
+            weights /= (total := weights.sum(axis=0))
             gain = ahead[year] - best + softness * np.log(total)
             if revise:
                 revise(year, gain, (chosen[year] * self._price).sum(axis=0) * self.levels[year])
@@ -149,9 +149,9 @@ class Induction:
     def _follow(self, chosen: Floats, open_: Floats) -> tuple[Floats, Floats]:
         found, spent, assets, after = np.empty(open_.shape), np.empty(len(open_)), self.first, self._after.ravel()
         for year, (own, share) in enumerate(zip(chosen, open_, strict=True)):
-            found[year], taken = assets, own * (assets * share)
+            found[year], taken = assets, own * (reached := assets * share)
             spent[year] = np.vdot(taken, self._price) * self.levels[year]
-            left = np.bincount(after, taken.ravel(), len(assets)) + assets * (1 - share)
+            left = np.bincount(after, taken.ravel(), len(assets)) + (assets - reached)
             renewed = self._renewal == year + 1
             if year == 0 or renewed.any():
                 moved = left * renewed + self._renewing * (year == 0)
