@@ -87,7 +87,7 @@ def _pay(claim: Claim, purse: Floats) -> list[Payment]:
         return [Payment(claim, *each) for each in pay_down(claim, purse)]
     tube = claim.tube
     if isinstance(claim, Visits):
-        tube.visit(claim.paths & (purse - claim.kept >= tube.visit_price + tube.closure_price * ~tube.opened), purse)
+        tube.visit(claim.paths & (purse - claim.kept >= tube.to_pay_for_visit), purse)
         return []
     if isinstance(claim, Forced):
         job, states, funded = claim.job.job, claim.job.states, tube.force(claim.job, purse)

@@ -135,7 +135,8 @@ class _Planner:
             free = (net > 0) & ~needed & (year >= fixed) & (process.renewals != year + 1)
             total, stiffness = 0.0, caution * price / max(self.money[year], _LEAST_MONEY)
             for tube in sorted(np.flatnonzero(free), key=lambda each: -net[each] / (abs(moved[each]) + 1e-9)):
-                only = now[tube] and now.sum() == 1 and year > 0  # without which the year's money would lapse
+                # Without a year's only visit its money would lapse, unless much work is already known.
+                only = now[tube] and now.sum() == 1 and unseen.sum() > self.scale / 2
                 if not only and net[tube] > stiffness * moved[tube] * (total + moved[tube] / 2):
                     now[tube], total = not now[tube], total + moved[tube]
             open_[year] = now[process.tube] + ~now[process.tube] * self._first_open * (year == 0)

@@ -12,7 +12,7 @@ from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets.allocator import Batch, Claim, Forced, Order, Visits
 from fms_app.core.budgets.paths import TubePaths, affordable
 from fms_app.core.budgets.ranking import Ranked
-from fms_app.core.budgets.states import GRADE_STEP, NO_JOB, RENEWAL, REPLACE
+from fms_app.core.budgets.states import GRADE_STEP, NO_JOB, NOTHING, RENEWAL, REPLACE
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 
 Spending = Literal["policy", "benefit"]
@@ -45,6 +45,9 @@ def by_benefit(tubes: Sequence[TubePaths], purse: Floats) -> Iterator[Claim]:
         if (renewing := tube.stock.states % GRADE_STEP == RENEWAL).any():
             yield Batch(tube, REPLACE, renewing)
     kept, opened = _cost_of(unsafe := _making_safe(tubes), purse)
+    if tubes[0].year > 1 and (purse - kept < sum(tube.due * tube.to_pay_for_visit for tube in tubes)).any():
+        yield from _finding_first([batch for batch in unsafe if batch.job != REPLACE], purse)
+        kept, opened = _cost_of(unsafe, purse)
     statutory = [tube.due & (tube.year - tube.last_visit >= STATUTORY_INTERVAL) for tube in tubes]
     for tube, paths in chain(zip(tubes, statutory, strict=True), ((tube, tube.due) for tube in tubes)):
         # The money kept may be for this tube's closure, which its visit then pays for.
@@ -84,6 +87,34 @@ def _making_safe(tubes: Sequence[TubePaths]) -> list[Batch]:
             ((tube.prices[job], -gains[job, jobs == job].mean()), Batch(tube, job, jobs == job)) for job in _kinds(jobs)
         ]
     return [batch for _, batch in sorted(batches, key=itemgetter(0))]
+
+
+def _finding_first(repairs: list[Batch], purse: Floats) -> Iterator[Claim]:
+    """The known `repairs` to the worst grade; then each due visit that would make assets safe for less than replacing.
+
+    Otherwise a backlog of replacements would stop all visits, and with them the cheapest way to make assets safe.
+    """
+    yield from repairs
+    own: dict[TubePaths, list[Batch]] = defaultdict(list)
+    for batch in repairs:
+        own[batch.tube].append(batch)
+    unseen = {tube: _expected_unseen(tube, batches) for tube, batches in own.items()}
+
+    def cost_each(tube: TubePaths) -> Floats:
+        visit, price = tube.to_pay_for_visit, tube.prices[own[tube][0].job]
+        return np.asarray(price + visit / np.minimum(unseen[tube], (purse - visit) / max(price, 1)).clip(1e-9))
+
+    for tube in sorted(own, key=lambda each: -np.mean(each.due / (cost_each(each) + 1))):
+        if (worthwhile := tube.due & (cost_each(tube) < tube.prices[REPLACE])).any():
+            yield Visits(tube, worthwhile)
+            yield from own[tube]
+
+
+def _expected_unseen(tube: TubePaths, batches: list[Batch]) -> Floats:
+    """By path, the assets that a visit would add to these batches: the mean of all paths last visited in that year."""
+    rows = np.any([batch.rows for batch in batches], axis=0) & (tube.stock.states % GRADE_STEP == NOTHING)
+    alike = np.unique(tube.last_visit, return_inverse=True)[1]
+    return np.asarray(np.bincount(alike, tube.stock.counts[rows].sum(axis=0)) / np.bincount(alike))[alike]
 
 
 def _cost_of(batches: list[Batch], purse: Floats) -> tuple[Floats, dict[TubePaths, Flags]]:

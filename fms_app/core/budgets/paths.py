@@ -108,9 +108,14 @@ class TubePaths:
         """Yen paid so far this year for the visit and the closure."""
         return self.visited * self.visit_price + self.opened * self.closure_price
 
+    @property
+    def to_pay_for_visit(self) -> Floats:
+        """Yen for a visit now, with its closure unless that is paid for."""
+        return np.asarray(self.visit_price + self.closure_price * ~self.opened)
+
     def visit(self, wanted: Flags, purse: Floats, early: bool = False) -> None:
         """Pay for a visit on the `wanted` paths that can afford it, and begin any block renewal that falls due."""
-        price = self.visit_price + self.closure_price * ~self.opened
+        price = self.to_pay_for_visit
         if not (paths := wanted & (purse >= price)).any():
             return
         purse -= paths * price

@@ -1,9 +1,12 @@
 from datetime import date
 
+from fms_app.presentation import colours
 from fms_app.services.budgets.plans import load_plan
 from fms_app.services.settings.sections import Selection
 from tests.crew import fill_in
+from tests.gui.looking import pixels
 from tests.made_up_files import rounds
+from tests.presentation.paper import count_near
 
 
 def take_in(user, path):
@@ -100,3 +103,30 @@ def test_a_high_discount_rate_drops_a_preventive_repair(start, database):
     user.type(screen.options.fields["search.discount_rate"], "50")
     assert screen.result.discounted.repairs == ("derust-A",)
     assert screen.result.discounted.cost > screen.result.average.cost
+
+
+def test_the_window_spends_by_benefit_unless_told_and_a_click_forbids_a_job(start, load, database):
+    load(rounds([2025], {"Slow": 0.5, "Fast": 2}, 40))
+    user = start(database)
+    user.click(user.go(4).adopt)
+    screen = user.go(5)
+    for key, text in (("years", "4"), ("paths", "20")):
+        user.type(screen.panel.fields[f"simulation.{key}"], text)
+    user.click(screen.run)
+    by_policy = screen.result.yardsticks.by_policy.worst_found
+    assert f"the adopted policies would find {by_policy:.1%}" in screen.headline.text()
+    screen.charts.tabs.setCurrentIndex(1)
+    assert screen.charts.current.title == screen.tables.current.title == "Curve from today"
+    assert count_near(pixels(screen.charts.chart), colours.ACCENT) > 200
+    user.choose(screen.panel.spending, "By the adopted policy")
+    user.click(screen.run)
+    assert screen.result.runs[0].group.worst_found == by_policy
+
+    user.click(user.go(6, 0).save)
+    screen = user.go(6, 1)
+    row, job = next(each for each in enumerate(screen.works.shown) if each[1].state == "funded")
+    assert "million yen" in screen.tables.current.rows[row][-1]
+    screen.tables.picked.emit(row)
+    user.click(screen.pin)
+    assert [each.asset.id for each in screen.works.jobs if each.state == "forbidden"] == [job.asset.id]
+    assert "forced or forbidden" in screen.headline.text()
