@@ -53,6 +53,10 @@ _TERMS = {
     ),
     later("Discount rate"): later("How much less a yen counts for each year that it is put off."),
     later("Jobs deferred"): later("Jobs that the year's budget could not pay for. They wait for the next year."),
+    later("By benefit"): later("Spends each year's budget on the visits and jobs that gain most safety per yen."),
+    later("Bound"): later(
+        "The least share in the worst grade that any plan with the same visits and money could find."
+    ),
     later("Levelling"): later("Spending what is left of a year's budget on early visits or early replacement."),
     later("Allocation"): later("The years over which a reserve saves up what the assets cost in one life."),
     later("Sample paths"): later("Possible futures, each with its own luck. Bands hold the middle 90% of them."),

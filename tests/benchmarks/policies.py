@@ -8,6 +8,7 @@ from fms_app.core.budgets.simulation import Scenario, simulate
 from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.starts import steady_start
 from fms_app.core.budgets.states import States
+from fms_app.core.budgets.yardsticks import bound
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies import knapsack
@@ -16,6 +17,7 @@ from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod, candidates
 from fms_app.core.policies.schedules import ScheduleSearch, best_schedules
 from tests.benchmarks.timing import seconds
+from tests.core.budgets.programme import least_share, stock_of
 from tests.core.costs import tube_costs
 from tests.core.policies.least_cost import least_cost, preventive_curve
 
@@ -80,6 +82,32 @@ def simulation(size):
 
 def plain_loop(size):
     return seconds(_loop, round(500 * size), 100, 500, 7e6 * size, tries=5 if size == 1 else 1)
+
+
+def by_benefit(size):
+    return seconds(simulate, *_by_benefit(size), tries=3)
+
+
+def whole_programme(size):
+    """Over just the 30 years, where FMS also plans for 20 more."""
+    [start], scenario = _by_benefit(size)
+    return seconds(least_share, [(start, range(1, 31), stock_of(start))], scenario.budgets)
+
+
+def benefit_excess(size):
+    """Not seconds: the most that the share found exceeds 1.05 times the bound, at 4.5, 5.5 and 7 million yen."""
+    starts, scenario = _by_benefit(size)
+    runs = [simulate(starts, replace(scenario, budget=(budget * size,))) for budget in (4.5e6, 5.5e6, 7e6)]
+    return max(run.group.worst_found - 1.05 * bound(starts, run) for run in runs)
+
+
+def benefit_tubes(size):
+    starts = _plans(round(50 * size), 500)
+    return seconds(simulate, starts, Scenario(30, 300, 1, (3e8 * size,), spending="benefit"))
+
+
+def _by_benefit(size):
+    return _plans(1, round(500 * size)), Scenario(30, 300, 1, (5.5e6 * size,), spending="benefit")
 
 
 def fifty_tubes(size):

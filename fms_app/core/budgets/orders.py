@@ -37,7 +37,7 @@ def by_benefit(tubes: Sequence[TubePaths], purse: Floats) -> Iterator[Claim]:
     """What is pinned; making the worst grade safe; statutory visits; other visits; then jobs by gain per yen.
 
     Visits leave the money for the assets known to be in the worst grade, which are then made safe with those just
-    found.
+    found. After the first year, a visit that is itself the cheaper way to make assets safe does not wait for that.
     """
     yield from (Visits(tube, tube.pinned) for tube in tubes)
     yield from _forced(tubes)

@@ -74,7 +74,9 @@ def reason(job: Job) -> str:
         text = tr("Deferred ({short} short): no. {rank:,}", rank=job.rank, short=wording.yen(job.short))
     why = [tr(_WHY[job.why])] if job.why in _WHY else []
     why += [_gain(job)] if job.gain is not None else []
-    why += [tr("carried over from {year}", year=wording.short_fiscal_year(job.since))] * job.carried
+    why += [tr("carried over from {year}", year=wording.short_fiscal_year(job.since))] * (
+        job.carried and job.gain is None
+    )
     return tr(in_context("between clauses", "; ")).join([text, *why])
 
 
@@ -115,6 +117,7 @@ def _priority(works: WorkList) -> str:
     return wording.sentences(
         text,
         tr("Extra yen are those beyond the price of a cheaper job that the asset could have had."),
+        tr("Grades are the last recorded. The plan expects the crew to make safe any asset that it finds worse."),
         last * bool(rates),
         tr("Unfunded jobs that are not worth their price this year are not listed."),
     )
