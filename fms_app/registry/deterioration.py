@@ -121,6 +121,8 @@ def remaining_lives() -> Steps:
         "--prior-range",
     ),
     Option("fit.seed", "The same seed gives the same update; 1 unless given."),
+    Option("fit.cleared", "Up to this day, the records of replaced assets were lost.", "DATE", typed=str),
+    Option("fit.grading_error", "Allow for grades that are one step out.", flag="--grading-error/--no-grading-error"),
     *_CENSORING,
     SAVE,
     Option("fit.sheet", 'A workbook\'s sheet, by name or number; "*" for all.', "NAME"),

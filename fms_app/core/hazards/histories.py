@@ -189,14 +189,18 @@ class Histories(Rows):
 
 def usable_pairs(pairs: Pairs, grade_count: int, has_covariates: Flags) -> tuple[Pairs, dict[str, float]]:
     """The pairs that add to a likelihood, and the weight of the rest by reason. `has_covariates` is by source."""
-    reasons = {
+    keep, excluded = sift(unusable(pairs, grade_count, has_covariates), pairs.weight)
+    return pairs.where(keep), excluded
+
+
+def unusable(pairs: Pairs, grade_count: int, has_covariates: Flags) -> dict[str, Flags]:
+    """By reason, the pairs that add nothing to a likelihood."""
+    return {
         "improved": pairs.after < pairs.before,
         "from_worst": pairs.before == grade_count - 1,
         "same_day": pairs.interval <= 0,
         "missing_covariate": ~has_covariates[pairs.source],
     }
-    keep, excluded = sift(reasons, pairs.weight)
-    return pairs.where(keep), excluded
 
 
 def sift(reasons: dict[str, Flags], weight: Floats) -> tuple[Flags, dict[str, float]]:

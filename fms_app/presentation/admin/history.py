@@ -38,6 +38,7 @@ _NAMES = {
     "group": later("Group"),
     "model": later("Model"),
     "prices": later("Prices"),
+    "answers": later("Record keeping"),
     "plan": later("Five-year plan"),
     "profile": later("Profile"),
     "dates": later("Next visits"),

@@ -74,7 +74,7 @@ def chow_document(result: Chow) -> Document:
         *(
             Paragraph(f"{fit.observations.subject}: {text}", "warning")
             for fit in sides[:2]
-            for text in fit.cautions[:1]
+            for text in fit.weaknesses[:1]
         ),
         Plot(tr("Expected path"), ages, charts.grade_axis(pooled.grades), paths),
         Table(tr("Expected life"), columns, rows, marked=frozenset({0, 1})),

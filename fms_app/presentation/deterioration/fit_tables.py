@@ -8,10 +8,10 @@ from fms_app.language import listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Table
 from fms_app.presentation.deterioration.forecasts import to_columns
-from fms_app.services.deterioration.fitting.cautions import upper_end
 from fms_app.services.deterioration.fitting.choosing import Candidate
 from fms_app.services.deterioration.fitting.diagnosis import Case
 from fms_app.services.deterioration.fitting.family_fit import Fit
+from fms_app.services.deterioration.fitting.weaknesses import upper_end
 from fms_app.services.wording import life_form
 
 _MOST_SUBSETS = 8
@@ -124,7 +124,7 @@ def ranking_table(ranking: Sequence[Candidate]) -> Table:
         if each.fit is None:
             rows.append([name, None, None, None, None, None, tr("not fitted")])
         else:
-            remark = tr("doubtful") if len(each.fit.cautions) > len(best.cautions) else ""
+            remark = tr("doubtful") if len(each.fit.weaknesses) > len(best.weaknesses) else ""
             effects = effects_text(each.fit.effects, each.fit.grades) or tr("none")
             rows.append([name, *life_cells(each.fit.life()), each.aic, effects, remark])
     rows[0][-1] = tr("recommended")

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fms_app.core.hazards.signs import SHARPEST
 from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts, fit_tables
-from fms_app.services.deterioration.fitting.cautions import upper_end
+from fms_app.services.deterioration.fitting.cautions import at_least
 from fms_app.services.deterioration.fitting.choosing import recommendation
 from fms_app.services.deterioration.fitting.family_fit import Fit
-from fms_app.services.deterioration.fitting.fits import FitReport
+from fms_app.services.deterioration.fitting.fits import FitReport, LeastLife
 from fms_app.services.deterioration.fitting.observations import Observations
+from fms_app.services.deterioration.fitting.weaknesses import upper_end
 
 LINKS = {"log": later("Log: rate = exp(xβ)"), "linear": later("Linear: rate = xβ")}
 _REASONS = {
@@ -29,7 +31,11 @@ _MOST_PATHS = 7
 
 
 def headline(report: FitReport) -> str:
-    return wording.sentences(recommendation(report.ranking), life_sentence(report.fit))
+    fit, without = report.fit, ""
+    if report.life_without:
+        life = wording.duration(report.life_without, fit.observations.in_years, fit_tables.time_form(fit))
+        without = tr("Without allowing for how they were kept, they would give {life}.", life=life)
+    return wording.sentences(recommendation(report.ranking), life_sentence(fit), without)
 
 
 def life_sentence(fit: Fit) -> str:
@@ -71,6 +77,9 @@ def observations_facts(observations: Observations) -> Iterator[tuple[str, str]]:
         yield tr("Monitoring"), wording.sentences(text, ended if watch.ended else "")
     if began := asked.watched_from:
         yield tr("Late entry"), tr("Older parts count from {date}, given that they then worked.", date=began)
+    if cleared := asked.cleared:
+        text = tr("Up to {date}, assets found in the worst grade were replaced and their records lost.", date=cleared)
+        yield tr("Lost records"), text
     if asked.replaced_when_found:
         yield tr("Replacement"), tr("An asset found in the worst grade and later found better was replaced when found.")
 
@@ -94,6 +103,15 @@ def model_fact(fit: Fit) -> tuple[str, str]:
 def facts(report: FitReport) -> Facts:
     fit = report.fit
     items = [model_fact(fit), *observations_facts(fit.observations), left_out(fit.sample.excluded)]
+    if (errors := fit.estimates.grading_error) is not None:
+        better, worse = (f"{chance:.1%} ± {error:.1%}" for chance, error in errors)
+        text = tr(
+            "A recorded grade is a step too good with a chance of {better}, and a step too bad with {worse}. The "
+            "model is of the true grades.",
+            better=better,
+            worse=worse,
+        )
+        items.append((tr("Grading error"), text))
     if fit.pooled.life().value < 0.98 * fit.life().value:
         text = tr(
             "A tube is planned at the mean of its assets' rates, which is cautious: for all of these it gives a life "
@@ -115,7 +133,7 @@ def facts(report: FitReport) -> Facts:
         )
     for each in report.ranking[1:]:
         if remark := each.fault or wording.sentences(
-            *(text for text in each.fit.cautions if text not in fit.cautions) if each.fit else ()
+            *(text for text in each.fit.weaknesses if text not in fit.weaknesses) if each.fit else ()
         ):
             items.append((wording.capitalised(wording.family_name(each.family)), remark))
     items.append(
@@ -140,3 +158,15 @@ def document(report: FitReport) -> Document:
     blocks: list[Block] = [Paragraph(headline(report), "lead"), *(Paragraph(text, "warning") for text in fit.warnings)]
     blocks += [*lives, plots[0], charts.gallery(tr("The fitted model"), plots[1:]), *details, facts(report)]
     return Document(tr("Deterioration fitted to the records"), fit.observations.subject, blocks)
+
+
+def least_life_document(result: LeastLife) -> Document:
+    seen = result.observations
+    lead = wording.sentences(tr("These records are too young to give a model."), at_least(result.young, seen.in_years))
+    method = tr(
+        "A Weibull life with a shape from 1 to {shape:g}, at the lowest scale that the time without failure allows.",
+        shape=SHARPEST,
+    )
+    blocks: list[Block] = [Paragraph(lead, "lead"), *(Paragraph(each.message, "warning") for each in result.cautions)]
+    blocks.append(Facts(tr("What this rests on"), [*observations_facts(seen), (tr("Bound"), method)]))
+    return Document(tr("Deterioration fitted to the records"), seen.subject, blocks)

@@ -11,6 +11,7 @@ from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.core.hazards.uncertainty import Spread, Uncertainty
 from fms_app.language import listed, tr
 from fms_app.names import name_key
+from fms_app.services.models.cautions import reminders
 from fms_app.services.runs import Json
 from fms_app.services.selection import Kind
 from fms_app.services.settings.sections import ModelSettings
@@ -124,7 +125,7 @@ def posterior_json(posterior: Gaussian) -> Json:
 
 def model_warnings(used: Sequence[NamedModel]) -> list[str]:
     """What any result must say of these models: weak records, assets outside a benchmark, or a stale fit."""
-    warnings = []
+    warnings = reminders(each.fit_details for each in used)
     if any(each.fit_details.get("thin") for each in used):
         warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
     if any(each.unknown_speed for each in used):

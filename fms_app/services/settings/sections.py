@@ -386,7 +386,9 @@ class FitSettings(Section):
     """[fit]: which family of model is fitted, to which records or table, and how.
 
     `covariates` act on every grade, and those of `by_grade` on one; with `select`, both are only candidates. Lives are
-    left-truncated at `watched_from`, and right-censored at `watched_until`.
+    left-truncated at `watched_from`, and right-censored at `watched_until`. Up to the day `cleared`, assets found in
+    the worst grade were replaced and their records lost. Where that, `grading_error` or `installation` is not given,
+    the family `best` goes by the records.
     """
 
     family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] = "best"
@@ -403,6 +405,8 @@ class FitSettings(Section):
     select: bool = False
     signs: dict[str, Literal["faster", "slower"]] = {}
     replaced_when_found: bool = False
+    cleared: Day | Literal[False] | None = None
+    grading_error: bool | None = None
     watched_from: Day | None = None
     watched_until: Day | None = None
     time_unit: Literal["years", "months", "days", "hours"] | None = None

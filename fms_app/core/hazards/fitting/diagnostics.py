@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from fms_app.core.arrays import Floats, Ints
+from fms_app.core.hazards.agreement import Agreement
 from fms_app.core.hazards.counting import counted_matrix
 from fms_app.core.hazards.curves import GradesByAge
 from fms_app.core.hazards.fitting.estimates import Estimates, MeanStays
@@ -13,6 +14,7 @@ from fms_app.core.hazards.fitting.families import Problem, chances
 from fms_app.core.hazards.fitting.likelihood import Undetermined, too_few_records
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
+from fms_app.core.hazards.runs import Runs
 from fms_app.language import tr
 
 _MOST_CHECKED = 20_000
@@ -32,6 +34,7 @@ class GoodnessOfFit:
     mean_interval: float
     found: GradesByAge
     predicted: Floats
+    agreement: Agreement
 
 
 def goodness_of_fit(problem: Problem, estimates: Estimates, steps: Pairs) -> GoodnessOfFit:
@@ -40,13 +43,16 @@ def goodness_of_fit(problem: Problem, estimates: Estimates, steps: Pairs) -> Goo
     if estimates.free_shapes and size > 2 and len(steps.weight) > _MOST_CHECKED and problem.design.used.any():
         steps = steps.where(np.linspace(0, len(steps.weight) - 1, _MOST_CHECKED).astype(np.int64))
     rates = estimates.rates(problem.design.matrix[steps.source])
-    expected = chances(steps, rates, estimates.shapes, estimates.distribution) * steps.weight[:, None]
+    each = chances(steps, rates, estimates.shapes, estimates.distribution)
+    expected = each * steps.weight[:, None]
     aged = ~np.isnan(steps.age) & ~steps.repaired
     ages = (steps.age + steps.interval)[aged]
     found = GradesByAge.of(ages, steps.after[aged], size, steps.weight[aged])
     by_age = totals_by(GradesByAge.bands(ages), expected[aged], len(found.ages))
     predicted, moves = by_age / found.counts.sum(axis=1, keepdims=True), totals_by(steps.before, expected, size)
-    return GoodnessOfFit(counted_matrix(steps, size), moves, steps.mean_interval, found, predicted)
+    return GoodnessOfFit(
+        counted_matrix(steps, size), moves, steps.mean_interval, found, predicted, Agreement.of(steps, each)
+    )
 
 
 def totals_by(group: Ints, rows: Floats, groups: int) -> Floats:
@@ -70,6 +76,21 @@ def likelihood_ratio(first: Estimates, second: Estimates, pooled: Estimates) -> 
     """
     statistic = max(2 * (first.loglik + second.loglik - pooled.loglik), 0)
     return statistic, float(scipy.special.chdtrc(pooled.size, statistic))
+
+
+def improvement_loglik(runs: Runs) -> float:
+    """What the plain Markov log-likelihood lacks, to be set against that of these misgraded runs.
+
+    That is the chance of each first grade, and of each improvement or its absence, taken as real and at its own rate.
+    """
+    size = int(runs.high.max()) + 1
+    before, after = runs.recorded[:, :-1], runs.recorded[:, 1:]
+    run, step = np.nonzero((before >= 0) & (after >= 0))
+    before, after = before[run, step], after[run, step]
+    moves = np.bincount(before * size + np.minimum(after, before), runs.weight[run], size**2).reshape(size, size)
+    firsts = np.bincount(runs.recorded[runs.start < 0, 0], runs.weight[runs.start < 0], size)
+    counts = np.vstack([moves, firsts])
+    return float(scipy.special.xlogy(counts, counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-300)).sum())
 
 
 def low_and_high(values: Floats, weight: Floats) -> list[float]:

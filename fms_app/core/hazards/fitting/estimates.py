@@ -8,6 +8,7 @@ import numpy as np
 from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.covariates import Link, rates_of
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
+from fms_app.core.hazards.fitting.misgrading import error_chances
 from fms_app.core.hazards.fitting.newton import Maximum
 from fms_app.core.hazards.fitting.objective import Objective
 from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
@@ -54,6 +55,7 @@ class Estimates:
     maximum: Maximum
     owners: list[tuple[int, int | None]]
     scaling: tuple[Floats, Floats, Floats]  # the optimiser's units of time, and its terms' means and spreads
+    grading_error: Floats | None = None  # [a step better or worse, chance or its standard error]
 
     @classmethod
     def of(cls, objective: Objective, maximum: Maximum) -> "Estimates":
@@ -65,6 +67,11 @@ class Estimates:
         every, covariance = np.zeros(used.size + objective.stays), np.zeros((used.size + objective.stays,) * 2)
         every[free] = values
         covariance[np.ix_(free, free)] = jacobian @ maximum.covariance[: len(free), : len(free)] @ jacobian.T
+        errors = None
+        if len(likelihood.extras):
+            chances, slopes = error_chances(objective.extras(maximum.parameters)[:2])
+            deviations = np.sqrt(objective.extras(np.diag(maximum.covariance))[:2])
+            errors = np.column_stack([chances, np.abs(slopes) * deviations])
         return cls(
             link=design.link,
             distribution=likelihood.distribution,
@@ -77,6 +84,7 @@ class Estimates:
             maximum=maximum,
             owners=objective.owners,
             scaling=(likelihood.units, objective.centre, objective.spread),
+            grading_error=errors,
         )
 
     @property

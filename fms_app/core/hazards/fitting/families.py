@@ -10,6 +10,8 @@ from fms_app.core.arrays import Floats
 from fms_app.core.hazards.covariates import Design, Effect
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.core.hazards.fitting.estimates import Estimates
+from fms_app.core.hazards.fitting.hidden_markov import HiddenMarkovLikelihood
+from fms_app.core.hazards.fitting.hidden_multistage import HiddenMultistageLikelihood
 from fms_app.core.hazards.fitting.lifetimes import LifetimeLikelihood
 from fms_app.core.hazards.fitting.likelihood import Likelihood, Undetermined
 from fms_app.core.hazards.fitting.markov import MarkovLikelihood, markov_chances
@@ -18,6 +20,7 @@ from fms_app.core.hazards.fitting.newton import maximise
 from fms_app.core.hazards.fitting.objective import Objective
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
+from fms_app.core.hazards.runs import Runs
 from fms_app.progress import Progress, part, unwatched
 
 Family = Literal["markov", "multistage", "weibull", "exponential", "lognormal"]
@@ -30,13 +33,15 @@ _PILOT_ROWS = 700
 class Problem:
     """What is to be fitted: a family of models, its data and their covariates.
 
-    Only the Markov model can do with pairs, but it takes lives too.
+    Only the Markov model can do with pairs, but it takes lives too. For a cleared ledger or grading error, the
+    likelihood is that of the same records as `runs`, and `data` gives only its first guesses.
     """
 
     family: Family
     grades: Sequence[str]
     data: Pairs | Lives
     design: Design
+    runs: Runs | None = None
 
     @property
     def distribution(self) -> DistributionName:
@@ -59,6 +64,14 @@ class Problem:
 
         `units` are a prior's guesses at the stays. If they are given, the data need not determine anything.
         """
+        plain = self._plain(keys, units)
+        if self.runs is None:
+            return plain
+        return (HiddenMarkovLikelihood if self.family == "markov" else HiddenMultistageLikelihood)(
+            self.runs, keys, plain
+        )
+
+    def _plain(self, keys: Floats, units: Floats | None) -> Likelihood:
         if isinstance(self.data, Pairs):
             return MarkovLikelihood(self.grades, self.data, keys, units)
         free = self.family not in AGELESS

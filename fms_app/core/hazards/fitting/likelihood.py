@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.distributions import DistributionName
 from fms_app.errors import InputError
@@ -35,13 +37,15 @@ class Likelihood:
 
     `units` [stay] are first guesses at the stays, so that wear is near 0 and says little about shape. Where a prior
     gives them, the records need not determine anything. Equal records are one row, with a `weight`. `source` is a row's
-    place in the design, and `departures` [stay] count the assets seen to leave each grade.
+    place in the design, and `departures` [stay] count the assets seen to leave each grade. `extras` are first
+    guesses at any further parameters. Their values follow the shapes in `terms`, and their derivatives come last.
     """
 
     units: Floats
     weight: Floats
     source: Ints
     departures: Floats
+    extras: Floats = np.zeros(0)
     free_shapes = False
     distribution: DistributionName = "weibull"
     cheap_curvature = True

@@ -20,8 +20,9 @@ _LOG_SHAPES = np.log(SHAPE_RANGE)
 class Objective:
     """The log-likelihood that the optimiser climbs, as a function of standardised parameters.
 
-    They are each stay's intercept and coefficients, and then any log shapes. `owners` gives each one's stay and term.
-    The term of an intercept is -1, and that of a shape None.
+    They are each stay's intercept and coefficients, then any log shapes, then the likelihood's extras. `owners` gives
+    each one's stay and term. The term of an intercept is -1, and that of a shape None; so is an extra's, with a stay
+    below 0.
     """
 
     def __init__(self, grades: Sequence[str], likelihood: Likelihood, design: Design) -> None:
@@ -40,13 +41,20 @@ class Objective:
         if likelihood.free_shapes:
             self.columns += [self.columns[0][:1]] * self.stays
             self.owners += [(stay, None) for stay in range(self.stays)]
+        self.columns += [self.columns[0][:1]] * len(likelihood.extras)
+        self.owners += [(-1 - place, None) for place in range(len(likelihood.extras))]
         ends = np.cumsum([0, *map(len, self.columns)])
         self.blocks = list(map(slice, ends[:-1], ends[1:]))
 
     @property
     def start(self) -> Floats:
         """The first guess: the crude stays, no effects, and shapes of 1."""
-        return np.array([float(term == -1 and self.design.link == "linear") for _, term in self.owners])
+        own = [float(term == -1 and self.design.link == "linear") for stay, term in self.owners if stay >= 0]
+        return np.append(own, self.likelihood.extras)
+
+    def extras(self, parameters: Floats) -> Floats:
+        """The values of the likelihood's further parameters."""
+        return parameters[len(self.owners) - len(self.likelihood.extras) : len(self.owners)]
 
     def shapes(self, parameters: Floats) -> Floats:
         """[stay]: the shapes, which are all 1 unless they are free."""
@@ -66,7 +74,10 @@ class Objective:
         size = len(parameters)
         if (wear := self.wear(parameters)) is None:
             return -math.inf, np.zeros(size), -np.eye(size)
-        terms, weight = self.likelihood.terms(wear, self.shapes(parameters), order), self.likelihood.weight
+        terms, weight = (
+            self.likelihood.terms(wear, np.append(self.shapes(parameters), self.extras(parameters)), order),
+            self.likelihood.weight,
+        )
         if not order:
             return float(weight @ terms.value), np.zeros(size), -np.eye(size)
         if order == 1:
@@ -105,9 +116,7 @@ class Objective:
 
     def in_users_units(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Coefficients in the records' own units, and log shapes; with their Jacobian."""
-        jacobian = scipy.linalg.block_diag(
-            *self.transforms, np.eye(len(self.owners) - self.blocks[self.stays - 1].stop)
-        )
+        jacobian = scipy.linalg.block_diag(*self.transforms, np.eye(self.stays * self.likelihood.free_shapes))
         values = jacobian @ parameters[: len(jacobian)]
         for stay, spread in enumerate(self.shapes(parameters) * np.log(self.likelihood.units)):
             block = self.blocks[stay]
@@ -137,6 +146,10 @@ class Objective:
         at_edge = np.abs(np.log(self.shapes(parameters))[:, None] - _LOG_SHAPES).min(axis=1) < 0.05
         place = self.owners.index((int(at_edge.argmax()), None)) if at_edge.any() else place
         stay, term = self.owners[place]
+        if stay < 0:
+            return Undetermined(
+                tr("The records do not determine the grading error. It needs several inspections of each asset.")
+            )
         if term is None:
             text = tr(
                 "The records do not determine {name}: how wear speeds up with age. "

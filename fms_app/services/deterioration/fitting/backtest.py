@@ -12,10 +12,10 @@ from fms_app.core.hazards.fitting.holdout import HoldOut, Score, first_since, ho
 from fms_app.core.hazards.histories import Histories
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.progress import Progress, part, unwatched
+from fms_app.progress import Progress, part, parts, unwatched
 from fms_app.services import published
-from fms_app.services.deterioration.fitting.choosing import suitable_families
-from fms_app.services.deterioration.fitting.family_fit import fit_family
+from fms_app.services.deterioration.fitting.choosing import Candidate, suitable_families
+from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
 from fms_app.services.deterioration.fitting.observations import Observations, load_observations
 from fms_app.services.deterioration.fitting.sample import counts_json
 from fms_app.services.models.library import Library, load_library
@@ -116,6 +116,36 @@ def backtest_of(
     forecasters.sort(key=lambda each: each.score.mean if each.score else np.inf)
     dates = (as_date(histories.time[held].min()), as_date(histories.time[held].max())) if records else None
     return Backtest(observations, split, forecasters, dates, model, compare)
+
+
+def overruled(ranking: list[Candidate], progress: Progress) -> list[Candidate]:
+    """The ranking with its runner-up first, if that is no weaker and clearly forecasts the latest round better.
+
+    A cleared ledger and grading error would bend the test itself, so they leave the ranking as it is.
+    """
+    fits = [each.fit for each in ranking[:2] if each.fit]
+    if len(fits) < 2 or len(fits[1].weaknesses) > len(fits[0].weaknesses):
+        return ranking
+    seen = fits[0].observations
+    if not isinstance(seen.data, Histories) or seen.watch or seen.settings.cleared or seen.settings.grading_error:
+        return ranking
+    held = latest_round(seen.data, len(seen.weights), seen.records.tube_of_asset if seen.records else None)
+    try:
+        split = hold_out(seen.data, held, len(seen.grades), seen.weights, seen.settings.installation)
+    except InputError:
+        return ranking
+    earlier = replace(seen, data=split.earlier).with_settings(select=False, covariates=(), signs={})
+    first, second = (
+        _fitted(earlier.with_settings(by_grade=_by_grade(fit)), fit.family, split, watched).score
+        for fit, watched in zip(fits, parts(progress, (1, 1)), strict=True)
+    )
+    if first and second and split.clearly_worse(first, second):
+        return [replace(ranking[1], overrules=True), ranking[0], *ranking[2:]]
+    return ranking
+
+
+def _by_grade(fit: Fit) -> dict[str, tuple[str, ...]]:
+    return {grade: tuple(name for name, acts in fit.effects.items() if grade in acts) for grade in fit.grades[:-1]}
 
 
 def _fitted(earlier: Observations, family: Family, split: HoldOut, progress: Progress) -> Forecaster:

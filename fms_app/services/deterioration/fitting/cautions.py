@@ -1,110 +1,135 @@
-"""The warnings about a fit to weak records (docs/fitting.md, "Weak records")."""
+"""Each sign in plain words: what was seen, which way it bends the life, and what to do (docs/records.md)."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from fms_app.core.hazards.fitting.diagnostics import age_spread
-from fms_app.core.hazards.fitting.estimates import Estimates, Interval, MeanStays
-from fms_app.core.hazards.histories import Histories
-from fms_app.core.hazards.lives import Lives
-from fms_app.language import tr, trn
-from fms_app.services.deterioration.fitting.sample import Sample
-
-STABLE_PAIRS = 2000  # what the thesis needed for stable results
-_FEW_DEPARTURES = 30
-# Ratios of an interval's ends.
-_WIDE, _OPEN = 3, 100
-_NARROW_AGES = 0.1  # as a standard deviation of log age
-_MANY_IMPROVED = 0.05
-_OLD_AT_ENTRY = 0.8  # of the life
-_FAR_BEYOND = 3  # times the oldest age
+from fms_app.core.hazards.agreement import Agreement
+from fms_app.language import tr
+from fms_app.services.deterioration.fitting.observations import Observations
+from fms_app.services.deterioration.fitting.signs import Eventless, Signs
+from fms_app.services.models.cautions import Caution
+from fms_app.services.wording import duration, life_form, sentences
 
 
-def upper_end(interval: Interval) -> float | None:
-    """An interval's upper end, or None where the records set no useful bound."""
-    return interval.high if interval.high <= _OPEN * interval.low else None
+def cautions_of(signs: Signs, used: Observations, agreement: Agreement | None = None) -> tuple[Caution, ...]:
+    """One for each kind that was seen. `used` are the observations as they were fitted, with any remedies."""
+    return (*_of_keeping(signs, used), *_of_events(signs, used), *_of_fit(agreement))
 
 
-def cautions(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> Iterator[str]:
-    """Weaknesses that lower a fit's rank: few departures from a grade, a wide interval, or nearly equal ages."""
-    lives = sample.problem.data
-    for stay, grade in enumerate(sample.problem.grades[:-1]):
-        life, shape = mean_stays.life(stay), estimates.shape(stay)
-        if estimates.departures[stay] < _FEW_DEPARTURES:
-            yield trn(
-                "The records show only {n:,.0f} asset leaving grade {grade}, so its stay is uncertain. Use "
-                "more records.",
-                "The records show only {n:,.0f} assets leaving grade {grade}, so its stay is uncertain. Use "
-                "more records.",
-                round(estimates.departures[stay]),
-                grade=grade,
-            )
-        elif life.high > _WIDE * life.low or shape.high > _WIDE * shape.low:
-            yield tr(
-                "The records say little about the stay in grade {grade}. Use more records, or a simpler model.",
-                grade=grade,
-            )
-    if estimates.free_shapes and isinstance(lives, Lives) and age_spread(lives) < _NARROW_AGES:
-        yield tr(
-            "The records are all at nearly one age, so they cannot tell ageing from differences between tunnels. "
-            "Prefer the Markov or exponential model."
-        )
-
-
-def hints(sample: Sample) -> Iterator[str]:
-    """How more of the records could be used."""
-    count, observations = sample.excluded["improved"], sample.observations
-    if (
-        len(observations.grades) > 2
-        or count <= _MANY_IMPROVED * sample.count
-        or not isinstance(observations.data, Histories)
-    ):
-        return
-    yield tr(
-        "{count:,.0f} failed parts were later working, with no replacement recorded. To use their "
-        "successors too, choose the option Replaced when found (--replaced-when-found).",
-        count=count,
+def at_least(assets: Eventless, in_years: bool) -> str:
+    """The one-sided bound on a life, as a sentence."""
+    sharp, ageless = (duration(life, in_years, life_form(life)) for life in (assets.sharp, assets.ageless))
+    text = tr("The life is at least {life}, with 95% confidence.", life=sharp)
+    return sentences(
+        text, tr("If wear does not speed up with age, it is at least {life}.", life=ageless) * (sharp != ageless)
     )
 
 
-def remarks(sample: Sample, mean_stays: MeanStays) -> Iterator[str]:
-    """Lesser warnings, which leave the rank alone: thin data, and signs of missing works or truncated records."""
-    lives, observations = sample.problem.data, sample.observations
-    pairs = max(sample.count, float(sample.steps.weight.sum()) if sample.steps else 0)
-    if pairs < STABLE_PAIRS and len(sample.problem.grades) > 2:
-        yield tr(
-            "The fit rests on {count:,.0f} observations; stable results need about {stable:,}.",
-            count=pairs,
-            stable=STABLE_PAIRS,
+def _caution(code: str, seen: str, remedied: bool, done: str, to_do: str) -> Caution:
+    return Caution(code, sentences(seen, done if remedied else to_do), remedied)
+
+
+def _of_keeping(signs: Signs, used: Observations) -> Iterator[Caution]:
+    asked = used.settings
+    if signs.late:
+        day = asked.cleared or asked.watched_from
+        yield _caution(
+            "survivors",
+            tr(
+                "{count:,} assets went in after their neighbours, with no record of what they replaced. A ledger of "
+                "survivors makes the life look too long.",
+                count=signs.late,
+            ),
+            bool(day),
+            tr("The fit allows for records lost up to {date}.", date=day),
+            tr(
+                "Say that the old records were lost up to {date}, or import them (--cleared {date}).",
+                date=signs.cleared,
+            ),
         )
-    from_new = isinstance(observations.data, Histories) and observations.settings.installation
-    if sample.excluded["improved"] > _MANY_IMPROVED * sample.count and from_new and len(observations.grades) > 2:
-        yield tr(
-            "Grades improve {count:,.0f} times with no recorded work, and unrecorded repairs make lives look too long. "
-            "Import the works, or turn off the option Count installation as new (--no-installation).",
-            count=sample.excluded["improved"],
+    if signs.by_work:
+        lifetimes = len(used.grades) == 2
+        yield _caution(
+            "unrecorded-work",
+            tr(
+                "Grades jump back {count:,.0f} times with no recorded work. Unrecorded work makes the life look too "
+                "long.",
+                count=signs.by_work,
+            ),
+            asked.replaced_when_found or not asked.installation,
+            tr("The fit takes each failed asset that was later found better to have been replaced.")
+            if asked.replaced_when_found
+            else tr("The fit does not count installation as new, and starts afresh at each jump."),
+            tr("Import the work, or treat the jumps as replacements (--replaced-when-found).")
+            if lifetimes
+            else tr(
+                "Import the work, or say that some is not recorded (--no-installation; --replaced-when-found treats "
+                "jumps from the worst grade as replacements)."
+            ),
         )
-    if observations.watch and observations.watch.unwatched:
-        yield tr(
-            "Tubes left out for having no logged failure: {count:,}. "
-            "If none has failed there, the life looks too short: "
-            "set the option Failures logged until (--watched-until).",
-            count=observations.watch.unwatched,
+    if signs.by_error:
+        yield _caution(
+            "grading-error",
+            tr(
+                "Grades improve by one step {count:,.0f} times, as when inspectors judge differently. That makes the "
+                "life look too short.",
+                count=signs.by_error,
+            ),
+            bool(asked.grading_error),
+            tr("The fit allows for grades that are a step out."),
+            tr("If those were repairs, import them. Otherwise say that a grade may be a step out (--grading-error)."),
         )
-    late = lives.entry[lives.entry > 0] if isinstance(lives, Lives) else np.zeros(0)
-    if observations.settings.watched_from and len(late) and np.median(late) > _OLD_AT_ENTRY * mean_stays.life().value:
-        yield tr(
-            "Most parts were already old when the records began, so the ledger may miss earlier replacements. "
-            "If so, turn off the option Count installation as new (--no-installation)."
+    if signs.partial_rounds:
+        message = tr(
+            "Rounds that cover part of a tube and never find grade {best}: {count:,}. If they list only defects, "
+            "assets seem to leave {best} at once and the life looks too short. Import them again with the grade of "
+            "the unlisted assets (--unlisted {best}).",
+            count=signs.partial_rounds,
+            best=used.grades[0],
         )
-    if isinstance(lives, Lives) and mean_stays.life().value > _FAR_BEYOND * lives.exit_age.max():
-        yield tr("The life is far beyond the oldest age in the records, so it rests on the form of the model.")
-    if isinstance(lives, Lives) and observations.watch and not observations.settings.watched_from:
-        failures = (lives.born + lives.upper[:, 0])[lives.lower[:, 0] == lives.upper[:, 0]]
-        if len(failures) and failures.min() - lives.born.min() > mean_stays.life().value / 2:
-            yield tr(
-                "The first logged failure is {years:,.1f} years after the first installation. "
-                "If the log began late, set the option Records began (--watched-from).",
-                years=failures.min() - lives.born.min(),
+        yield Caution("defects-only", message)
+    if signs.one_round:
+        message = tr(
+            "Each asset was inspected only once, so the fit must assume that none had unrecorded work since its "
+            "installation date. If some had, the life is too long, perhaps several times over. Is that so here? If "
+            "it may be, import that work or a second round."
+        )
+        yield Caution("one-round", message)
+
+
+def _of_events(signs: Signs, used: Observations) -> Iterator[Caution]:
+    prior = tr("To plan for them, start from the life that you expect, with the task Update a prior (--prior-life).")
+    if young := signs.young:
+        seen = (
+            tr("Only one asset has left grade {grade}, so a fitted life could be far too long.", grade=young.grade)
+            if young.departures
+            else tr("No asset has left grade {grade} yet, so no life can be fitted.", grade=young.grade)
+        )
+        yield Caution("no-events", sentences(seen, at_least(young, used.in_years), prior))
+    elif signs.categories:
+        seen = sentences(
+            *(
+                sentences(
+                    tr("No asset with {category} has left grade {grade}.", category=each.category, grade=each.grade),
+                    at_least(each, used.in_years),
+                )
+                for each in signs.categories[:3]
             )
+        )
+        yield _caution(
+            "no-events",
+            seen,
+            not any(used.weights[each.sources].any() for each in signs.categories),
+            sentences(tr("They are left out, since they would make the others' life look too long."), prior),
+            tr("Fitted together, they make the others' life look too long. Fit the others alone (--where)."),
+        )
+
+
+def _of_fit(agreement: Agreement | None) -> Iterator[Caution]:
+    if agreement and agreement.is_poor:
+        message = tr(
+            "The grades found differ from those that the model predicts, for about {share:.0%} of the inspections, "
+            "so the life may be out either way. Heed any other caution first; then try another kind of model, or "
+            "covariates.",
+            share=agreement.misplaced,
+        )
+        yield Caution("poor-fit", message)

@@ -1,16 +1,19 @@
 """Fitting every family that suits the observations, and recommending one (docs/fitting.md, "Which model")."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fms_app.core.hazards.covariates import Values
 from fms_app.core.hazards.fitting import families
 from fms_app.core.hazards.fitting.families import LIFETIMES, Family
+from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES
 from fms_app.core.hazards.histories import Pairs
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
-from fms_app.names import name_key
+from fms_app.names import half_width, name_key
 from fms_app.progress import Progress, part
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
 from fms_app.services.deterioration.fitting.observations import Observations
@@ -21,6 +24,8 @@ from fms_app.services.wording import column_name, duration, family_name, life_fo
 _NAMES = {"remark", "asset"}
 _MOST_LEVELS = 6
 _MOSTLY_KNOWN = 0.95
+_FEWEST_SERIALS = 10
+_SERIAL_NAME = re.compile(r"serial|(^|[^a-z])(id|no|code|number)([^a-z]|$)|番号|連番|通番|コード", re.IGNORECASE)
 _CLEAR_LEAD = 2  # in AIC
 
 
@@ -28,13 +33,15 @@ _CLEAR_LEAD = 2  # in AIC
 class Candidate:
     """One family in a ranking, with its fit or else its `fault`.
 
-    `aic` is on the data that the candidates share, so it may not be the fit's own.
+    `aic` is on the data that the candidates share, so it may not be the fit's own. One that `overrules` heads the
+    ranking for its forecasts, although its AIC is higher.
     """
 
     family: Family
     fit: Fit | None
     aic: float | None = None
     fault: str = ""
+    overrules: bool = False
 
     def to_json(self) -> Json:
         """Its entry in the printed ranking."""
@@ -46,13 +53,13 @@ class Candidate:
             "aic": self.aic,
             "life": fit.life().value,
             "covariates": fit.effects,
-            "doubts": fit.cautions,
+            "doubts": fit.weaknesses,
         }
 
 
 def suitable_families(observations: Observations) -> tuple[Family, ...]:
     """The families worth trying on these grades and ages, with Markov first if it is among them."""
-    if isinstance(observations.data, Pairs):
+    if isinstance(observations.data, Pairs) or observations.false_ages:
         return ("markov",)
     if len(observations.grades) > 2:
         return "markov", "multistage"
@@ -71,12 +78,24 @@ def likely_covariates(observations: Observations) -> tuple[str, ...]:
             values = [value for row in live if (value := column[row]) is not None]
             different = set(values)
             few = len(different) <= _MOST_LEVELS or not any(isinstance(value, str) for value in different)
+            few = few and not is_serial(name, values)
             likely += [name] * (few and len(different) > 1 and len(values) >= _MOSTLY_KNOWN * len(live))
     return tuple(likely[: MOST_CANDIDATES // 2])
 
 
+def is_serial(name: str, values: Values) -> bool:
+    """Whether a column of whole numbers only counts or identifies the assets, by its name or by its values."""
+    numbers = [value for value in values if isinstance(value, float | int)]
+    different = set(numbers)
+    if len(different) < _FEWEST_SERIALS or not all(float(each).is_integer() for each in different):
+        return False
+    dense = len(different) >= 0.8 * (max(different) - min(different) + 1) and 2 * len(different) >= len(numbers)
+    codes = len(different) == len(numbers) and min(different) >= 100_000
+    return dense or codes or bool(_SERIAL_NAME.search(half_width(name)))
+
+
 def rank_families(observations: Observations, progress: Progress) -> list[Candidate]:
-    """Fit every suitable family, and rank them by fewest cautions and then by AIC, with failures last.
+    """Fit every suitable family, and rank them by fewest weaknesses and then by AIC, with failures last.
 
     If all fail, the first one's fault is raised.
     """
@@ -88,13 +107,13 @@ def rank_families(observations: Observations, progress: Progress) -> list[Candid
         except InputError as error:
             candidates.append(Candidate(family, None, fault=str(error)))
     if not any(each.fit for each in candidates):
-        raise InputError(candidates[0].fault)
+        raise Undetermined(candidates[0].fault)
     if wanted[0] == "markov" and any(each.fit for each in candidates[1:]):
         candidates[0] = _on_lives(candidates[0], part(progress, 1, 1))
 
     def standing(each: Candidate) -> tuple[bool, int, float]:
         aic = np.inf if each.aic is None else each.aic
-        return each.fit is None, len(each.fit.cautions) if each.fit else 0, aic
+        return each.fit is None, len(each.fit.weaknesses) if each.fit else 0, aic
 
     return sorted(candidates, key=standing)
 
@@ -119,6 +138,11 @@ def recommendation(ranking: list[Candidate]) -> str:
     model, aic = family_name(best.family), ranking[0].aic
     if best.effects:
         model = tr("{model} with {covariates}", model=model, covariates=listed(list(map(column_name, best.effects))))
+    if ranking[0].overrules:
+        return tr(
+            "Use the {model}: it clearly forecast the latest round best, although another fits the past better.",
+            model=model,
+        )
     if not any(each.fit for each in ranking[1:]):
         return tr("Use the {model}: it is the only one that these records allow.", model=model)
     leads = {each.fit: each.aic - aic for each in ranking[1:] if each.fit and each.aic is not None and aic is not None}

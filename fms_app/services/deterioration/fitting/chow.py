@@ -95,23 +95,23 @@ def chow_test(database: Database, settings: Settings, progress: Progress = unwat
 
 
 def _best_fits(first: Observations, second: Observations, both: Observations, progress: Progress) -> list[Fit]:
-    """`_fits` of the best-ranked family with the fewest cautions on the two sides.
+    """`_fits` of the best-ranked family with the fewest weaknesses on the two sides.
 
     A model that ignores ageing would find a difference between any old tunnel and any new one.
     """
-    by_cautions: dict[int, list[Fit]] = {}
+    by_weaknesses: dict[int, list[Fit]] = {}
     fault = None
     for fit in filter(None, (each.fit for each in rank_families(both, part(progress, 0, 0.5)))):
         try:
             fits = _fits(first, second, fit.sample, part(progress, 0.5, 1))
-            by_cautions.setdefault(len(fits[0].cautions) + len(fits[1].cautions), fits)
+            by_weaknesses.setdefault(len(fits[0].weaknesses) + len(fits[1].weaknesses), fits)
         except InputError as error:
             fault = error
-        if 0 in by_cautions:
+        if 0 in by_weaknesses:
             break
-    if fault and not by_cautions:
+    if fault and not by_weaknesses:
         raise fault
-    return by_cautions[min(by_cautions)]
+    return by_weaknesses[min(by_weaknesses)]
 
 
 def _fits(first: Observations, second: Observations, both: Sample, progress: Progress) -> list[Fit]:

@@ -56,6 +56,8 @@ def diagnose(fit: Fit, case: Mapping[str, float | str]) -> Diagnosis:
 
 def _survival(fit: Fit) -> Survival | None:
     lives, seen = fit.sample.problem.data, fit.observations
+    if fit.sample.problem.runs:  # the records alone would show the very bias that the fit removes
+        return None
     if isinstance(lives, Lives) and len(fit.grades) == 2:
         return turnbull(lives)
     if not isinstance(seen.data, Histories):

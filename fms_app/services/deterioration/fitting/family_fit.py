@@ -18,10 +18,11 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, unwatched
-from fms_app.services.deterioration.fitting.cautions import cautions, hints, remarks, upper_end
 from fms_app.services.deterioration.fitting.counted import counted_in
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import OnSample, Sample, count_json, sample_of
+from fms_app.services.deterioration.fitting.weaknesses import remarks, upper_end, weaknesses
+from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.named import NamedModel, posterior_json
 from fms_app.services.runs import Json
 
@@ -30,13 +31,14 @@ from fms_app.services.runs import Json
 class Fit(OnSample):
     """A maximum-likelihood fit. `mean_stays` are averaged over the sample, and `pooled` are at its mean rates.
 
-    `subsets` is there if the covariates were selected.
+    `subsets` is there if the covariates were selected. `cautions` are added once it has been chosen.
     """
 
     estimates: Estimates
     mean_stays: MeanStays
     pooled: MeanStays
     subsets: Subsets | None = None
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def effects(self) -> dict[str, list[str]]:
@@ -48,14 +50,14 @@ class Fit(OnSample):
         return acting
 
     @cached_property
-    def cautions(self) -> list[str]:
-        """The weaknesses that lower its rank among the families."""
-        return list(cautions(self.sample, self.estimates, self.mean_stays))
+    def weaknesses(self) -> list[str]:
+        """What lowers its rank among the families."""
+        return list(weaknesses(self.sample, self.estimates, self.mean_stays))
 
     @cached_property
     def warnings(self) -> list[str]:
-        """All that a reader should be told: the cautions, lesser remarks, and hints on using more records."""
-        return [*self.cautions, *remarks(self.sample, self.mean_stays), *hints(self.sample)]
+        """All that a reader should be told: the cautions, the weaknesses, and lesser remarks."""
+        return [*(each.message for each in self.cautions), *self.weaknesses, *remarks(self.sample, self.mean_stays)]
 
     def life(self, stay: int | None = None) -> Interval:
         """One mean stay, or the whole life, averaged over the assets, with its 95 % interval."""
@@ -78,14 +80,15 @@ class Fit(OnSample):
         estimates, design = self.estimates, self.sample.problem.design
         kept = np.append(True, design.used.any(axis=0))
         places = np.flatnonzero(np.append(np.tile(kept, len(estimates.shapes)), np.ones(len(estimates.shapes))))
-        details = fit_details(self.sample, estimates.posterior) | {
+        details = fit_details(self.sample, estimates.posterior, self.cautions) | {
             "covariance": estimates.covariance[np.ix_(places, places)].tolist(),
-            "thin": len(self.warnings) > len(list(hints(self.sample))),
+            "thin": len(self.warnings) > len(self.cautions),
         }
         return NamedModel("", "fitted", self.model(), regression_of(self.sample, estimates.coefficients), details)
 
     def to_json(self) -> Json:
         """The estimates, their intervals and the warnings. `life` is at the mean rates, and `mean_life` averaged."""
+        errors = self.estimates.grading_error
         return self.sample.to_json() | {
             "unused_assets": self.sample.unused,
             "loglik": self.estimates.loglik,
@@ -96,6 +99,13 @@ class Fit(OnSample):
             "life_interval": interval_json(self.pooled.life()),
             "mean_life": self.life().value,
             "mean_life_interval": interval_json(self.life()),
+            "grading_error": None
+            if errors is None
+            else {
+                way: {"value": value, "se": se}
+                for way, (value, se) in zip(("better", "worse"), errors.tolist(), strict=True)
+            },
+            "cautions": cautions_json(self.cautions),
             "warnings": self.warnings,
         }
 
@@ -141,7 +151,7 @@ def fit_of(sample: Sample, estimates: Estimates, subsets: Subsets | None = None)
     return Fit(sample, estimates, mean_stays, pooled_stays(sample.problem, estimates), subsets)
 
 
-def fit_details(sample: Sample, posterior: Gaussian) -> Json:
+def fit_details(sample: Sample, posterior: Gaussian, cautions: tuple[Caution, ...]) -> Json:
     """What a saved model keeps of its fit, to describe it, tell when it is stale, and update it."""
     observations = sample.observations
     return {
@@ -154,6 +164,9 @@ def fit_details(sample: Sample, posterior: Gaussian) -> Json:
         "covariates": list(sample.columns),
         "belief": posterior_json(posterior),
         "counted": [counted_in(observations)],
+        "cautions": {each.code: each.remedied for each in cautions},
+        "cleared": bool(observations.settings.cleared),
+        "grading_error": bool(observations.settings.grading_error),
     }
 
 

@@ -36,7 +36,8 @@ class Observations:
     """The data of a fit, with the settings and the selection that they were read by.
 
     A source is an asset of `records`, or a row of `table`. `weights` are by source, and one of weight 0 is left out.
-    `watch` describes the log of failures, if there is one.
+    `watch` describes the log of failures, if there is one. With `false_ages`, work has gone unrecorded, so the dates of
+    installation do not give the ages.
     """
 
     settings: FitSettings
@@ -48,6 +49,7 @@ class Observations:
     records: Records | None = None
     table: PlainTable | None = None
     watch: Watch | None = None
+    false_ages: bool = False
 
     @property
     def in_years(self) -> bool:
@@ -134,6 +136,10 @@ def records_observations(records: Records, asked: FitSettings, has_prior: bool =
         raise InputError(
             tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
         )
+    if asked.cleared and asked.cleared > date.today():
+        raise InputError(
+            tr("The ledger cannot be cleared up to {date}, which is still to come. Correct it.", date=asked.cleared)
+        )
     if not (records.assets or has_prior):
         message = tr(
             "There is nothing to fit: the selection has no assets of this kind. "
@@ -159,6 +165,8 @@ def table_observations(asked: FitSettings, selection: Selection) -> Observations
         raise InputError(
             tr("A table has ages, not dates. Leave out watched_from and watched_until, and use its entry column.")
         )
+    if asked.cleared:
+        raise InputError(tr("A table has ages, not dates. Leave out cleared, and import the records instead."))
     path = Path(asked.table).absolute()
     reading = Profile(encoding=asked.encoding, decimal=asked.decimal, sheet=asked.sheet)
     table = read_plain_table(path, asked.grades or (), (*asked.every_covariate, *filter(None, [asked.by])), reading)

@@ -9,11 +9,13 @@ import numpy as np
 from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.covariates import Design, Values, as_levels, design_matrix, levels_of, terms_of
 from fms_app.core.hazards.fitting.families import LIFETIMES, Family, Problem
-from fms_app.core.hazards.histories import Histories, Pairs, usable_pairs
+from fms_app.core.hazards.histories import Histories, Pairs, sift, unusable, usable_pairs
 from fms_app.core.hazards.lives import Lives, lives_of, usable_lives
+from fms_app.core.hazards.runs import Runs
 from fms_app.errors import InputError
 from fms_app.importing.vocabulary.words import grade_rank
 from fms_app.language import listed, tr
+from fms_app.services.deterioration.fitting.hidden import cleared_lives, cleared_years, misgraded_runs
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.groupings import Grouping
 from fms_app.services.records import as_time
@@ -41,7 +43,10 @@ class Sample:
     @property
     def count(self) -> float:
         """How many pairs or lives there are, by weight."""
-        return float(self.problem.data.weight.sum())
+        data, runs = self.problem.data, self.problem.runs
+        if runs is None or isinstance(data, Lives) or not self.observations.settings.grading_error:
+            return float(data.weight.sum())
+        return float(runs.weight @ ((runs.recorded >= 0).sum(axis=1) - (runs.start < 0)))
 
     @property
     def noun(self) -> str:
@@ -119,17 +124,29 @@ def sample_of(
             tr("watched_from is for lifetimes. Leave it out, or do not count installation (--no-installation).")
         )
 
-    steps = None
+    if asked.grading_error and family in LIFETIMES:
+        raise InputError(tr("Grading error needs the Markov or multi-stage model. Choose one, or leave it out."))
+
+    steps, runs, truncated = None, None, bool(asked.watched_from or (asked.cleared and len(grades) == 2))
     if not isinstance(data, Lives):
-        steps, excluded = _pairs(observations, data, len(grades), known, until)
+        pairs, cleared, excluded = _pairs(observations, data, len(grades), known, until)
+        # A pair from before the ledger was cleared could not have ended in the worst grade, so it is no fair check.
+        steps = None if asked.grading_error else pairs.where(cleared <= 0)
     rows: Pairs | Lives
-    if steps is not None and family == "markov" and not (as_lives or asked.watched_from):
-        rows = steps
+    if not isinstance(data, Lives) and family == "markov" and not (as_lives or truncated):
+        rows = pairs
+        runs = Runs.of_pairs(pairs).cleared(cleared, len(grades) - 1) if (cleared > 0).any() else None
     else:
         rows, excluded = _lives(observations, data, len(grades), known, until)
+        if asked.cleared and not truncated and isinstance(data, Histories) and len(rows.weight):
+            runs = cleared_lives(rows, data, observations)
         steps = steps and steps.where(~np.isnan(steps.age) & ~steps.repaired & np.isin(steps.source, rows.source))
     if not (prior or len(rows.weight)):
         raise InputError(_nothing_to_fit(isinstance(rows, Pairs), excluded))
+    if asked.grading_error:
+        runs, jumps = misgraded_runs(observations, known, isinstance(rows, Lives))
+        excluded |= {"improved": jumps} | ({"from_worst": 0.0} if isinstance(rows, Pairs) else {})
+        runs = runs.where(np.isin(runs.source, rows.source)) if columns else runs  # whose levels are all known
 
     if not prior and len(grades) == 2 and isinstance(rows, Lives) and not rows.lower.any():
         raise InputError(
@@ -150,7 +167,9 @@ def sample_of(
     design = Design(asked.link, terms, design_matrix(terms, levels, columns, len(known)), mask)
     # A pair that ends on the day of a failure always ends in one, so there would be nothing to check.
     checkable = steps if steps and len(steps.weight) and not observations.watch else None
-    return Sample(observations, Problem(family, grades, rows, design), columns, levels, excluded, checkable, grouping)
+    return Sample(
+        observations, Problem(family, grades, rows, design, runs), columns, levels, excluded, checkable, grouping
+    )
 
 
 def counts_json(used: float, excluded: dict[str, float]) -> Json:
@@ -188,18 +207,19 @@ def _acting(observations: Observations, grades: tuple[str, ...]) -> list[set[str
 
 def _pairs(
     observations: Observations, data: Histories | Pairs, grade_count: int, known: Flags, until: Floats | None
-) -> tuple[Pairs, dict[str, float]]:
-    def usable(pairs: Pairs) -> tuple[Pairs, dict[str, float]]:
-        return usable_pairs(pairs.weighted(observations.weights), grade_count, known)
-
+) -> tuple[Pairs, Floats, dict[str, float]]:
+    """The usable pairs, the `cleared_years` at the start of each, and what was left out."""
     if isinstance(data, Pairs):
-        return usable(data)
-    first = data.pair_starts(observations.settings.installation)
-    if until is None:
-        return usable(data.pairs_from(first))
-    old = data.time[first + 1] <= until[data.source[first]]
-    pairs, excluded = usable(data.pairs_from(first[~old]))
-    return pairs, excluded | {"counted_before": float(usable(data.pairs_from(first[old]))[0].weight.sum())}
+        pairs, cleared, old = data, np.zeros(len(data.weight)), np.zeros(len(data.weight), dtype=bool)
+    else:
+        first = data.pair_starts(observations.settings.installation)
+        pairs, cleared = data.pairs_from(first), cleared_years(data, observations)[first]
+        old = data.time[first + 1] <= (-np.inf if until is None else until[data.source[first]])
+    pairs = pairs.weighted(observations.weights)
+    keep, excluded = sift(unusable(pairs, grade_count, known), pairs.weight * ~old)
+    if until is not None and isinstance(data, Histories):
+        excluded["counted_before"] = float(usable_pairs(pairs.where(old), grade_count, known)[0].weight.sum())
+    return pairs.where(keep), cleared[keep], excluded
 
 
 def _lives(
@@ -212,7 +232,8 @@ def _lives(
         lives, notes = replace(data, weight=observations.weights), {"improved": 0.0}
     else:
         lives, notes = lives_of(data, grade_count, observations.weights, asked.installation, until)
-    lives = lives.left_truncated(as_time(asked.watched_from)) if asked.watched_from else lives
+    for day in (asked.watched_from, grade_count == 2 and asked.cleared):
+        lives = lives.left_truncated(as_time(day)) if day else lives
     lives, excluded = usable_lives(lives, known)
     return lives, notes | excluded
 

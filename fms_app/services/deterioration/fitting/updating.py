@@ -16,6 +16,7 @@ from fms_app.services.deterioration.fitting.family_fit import fit_details, regre
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.priors import PriorSource, prior_of, prior_source
 from fms_app.services.deterioration.fitting.sample import Inherited, OnSample, Sample, sample_of
+from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.library import Library
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
@@ -28,11 +29,12 @@ class Update(OnSample):
 
     source: PriorSource
     inference: Inference
+    cautions: tuple[Caution, ...] = ()
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Any of: the chains have not converged, prior and records conflict, the life is still very uncertain."""
-        found, inference = [], self.inference
+        """The cautions; and that the chains have not converged, prior and records conflict, or the life is unsure."""
+        found, inference = [each.message for each in self.cautions], self.inference
         if not inference.converged:
             text = tr(
                 "The sampler has not converged (R-hat {rhat:.3f}, {size:,.0f} effective draws), so do not rely on "
@@ -53,7 +55,7 @@ class Update(OnSample):
         inference, distribution = self.inference, self.sample.problem.distribution
         shapes, rates, coefficients = inference.point_estimate()
         model = DeteriorationModel(self.grades, tuple(shapes.tolist()), tuple(rates.tolist()), distribution)
-        details = fit_details(self.sample, inference.gaussian)
+        details = fit_details(self.sample, inference.gaussian, self.cautions)
         details["counted"] += self.source.named.fit_details.get("counted", []) if self.source.named else []
         details |= {"updated": True, "thin": not inference.converged or inference.is_wide}
         return NamedModel("", "fitted", model, regression_of(self.sample, coefficients), details)
@@ -76,6 +78,7 @@ class Update(OnSample):
             "converged": inference.converged,
             "draws": len(inference.draws),
             "seed": self.observations.settings.seed,
+            "cautions": cautions_json(self.cautions),
             "warnings": self.warnings,
         }
 

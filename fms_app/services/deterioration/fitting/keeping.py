@@ -1,0 +1,28 @@
+"""How an office says that its records were kept. Its answers are remembered for each kind of asset."""
+
+from fms_app.services.runs import log_run
+from fms_app.services.selection import find_kind
+from fms_app.services.settings.files import as_toml, parse_settings
+from fms_app.services.settings.whole import Settings
+from fms_app.store.database import Connection, Database
+from fms_app.store.decisions import inputs
+
+QUESTIONS = ("cleared", "installation", "replaced_when_found", "grading_error")  # keys of [fit]
+
+
+def load_keeping(database: Database, kind: str) -> Settings:
+    """The answers as settings; empty if the office has given none."""
+    with database.read() as connection:
+        return parse_settings(inputs.load(connection, _key(connection, kind)))
+
+
+def save_keeping(database: Database, kind: str, answers: Settings) -> None:
+    """Remember those of `QUESTIONS` that `answers` gives, in place of any before."""
+    given = tuple(key for key in QUESTIONS if key in answers.fit.model_fields_set)
+    with database.write() as connection:
+        inputs.save(connection, _key(connection, kind), text := as_toml(answers, fit=given))
+        log_run(connection, "save answers", find_kind(connection, kind).name, {}, text)
+
+
+def _key(connection: Connection, kind: str) -> str:
+    return f"record keeping {find_kind(connection, kind).id}"
