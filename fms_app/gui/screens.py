@@ -10,7 +10,10 @@ from fms_app.registry import ANALYSES
 # Each entry of the sidebar, with its tabs.
 SCREENS: dict[str, dict[str, str]] = {
     later("Condition overview"): {"": "inventory.overview.OverviewScreen"},
-    later("Deterioration"): {"": "deterioration.screen.DeteriorationScreen"},
+    later("Deterioration"): {
+        later("Models"): "deterioration.screen.DeteriorationScreen",
+        later("Counts of defects"): "deterioration.counts.CountsScreen",
+    },
     later("Optimisation"): {
         later("Inspection and repairs"): "policies.luminaires.OptimisationScreen",
         later("Lamps"): "policies.lamps.LampsScreen",

@@ -1,4 +1,4 @@
-"""The plain tables of `fit --table`: lifetimes, pairs of observations, or histories."""
+"""The plain tables of `fit --table`: lifetimes, pairs of observations, histories, or counts of defects."""
 
 import math
 from collections.abc import Sequence
@@ -20,9 +20,11 @@ LAYOUTS = {
     "pairs": ("before", "after", "interval"),
     "histories": ("asset", "age", "grade"),
     "lifetimes": ("lower", "upper"),
+    "counts": ("events", "exposure"),
 }
+_OPTIONAL = {"lifetimes": ("entry",), "counts": ("next_exposure",)}
 TIMES = ("interval", "age", "lower", "upper", "entry")
-_KNOWN = {"count", "entry", *(name for names in LAYOUTS.values() for name in names)}
+_KNOWN = {"count", *(name for names in (*LAYOUTS.values(), *_OPTIONAL.values()) for name in names)}
 _LARGEST = 1e12
 _MOST_FAULTS = 50
 
@@ -36,12 +38,27 @@ class PlainTable:
     others: dict[str, list[float | str | None]]
 
 
-def read_plain_table(path: Path, grades: tuple[str, ...], covariates: Sequence[str], reading: Profile) -> PlainTable:
-    """`covariates` are the headings that will be used, whose numbers must agree on a decimal mark."""
+def read_plain_table(
+    path: Path, grades: tuple[str, ...], covariates: Sequence[str], reading: Profile, of_counts: bool = False
+) -> PlainTable:
+    """`covariates` are the headings that will be used, whose numbers must agree on a decimal mark.
+
+    Counts of defects suit only their own fit, which asks for a table `of_counts`.
+    """
     sheet = read_sheets(path, lambda cell: split_unit(cell)[0] in _KNOWN, reading)[0]
     places = {split_unit(heading)[0]: place for place, heading in enumerate(sheet.header)}
     places |= {name_key(heading): place for place, heading in enumerate(sheet.header)}
-    layout = next((name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)), None)
+    layouts = [name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)]
+    layout = next((name for name in layouts if (name == "counts") == of_counts), None)
+    if layout is None and of_counts:
+        message = tr(
+            "{file} needs the columns events and exposure. It has: {headings}.",
+            file=sheet.file,
+            headings=listed(sheet.header, most=12),
+        )
+        raise InputError(message)
+    if layout is None and layouts:
+        raise InputError(tr("{file} holds counts of defects. Fit it with `fms fit poisson`.", file=sheet.file))
     if layout is None:
         message = tr(
             "{file} needs the columns lower and upper; or before, after and interval; or asset, age and grade. "
@@ -50,11 +67,14 @@ def read_plain_table(path: Path, grades: tuple[str, ...], covariates: Sequence[s
             headings=listed(sheet.header, most=12),
         )
         raise InputError(message)
-    if layout != "lifetimes" and not grades:
+    if layout in ("pairs", "histories") and not grades:
         raise InputError(tr("A table needs its grades, best first: --grades OK,B,A,AA."))
-    optional = ("count", "entry") if layout == "lifetimes" else ("count",)
+    optional = ("count", *_OPTIONAL.get(layout, ()))
     names = [*LAYOUTS[layout], *(name for name in optional if name in places)]
-    numeric = {*(name for name in names if name in (*TIMES, "count")), *map(name_key, covariates)} & places.keys()
+    numeric = {
+        *(name for name in names if of_counts or name in (*TIMES, "count")),
+        *map(name_key, covariates),
+    } & places.keys()
     cells = {cell for name in numeric for cell in sheet.columns[places[name]]}
     mark = reading.decimal or decimal_mark(cells, sheet.delimiter)
 
@@ -85,12 +105,14 @@ def read_plain_table(path: Path, grades: tuple[str, ...], covariates: Sequence[s
         for index, value in enumerate(columns[name]):
             if (
                 value is None
-                and name not in ("upper", "entry")
+                and name not in ("upper", "entry", "next_exposure")
                 and not (name == "lower" and _fails(reader, places, index))
             ):
                 reader.require(index, places[name], tr("The value is missing. Fill it in, or remove the row."))
     if layout == "lifetimes" and not reader.rejections:
         _settle_lifetimes(reader, places, columns)
+    if of_counts and not reader.rejections:
+        _settle_counts(reader, places, columns)
     taken = {places[name] for name in names if name != "asset"}
     others = {
         " ".join(heading.split()): reader.read(place, lambda text: number_or_text(text, mark))
@@ -105,6 +127,18 @@ def read_plain_table(path: Path, grades: tuple[str, ...], covariates: Sequence[s
 
 def _fails(reader: CellReader, places: dict[str, int], index: int) -> bool:
     return not reader.is_blank(reader.sheet.columns[places["upper"]][index])
+
+
+def _settle_counts(reader: CellReader, places: dict[str, int], columns: dict[str, list[Any]]) -> None:
+    """An empty `next_exposure` is none, as in the rows of past years."""
+    if "next_exposure" in columns:
+        columns["next_exposure"] = [each or 0.0 for each in columns["next_exposure"]]
+    for index, (events, exposure) in enumerate(zip(columns["events"], columns["exposure"], strict=True)):
+        if events % 1:
+            reader.reject(index, places["events"], tr("Give a whole number of events, not a rate."))
+        elif events and not exposure:
+            message = tr("Events need some exposure. Give the time over which they were counted, such as lamp-years.")
+            reader.reject(index, places["exposure"], message)
 
 
 def _settle_lifetimes(reader: CellReader, places: dict[str, int], columns: dict[str, list[Any]]) -> None:

@@ -391,7 +391,7 @@ class FitSettings(Section):
     the family `best` goes by the records.
     """
 
-    family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal"] = "best"
+    family: Literal["best", "markov", "multistage", "weibull", "exponential", "lognormal", "poisson"] = "best"
     table: str | None = None
     grades: tuple[Name, ...] | None = None
     encoding: str | None = None

@@ -10,6 +10,7 @@ from fms_app.services.deterioration.fitting.backtest import overruled
 from fms_app.services.deterioration.fitting.benchmark import Benchmark, benchmark
 from fms_app.services.deterioration.fitting.cautions import cautions_of
 from fms_app.services.deterioration.fitting.choosing import Candidate, chosen_fit, recommendation
+from fms_app.services.deterioration.fitting.count_fit import DefectCounts, count_defects
 from fms_app.services.deterioration.fitting.diagnosis import Diagnosis, diagnose
 from fms_app.services.deterioration.fitting.family_fit import Fit, interval_json
 from fms_app.services.deterioration.fitting.keeping import load_keeping
@@ -107,7 +108,7 @@ class LeastLife:
         return self.observations.record("fit", self.to_json())
 
 
-FitResult = FitReport | Benchmark | Update | LeastLife
+FitResult = FitReport | Benchmark | Update | LeastLife | DefectCounts
 
 
 def fit(database: Database, settings: Settings, progress: Progress = unwatched) -> FitResult:
@@ -115,6 +116,8 @@ def fit(database: Database, settings: Settings, progress: Progress = unwatched) 
 
     Each names the signs that the records would mislead it. The family `best` also applies their remedies.
     """
+    if settings.fit.family == "poisson":
+        return count_defects(database, settings, progress)
     updates, chooses = settings.fit.bayes or settings.prior.informs, settings.fit.family == "best"
     if settings.fit.grading_error and (updates or settings.fit.by):
         raise InputError(tr("A benchmark or an update cannot allow for grading error. Leave one of them out."))

@@ -1,0 +1,1 @@
+"""Counts of defects: failures in an exposure, their rate, and how many more to expect."""
