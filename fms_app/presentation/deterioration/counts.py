@@ -112,8 +112,9 @@ def _spares_table(result: DefectCounts) -> Table:
     if len(rows) == 1:
         return Table(tr("Spares to hold"), columns, rows)
     rows.append([tr("All together"), result.events, result.exposure, *cells(result.ahead)])
+    saves = result.ahead.high < sum(each.ahead.high for each in result.groups)
     note = tr("One shared store needs fewer spares than a store for each, since they seldom all have a bad year.")
-    return Table(tr("Spares to hold"), columns, rows, frozenset({len(rows) - 1}), note)
+    return Table(tr("Spares to hold"), columns, rows, frozenset({len(rows) - 1}), note if saves else "")
 
 
 def _speeds_table(result: DefectCounts) -> Table:
@@ -198,7 +199,7 @@ def _counting_facts(result: DefectCounts) -> Iterator[tuple[str, str]]:
         texts += [text, ended if watch.ended else ""]
     if not monitoring.logged.all():
         text = tr(
-            "On rounds, a failure is an asset newly graded {grade}, so one that fails twice between rounds counts once.",
+            "On rounds, a failure is an asset newly graded {grade}, so two failures between rounds count as one.",
             grade=wording.grade_names(observations.grades)[-1],
         )
         texts.append(text)

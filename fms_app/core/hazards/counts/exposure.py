@@ -14,19 +14,22 @@ _LONGEST_FIRST_GAP = 2  # in usual gaps between rounds
 class Monitoring:
     """How failures come to be recorded. A failure is an arrival in the `worst` grade.
 
-    `tube` and `logged` are by asset. Every failure of a logged asset is recorded, up to `until` or else to its tube's
-    last record; the others are seen only on rounds. With `from_installation`, the records reach back to installation.
+    `tube` and `logged` are by asset. Every failure of a logged asset is recorded, from `began` to `until`, which are
+    otherwise its tube's first and last records. The others are seen only on rounds. With `from_installation`, the
+    records reach back to installation.
     """
 
     histories: Histories
     worst: int
     tube: Ints
     logged: Flags
+    began: float | None
     until: float | None
     from_installation: bool
 
     def tally(self, since: float = -np.inf) -> tuple[Floats, Floats]:
-        """Each asset's failures, and its years of exposure, from the time `since`."""
+        """Each asset's failures, and its years of exposure, from the time `since` and not before `began`."""
+        since = since if self.began is None else max(since, self.began)
         log, rounds = self._in_log(since), self._on_rounds(since)
         return np.where(self.logged, log[0], rounds[0]), np.where(self.logged, log[1], rounds[1])
 
@@ -48,13 +51,14 @@ class Monitoring:
         np.maximum.at(closes, self.tube[each.asset], each.time)
         # A place of unknown age was there when its tube's log opened. The record that opens a log is not counted,
         # since no exposure led up to it.
-        start, installed = opens[self.tube], first & (each.event == Event.INSTALLATION)
+        start = opens[self.tube] if self.began is None else np.full(assets, -np.inf)
+        installed = first & (each.event == Event.INSTALLATION)
         known = each.asset[installed]
         start[known] = np.maximum(each.time[installed], -np.inf if self.from_installation else start[known])
         failed &= (each.time > start[each.asset]) & (each.time >= since)
         end = closes[self.tube] if self.until is None else self.until
         exposure = (end - np.maximum(start, since)).clip(0)
-        return np.bincount(each.asset, failed, assets) * (exposure > 0), exposure
+        return np.where(exposure > 0, np.bincount(each.asset, failed, assets), 0.0), exposure
 
     def _on_rounds(self, since: float) -> tuple[Floats, Floats]:
         """An asset is exposed from a record that leaves it working to the round that next sees it."""

@@ -68,7 +68,7 @@ class RateScale:
         return values, np.sqrt(np.diag(change @ covariance @ change.T))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Likelihood:
     """The log-likelihood of the coefficients at one variance of the frailty, which is integrated out exactly."""
 

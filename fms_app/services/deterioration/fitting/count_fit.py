@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, dataclass
 
+import numpy as np
+
 from fms_app.core.hazards.counts.poisson import CountFit, fit_counts
 from fms_app.core.hazards.counts.prediction import Prediction, predict
 from fms_app.core.hazards.fitting.benchmark import Verdict
@@ -138,7 +140,9 @@ def count_defects(database: Database, settings: Settings, progress: Progress = u
     counts, grouping, names = sample.counts, sample.grouping, [term.name for term in sample.terms]
     fit = fit_counts(counts, size := len(grouping.keys), asked.link, names, bool(asked.by), progress)
     ahead, whole = predict(fit, sample.ahead)
-    totals = (counts.by_group(each, size).tolist() for each in (counts.exposure > 0, counts.events, counts.exposure))
+    totals = (
+        counts.by_group(each, size).tolist() for each in (np.ones(len(counts.events)), counts.events, counts.exposure)
+    )
     groups = map(GroupCount, grouping.keys, grouping.names, *totals, fit.frailties(), ahead) if grouping.by else ()
     ranked = sorted(groups, key=lambda each: -each.ahead.expected)
     return DefectCounts(sample, fit, ranked, whole, count_cautions(sample, fit))

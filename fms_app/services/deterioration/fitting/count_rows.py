@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fms_app.core.arrays import Floats
+from fms_app.core.arrays import Flags, Floats
 from fms_app.core.hazards.counts.exposure import Monitoring
 from fms_app.core.hazards.counts.poisson import Counts
 from fms_app.core.hazards.covariates import Term, as_levels, design_matrix, levels_of, terms_of
@@ -20,6 +20,8 @@ from fms_app.services.records import as_time, load_records
 from fms_app.services.settings.sections import FitSettings, Selection
 from fms_app.store.database import Database
 
+_UNLIKELY_MEAN = 3.0  # a Poisson count with a larger mean is 0 less than one time in 20
+
 
 @dataclass(frozen=True, eq=False)
 class CountSample:
@@ -32,7 +34,7 @@ class CountSample:
     observations: Observations
     monitoring: Monitoring | None
     every: Counts
-    used: np.ndarray
+    used: Flags
     ahead: Counts
     grouping: Grouping
     levels: dict[str, tuple[str, ...]]
@@ -58,10 +60,11 @@ def load_counts(database: Database, selection: Selection, asked: FitSettings) ->
     observations = records_observations(records := load_records(database, selection), asked)
     assert isinstance(observations.data, Histories)
     tube, failed = records.tube_of_asset, records.histories.asset[records.histories.event == Event.FAILURE]
-    until = as_time(asked.watched_until) if asked.watched_until else None
+    began, until = (as_time(day) if day else None for day in (asked.watched_from, asked.watched_until))
     logged = np.isin(tube, tube if asked.watched_until else tube[failed])
-    monitoring = Monitoring(observations.data, len(records.kind.grades) - 1, tube, logged, until, asked.installation)
-    events, exposure = monitoring.tally(as_time(asked.watched_from) if asked.watched_from else -np.inf)
+    worst = len(records.kind.grades) - 1
+    monitoring = Monitoring(observations.data, worst, tube, logged, began, until, asked.installation)
+    events, exposure = monitoring.tally()
     return _sample(observations, monitoring, events, exposure, np.ones(len(tube)))
 
 
@@ -116,13 +119,19 @@ def _grouping(observations: Observations) -> Grouping:
 
 
 def _nothing_to_fit(observations: Observations, exposure: float, excluded: dict[str, float]) -> str:
+    if exposure and observations.records:
+        return tr(
+            "No failure was counted in {exposure:,.0f} asset-years, so there is no rate to fit. It is very likely "
+            "below {rate:.2g} an asset-year. Use a longer record, or more assets.",
+            exposure=exposure,
+            rate=_UNLIKELY_MEAN / exposure,
+        )
     if exposure:
-        # With no event in an exposure E, a rate above −ln(0.05) ÷ E would be refused at the 5 % level.
         return tr(
             "No failure was counted in an exposure of {exposure}, so there is no rate to fit. It is very likely "
             "below {rate:.2g} in a unit of exposure. Use a longer record, or more assets.",
             exposure=f"{exposure:,.6g}",
-            rate=-np.log(0.05) / exposure,
+            rate=_UNLIKELY_MEAN / exposure,
         )
     if excluded["missing_covariate"]:
         return tr("No usable record has a value for every covariate. Leave some of them out.")
