@@ -64,6 +64,7 @@ class MainWindow(QMainWindow):
         self.menus.next_tab_wanted.connect(self._show_next_tab)
         self.menus.search_wanted.connect(self.tree.search.setFocus)
         self.session.import_wanted.connect(self.menus.choose_import)
+        self.session.fit_wanted.connect(self._open_fit)
         self._import = button(tr("Import inspections…"), self.menus.choose_import)
         self._lock_for_viewers(self._import)
         self.next_step = QToolButton()
@@ -122,6 +123,14 @@ class MainWindow(QMainWindow):
     def _go_on(self) -> None:
         if self.current.may_go_on():
             self.sidebar.setCurrentRow(self.sidebar.currentRow() + 1)
+
+    def _open_fit(self, kind: str) -> None:
+        from fms_app.gui.deterioration.screen import DeteriorationScreen  # as late as the screens themselves
+
+        self.tree.choose_kind(kind)
+        self.sidebar.setCurrentRow(list(SCREENS).index("Deterioration"))
+        assert isinstance(self.current, DeteriorationScreen)
+        self.current.start_fit()
 
     def _return_to_place(self) -> None:
         place = 0

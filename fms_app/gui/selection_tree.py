@@ -78,6 +78,11 @@ class SelectionTree(QWidget):
             self._session.changed.emit()
         self._changed = False
 
+    def choose_kind(self, kind: str) -> None:
+        if kind != self.kind.value():
+            self.kind.set_value(kind)
+            self._rebuild()
+
     def _rebuild(self) -> None:
         counts, totals = self._contents.assets[self.kind.value()], Counter[Path]()
         # A tube with no assets of any kind is listed too, so that it can be given some.

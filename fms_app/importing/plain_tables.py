@@ -113,6 +113,8 @@ def read_plain_table(
         _settle_lifetimes(reader, places, columns)
     if of_counts and not reader.rejections:
         _settle_counts(reader, places, columns)
+    if layout == "histories" and not reader.rejections:
+        _reject_two_grades(reader, places["grade"], columns)
     taken = {places[name] for name in names if name != "asset"}
     others = {
         " ".join(heading.split()): reader.read(place, lambda text: number_or_text(text, mark))
@@ -123,6 +125,21 @@ def read_plain_table(
         faults = sorted(reader.rejections, key=lambda rejection: rejection.row)
         raise InputError("\n".join(map(str, faults[:_MOST_FAULTS])))
     return PlainTable(layout, columns, others)
+
+
+def _reject_two_grades(reader: CellReader, place: int, columns: dict[str, list[Any]]) -> None:
+    """An asset has one grade at one age. Two usually mean that two assets share a name."""
+    first: dict[tuple[str, float], int] = {}
+    for index, key in enumerate(zip(columns["asset"], columns["age"], strict=True)):
+        if columns["grade"][other := first.setdefault(key, index)] != columns["grade"][index]:
+            message = tr(
+                "{value!r} conflicts with {known!r} in row {row}, for the same asset at the same age. "
+                "Correct one, or give different assets different names.",
+                value=reader.sheet.columns[place][index],
+                known=reader.sheet.columns[place][other],
+                row=reader.sheet.rows[other],
+            )
+            reader.reject(index, place, message)
 
 
 def _fails(reader: CellReader, places: dict[str, int], index: int) -> bool:

@@ -30,6 +30,7 @@ class Profile(BaseModel):
     kind: Text | None = None
     scale: tuple[Text, ...] = ()  # the grades of `kind`, if the office does not have it yet
     no_value: tuple[Text, ...] = ()
+    unlisted: Text | None = None  # the grade of a tube's assets that a round leaves out
     attributes: tuple[Text, ...] = ()  # headings that look like a column but are not it
     ignore: tuple[Text, ...] = ()
     columns: dict[str, Text] = {}  # column: its heading

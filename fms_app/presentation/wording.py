@@ -10,9 +10,11 @@ from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
 from fms_app.services.wording import FAMILIES as FAMILIES
+from fms_app.services.wording import KINDS
 from fms_app.services.wording import column_name as column_name
 from fms_app.services.wording import duration as duration
 from fms_app.services.wording import family_name as family_name
+from fms_app.services.wording import noun as noun
 from fms_app.services.wording import sentences as sentences
 
 _WORKS = {
@@ -22,11 +24,6 @@ _WORKS = {
     "replacement": later("replacement"),
     "installation": later("installation"),
     "failure": later("failure"),
-}
-_KINDS = {
-    "luminaire": (later("luminaire"), later("luminaires")),
-    "lamp": (later("lamp"), later("lamps")),
-    "ballast": (later("ballast"), later("ballasts")),
 }
 _PRESETS = {
     "steel-luminaire": later("Steel luminaire"),
@@ -110,12 +107,8 @@ def observations(count: float, noun: str) -> str:
     }[noun]
 
 
-def noun(kind: str, plural: bool = False) -> str:
-    return tr(_KINDS.get(kind, (later("asset"), later("assets")))[plural])
-
-
 def kind_name(kind: str) -> str:
-    return capitalised(noun(kind, plural=True)) if kind in _KINDS else kind
+    return capitalised(noun(kind, plural=True)) if kind in KINDS else kind
 
 
 def capitalised(text: str) -> str:

@@ -36,6 +36,11 @@ COLUMN_NAMES = {
     "restores": later("Restores grade"),
     "scale": later("Grades"),
 }
+KINDS = {
+    "luminaire": (later("luminaire"), later("luminaires")),
+    "lamp": (later("lamp"), later("lamps")),
+    "ballast": (later("ballast"), later("ballasts")),
+}
 FAMILIES = {
     "markov": later("Markov hazard model"),
     "multistage": later("multi-stage Weibull model"),
@@ -48,6 +53,11 @@ FAMILIES = {
 def column_name(name: str) -> str:
     """The heading of one of the product's own columns, translated. A user's column keeps its name."""
     return tr(COLUMN_NAMES[name]) if name in COLUMN_NAMES else name
+
+
+def noun(kind: str, plural: bool = False) -> str:
+    """What an asset of this kind is called, for the middle of a sentence."""
+    return tr(KINDS.get(kind, (later("asset"), later("assets")))[plural])
 
 
 def family_name(family: str) -> str:

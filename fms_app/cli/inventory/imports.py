@@ -40,6 +40,9 @@ def import_(
     constant: Annotated[
         list[str] | None, typer.Option(help="A column's value in every row. Repeatable.", metavar="NAME=VALUE")
     ] = None,
+    unlisted: Annotated[
+        str | None, typer.Option(help="For a list of defects: the grade of the tube's other assets.", metavar="GRADE")
+    ] = None,
     kind: opt.Kind = None,
     encoding: opt.Encoding = None,
     date_format: Annotated[str | None, typer.Option(help="Such as %d/%m/%Y.", metavar="FORMAT")] = None,
@@ -56,7 +59,7 @@ def import_(
 
     database = opt.database(context)
     values: dict[str, Any] = (profiles.find_profile(database, profile) if profile else Profile()).model_dump()
-    flags = ("sheet", "header_row", "kind", "encoding", "date_format", "decimal")
+    flags = ("sheet", "header_row", "kind", "encoding", "date_format", "decimal", "unlisted")
     values |= {name: context.params[name] for name in flags if context.params[name] is not None}
     for key, pairs in (("columns", column), ("constants", constant)):
         values[key] |= {column_named(name) or name: text for name, text in typed.pairs(pairs).items()}

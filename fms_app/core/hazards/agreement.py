@@ -10,6 +10,7 @@ from fms_app.core.hazards.histories import Pairs
 
 _LEVEL = 0.001
 _MATTERS = 0.04  # the share of inspections that are misplaced
+_PACE = 1.25  # or the ratio of the steps down the scale, which counts where few assets move between rounds
 _BANDS = 4
 _FEWEST = 5  # expected in a cell
 
@@ -19,13 +20,15 @@ class Agreement:
     """The numbers `found` and `predicted` in each grade at the ends of some pairs of observations.
 
     `p_value` is Pearson's, over the grade before, a band of age and the grade after. `misplaced` is the share of the
-    pairs that would have to move between those cells for the model to be exactly right.
+    pairs that would have to move between those cells for the model to be exactly right. `pace` is the ratio of the
+    steps down the scale that were found to those predicted.
     """
 
     found: Floats
     predicted: Floats
     p_value: float
     misplaced: float
+    pace: float = 1.0
 
     @classmethod
     def of(cls, pairs: Pairs, chances: Floats) -> "Agreement":
@@ -39,12 +42,14 @@ class Agreement:
         freedom = max(int(np.maximum((expected >= 1).sum(axis=1) - 1, 0).sum()), 1)
         misplaced = np.abs(found - expected).sum() / 2 / found.sum()
         p_value = float(scipy.special.chdtrc(freedom, statistic))
-        return cls(found.sum(axis=0), expected.sum(axis=0).astype(float), p_value, float(misplaced))
+        totals, start = (found.sum(axis=0), expected.sum(axis=0).astype(float)), pairs.weight @ pairs.before
+        steps, steps_expected = (max(np.arange(size) @ each - start, 1e-9) for each in totals)
+        return cls(*totals, p_value, float(misplaced), float(steps / steps_expected))
 
     @property
     def is_poor(self) -> bool:
         """Whether they differ beyond chance, at 0.1 %, and by enough to matter."""
-        return self.p_value < _LEVEL and self.misplaced > _MATTERS
+        return self.p_value < _LEVEL and (self.misplaced > _MATTERS or not 1 / _PACE < self.pace < _PACE)
 
     @property
     def too_fast(self) -> bool:

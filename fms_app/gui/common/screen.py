@@ -17,6 +17,7 @@ from fms_app.language import tr
 from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Paragraph
 from fms_app.progress import Progress
 from fms_app.registry.analysis import Analysis
+from fms_app.services.models.poor_fit import kind_to_fit
 
 T = TypeVar("T")
 _INPUTS_WIDTH, _ANY_WIDTH = 300, 100_000
@@ -48,13 +49,19 @@ class Screen(QWidget):
         self.headline, self.caution = label(role="lead"), label(role="warning")
         self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.caution.hide()
+        self._kind_to_fit: str | None = None
+        self.offer_fit = button(tr("Fit to the records"), lambda: session.fit_wanted.emit(self._kind_to_fit))
+        self.offer_fit.hide()
         self.body = QSplitter(Qt.Orientation.Vertical)
         self.body.setChildrenCollapsible(False)
         self.results = QVBoxLayout()
         self.results.setContentsMargins(0, 0, 0, 0)
         self.results.setSpacing(4)
-        for widget in (self.headline, self.caution, self.body):
-            self.results.addWidget(widget, widget is self.body)
+        cautions = row(self.caution, self.offer_fit)
+        cautions.setStretch(0, 1)
+        self.results.addWidget(self.headline)
+        self.results.addLayout(cautions)
+        self.results.addWidget(self.body, 1)
 
         self.message = label(role="lead")
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -124,6 +131,8 @@ class Screen(QWidget):
         self.headline.setText(headline)
         self.caution.setText(without_flags("\n".join(cautions)))
         self.caution.setVisible(bool(cautions))
+        self._kind_to_fit = kind_to_fit(cautions)
+        self.offer_fit.setVisible(bool(self._kind_to_fit))
         self.message.clear()
         self._pages.setCurrentIndex(1)
         self.set_ready(True)

@@ -48,6 +48,7 @@ class DeteriorationScreen(Screen):
         self.fit: Shown | None = None  # one that has not been saved
         self._loaded: LoadedRecords | None = None
         self._wanted: str | None = None  # the model to show after the next load
+        self._fit_when_loaded = False
 
         self.model, self.filter, self.usage = Choice(), AssetFilter(), label(role="hint")
         self.model.activated.connect(self._choose)
@@ -103,6 +104,13 @@ class DeteriorationScreen(Screen):
         if self.shown and self.shown.unstored:
             self.store(*self.shown.unstored)
 
+    def start_fit(self) -> None:
+        """Open the Fit tab and fit, as soon as the records are there."""
+        self.ways.setCurrentWidget(self.fitting)
+        self.fitting.task.setCurrentIndex(0)  # "Fit a model"
+        self._fit_when_loaded = self._loaded is None
+        self._run_task()
+
     def _show_loaded(self, loaded: LoadedRecords) -> None:
         self._loaded, library = loaded, loaded.library
         self.filter.offer(loaded.filters)
@@ -116,6 +124,8 @@ class DeteriorationScreen(Screen):
         self.usage.setText(forecasts.usage(library, loaded.tubes))
         # A fit that has not been saved stays in view, so that it can be given to other tubes.
         self._start_over()
+        if self._fit_when_loaded:
+            self.start_fit()
 
     def _choose(self) -> None:
         self.fit = None

@@ -17,10 +17,10 @@ _MOST_STEPS = 60
 _MODEL = Style(colours.ACCENT, "solid", 2.2)
 
 
-def shares_plot(curves: Curves, with_points: bool = True) -> Plot:
+def shares_plot(curves: Curves) -> Plot:
+    """With no work done. Inspections are not drawn over it, since replacement takes the worst out of them."""
     lines = _grade_lines(curves, curves.ages, curves.shares, wording.grade_names(curves.grades))
-    points = _found(curves, curves.observed) if with_points else []
-    return Plot(tr("Grade shares by age"), age_axis(curves), Axis(tr("Share"), 0, 1.03, True), lines + points)
+    return Plot(tr("Grade shares by age"), age_axis(curves), Axis(tr("Share"), 0, 1.03, True), lines)
 
 
 def predicted_plot(curves: Curves, found: GradesByAge, predicted: Floats) -> Plot:

@@ -148,7 +148,7 @@ def document(report: FitReport) -> Document:
     plots = [charts.survival_plot(curves), charts.hazard_plot(curves)]
     plots += [charts.path_plot(curves, paths)] if paths or len(fit.grades) > 2 else []
     if len(fit.grades) > 2:
-        plots.insert(0, charts.shares_plot(curves, with_points=False))
+        plots.insert(0, charts.shares_plot(curves))
     if check and len(check.found.ages):
         plots.insert(len(fit.grades) == 2, charts.predicted_plot(curves, check.found, check.predicted))
     lives: list[Table] = [fit_tables.life_table(fit), *([fit_tables.cases_table(fit, cases)] if cases else [])]

@@ -120,30 +120,43 @@ def usage(library: Library, tube_ids: Sequence[int]) -> str:
     return tr("In use now: {models}.", models=listed(parts, most=3)) if parts else ""
 
 
+def _rests_on_records(forecast: Forecast) -> bool:
+    named, records = forecast.named, forecast.records
+    return bool(records.source.last) and named.suits(records.kind) and not named.case
+
+
 def facts(forecast: Forecast) -> Facts:
     records, items = forecast.records, [(tr("Model"), wording.model_description(forecast.named))]
     if forecast.named.case:
         items.append((tr("Case"), wording.case_name(forecast.named.case)))
     elif forecast.named.own_rates:
         items.append((tr("Rates"), tr("The mean over the selected assets, each by its own covariates.")))
-    if len(forecast.curves.observed.ages):
+    if _rests_on_records(forecast):
         items.append((tr("Records"), wording.source_description(records.source, records.kind.name)))
+    if len(forecast.curves.observed.ages):
         points = trn(
-            "{n:,} inspection of an asset of known age that had not been repaired. Where the worst are "
-            "repaired or replaced, the older points look better than the model.",
-            "{n:,} inspections of assets of known age that had not been repaired. Where the worst are "
-            "repaired or replaced, the older points look better than the model.",
+            "{n:,} inspection, beside what the model predicts for it from the record before.",
+            "{n:,} inspections, beside what the model predicts for each from the record before. So repairs and "
+            "replacements do not pull the points off the lines.",
             int(forecast.curves.observed.counts.sum()),
         )
         items.append((tr("Points"), points))
+    elif _rests_on_records(forecast):
+        why = tr(
+            "None. A fair comparison needs inspections at known ages, and cannot use a log of failures or the past of "
+            "a ledger that lists only survivors."
+        )
+        items.append((tr("Points"), why))
     return Facts(tr("What this rests on"), items)
 
 
 def document(forecast: Forecast) -> Document:
+    curves, found = forecast.curves, forecast.curves.observed
     blocks: list[Block] = [
         Paragraph(headline(forecast), "lead"),
         *(Paragraph(text, "warning") for text in model_warnings([forecast.named])),
-        charts.shares_plot(curves := forecast.curves),
+        *([charts.predicted_plot(curves, found, forecast.predicted)] if len(found.ages) else []),
+        charts.shares_plot(curves),
         *tables(forecast),
         charts.gallery(
             tr("The model's other curves"),
@@ -155,5 +168,5 @@ def document(forecast: Forecast) -> Document:
         ),
         facts(forecast),
     ]
-    subject = forecast.records.name if len(forecast.curves.observed.ages) else wording.model_name(forecast.named)
+    subject = forecast.records.name if _rests_on_records(forecast) else wording.model_name(forecast.named)
     return Document(tr("Deterioration"), subject, blocks)

@@ -19,6 +19,7 @@ from fms_app.services.budgets.jobs import Job, State, done_jobs, named_jobs
 from fms_app.services.budgets.plans import Plan, Terms
 from fms_app.services.budgets.shortfalls import overspending, unpaid_visits
 from fms_app.services.budgets.versions import ClosedYear, Grounds, Spent
+from fms_app.services.models.named import model_warnings
 from fms_app.services.records import Asset, asset_order
 from fms_app.services.runs import Json
 from fms_app.services.tubes.selected import tube_names
@@ -77,7 +78,7 @@ class WorkList:
             warnings.append(
                 tr("These pinned jobs no longer suit the records, and are ignored: {assets}.", assets=listed(lapsed, 5))
             )
-        return warnings
+        return warnings + model_warnings([each.tube.model for each in self.tubes])
 
     def total(self, state: State) -> tuple[int, float]:
         """The number of jobs in one state, and their yen."""

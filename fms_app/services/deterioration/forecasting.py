@@ -9,6 +9,8 @@ from fms_app.core.hazards.curves import Curves, GradesByAge, curves_of, lasting_
 from fms_app.core.hazards.forecast import grade_shares, matrix_over, years_to_grades
 from fms_app.core.hazards.turnbull import time_to_worst
 from fms_app.progress import Progress, unwatched
+from fms_app.services.models import poor_fit
+from fms_app.services.models.checking import Use, checked_model
 from fms_app.services.models.library import load_library, model_for
 from fms_app.services.models.named import NamedModel, model_json
 from fms_app.services.models.rates import corrected, one_case
@@ -25,7 +27,8 @@ class Forecast:
     """A model's forecast at each of `ages`, in years, with no repairs (docs/models.md, "Deterioration").
 
     `years_to` are expected years until a later grade, and `lasting` the chances of not reaching the worst. `matrix` [i,
-    j] is the transition matrix that `settings` ask for.
+    j] is the transition matrix that `settings` ask for. `predicted` has the shares that the model expects of the very
+    inspections in `curves.observed`.
     """
 
     selection: Selection
@@ -38,6 +41,7 @@ class Forecast:
     lasting: Floats  # [age, grade now, each of lasting_years]
     matrix: Floats
     curves: Curves
+    predicted: Floats  # [age band, grade]
 
     def to_json(self) -> Json:
         """What `fms forecast --json` prints."""
@@ -60,6 +64,7 @@ class Forecast:
             "life": model.expected_life,
             "ages": ages,
             "matrix": self.matrix.tolist(),
+            "cautions": [{"code": poor_fit.CODE, "message": text} for text in poor_fit.poor_fits([self.named.check])],
         }
 
     def record(self) -> RunRecord:
@@ -79,10 +84,16 @@ def forecast(
     records, asked = load_records(database, settings.selection), settings.forecast
     if unsaved:
         named = corrected(one_case(unsaved, settings.model.covariates), settings.model)
+        # The fit itself has its own diagnosis, on the records that it was fitted to.
+        named = named if named is unsaved else checked_model(Use(named), records)
     else:
         named = model_for(load_library(database, settings.selection.kind), settings.model, records)
     model = named.model
     ages = np.array(round_ages(model) if asked.ages is None else asked.ages, dtype=float)
+    size = len(model.grades)
+    found, predicted = (
+        named.check.comparison.by_age() if named.check else (GradesByAge.empty(size), np.zeros((0, size)))
+    )
     return Forecast(
         selection=settings.selection,
         settings=asked,
@@ -93,14 +104,15 @@ def forecast(
         years_to=years_to_grades(model, ages),
         lasting=lasting_chances(model, ages, asked.lasting_years),
         matrix=matrix_over(model, asked.matrix_age, asked.matrix_years),
-        curves=_curves(named, records),
+        curves=_curves(named, records, found),
+        predicted=predicted,
     )
 
 
-def _curves(named: NamedModel, records: Records) -> Curves:
+def _curves(named: NamedModel, records: Records, found: GradesByAge) -> Curves:
     """The curves with the inspections beside them, unless the model is for other grades or for one case."""
     size = len(named.model.grades)
     if not named.suits(records.kind) or named.case:
-        return curves_of(named.model, GradesByAge.empty(size), None)
+        return curves_of(named.model, found, None)
     survival = time_to_worst(records.watched()[0], size, np.ones(len(records.assets)))
-    return curves_of(named.model, GradesByAge.of(*records.histories.unrepaired_by_age(), size), survival)
+    return curves_of(named.model, found, survival)

@@ -11,6 +11,7 @@ from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services import published
+from fms_app.services.models.checking import Use, checked_model, checked_models
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import AssetRates, corrected, one_case
 from fms_app.services.models.staleness import is_stale
@@ -67,7 +68,8 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
     """One model for all of `records`, at their mean rates: that of the settings, or else their commonest."""
     chosen = _chosen(library, settings, library.commonest(records))
-    return corrected(AssetRates(chosen, records).mean(), settings)
+    rates = AssetRates(chosen, records)
+    return checked_model(_use(rates.mean(), rates, settings), records)
 
 
 def models_by_tube(
@@ -83,16 +85,23 @@ def models_by_tube(
         settings = by_id[tube.id].model if tube.id in by_id and model == ModelSettings() else model
         chosen = _chosen(library, settings, library.name_for(tube.id))
         require_suitable(chosen, library.kind)
+        own = None
         if chosen.name and not chosen.case:
-            rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
-            chosen = rates[chosen.name].mean(records.tube_of_asset == place)
-        found.append(corrected(chosen, settings))
-    return found
+            own = rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
+            chosen = own.mean(records.tube_of_asset == place)
+        found.append(_use(chosen, own, settings))
+    return checked_models(found, records, records.tube_of_asset)
 
 
 def named_from_row(row: models.ModelRow) -> NamedModel:
     """A model as the database holds it, not yet checked for staleness."""
     return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
+
+
+def _use(chosen: NamedModel, rates: AssetRates | None, settings: ModelSettings) -> Use:
+    """A correction by expected life gives every asset the same rates."""
+    named = corrected(chosen, settings)
+    return Use(named, rates.rates if rates and named is chosen else None)
 
 
 def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:

@@ -12,6 +12,7 @@ from fms_app.core.hazards.uncertainty import Spread, Uncertainty
 from fms_app.language import listed, tr
 from fms_app.names import name_key
 from fms_app.services.models.cautions import reminders
+from fms_app.services.models.poor_fit import Check, poor_fits
 from fms_app.services.runs import Json
 from fms_app.services.selection import Kind
 from fms_app.services.settings.sections import ModelSettings
@@ -50,6 +51,7 @@ class NamedModel:
     unknown_speed: bool = False  # whether some of those assets are in a group that `speeds` lacks
     spread: Spread = ()  # with `speed_spread`, the uncertainty of `model`
     speed_spread: float = 0.0
+    check: Check | None = field(default=None, compare=False, repr=False)  # against the records that it is used for
 
     @classmethod
     def saved(cls, name: str, origin: str, values: Json, fit_details: Json) -> "NamedModel":
@@ -132,7 +134,7 @@ def model_warnings(used: Sequence[NamedModel]) -> list[str]:
         warnings.append(tr("Some assets were not in the benchmark, and are taken to wear at the average speed."))
     if stale := list(dict.fromkeys(each.name for each in used if each.stale)):
         warnings.append(tr("The records have changed since {names} was fitted. Fit it again.", names=listed(stale, 3)))
-    return warnings
+    return warnings + poor_fits(each.check for each in used)
 
 
 def model_json(named: NamedModel) -> Json:

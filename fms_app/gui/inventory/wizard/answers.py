@@ -158,9 +158,8 @@ class Answers(QTabWidget):
         if kind == _NEW_KIND:
             self.kind_wanted.emit()
             return {}
-        return (
-            {} if kind == self._profile.kind else {"kind": kind, "scale": (), "grades": {}, "bands": {}, "remarks": {}}
-        )
+        cleared: dict[str, Any] = {"scale": (), "grades": {}, "bands": {}, "remarks": {}, "unlisted": None}
+        return {} if kind == self._profile.kind else {"kind": kind, **cleared}
 
     def _constant(self, name: str, field: QLineEdit) -> dict[str, Any]:
         return {"constants": _with(self._profile.constants, name, field.text().strip() or None)}
@@ -227,6 +226,11 @@ class Answers(QTabWidget):
             layout.addRow(label(word[:20]), self._choice(f"grade {word}", items, meaning, partial(self._grade, word)))
         if not found:
             layout.addRow(label(tr("There are no grade names to match."), "hint"))
+        if found or profile.unlisted:
+            layout.addRow(label(tr("If the file lists only defects"), "heading"))
+            items = [(tr("Not inspected"), None), *names]
+            layout.addRow(tr("Unlisted assets"), self._choice("unlisted", items, profile.unlisted))
+            layout.addRow(label(tr("The tube's other assets get this grade on the day of each round."), "hint"))
         if remarks := list(dict.fromkeys([*profile.remarks, *(file.repair_remarks if file else ())])):
             layout.addRow(label(tr("Remarks that name a repair"), "heading"))
         for remark in remarks[:_MOST_WORDS]:

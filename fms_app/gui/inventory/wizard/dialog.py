@@ -74,7 +74,9 @@ class ImportWizard(QDialog):
     def ask_kind(self) -> KindDialog:
         dialog = KindDialog(self)
         dialog.accepted.connect(
-            lambda: self._answer({"kind": dialog.name.text(), "scale": dialog.scale(), "grades": {}, "bands": {}})
+            lambda: self._answer(
+                {"kind": dialog.name.text(), "scale": dialog.scale(), "grades": {}, "bands": {}, "unlisted": None}
+            )
         )
         dialog.rejected.connect(self._show_answers)
         dialog.open()
@@ -179,6 +181,8 @@ class ImportWizard(QDialog):
             return
         if self.found is None and any("--column" in fault for fault in result.faults):
             self.answers.setCurrentIndex(1)
+        elif self.found is None and any("--unlisted" in warning for warning in result.warnings):
+            self.answers.setCurrentIndex(2)
         self.found = result
         headline, *hints = without_flags(imports.headline(result, preview=True)).split("\n")
         self.headline.setText(headline)
@@ -191,7 +195,7 @@ class ImportWizard(QDialog):
             [tr("The saved profile {name} fits, and is in use. Check its values.", name=listed(offered))]
             * bool(offered)
             + hints
-            + result.warnings
+            + list(map(without_flags, result.warnings))
         )
         more = len(notes) - _MOST_WARNINGS
         self.warnings.setText(

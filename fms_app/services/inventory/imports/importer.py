@@ -18,6 +18,7 @@ from fms_app.services.inventory.imports.changes import count_changes, write_chan
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection
 from fms_app.services.inventory.imports.merging import Conflicts, Merger, State
 from fms_app.services.inventory.imports.outcome import ImportResult, summarise
+from fms_app.services.inventory.imports.unlisted import Listing, grade_unlisted
 from fms_app.services.inventory.recording import work_grades
 from fms_app.services.runs import log_run
 from fms_app.store.database import Database
@@ -38,6 +39,10 @@ class ImportOptions:
     skip_bad_rows: bool = False
     conflicts: Conflicts = "stop"
     preview: bool = False
+
+    def profile_of(self, place: int) -> Profile:
+        """The profile of the file at this place in the import."""
+        return self.profiles[place % len(self.profiles)]
 
 
 @dataclass
@@ -78,7 +83,7 @@ def import_files(
     files = []
     for place, path in enumerate(paths):
         reading = part(progress, 0.4 * place / len(paths), 0.4 * (place + 1) / len(paths))
-        checked = read_inventory(path, vocabulary, options.profiles[place % len(options.profiles)], reading)
+        checked = read_inventory(path, vocabulary, options.profile_of(place), reading)
         files += [_Merged(place, file, [None] * len(file.rows)) for file in checked]
     faults = [each.file.fault for each in files if each.file.fault]
     if faults and not options.preview:
@@ -93,6 +98,8 @@ def import_files(
         _merge(merger, files, part(progress, 0.4, 0.7))
         summaries = [summarise(each.source, each.file, each.states, _rejections(each)) for each in files]
         warnings = [text for each in files for text in each.file.warnings + row_cautions(each.file, each.assets)]
+        listings = [Listing(each.file, each.assets, options.profile_of(each.source).unlisted) for each in files]
+        warnings = grade_unlisted(draft, listings) + warnings
         refused = bool(faults) or (any(summary.rejected for summary in summaries) and not options.skip_bad_rows)
         result = ImportResult(
             summaries, count_changes(draft), warnings + merge_cautions(merger), refused, not (refused or dry_run)
