@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +31,15 @@ _MOST_FAULTS = 50
 
 @dataclass(frozen=True)
 class PlainTable:
-    """`columns` holds the layout's columns and `count`; grades are ranks. `others` are the rest, by heading."""
+    """`columns` holds the layout's columns and `count`; grades are ranks. `others` are the rest, by heading.
+
+    `conflicts` are the pairs of rows that give one asset two grades at one age.
+    """
 
     layout: str
     columns: dict[str, list[Any]]
     others: dict[str, list[float | str | None]]
+    conflicts: list[tuple[int, int]] = field(repr=False)  # the repr is a fingerprint that databases hold
 
 
 def read_plain_table(
@@ -113,8 +117,6 @@ def read_plain_table(
         _settle_lifetimes(reader, places, columns)
     if of_counts and not reader.rejections:
         _settle_counts(reader, places, columns)
-    if layout == "histories" and not reader.rejections:
-        _reject_two_grades(reader, places["grade"], columns)
     taken = {places[name] for name in names if name != "asset"}
     others = {
         " ".join(heading.split()): reader.read(place, lambda text: number_or_text(text, mark))
@@ -124,22 +126,14 @@ def read_plain_table(
     if reader.rejections:
         faults = sorted(reader.rejections, key=lambda rejection: rejection.row)
         raise InputError("\n".join(map(str, faults[:_MOST_FAULTS])))
-    return PlainTable(layout, columns, others)
+    return PlainTable(layout, columns, others, _two_grades(sheet.rows, columns) if layout == "histories" else [])
 
 
-def _reject_two_grades(reader: CellReader, place: int, columns: dict[str, list[Any]]) -> None:
-    """An asset has one grade at one age. Two usually mean that two assets share a name."""
+def _two_grades(rows: Sequence[int], columns: dict[str, list[Any]]) -> list[tuple[int, int]]:
     first: dict[tuple[str, float], int] = {}
-    for index, key in enumerate(zip(columns["asset"], columns["age"], strict=True)):
-        if columns["grade"][other := first.setdefault(key, index)] != columns["grade"][index]:
-            message = tr(
-                "{value!r} conflicts with {known!r} in row {row}, for the same asset at the same age. "
-                "Correct one, or give different assets different names.",
-                value=reader.sheet.columns[place][index],
-                known=reader.sheet.columns[place][other],
-                row=reader.sheet.rows[other],
-            )
-            reader.reject(index, place, message)
+    keys, grade = zip(columns["asset"], columns["age"], strict=True), columns["grade"]
+    others = [first.setdefault(key, index) for index, key in enumerate(keys)]
+    return [(rows[other], rows[index]) for index, other in enumerate(others) if grade[other] != grade[index]]
 
 
 def _fails(reader: CellReader, places: dict[str, int], index: int) -> bool:

@@ -182,11 +182,6 @@ class Records:
         of_assets = [name for name in _ASSET_COVARIATES if any(map(attrgetter(name), self.assets))]
         return [*self.attribute_names, *of_assets, *of_tubes]
 
-    @cached_property
-    def varying_covariates(self) -> list[str]:
-        """The covariates with more than one value among the assets, so that a fit could estimate their effect."""
-        return [name for name in self.covariate_names if len(set(self.covariate(name)) - {None}) > 1]
-
     def covariate_called(self, name: str) -> str | None:
         """The covariate that a typed name or column heading means, as the records spell it, or None."""
         known = {name_key(each): each for each in self.covariate_names}

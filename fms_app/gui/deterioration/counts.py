@@ -14,6 +14,7 @@ from fms_app.presentation.content import Document
 from fms_app.presentation.deterioration.benchmark import by_name
 from fms_app.progress import Progress
 from fms_app.registry import deterioration
+from fms_app.services.deterioration.fitting.choosing import offered_covariates
 from fms_app.services.records import load_records
 from fms_app.services.runs import Result
 from fms_app.services.settings.files import checked
@@ -60,7 +61,7 @@ class CountsScreen(DocumentScreen):
         def load(_: object) -> _Offered:
             records = load_records(database, selection)
             return _Offered(
-                len(records.assets), records.filters(), records.varying_covariates, len(records.kind.grades) == 2
+                len(records.assets), records.filters(), offered_covariates(records), len(records.kind.grades) == 2
             )
 
         self.compute(tr("Loading"), load, self._offer)

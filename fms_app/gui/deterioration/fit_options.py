@@ -20,14 +20,6 @@ class FitOptionsDialog(FormDialog):
         super().__init__(parent, tr("Options of the fit"))
         self.options, now = options, checked({"fit": options}).fit
         self.setMinimumWidth(480)
-        self.installation = QCheckBox(tr("Count installation as new"))
-        self.replaced = QCheckBox(tr("Replaced when found"))
-        self.installation.setChecked(now.installation)
-        self.replaced.setChecked(now.replaced_when_found)
-        self.form.addRow(self.installation)
-        self._hint(tr("Turn this off if work done before the first inspection is not in the records."))
-        self.form.addRow(self.replaced)
-        self._hint(tr("An asset found in the worst grade and later found better was replaced when found."))
         self.dates = {
             "watched_from": DayField(tr("Records began"), tr("at installation")),
             "watched_until": DayField(tr("Failures logged until"), tr("the last record")),
@@ -56,8 +48,6 @@ class FitOptionsDialog(FormDialog):
 
     def check(self) -> None:
         options = {key: field.value() for key, field in self.dates.items()} | {
-            "installation": self.installation.isChecked(),
-            "replaced_when_found": self.replaced.isChecked(),
             "link": self.link.value(),
             "signs": {name: choice.value() for name, choice in self.signs.items() if choice.value()},
             "categorical": [name for name, box in self.codes.items() if box.isChecked()],

@@ -14,6 +14,7 @@ from fms_app.gui.widgets.labels import button, form, label, row, tooltip
 from fms_app.language import later, tr
 from fms_app.presentation import wording
 from fms_app.presentation.deterioration.benchmark import by_name
+from fms_app.services.settings.whole import Settings
 from fms_app.store.records.inventory import TUBE_FIGURES
 
 # What each task is called, what its button says, and what it is for.
@@ -44,10 +45,12 @@ TASKS = {
 
 class FitPanel(QWidget):
     wanted = Signal()
+    questions_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.options: dict[str, Any] = {}
+        self.keeping: Settings | None = None
         self._loaded: LoadedRecords | None = None
         self.task = Choice([(tr(texts[0]), task) for task, texts in TASKS.items()])
         self.family, self.against, self.covariates = Choice(), Choice(), CovariateGrid()
@@ -58,6 +61,7 @@ class FitPanel(QWidget):
             tooltip(tr("Try the ticked covariates grade by grade, and keep those with a clear effect."))
         )
         self.start, self.more = button("", self.wanted.emit, main=True), button(tr("Options…"), self.edit_options)
+        self.questions = button(tr("How the records were kept…"), self.questions_wanted.emit)
         self._purpose, self._covariates_hint = label(role="hint"), label(role="hint")
         self.form = form(self, margin=8)
         self.form.addRow(tr("Task"), self.task)
@@ -70,6 +74,7 @@ class FitPanel(QWidget):
         for widget in (self.covariates, self._covariates_hint, self.select):
             self.form.addRow(widget)
         self.form.addRow(row(self.start, self.more))
+        self.form.addRow(self.questions)
         self._rows: dict[QWidget, str] = {self.against: "chow", self.since: "backtest"}
         self._rows |= {self.by: "benchmark", self.prior: "update"}
         for choice in (self.task, self.family):
@@ -79,7 +84,8 @@ class FitPanel(QWidget):
     def offer(self, loaded: LoadedRecords) -> None:
         grades = loaded.records.kind.grades
         if self._loaded and self._loaded.records.kind != loaded.records.kind:
-            self.options = {}
+            self.options, self.keeping = {}, None
+        self.keeping = loaded.keeping or self.keeping  # a user who may not save answers still has them here
         self._loaded = loaded
         families = ("markov", "multistage") if len(grades) > 2 else ("weibull", "lognormal", "exponential", "markov")
         self.family.fill(
@@ -95,7 +101,10 @@ class FitPanel(QWidget):
     def values(self) -> dict[str, Any]:
         """Sections of settings."""
         task, ticked = self.task.value(), self.covariates.ticked()
-        fit = self.options | self.covariates.values() | {"family": self.family.value()}
+        fit = self.keeping.fit.model_dump(exclude_unset=True) if self.keeping else {}
+        if task != "fit":  # the others have no model of grading error
+            fit.pop("grading_error", None)
+        fit |= self.options | self.covariates.values() | {"family": self.family.value()}
         fit["select"] = self.select.isChecked() and self.select.isVisibleTo(self)
         fit["signs"] = {name: way for name, way in self.options.get("signs", {}).items() if name in ticked}
         fit["categorical"] = [name for name in self.options.get("categorical", ()) if name in ticked]

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 from fms_app.gui.widgets.filters import narrowed
 from fms_app.presentation import wording
+from fms_app.services.deterioration.fitting.choosing import offered_covariates
+from fms_app.services.deterioration.fitting.keeping import load_keeping
 from fms_app.services.models.library import Library, load_library
 from fms_app.services.records import Records, load_records
 from fms_app.services.selection import contents
 from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 
 
@@ -20,6 +23,7 @@ class LoadedRecords:
     covariates: list[str]
     tubes: list[int]  # all that are selected, whatever the filter
     others: list[tuple[str, Selection]]  # what the records can be compared with
+    keeping: Settings | None  # how the office says that the records were kept, if it has been asked
 
 
 def load(database: Database, selection: Selection, wanted: dict[str, str]) -> LoadedRecords:
@@ -42,4 +46,13 @@ def load(database: Database, selection: Selection, wanted: dict[str, str]) -> Lo
         ]
     others += [(group.name, Selection(group=group.name)) for group in held.groups]
     library, ids = load_library(database, selection.kind), [tube.id for tube in records.tubes]
-    return LoadedRecords(selection, library, within, filters, within.varying_covariates, ids, others)
+    return LoadedRecords(
+        selection,
+        library,
+        within,
+        filters,
+        offered_covariates(within),
+        ids,
+        others,
+        load_keeping(database, selection.kind),
+    )

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTabWidget
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.deterioration.fit_panel import FitPanel
+from fms_app.gui.deterioration.keeping_dialog import KeepingDialog
 from fms_app.gui.deterioration.loaded import LoadedRecords, load
 from fms_app.gui.deterioration.panels import CasePanel, LifePanel, OutlookPanel
 from fms_app.gui.widgets import dialogs
@@ -23,10 +24,16 @@ from fms_app.progress import Progress
 from fms_app.registry import deterioration
 from fms_app.registry.analysis import Analysis
 from fms_app.services.deterioration import saved_models
+from fms_app.services.deterioration.fitting.fits import LeastLife
+from fms_app.services.deterioration.fitting.keeping import save_keeping
+from fms_app.services.deterioration.fitting.observations import records_observations
+from fms_app.services.deterioration.fitting.signs import Signs, find_signs
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Result
 from fms_app.services.settings.files import checked
+from fms_app.services.settings.sections import FitSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.store.access import Refused
 
 _TESTS = {"chow": deterioration.chow, "backtest": deterioration.backtest}  # every other task is a fit
 
@@ -56,7 +63,8 @@ class DeteriorationScreen(Screen):
         self.life, self.fitting, self.case, self.outlook = LifePanel(), FitPanel(), CasePanel(), OutlookPanel()
         self.life.edited.connect(self._forecast)
         self.case.edited.connect(self._forecast)
-        self.fitting.wanted.connect(self._run_task)
+        self.fitting.wanted.connect(self._start_task)
+        self.fitting.questions_wanted.connect(lambda: self._ask_keeping(always=True))
         self.outlook.wanted.connect(self._list_assets)
         self.ways = QTabWidget()
         titles = (tr("Fit"), tr("Correct"), tr("One case"), tr("List"))
@@ -109,7 +117,7 @@ class DeteriorationScreen(Screen):
         self.ways.setCurrentWidget(self.fitting)
         self.fitting.task.setCurrentIndex(0)  # "Fit a model"
         self._fit_when_loaded = self._loaded is None
-        self._run_task()
+        self._start_task()
 
     def _show_loaded(self, loaded: LoadedRecords) -> None:
         self._loaded, library = loaded, loaded.library
@@ -181,6 +189,43 @@ class DeteriorationScreen(Screen):
 
             self.compute(tr("Forecasting"), work, self._show)
 
+    def _start_task(self) -> None:
+        if self.fitting.keeping:
+            self._run_task()
+        else:
+            self._ask_keeping(always=False)
+
+    def _ask_keeping(self, always: bool) -> None:
+        """Ask how the records were kept, or only if they raise the question, and then do the task."""
+        if (loaded := self._loaded) is None:
+            return
+        database, kind, was_ready = self.session.database, loaded.records.kind, self.ready
+
+        def ask(signs: Signs) -> None:
+            if not (always or signs.raise_questions):
+                return self._run_task()
+            self.set_ready(was_ready)
+            dialog = KeepingDialog(self, self.fitting.keeping, signs, len(kind.grades))
+            dialog.accepted.connect(lambda: keep(dialog.answers))
+            dialog.open()
+
+        def keep(answers: Settings) -> None:
+            self.fitting.keeping = answers
+            self.session.write(lambda: save(answers), kept, changes=False)
+
+        def save(answers: Settings) -> str:
+            try:
+                save_keeping(database, kind.name, answers)
+            except Refused:
+                return tr("You may not save the answers, so they hold only here.")
+            return tr("Saved the answers.")
+
+        def kept(message: str) -> str:
+            self._run_task()
+            return message
+
+        self.compute(tr("Loading"), lambda _: find_signs(records_observations(loaded.records, FitSettings())), ask)
+
     def _run_task(self) -> None:
         if (loaded := self._loaded) is None:
             return
@@ -188,9 +233,12 @@ class DeteriorationScreen(Screen):
 
         def work(progress: Progress) -> Shown:
             result, document, run_id = entry.run_and_store(database, settings, progress)
-            return Shown(document, result.named if entry is deterioration.fit else None, run_id)
+            has_model = entry is deterioration.fit and not isinstance(result, LeastLife)
+            return Shown(document, result.named if has_model else None, run_id)
 
         def done(shown: Shown) -> None:
+            if entry is deterioration.fit and not shown.named:
+                self.fitting.task.set_value("update")
             if shown.named:
                 self.fit = shown
                 self.life.reset()
@@ -217,7 +265,7 @@ class DeteriorationScreen(Screen):
         self.assign.setEnabled(bool(named and tubes and self._loaded and named.suits(self._loaded.library.kind)))
         self.save.setEnabled(bool(named and not named.name))
         self.delete.setEnabled(bool(named and named.name and named.origin != "preset"))
-        for each in (self.fitting.start, self.fitting.more, self.outlook.start):
+        for each in (self.fitting.start, self.fitting.more, self.fitting.questions, self.outlook.start):
             each.setEnabled(bool(tubes))
 
     def _keep(self, assign: bool) -> None:

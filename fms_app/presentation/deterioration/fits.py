@@ -9,7 +9,7 @@ from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Document, Facts, Paragraph, Table
 from fms_app.presentation.deterioration import charts, fit_tables
-from fms_app.services.deterioration.fitting.cautions import at_least
+from fms_app.services.deterioration.fitting.cautions import too_young
 from fms_app.services.deterioration.fitting.choosing import recommendation
 from fms_app.services.deterioration.fitting.family_fit import Fit
 from fms_app.services.deterioration.fitting.fits import FitReport, LeastLife
@@ -162,11 +162,12 @@ def document(report: FitReport) -> Document:
 
 def least_life_document(result: LeastLife) -> Document:
     seen = result.observations
-    lead = wording.sentences(tr("These records are too young to give a model."), at_least(result.young, seen.in_years))
+    lead, advice = too_young(result.young, seen.in_years)
+    warnings = [advice if each.code == "no-events" else each.message for each in result.cautions]
     method = tr(
         "A Weibull life with a shape from 1 to {shape:g}, at the lowest scale that the time without failure allows.",
         shape=SHARPEST,
     )
-    blocks: list[Block] = [Paragraph(lead, "lead"), *(Paragraph(each.message, "warning") for each in result.cautions)]
+    blocks: list[Block] = [Paragraph(lead, "lead"), *(Paragraph(each, "warning") for each in warnings)]
     blocks.append(Facts(tr("What this rests on"), [*observations_facts(seen), (tr("Bound"), method)]))
     return Document(tr("Deterioration fitted to the records"), seen.subject, blocks)

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fms_app.core.arrays import Flags
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
@@ -68,8 +69,7 @@ def read_library(connection: Connection, kind: Kind) -> Library:
 def model_for(library: Library, settings: ModelSettings, records: Records) -> NamedModel:
     """One model for all of `records`, at their mean rates: that of the settings, or else their commonest."""
     chosen = _chosen(library, settings, library.commonest(records))
-    rates = AssetRates(chosen, records)
-    return checked_model(_use(rates.mean(), rates, settings), records)
+    return checked_model(_Averaging(library, records).use(chosen, settings), records)
 
 
 def models_by_tube(
@@ -79,17 +79,13 @@ def models_by_tube(
 
     It is `model` if that says anything; else the model of the tube's entry in `cases`; else the tube's own.
     """
-    rates: dict[str, AssetRates] = {}
+    averaging = _Averaging(library, records)
     found, by_id = [], cases_by_tube(cases, records.tubes)
     for place, tube in enumerate(records.tubes):
         settings = by_id[tube.id].model if tube.id in by_id and model == ModelSettings() else model
         chosen = _chosen(library, settings, library.name_for(tube.id))
         require_suitable(chosen, library.kind)
-        own = None
-        if chosen.name and not chosen.case:
-            own = rates[chosen.name] = rates.get(chosen.name) or AssetRates(chosen, records)
-            chosen = own.mean(records.tube_of_asset == place)
-        found.append(_use(chosen, own, settings))
+        found.append(averaging.use(chosen, settings, records.tube_of_asset == place))
     return checked_models(found, records, records.tube_of_asset)
 
 
@@ -98,10 +94,28 @@ def named_from_row(row: models.ModelRow) -> NamedModel:
     return NamedModel.saved(row.name, row.origin, row.definition, row.evidence)
 
 
-def _use(chosen: NamedModel, rates: AssetRates | None, settings: ModelSettings) -> Use:
-    """A correction by expected life gives every asset the same rates."""
-    named = corrected(chosen, settings)
-    return Use(named, rates.rates if rates and named is chosen else None)
+@dataclass(frozen=True)
+class _Averaging:
+    """Takes models to the mean rates of some assets. Each saved model's rates are worked out once."""
+
+    library: Library
+    records: Records
+    _rates: dict[str, AssetRates] = field(default_factory=dict)
+
+    def use(self, chosen: NamedModel, settings: ModelSettings, among: Flags | None = None) -> Use:
+        """A written-out model that is still the saved one that it came from is that one, with its cautions."""
+        use = self._mean(chosen, among)
+        for saved in self.library.models:
+            if saved.name == chosen.label and (same := self._mean(saved, among)).named.written_out() == settings:
+                use = same
+        named = corrected(use.named, settings)
+        return use if named is use.named else Use(named)  # a correction gives every asset the same rates
+
+    def _mean(self, chosen: NamedModel, among: Flags | None) -> Use:
+        if not chosen.name or chosen.case:
+            return Use(chosen)
+        rates = self._rates[chosen.name] = self._rates.get(chosen.name) or AssetRates(chosen, self.records)
+        return Use(rates.mean(among), rates.rates)
 
 
 def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedModel:

@@ -1,4 +1,4 @@
-from fms_app.gui.inventory.wizard.dialog import ImportDialog
+from fms_app.gui.inventory.wizard.dialog import ImportWizard
 from tests.made_up_files import rounds
 from tests.services.inventory.test_unlisted import DEFECTS, LEDGER, found
 
@@ -23,7 +23,7 @@ def test_a_result_that_the_records_contradict_offers_the_fit(start, database, lo
 def test_the_wizard_asks_for_the_grade_of_unlisted_assets(start, database, load, write):
     load(LEDGER)
     user = start(database)
-    wizard = ImportDialog(user.window, user.window.session, [write(DEFECTS)])
+    wizard = ImportWizard(user.window, user.window.session, [write(DEFECTS)])
     wizard.open()
     user.wait()
     assert "give the unlisted assets a grade, or" in wizard.warnings.text()

@@ -16,6 +16,7 @@ from fms_app.services.budgets import plans as planning
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.network import adopt_network, optimise_network
 from fms_app.services.deterioration import saved_models
+from fms_app.services.deterioration.fitting.keeping import save_keeping
 from fms_app.services.inventory import editing, groups, kinds
 from fms_app.services.inventory.browsing import Query, browse
 from fms_app.services.inventory.imports import profiles, undo
@@ -93,6 +94,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
         groups.move_tubes: (group, [entry.id], 2),
         fix_dates: ("luminaire", [entry.id], 2030, None),
         prices.save_prices: (checked({"costs": {"replacement": 1}}),),
+        save_keeping: ("luminaire", checked({"fit": {"installation": False}})),
         saved_models.save_model: ("New", curves.tubes[0].model),
         saved_models.assign_model: ("Demo fit", Selection()),
         saved_models.delete_model: ("Demo fit",),

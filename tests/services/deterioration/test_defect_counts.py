@@ -97,5 +97,5 @@ def test_a_log_that_began_late_is_cautioned_until_its_start_is_given(fms, load):
 
 def test_rounds_that_list_only_dark_lamps_are_cautioned_until_they_are_taken_as_a_log(fms, load):
     load(lamps("1,2020-04-01,2021-04-01,dark,replacement", "2,2020-04-01,,,", "3,2020-04-01,,,"))
-    assert counted(fms) == (1, 1, ["defects_only"])
+    assert counted(fms) == (1, 1, ["defects-only"])
     assert counted(fms, "--watched-until", "2022-04-01") == (1, 6, [])

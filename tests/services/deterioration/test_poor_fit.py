@@ -47,9 +47,9 @@ def test_the_demo_agrees_with_its_presets_but_not_with_lamps_that_last_twice_as_
     assert kind_to_fit(warnings(demo, "lamp", expected_life=2 * life)) == "lamp"
 
 
-def test_a_table_of_histories_may_repeat_a_grade_but_not_contradict_it(write, fms):
-    table = write("asset,age,grade\na,3,OK\na,3,OK\nb,3,B\nB,3.0,OK\n")
+@pytest.mark.parametrize(("more", "code"), [("c,2,OK\nd,4,B\n", 0), ("", 2)])
+def test_the_rows_that_give_one_asset_two_grades_at_one_age_are_named(write, fms, more, code):
+    table = write("asset,age,grade\na,3,B\na,3,B\nb,3,B\nB,3.0,OK\n" + more + "e,5,B\n" * bool(more))
     done = fms("fit", "markov", "--table", table, "--grades", "OK,B")
-    assert done.code == 2
-    assert "row 5, column grade: 'OK' conflicts with 'B' in row 4" in " ".join(done.err.split())
-    assert "row 3" not in done.err
+    assert done.code == code
+    assert "distorts its history: rows 4 and 5." in " ".join(done.err.split())

@@ -104,8 +104,8 @@ def backtest_of(
     else:
         raise InputError(tr("A table has ages, not dates. Leave out since."))
     split = hold_out(histories, held, size, observations.weights, observations.settings.installation)
-    earlier, asked = replace(observations, data=split.earlier), observations.settings.family
-    wanted = suitable_families(earlier) if asked == "best" else (asked,)
+    earlier, asked = replace(observations, data=split.earlier), observations.family
+    wanted = (asked,) if asked else suitable_families(earlier)
     forecasters = [
         _fitted(earlier, family, split, part(progress, n / len(wanted), (n + 1) / len(wanted)))
         for n, family in enumerate(wanted)

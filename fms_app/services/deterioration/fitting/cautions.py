@@ -15,7 +15,7 @@ def cautions_of(signs: Signs, used: Observations, agreement: Agreement | None = 
     return (*_of_keeping(signs, used), *_of_events(signs, used), *_of_fit(agreement))
 
 
-def at_least(assets: Eventless, in_years: bool) -> str:
+def _at_least(assets: Eventless, in_years: bool) -> str:
     """The one-sided bound on a life, as a sentence."""
     sharp, ageless = (duration(life, in_years, life_form(life)) for life in (assets.sharp, assets.ageless))
     text = tr("The life is at least {life}, with 95% confidence.", life=sharp)
@@ -96,21 +96,29 @@ def _of_keeping(signs: Signs, used: Observations) -> Iterator[Caution]:
         yield Caution("one-round", message)
 
 
+def too_young(young: Eventless, in_years: bool) -> tuple[str, str]:
+    """What a young stock shows, and what to do."""
+    seen = (
+        tr("Only one asset has left grade {grade}, so a fitted life could be far too long.", grade=young.grade)
+        if young.departures
+        else tr("No asset has left grade {grade} yet, so no life can be fitted.", grade=young.grade)
+    )
+    return sentences(seen, _at_least(young, in_years)), _take_a_prior()
+
+
+def _take_a_prior() -> str:
+    return tr("To plan for them, start from the life that you expect, with the task Update a prior (--prior-life).")
+
+
 def _of_events(signs: Signs, used: Observations) -> Iterator[Caution]:
-    prior = tr("To plan for them, start from the life that you expect, with the task Update a prior (--prior-life).")
-    if young := signs.young:
-        seen = (
-            tr("Only one asset has left grade {grade}, so a fitted life could be far too long.", grade=young.grade)
-            if young.departures
-            else tr("No asset has left grade {grade} yet, so no life can be fitted.", grade=young.grade)
-        )
-        yield Caution("no-events", sentences(seen, at_least(young, used.in_years), prior))
+    if signs.young:
+        yield Caution("no-events", sentences(*too_young(signs.young, used.in_years)))
     elif signs.categories:
         seen = sentences(
             *(
                 sentences(
                     tr("No asset with {category} has left grade {grade}.", category=each.category, grade=each.grade),
-                    at_least(each, used.in_years),
+                    _at_least(each, used.in_years),
                 )
                 for each in signs.categories[:3]
             )
@@ -119,7 +127,7 @@ def _of_events(signs: Signs, used: Observations) -> Iterator[Caution]:
             "no-events",
             seen,
             not any(used.weights[each.sources].any() for each in signs.categories),
-            sentences(tr("They are left out, since they would make the others' life look too long."), prior),
+            sentences(tr("They are left out, since they would make the others' life look too long."), _take_a_prior()),
             tr("Fitted together, they make the others' life look too long. Fit the others alone (--where)."),
         )
 

@@ -18,6 +18,7 @@ from fms_app.progress import Progress, part
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import sample_of
+from fms_app.services.records import Records
 from fms_app.services.runs import Json
 from fms_app.services.wording import column_name, duration, family_name, life_form, sentences
 
@@ -83,6 +84,12 @@ def likely_covariates(observations: Observations) -> tuple[str, ...]:
     return tuple(likely[: MOST_CANDIDATES // 2])
 
 
+def offered_covariates(records: Records) -> list[str]:
+    """Those that a user may choose from: they vary among the assets, and are no serial numbers."""
+    columns = {name: records.covariate(name) for name in records.covariate_names}
+    return [name for name, values in columns.items() if len(set(values) - {None}) > 1 and not is_serial(name, values)]
+
+
 def is_serial(name: str, values: Values) -> bool:
     """Whether a column of whole numbers only counts or identifies the assets, by its name or by its values."""
     numbers = [value for value in values if isinstance(value, float | int)]
@@ -124,8 +131,8 @@ def chosen_fit(observations: Observations, progress: Progress) -> tuple[Fit, lis
     if asked.select or asked.family == "best":
         covariates = asked.covariates if asked.every_covariate else likely_covariates(observations)
         observations = observations.with_settings(select=True, covariates=covariates)
-    if asked.family != "best":
-        return fit_family(observations, asked.family, progress), []
+    if observations.family:
+        return fit_family(observations, observations.family, progress), []
     ranking = rank_families(observations, progress)
     assert ranking[0].fit
     return ranking[0].fit, ranking

@@ -86,10 +86,10 @@ def chow_test(database: Database, settings: Settings, progress: Progress = unwat
         )
     both = replace(first, weights=first.weights + second.weights, subject=tr("Both together"))
     both = both.with_settings(select=False)
-    if asked.family == "best":
-        fits = _best_fits(first, second, both, progress)
+    if both.family:
+        fits = _fits(first, second, sample_of(both, both.family), progress)
     else:
-        fits = _fits(first, second, sample_of(both, asked.family), progress)
+        fits = _best_fits(first, second, both, progress)
     statistic, p_value = likelihood_ratio(*(each.estimates for each in fits))
     return Chow(fits[0], fits[1], fits[2], statistic, p_value, selection, asked, compare)
 

@@ -1,7 +1,6 @@
 """The signs that counts of defects will predict badly, each with what to do."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -9,6 +8,7 @@ import scipy
 from fms_app.core.hazards.counts.poisson import CountFit
 from fms_app.language import tr
 from fms_app.services.deterioration.fitting.count_rows import CountSample
+from fms_app.services.models.cautions import Caution
 from fms_app.services.records import as_date, as_time
 
 _CHANCE = 0.005  # of each caution arising by chance
@@ -17,17 +17,10 @@ _LEAST_CHANGE = 1.2  # in the rate; a smaller one hardly moves the spares
 _FEWEST_EXPECTED = 3  # in a cell, for χ² to hold
 
 
-class CountCaution(NamedTuple):
-    """A `code` for scripts, and a `message` for the engineer."""
-
-    code: str
-    message: str
-
-
-def count_cautions(sample: CountSample, fit: CountFit) -> list[CountCaution]:
+def count_cautions(sample: CountSample, fit: CountFit) -> list[Caution]:
     """Those that apply, which for a steady and complete record is none."""
-    found = {"defects_only": _defects_only(sample), "trend": _trend(sample, fit), "overdispersed": _spread(sample, fit)}
-    return [CountCaution(code, message) for code, message in found.items() if message]
+    found = {"defects-only": _defects_only(sample), "trend": _trend(sample, fit), "overdispersed": _spread(sample, fit)}
+    return [Caution(code, message) for code, message in found.items() if message]
 
 
 def _defects_only(sample: CountSample) -> str:

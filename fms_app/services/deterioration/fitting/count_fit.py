@@ -11,9 +11,10 @@ from fms_app.core.hazards.fitting.estimates import Interval
 from fms_app.errors import InputError
 from fms_app.language import listed, tr
 from fms_app.progress import Progress, unwatched
-from fms_app.services.deterioration.fitting.count_cautions import CountCaution, count_cautions
+from fms_app.services.deterioration.fitting.count_cautions import count_cautions
 from fms_app.services.deterioration.fitting.count_rows import CountSample, load_counts
 from fms_app.services.deterioration.fitting.sample import count_json, counts_json
+from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.sections import FitSettings
@@ -69,7 +70,7 @@ class DefectCounts:
     fit: CountFit
     groups: list[GroupCount]
     ahead: Prediction
-    cautions: list[CountCaution]
+    cautions: list[Caution]
 
     @property
     def by_group(self) -> bool:
@@ -125,7 +126,7 @@ class DefectCounts:
             values |= {"by": self.sample.grouping.by, "speed_variance": fit.variance, "p_value": fit.p_value}
         return values | {
             "groups": [each.to_json() for each in self.groups],
-            "cautions": [each._asdict() for each in self.cautions],
+            "cautions": cautions_json(self.cautions),
         }
 
     def record(self) -> RunRecord:

@@ -18,6 +18,7 @@ from fms_app.services.deterioration.fitting.observations import Observations, lo
 from fms_app.services.deterioration.fitting.remedies import life_without, remedied
 from fms_app.services.deterioration.fitting.signs import Eventless, find_signs
 from fms_app.services.deterioration.fitting.updating import Update, update
+from fms_app.services.deterioration.fitting.weaknesses import two_grades
 from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.library import load_library
 from fms_app.services.models.named import NamedModel
@@ -121,8 +122,8 @@ def fit(database: Database, settings: Settings, progress: Progress = unwatched) 
     updates, chooses = settings.fit.bayes or settings.prior.informs, settings.fit.family == "best"
     if settings.fit.grading_error and (updates or settings.fit.by):
         raise InputError(tr("A benchmark or an update cannot allow for grading error. Leave one of them out."))
-    if chooses and not settings.fit.table:
-        settings = settings.over(load_keeping(database, settings.selection.kind))
+    if chooses and not settings.fit.table and (answers := load_keeping(database, settings.selection.kind)):
+        settings = settings.over(answers)
     if updates or settings.fit.by:
         settings = settings.model_copy(update={"fit": settings.fit.model_copy(update={"grading_error": False})})
     loaded = load_observations(database, settings.selection, settings.fit, settings.prior.informs)
@@ -145,7 +146,7 @@ def fit(database: Database, settings: Settings, progress: Progress = unwatched) 
         best, ranking = chosen_fit(used, part(progress, 0, 0.6))
     except Undetermined as error:  # a sign may be the very reason
         causes = [each.message for each in cautions if each.code in ("no-events", "defects-only") and not each.remedied]
-        raise InputError(sentences(str(error), *causes)) from error
+        raise InputError(sentences(str(error), *causes, *two_grades(loaded))) from error
     ranking = overruled(ranking, part(progress, 0.6, 0.85))
     best = ranking[0].fit or best if ranking else best
     diagnosis = diagnose(best, settings.model.covariates)

@@ -10,17 +10,19 @@ from fms_app.store.decisions import inputs
 QUESTIONS = ("cleared", "installation", "replaced_when_found", "grading_error")  # keys of [fit]
 
 
-def load_keeping(database: Database, kind: str) -> Settings:
-    """The answers as settings; empty if the office has given none."""
+def load_keeping(database: Database, kind: str) -> Settings | None:
+    """The answers as settings, or None if the office has never been asked."""
     with database.read() as connection:
-        return parse_settings(inputs.load(connection, _key(connection, kind)))
+        text = inputs.load(connection, _key(connection, kind))
+    return parse_settings(text) if text else None
 
 
 def save_keeping(database: Database, kind: str, answers: Settings) -> None:
     """Remember those of `QUESTIONS` that `answers` gives, in place of any before."""
     given = tuple(key for key in QUESTIONS if key in answers.fit.model_fields_set)
+    text = as_toml(answers, fit=given) or "[fit]\n"  # not being sure is an answer too
     with database.write() as connection:
-        inputs.save(connection, _key(connection, kind), text := as_toml(answers, fit=given))
+        inputs.save(connection, _key(connection, kind), text)
         log_run(connection, "save answers", find_kind(connection, kind).name, {}, text)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats
 from fms_app.core.hazards.covariates import Values
+from fms_app.core.hazards.fitting.families import Family
 from fms_app.core.hazards.histories import Event, Histories, Pairs
 from fms_app.core.hazards.lives import Lives
 from fms_app.core.hazards.model import DeteriorationModel
@@ -36,8 +37,8 @@ class Observations:
     """The data of a fit, with the settings and the selection that they were read by.
 
     A source is an asset of `records`, or a row of `table`. `weights` are by source, and one of weight 0 is left out.
-    `watch` describes the log of failures, if there is one. With `false_ages`, work has gone unrecorded, so the dates of
-    installation do not give the ages.
+    `watch` describes the log of failures, if there is one. With `false_ages`, work or sound assets have gone unrecorded,
+    so the ages at which grades were found would mislead.
     """
 
     settings: FitSettings
@@ -50,6 +51,13 @@ class Observations:
     table: PlainTable | None = None
     watch: Watch | None = None
     false_ages: bool = False
+
+    @property
+    def family(self) -> Family | None:
+        """The family of deterioration models that the settings name, or None if they leave it open."""
+        if (asked := self.settings.family) == "poisson":
+            raise InputError(tr("Counts of defects cannot be compared. Choose a deterioration model."))
+        return None if asked == "best" else asked
 
     @property
     def in_years(self) -> bool:

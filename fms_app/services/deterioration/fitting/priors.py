@@ -32,7 +32,7 @@ class PriorSource:
 
     def family(self, observations: Observations) -> Family:
         """The family to update: the one asked for, or else the prior model's own if the records allow it."""
-        if (asked := observations.settings.family) != "best":
+        if asked := observations.family:
             return asked
         if observations.lacks_ages:
             return "markov"

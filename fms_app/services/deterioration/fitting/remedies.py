@@ -26,7 +26,7 @@ def remedied(observations: Observations, signs: Signs, progress: Progress) -> Ob
         observations = replace(observations, data=data.replaced_when_found(1)).with_settings(replaced_when_found=True)
     elif signs.by_work and isinstance(data, Histories) and "installation" not in asked.model_fields_set:
         observations = observations.with_settings(installation=False)
-    if signs.by_work and size > 2 and not observations.settings.installation:
+    if size > 2 and (signs.partial_rounds or (signs.by_work and not observations.settings.installation)):
         observations = replace(observations, false_ages=True)
     if signs.categories:
         observations = observations.only(

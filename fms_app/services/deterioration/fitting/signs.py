@@ -47,6 +47,11 @@ class Signs:
     categories: tuple[Eventless, ...] = ()
     young: Eventless | None = None
 
+    @property
+    def raise_questions(self) -> bool:
+        """Whether there is any on which the office would know better than its records."""
+        return bool(self.late or self.by_work or self.by_error or self.one_round) and not self.young
+
 
 def find_signs(observations: Observations) -> Signs:
     """All the signs, whichever family is to be fitted."""

@@ -7,7 +7,8 @@ import numpy as np
 from fms_app.core.hazards.fitting.diagnostics import age_spread
 from fms_app.core.hazards.fitting.estimates import Estimates, Interval, MeanStays
 from fms_app.core.hazards.lives import Lives
-from fms_app.language import tr, trn
+from fms_app.language import listed, tr, trn
+from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import Sample
 
 STABLE_PAIRS = 2000  # what the thesis needed for stable results
@@ -38,7 +39,7 @@ def weaknesses(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> I
                 round(estimates.departures[stay]),
                 grade=grade,
             )
-        elif life.high > _WIDE * life.low or shape.high > _WIDE * shape.low:
+        elif life.high > _WIDE * life.low or (shape.high > _WIDE * shape.low and shape.low <= 1):
             yield tr(
                 "The records say little about the stay in grade {grade}. Use more records, or a simpler model.",
                 grade=grade,
@@ -50,10 +51,23 @@ def weaknesses(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> I
         )
 
 
+def two_grades(observations: Observations) -> Iterator[str]:
+    """Names the rows of a table that contradict one another, if any do."""
+    if observations.table and (conflicts := observations.table.conflicts):
+        yield tr(
+            "Some rows give one asset two grades at one age, which distorts its history: {rows}. "
+            "Correct one of each pair, or give different assets different names.",
+            rows=listed(
+                [tr("rows {first} and {second}", first=first, second=second) for first, second in conflicts], 5
+            ),
+        )
+
+
 def remarks(sample: Sample, mean_stays: MeanStays) -> Iterator[str]:
     """Lesser warnings, which leave the rank alone: thin data, and signs of a truncated log."""
     lives, observations = sample.problem.data, sample.observations
     pairs = max(sample.count, float(sample.steps.weight.sum()) if sample.steps else 0)
+    yield from two_grades(observations)
     if pairs < STABLE_PAIRS and len(sample.problem.grades) > 2:
         yield tr(
             "The fit rests on {count:,.0f} observations; stable results need about {stable:,}.",
@@ -71,7 +85,7 @@ def remarks(sample: Sample, mean_stays: MeanStays) -> Iterator[str]:
     if observations.settings.watched_from and len(late) and np.median(late) > _OLD_AT_ENTRY * mean_stays.life().value:
         yield tr(
             "Most parts were already old when the records began, so the ledger may miss earlier replacements. "
-            "If so, turn off the option Count installation as new (--no-installation)."
+            "If so, say that not all the work since installation is on record (--no-installation)."
         )
     if isinstance(lives, Lives) and mean_stays.life().value > _FAR_BEYOND * lives.exit_age.max():
         yield tr("The life is far beyond the oldest age in the records, so it rests on the form of the model.")
