@@ -52,7 +52,7 @@ def ledger(
         for year in range(installed + 1, rounds[0]) if earlier else ():
             if entered[-1] <= year:
                 entered, installed = entries(year), year if earlier == "lost" else installed
-        listed.append(f"{name},{installed}-10-02,{'steel' if wears else 'stainless'}")
+        listed.append(f"{name},{installed}-10-02,{'steel' if wears else 'stainless'},900")
         for year in rounds:
             grade, slip = int((entered <= year).sum()), random.random()
             grade = min(max(grade + (slip < misgraded / 2) - (slip > 1 - misgraded / 2), 0), len(model.rates))
@@ -61,6 +61,6 @@ def ledger(
                 entered = entries(year)
                 lines += [f"{name},{year}-10-02,,replacement"] * work_recorded
     return (
-        "\n".join(["facility,number,installed,material", *listed]),
+        "\n".join(["facility,number,installed,material,length_m", *listed]),
         "\n".join(["facility,number,date,grade,work", *lines]),
     )

@@ -16,6 +16,8 @@ CASES = {
     "weibull": ("fits.weibull", "fits.lifelines", (1, 10)),
     "multistage-1": ("fits.one_inspection", None, (1, 10)),
     "multistage-3": ("fits.three_inspections", None, (1, 10)),
+    "misgraded-markov": ("fits.misgraded_markov", "fits.hidden_msm", (1, 10)),
+    "misgraded-multistage": ("fits.misgraded_multistage", None, (1, 10)),
     "curve": ("policies.curve", None, (1, 10)),
     "curve-new-price": ("policies.new_price", None, (1, 10)),
     "curve-preventive": ("policies.preventive", None, (1, 10)),

@@ -12,8 +12,12 @@ import numpy as np
 from fms_app.core.hazards.fitting.families import fit
 from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
+from fms_app.services.deterioration.fitting.observations import table_observations
+from fms_app.services.deterioration.fitting.sample import sample_of
+from fms_app.services.settings.sections import FitSettings, Selection
 from tests.benchmarks.timing import seconds
 from tests.core.hazards.fitting.made_up import problem_of
+from tests.made_up_ledgers import TRUTHS
 
 MSM = """
 suppressMessages(library(msm)); d <- read.csv(commandArgs(TRUE)[1]); n <- nrow(d)
@@ -22,6 +26,13 @@ long <- data.frame(id = rep(1:n, each = 2), t = c(rbind(0, d$z)), s = c(rbind(d$
 q <- matrix(0, 7, 7); q[cbind(1:6, 2:7)] <- 0.2
 took <- system.time(m <- msm(s ~ t, id, long, qmatrix = q, covariates = ~ x + y,
                              control = list(fnscale = n, maxit = 1000)))[3]
+cat(took, logLik(m))
+"""
+HIDDEN_MSM = """
+suppressMessages(library(msm)); d <- read.csv(commandArgs(TRUE)[1])
+q <- e <- matrix(0, 4, 4); q[cbind(1:3, 2:4)] <- 0.2; e[cbind(1:3, 2:4)] <- e[cbind(2:4, 1:3)] <- 0.04
+took <- system.time(m <- msm(s ~ t, id, d, qmatrix = q, ematrix = e, econstraint = c(1, 2, 1, 2, 1, 2), obstrue = new,
+                             control = list(fnscale = nrow(d), maxit = 1000)))[3]
 cat(took, logLik(m))
 """
 LIFELINES = """
@@ -63,8 +74,42 @@ def three_inspections(size):
     return seconds(fit, _luminaires(size, 3))
 
 
-def _peer(problem, program, script, **columns):
-    """Its seconds, if it is installed. It must reach our log-likelihood."""
+def misgraded_markov(size):
+    return seconds(fit, _misgraded(size, "markov")[0], tries=5)
+
+
+def hidden_msm(size):
+    """Its constraint is on log odds and not on chances, so its top differs a little from ours."""
+    if size == 1:
+        problem, ages, grades = _misgraded(size, "markov")
+        times, states = (np.column_stack([0 * each[:, 0], each]).ravel() for each in (ages, grades))
+        asset = np.arange(len(times)) // (ages.shape[1] + 1)
+        return _peer(problem, "Rscript", HIDDEN_MSM, within=2, id=asset, t=times, s=states + 1, new=times == 0)
+
+
+def misgraded_multistage(size):
+    return seconds(fit, _misgraded(size, "steel")[0])
+
+
+def _misgraded(size, truth):
+    """Five rounds in two-year steps, with one grade in ten a step out. Each of 30 tubes has its own dates."""
+    random, count, model = np.random.default_rng(1), round(3000 * size), TRUTHS[truth]
+    entered = np.cumsum(random.weibull(model.shapes, (count, 3)) * model.scales, axis=1)
+    ages = (random.uniform(0.5, 10, (30, 1)) + np.arange(0, 10, 2) + random.uniform(0, 0.3, (30, 5)))[
+        np.arange(count) % 30
+    ]
+    slips = random.choice([-1, 0, 1], ages.shape, p=[0.05, 0.9, 0.05])
+    grades = ((entered[:, None] <= ages[..., None]).sum(axis=2) + slips).clip(0, 3)
+    with tempfile.TemporaryDirectory() as folder:
+        rows = np.column_stack([np.arange(ages.size) // 5, ages.ravel(), grades.ravel()])
+        np.savetxt(table := Path(folder, "rows.csv"), rows, "%d,%.17g,%d", header="asset,age,grade", comments="")
+        asked = FitSettings(table=str(table), grades=tuple("0123"), grading_error=True)
+        sample = sample_of(table_observations(asked, Selection()), "markov" if truth == "markov" else "multistage")
+    return sample.problem, ages, grades
+
+
+def _peer(problem, program, script, within=0.1, **columns):
+    """Its seconds, if it is installed. It must come `within` so much of our log-likelihood."""
     if shutil.which(program):
         with tempfile.TemporaryDirectory() as folder:
             file, code = Path(folder, "rows.csv"), Path(folder, "script")
@@ -75,7 +120,7 @@ def _peer(problem, program, script, **columns):
             done = subprocess.run([program, code, file], capture_output=True, text=True)
         if done.returncode == 0:
             took, loglik = map(float, done.stdout.split()[-2:])
-            assert abs(loglik - fit(problem).loglik) < 0.1
+            assert abs(loglik - fit(problem).loglik) < within
             return took
 
 

@@ -32,6 +32,7 @@ class Trial(NamedTuple):
 
     plain: float
     life: float
+    error: float  # the standard error of its logarithm
     covered: bool
     missed: set[str]
     false: set[str]
@@ -52,8 +53,8 @@ def trial(truth, kind, seed, **changes):
         best = fit(database, checked({})).to_json()
     due, (low, high) = DUE.get(kind, {kind}), best["mean_life_interval"]
     seen, left = ({each["code"] for each in found["cautions"]} for found in (plain, best))
-    covered = low <= model.expected_life <= (high or np.inf)
-    return Trial(plain["mean_life"], best["mean_life"], covered, due - seen, left - due, bool(against))
+    error, covered = np.log(best["mean_life"] / low) / 1.96, low <= model.expected_life <= (high or np.inf)
+    return Trial(plain["mean_life"], best["mean_life"], error, covered, due - seen, left - due, bool(against))
 
 
 def _office(folder, texts, unlisted=None):
@@ -66,7 +67,7 @@ def _office(folder, texts, unlisted=None):
 
 
 def main(seeds="40", *kinds):
-    print("| Records | Truth | Plain fit | `best` | Coverage | Missed | False | Preset contradicted |")
+    print("| Records | Truth | Plain fit | `best` | Coverage | Missed | Other cautions | Preset contradicted |")
     print("|---" * 8 + "|")
     with ProcessPoolExecutor() as pool:
         for kind in kinds or KINDS:
@@ -81,7 +82,7 @@ def main(seeds="40", *kinds):
                     ", ".join(f"{count} {code}" for code, count in false.items()) or 0,
                     sum(found.preset_contradicted),
                 ]
-                print("", f"`{kind}`", truth, *cells, "", sep=" | ", flush=True)
+                print("|", " | ".join(map(str, [f"`{kind}`", truth, *cells])), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from fms_app.core.hazards.histories import Event, Histories, Pairs
 _FEWEST = 5  # of anything, below which it may be slips of the pen
 _LATE = 1.0  # years after a tube's earliest installation
 _LATE_SHARE, _IMPROVED_SHARE, _UNLISTED_SHARE = 0.03, 0.003, 0.05
+_STRAY_SHARE, _CHANCE = 0.02, 0.001
 _JUMPS_BY_ERROR = 0.12  # the most jumps of two steps that misgrading gives, for each of one step
 _EXPECTED = 7  # departures, at which seeing none is no chance
 SHARPEST = 6.0  # the shape of the sharpest wear that a bound allows for; steel's last is 5.7
@@ -74,8 +75,19 @@ def defects_only(histories: Histories, tube: Ints, sizes: Ints) -> int:
     fresh = (np.roll(histories.grade, 1) == 0) | (np.diff(histories.asset, prepend=-1) != 0)
     firsts, round_ = alike([tube[histories.asset[seen]], np.floor(histories.time[seen] - 0.25)])
     listed, best, fresh = (np.bincount(round_, each) for each in (None, histories.grade[seen] == 0, fresh[seen]))
-    partial = (listed < 0.9 * sizes[tube[histories.asset[seen[firsts]]]]) & (best == 0) & (fresh >= _FEWEST)
+    partial = (
+        (listed < 0.9 * sizes[tube[histories.asset[seen[firsts]]]]) & lacks_best(listed, best) & (fresh >= _FEWEST)
+    )
     return int(partial.sum()) if fresh[partial].sum() > _UNLISTED_SHARE * fresh.sum() else 0
+
+
+def lacks_best(listed: Ints | Floats, best: Ints | Floats) -> Flags:
+    """[round]: whether it found none in the `best` grade, although among so many `listed` the others would have.
+
+    Where hardly any round finds one, they are no guide.
+    """
+    share = best.sum() / max(listed.sum(), 1)
+    return np.asarray((best == 0) & ((share < _STRAY_SHARE) | ((1 - share) ** listed < _CHANCE)))
 
 
 def one_round(histories: Histories) -> bool:

@@ -129,7 +129,7 @@ class Screen(QWidget):
     def show_result(self, subject: str, headline: str, cautions: Sequence[str] = ()) -> None:
         self.subject = subject
         self.headline.setText(headline)
-        self.caution.setText(without_flags("\n".join(cautions)))
+        self.caution.setText(without_flags("\n".join("• " * (len(cautions) > 1) + each for each in cautions)))
         self.caution.setVisible(bool(cautions))
         self._kind_to_fit = kind_to_fit(cautions)
         self.offer_fit.setVisible(bool(self._kind_to_fit))

@@ -9,10 +9,10 @@ from fms_app.core.hazards.curves import Curves, GradesByAge, curves_of, lasting_
 from fms_app.core.hazards.forecast import grade_shares, matrix_over, years_to_grades
 from fms_app.core.hazards.turnbull import time_to_worst
 from fms_app.progress import Progress, unwatched
-from fms_app.services.models import poor_fit
+from fms_app.services.models.cautions import cautions_json
 from fms_app.services.models.checking import Use, checked_model
 from fms_app.services.models.library import load_library, model_for
-from fms_app.services.models.named import NamedModel, model_json
+from fms_app.services.models.named import NamedModel, model_cautions, model_json
 from fms_app.services.models.rates import corrected, one_case
 from fms_app.services.records import Records, load_records
 from fms_app.services.runs import Json, RunRecord
@@ -64,7 +64,7 @@ class Forecast:
             "life": model.expected_life,
             "ages": ages,
             "matrix": self.matrix.tolist(),
-            "cautions": [{"code": poor_fit.CODE, "message": text} for text in poor_fit.poor_fits([self.named.check])],
+            "cautions": cautions_json(model_cautions([self.named])),
         }
 
     def record(self) -> RunRecord:

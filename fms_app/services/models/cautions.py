@@ -46,7 +46,7 @@ def cautions_json(cautions: Iterable[Caution]) -> list[Json]:
     return [each._asdict() for each in cautions]
 
 
-def reminders(fit_details: Iterable[Json]) -> list[str]:
-    """A sentence for each caution that any of these saved fits has, in today's language."""
-    kept = (each for details in fit_details for each in details.get("cautions", {}).items())
-    return [tr(_REMINDERS[code][remedied]) for code, remedied in dict.fromkeys(kept) if code in _REMINDERS]
+def reminders(fit_details: Iterable[Json]) -> list[Caution]:
+    """Each caution that any of these saved fits has, as one sentence in today's language."""
+    kept = dict.fromkeys(each for details in fit_details for each in details.get("cautions", {}).items())
+    return [Caution(code, tr(_REMINDERS[code][remedied]), remedied) for code, remedied in kept if code in _REMINDERS]

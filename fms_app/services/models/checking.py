@@ -15,6 +15,7 @@ from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.poor_fit import Check
 from fms_app.services.records import Records
+from fms_app.services.settings.sections import Selection
 
 _MOST_KEPT = 8
 # Every screen asks again for the same records, and they are kept until the database changes.
@@ -56,14 +57,22 @@ def checked_models(uses: Sequence[Use], records: Records, use_of_asset: Ints) ->
         for place in places:
             named = models[place]
             name, part = named.name or named.label, whole.where(owner == place)
-            models[place] = replace(
-                named, check=Check(records.kind, name, named.origin == "preset", not remedied, part)
-            )
+            judged = not (remedied or _has_its_own_verdict(named, records))
+            models[place] = replace(named, check=Check(records.kind, name, named.origin == "preset", judged, part))
     return models
 
 
 def _allows_for_faults(named: NamedModel) -> bool:
     return bool(named.fit_details.get("cleared") or named.fit_details.get("grading_error"))
+
+
+def _has_its_own_verdict(named: NamedModel, records: Records) -> bool:
+    """Whether it was fitted to these very records and cautions of them, so that fitting again would not help."""
+    details = named.fit_details
+    if named.stale or not (details.get("cautions") and details.get("selection")):
+        return False
+    fitted_to = Selection(**details["selection"])
+    return fitted_to == records.selection or not (fitted_to.places or fitted_to.where)
 
 
 def _fair_pairs(records: Records, ageless: bool) -> tuple[Pairs, Flags]:

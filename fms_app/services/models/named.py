@@ -11,7 +11,7 @@ from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.core.hazards.uncertainty import Spread, Uncertainty
 from fms_app.language import listed, tr
 from fms_app.names import name_key
-from fms_app.services.models.cautions import reminders
+from fms_app.services.models.cautions import Caution, reminders
 from fms_app.services.models.poor_fit import Check, poor_fits
 from fms_app.services.runs import Json
 from fms_app.services.selection import Kind
@@ -125,16 +125,21 @@ def posterior_json(posterior: Gaussian) -> Json:
     return {"link": layout.link, "free_shapes": layout.free_shapes} | {name: a.tolist() for name, a in arrays.items()}
 
 
+def model_cautions(used: Sequence[NamedModel]) -> list[Caution]:
+    """Those that these models were saved with, and any contradiction by the records that they are used for."""
+    return reminders(each.fit_details for each in used) + poor_fits(each.check for each in used)
+
+
 def model_warnings(used: Sequence[NamedModel]) -> list[str]:
     """What any result must say of these models: weak records, assets outside a benchmark, or a stale fit."""
-    warnings = reminders(each.fit_details for each in used)
+    warnings = [each.message for each in model_cautions(used)]
     if any(each.fit_details.get("thin") for each in used):
         warnings.append(tr("The model was fitted to few or weak records, so this result is uncertain."))
     if any(each.unknown_speed for each in used):
         warnings.append(tr("Some assets were not in the benchmark, and are taken to wear at the average speed."))
     if stale := list(dict.fromkeys(each.name for each in used if each.stale)):
         warnings.append(tr("The records have changed since {names} was fitted. Fit it again.", names=listed(stale, 3)))
-    return warnings + poor_fits(each.check for each in used)
+    return warnings
 
 
 def model_json(named: NamedModel) -> Json:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fms_app.core.hazards.comparison import Comparison
 from fms_app.importing.scales import DEFAULT_KIND
 from fms_app.language import listed, tr
+from fms_app.services.models.cautions import Caution
 from fms_app.services.selection import Kind
 from fms_app.services.wording import noun, sentences
 
-CODE = "poor-fit"
 _COMMAND = "fms fit best"
 _OFFER = re.compile(f'{_COMMAND}(?: --kind "([^"]+)")?')
 
@@ -20,7 +20,8 @@ _OFFER = re.compile(f'{_COMMAND}(?: --kind "([^"]+)")?')
 class Check:
     """A model beside the records of one kind that it is used for. `name` is empty if the model has none.
 
-    It is not `judged` if its fit allowed for faults in the records, which a plain comparison would hold against it.
+    It is not `judged` if its fit allowed for faults in the records, which a plain comparison would hold against it,
+    or has already passed judgement on them.
     """
 
     kind: Kind
@@ -30,7 +31,7 @@ class Check:
     comparison: Comparison
 
 
-def poor_fits(checks: Iterable[Check | None]) -> list[str]:
+def poor_fits(checks: Iterable[Check | None]) -> list[Caution]:
     """A caution for the models that their records contradict: one for each kind and way of being wrong.
 
     A model is judged on all its tubes together, since some tubes of any office wear faster than others.
@@ -43,7 +44,7 @@ def poor_fits(checks: Iterable[Check | None]) -> list[str]:
     for (kind, _), alike in by_model.items():
         if (whole := _together(alike)).contradicts:
             poor[kind, whole.lean] += alike
-    return [_caution(alike, lean) for (_, lean), alike in poor.items()]
+    return [Caution("poor-fit", _message(alike, lean)) for (_, lean), alike in poor.items()]
 
 
 def kind_to_fit(warnings: Iterable[str]) -> str | None:
@@ -55,7 +56,7 @@ def _together(checks: Sequence[Check]) -> Comparison:
     return Comparison.joined([each.comparison for each in checks])
 
 
-def _caution(checks: Sequence[Check], lean: int) -> str:
+def _message(checks: Sequence[Check], lean: int) -> str:
     kind, whole = checks[0].kind, _together(checks)
     if all(each.is_preset for each in checks):
         model = tr("the preset")
@@ -91,7 +92,7 @@ def _caution(checks: Sequence[Check], lean: int) -> str:
         -1: tr("Wear is slower than it says, so cost and risk are overstated."),
         0: tr("Wear comes at other ages or grades than it says, so cost and risk may be off either way."),
     }[lean]
-    unseen = [tr("Work that was never recorded would look the same.")] * (lean < 0 and whole.from_installation)
+    unseen = [tr("Work that was never recorded would look the same.")] * (lean < 0)
     command = _COMMAND if kind.name == DEFAULT_KIND else f'{_COMMAND} --kind "{kind.name}"'
     offer = tr("Fit a model to the records (--model NAME, after {command} --save NAME).", command=command)
     return sentences(seen, bend, *unseen, offer)

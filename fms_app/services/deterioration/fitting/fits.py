@@ -145,7 +145,7 @@ def fit(database: Database, settings: Settings, progress: Progress = unwatched) 
             return replace(rated, fit=replace(rated.fit, cautions=cautions))
         best, ranking = chosen_fit(used, part(progress, 0, 0.6))
     except Undetermined as error:  # a sign may be the very reason
-        causes = [each.message for each in cautions if each.code in ("no-events", "defects-only") and not each.remedied]
+        causes = [each.message for each in cautions if not each.remedied and each.code != "one-round"]
         raise InputError(sentences(str(error), *causes, *two_grades(loaded))) from error
     ranking = overruled(ranking, part(progress, 0.6, 0.85))
     best = ranking[0].fit or best if ranking else best

@@ -37,8 +37,8 @@ class Observations:
     """The data of a fit, with the settings and the selection that they were read by.
 
     A source is an asset of `records`, or a row of `table`. `weights` are by source, and one of weight 0 is left out.
-    `watch` describes the log of failures, if there is one. With `false_ages`, work or sound assets have gone unrecorded,
-    so the ages at which grades were found would mislead.
+    `watch` describes the log of failures, if there is one. With `false_ages`, work or sound assets have gone
+    unrecorded, so the ages at which grades were found would mislead.
     """
 
     settings: FitSettings

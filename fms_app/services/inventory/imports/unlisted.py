@@ -4,8 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
+from fms_app.core.hazards.signs import lacks_best
 from fms_app.errors import InputError
 from fms_app.importing.rows import CheckedFile, Row
 from fms_app.importing.scales import not_one_of
@@ -44,8 +48,8 @@ class _Round:
         return f"{place_name(self.tube.facility.name, self.tube.direction)} {self.day}"
 
     @property
-    def finds_best(self) -> bool:
-        return any(row.grade == 0 for rows in self.days.values() for row, _ in rows)
+    def grades(self) -> list[int | None]:
+        return [row.grade for rows in self.days.values() for row, _ in rows]
 
     def left_out(self, passed_over: dict[AssetDraft, list[str]]) -> list[AssetDraft]:
         """The tube's assets that were in place, and that neither a file nor the records mention around then."""
@@ -72,8 +76,10 @@ def grade_unlisted(draft: Draft, listings: Sequence[Listing]) -> list[str]:
     notes = []
     for grade in dict.fromkeys(each.unlisted for each in listings if each.unlisted):
         notes += _fill(draft, [each for each in listings if each.unlisted == grade], grade, passed_over)
-    rounds = _rounds(draft, [each for each in listings if not each.unlisted])
-    if partial := [each.name for each in rounds if not each.finds_best and each.left_out(passed_over)]:
+    rounds = list(_rounds(draft, [each for each in listings if not each.unlisted]))
+    grades = [each.grades for each in rounds]
+    lacking = lacks_best(np.array(list(map(len, grades))), np.array([each.count(0) for each in grades]))
+    if partial := [each.name for each in compress(rounds, lacking) if each.left_out(passed_over)]:
         message = tr(
             "Some rounds cover part of a tube and never find the best grade. If only defects were listed, give the "
             "unlisted assets a grade (--unlisted GRADE), or a fit will make life far too short: {rounds}.",
