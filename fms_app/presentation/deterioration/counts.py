@@ -57,13 +57,13 @@ def _headline(result: DefectCounts) -> str:
 
 
 def _figures(result: DefectCounts) -> Figures:
-    in_years = result.sample.monitoring is not None
+    per = tr("Rate an asset-year") if result.sample.monitoring else tr("Rate a unit of exposure")
     return Figures(
         [
             (tr("Spares to hold"), f"{result.ahead.high:,}"),
             (tr("Failures counted"), f"{result.events:,.0f}"),
             (_exposure_title(result), _amount(result.exposure)),
-            (tr("Rate an asset-year") if in_years else tr("Rate a unit of exposure"), f"{result.fit.rate.value:.3g}"),
+            (per, f"{result.events / result.exposure:.3g}"),
         ]
     )
 
@@ -157,8 +157,9 @@ def _facts(result: DefectCounts) -> Iterator[tuple[str, str]]:
         loglik=fit.loglik,
         aic=result.aic,
     )
+    typical = tr("That is the rate of a typical group.") if fit.variance else ""
     link = tr("Covariates multiply the rate.") if fit.scale.link == "log" else tr("Covariates add to the rate.")
-    yield tr("Model"), wording.sentences(model, link if sample.terms else "")
+    yield tr("Model"), wording.sentences(model, typical, link if sample.terms else "")
     if result.by_group and len(result.groups) > 1:
         varied = tr(
             "Each group multiplies the rate by its speed. Speeds are gamma-distributed with mean 1 and variance "
