@@ -24,7 +24,9 @@ LAYOUTS = {
 }
 _OPTIONAL = {"lifetimes": ("entry",), "counts": ("next_exposure",)}
 TIMES = ("interval", "age", "lower", "upper", "entry")
-_KNOWN = {"count", *(name for names in (*LAYOUTS.values(), *_OPTIONAL.values()) for name in names)}
+_KNOWN = {
+    name.replace("_", ""): name for names in (("count",), *LAYOUTS.values(), *_OPTIONAL.values()) for name in names
+}
 _LARGEST = 1e12
 _MOST_FAULTS = 50
 
@@ -49,8 +51,8 @@ def read_plain_table(
 
     Counts of defects suit only their own fit, which asks for a table `of_counts`.
     """
-    sheet = read_sheets(path, lambda cell: split_unit(cell)[0] in _KNOWN, reading)[0]
-    places = {split_unit(heading)[0]: place for place, heading in enumerate(sheet.header)}
+    sheet = read_sheets(path, lambda cell: _column_of(cell) in _KNOWN.values(), reading)[0]
+    places = {_column_of(heading): place for place, heading in enumerate(sheet.header)}
     places |= {name_key(heading): place for place, heading in enumerate(sheet.header)}
     layouts = [name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)]
     layout = next((name for name in layouts if (name == "counts") == of_counts), None)
@@ -127,6 +129,12 @@ def read_plain_table(
         faults = sorted(reader.rejections, key=lambda rejection: rejection.row)
         raise InputError("\n".join(map(str, faults[:_MOST_FAULTS])))
     return PlainTable(layout, columns, others, _two_grades(sheet.rows, columns) if layout == "histories" else [])
+
+
+def _column_of(heading: str) -> str:
+    """A heading without its unit. `Next Exposure` and `next-exposure` are both `next_exposure`."""
+    name = split_unit(heading)[0]
+    return _KNOWN.get(name.replace("_", "").replace("-", ""), name)
 
 
 def _two_grades(rows: Sequence[int], columns: dict[str, list[Any]]) -> list[tuple[int, int]]:

@@ -19,6 +19,12 @@ def counted(fms, *options, kind="lamp"):
     return found["events"], round(found["exposure"], 1), [each["code"] for each in found["cautions"]]
 
 
+@pytest.mark.parametrize("heading", ["Next Exposure", "next-exposure", "NextExposure (lamp-years)"])
+def test_the_next_exposure_is_read_however_its_words_are_joined(fms, write, heading):
+    found = fms("fit", "poisson", "--table", write(TABLE.replace("next_exposure", heading)), "--json").json
+    assert found["next"]["exposure"] == 230
+
+
 def test_a_table_is_fitted_printed_and_repeated(fms, write, database):
     words = ("--table", write(TABLE), "--by", "tunnel", "--json", "--pdf", "c.pdf", "--xlsx", "c.xlsx")
     found = fms("fit", "poisson", *words).json

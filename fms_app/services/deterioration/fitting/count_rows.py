@@ -133,6 +133,8 @@ def _nothing_to_fit(observations: Observations, exposure: float, excluded: dict[
             exposure=f"{exposure:,.6g}",
             rate=_UNLIKELY_MEAN / exposure,
         )
+    if excluded["missing_covariate"] and not observations.settings.covariates:
+        return tr("No record has a value for {name}. Group by something else.", name=observations.settings.by)
     if excluded["missing_covariate"]:
         return tr("No usable record has a value for every covariate. Leave some of them out.")
     if observations.table:
