@@ -14,7 +14,7 @@ from fms_app.presentation.qt.application import application
 from fms_app.services.demo.job import run_demo
 
 IMAGES = Path(__file__).parent / "images"
-TUBE = ("Demo office (made-up data)", "Mountain Road", "Takamine Tunnel")
+TUBE = ("Demo office (made-up data)", "Coast Expressway", "Aoba Tunnel")
 # By language, each picture's name and its screen's place in the sidebar.
 PICTURES = {
     "en": {"overview": 0, "deterioration": 1, "optimisation": 2, "simulation": 4, "plan": 5},

@@ -81,8 +81,8 @@ def _of_keeping(signs: Signs, used: Observations) -> Iterator[Caution]:
     if signs.partial_rounds:
         message = tr(
             "Rounds that cover part of a tube and never find grade {best}: {count:,}. If they list only defects, "
-            "assets seem to leave {best} at once and the life looks too short. Import them again with the grade of "
-            "the unlisted assets (--unlisted {best}).",
+            "assets seem to leave {best} at once, which bends every stay and can make the life look too short. "
+            "Import them again with the grade of the unlisted assets (--unlisted {best}).",
             count=signs.partial_rounds,
             best=used.grades[0],
         )

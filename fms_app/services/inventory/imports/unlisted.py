@@ -82,7 +82,8 @@ def grade_unlisted(draft: Draft, listings: Sequence[Listing]) -> list[str]:
     if partial := [each.name for each in compress(rounds, lacking) if each.left_out(passed_over)]:
         message = tr(
             "Some rounds cover part of a tube and never find the best grade. If only defects were listed, give the "
-            "unlisted assets a grade (--unlisted GRADE), or a fit will make life far too short: {rounds}.",
+            "unlisted assets a grade (--unlisted GRADE), or a fit will make the stay in the best grade far too short: "
+            "{rounds}.",
             rounds=listed(partial, 3),
         )
         notes.append(message)
