@@ -114,8 +114,9 @@ class LampOptimisation:
         where: dict[str, Any] = {
             "selection": self.selected.records.selection,
             "model": self.model,
-            "costs": self.selected.prices.costs,
+            "costs": self.overall.tube.prices.costs,
         }
+        keys = _KEYS
         if tube:
             where = {
                 "selection": tube.selection,
@@ -123,7 +124,10 @@ class LampOptimisation:
                 "tube": tube.figures,
                 "costs": tube.prices.costs,
             }
-        return sections_toml(_KEYS, **where, search=self.search, lamp=self.lamp)
+        elif len({each.tube.prices.costs.replacement for each in (self.overall, *self.tubes)}) > 1:
+            # Left out, the price is again that of each tube's own type of lamp.
+            keys = _KEYS | {"costs": tuple(key for key in _KEYS["costs"] if key != "replacement")}
+        return sections_toml(keys, **where, search=self.search, lamp=self.lamp)
 
 
 def lamp_kind(selected_kind: str) -> str:

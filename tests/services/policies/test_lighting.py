@@ -78,6 +78,13 @@ def test_stored_runs_give_their_results_again(demo):
     assert first.to_json()["renewed"] == "2011-03-20"
 
 
+@pytest.mark.parametrize("second", ["fluorescent", "high-pressure"])
+def test_a_stored_run_for_several_tubes_keeps_the_price_of_each_type_of_lamp(load, fms, second):
+    load(f"facility,kind,number,length_m,lamp_type\nAoba,lamp,1,500,fluorescent\nMisaki,lamp,1,800,{second}\n")
+    first = fms("optimise", "lamps", "--risk-limit", 0.5, "--json").json
+    assert fms("history", 2, "--again", "--json").json == first
+
+
 def test_the_saving_is_against_the_best_constant_schedule(database):
     found = schedule(database, tube={"assets": 100}, schedule={"renewed": "2020-08-31"}).to_json()
     constant = min(each["annual_equivalent"] for each in found["constant"] if each["within"])
