@@ -98,6 +98,11 @@ class FitPanel(QWidget):
         self.covariates.offer(loaded.covariates, grades[:-1])
         self._arrange()
 
+    def choose_task(self, task: str) -> None:
+        """Show this task, with its own fields."""
+        self.task.set_value(task)
+        self._arrange()
+
     def values(self) -> dict[str, Any]:
         """Sections of settings."""
         task, ticked = self.task.value(), self.covariates.ticked()

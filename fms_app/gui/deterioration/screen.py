@@ -115,7 +115,7 @@ class DeteriorationScreen(Screen):
     def start_fit(self) -> None:
         """Open the Fit tab and fit, as soon as the records are there."""
         self.ways.setCurrentWidget(self.fitting)
-        self.fitting.task.setCurrentIndex(0)  # "Fit a model"
+        self.fitting.choose_task("fit")
         self._fit_when_loaded = self._loaded is None
         self._start_task()
 
@@ -238,7 +238,7 @@ class DeteriorationScreen(Screen):
 
         def done(shown: Shown) -> None:
             if entry is deterioration.fit and not shown.named:
-                self.fitting.task.set_value("update")
+                self.fitting.choose_task("update")
             if shown.named:
                 self.fit = shown
                 self.life.reset()

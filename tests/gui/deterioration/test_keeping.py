@@ -65,6 +65,8 @@ def test_a_young_stock_is_led_to_a_prior(start, database, load):
     user.wait()
     assert "The life is at least" in screen.headline.text()
     assert screen.fitting.task.value() == "update"
+    assert screen.fitting.prior.isVisible()
+    assert screen.fitting.start.text() == "Update"
     assert not screen.save.isEnabled()
     user.click(screen.fitting.start)
     assert screen.save.isEnabled()
