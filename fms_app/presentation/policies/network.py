@@ -178,7 +178,8 @@ def _gain(network: Network) -> str:
         return ""
     if budget is not None and budget - total.yearly_budget < 500:
         return tr("One policy for all would do as well.")
-    texts = [] if risk is None else [tr("For that money, one policy for all gives {risk}.", risk=wording.percent(risk))]
+    differs = risk is not None and (shown := wording.percent(risk)) != wording.percent(total.risk)
+    texts = [tr("For that money, one policy for all gives {risk}.", risk=shown)] if differs else []
     if budget is None:
         return wording.sentences(*texts, tr("No one policy for all is as safe."))
     more = wording.budget(budget - total.yearly_budget)
