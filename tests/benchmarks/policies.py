@@ -48,7 +48,7 @@ def preventive_excess(size):
 
 def new_price(size):
     _frontier(STEEL, policies := _policies(size), TUBE)
-    return seconds(_frontier, STEEL, policies, replace(TUBE, replacement=170_000), tries=3)
+    return seconds(_frontier, STEEL, policies, tube_costs(500, 282_500, 114_000, 170_000), tries=3)
 
 
 def schedule(size):
