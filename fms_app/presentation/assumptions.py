@@ -39,7 +39,9 @@ def prices_description(
         text = f"{wording.work_name(repair.name)} {wording.yen(repair.cost)}"
         repeats = tr("{price} (up to {limit} times)", price=text, limit=repair.limit)
         texts[f"repairs.{repair.name}"] = text if repair.limit == 1 else repeats
-    return wording.prices_sentence([text + "†" * (key in prices.published) for key, text in texts.items()])
+    return wording.prices_sentence(
+        [text + "†" * (key in prices.published) for key, text in texts.items()], prices.costs
+    )
 
 
 def tubes_prices(prices: PriceList, tubes: Sequence[Tube], methods: Iterable[RepairMethod] | None = None) -> str:

@@ -8,6 +8,7 @@ from fms_app.presentation.content import Column
 from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
+from fms_app.services.settings.sections import Costs
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
 from fms_app.services.wording import FAMILIES as FAMILIES
 from fms_app.services.wording import KINDS
@@ -175,14 +176,15 @@ def source_description(source: Source, kind: str) -> str:
     )
 
 
-def prices_sentence(prices: list[str]) -> str:
-    """A price that ends in a dagger is a published one."""
-    note = (
-        tr("† Still the published default, not the office's own price.")
-        if any(each.endswith("†") for each in prices)
-        else ""
+def prices_sentence(prices: list[str], costs: Costs) -> str:
+    """A price that ends in a dagger is a published one. `costs` gives the overheads and tax, if there are any."""
+    note = tr("† Still the published default, not the office's own price.") * any(each.endswith("†") for each in prices)
+    added = tr(
+        "Every cost adds to these overheads of {overheads}, and then tax of {tax}.",
+        overheads=limit_percent(costs.overheads),
+        tax=limit_percent(costs.tax),
     )
-    return sentences(tr("{text}.", text=capitalised(listed(prices))), note)
+    return sentences(tr("{text}.", text=capitalised(listed(prices))), note, added * (costs.markup > 1))
 
 
 def yen(amount: float) -> str:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from fms_app.errors import InputError
-from fms_app.language import tr
+from fms_app.language import later, tr
 from fms_app.registry.analysis import Option
 
 
@@ -61,3 +61,9 @@ def adopting(help_text: str) -> Option:
 def share_of(key: str, help_text: str, metavar: str = "SHARE", **more: Any) -> Option:
     """An option that is typed as 0.1 or 10%, and shown as a percentage."""
     return Option(key, help_text, metavar, share, unit="%", **more)
+
+
+MARKUP = (
+    share_of("costs.overheads", "", label=later("Overheads"), tip=later("Added to every price, as a share of it.")),
+    share_of("costs.tax", "", label=later("Tax"), tip=later("Added to every price and its overheads.")),
+)

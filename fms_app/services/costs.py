@@ -11,6 +11,8 @@ from fms_app.core.policies.costs import CostItem, Per, TubeCosts, band_value
 from fms_app.language import later
 from fms_app.services.settings.sections import Costs, TubeSettings
 
+MARKUP_KEYS = ("overheads", "tax")  # of [costs]; an office has one pair for every kind of asset
+
 
 @dataclass(frozen=True)
 class PricedItem:
@@ -32,7 +34,7 @@ class PricedItem:
         """The item at these prices, for a tube with these figures."""
         price = getattr(costs, self.key)
         price = float(band_value(price, figures.length_m or 0)) if isinstance(price, tuple) else price
-        return CostItem(self.name, self.per, price, self.quantity(figures))
+        return CostItem(self.name, self.per, price, self.quantity(figures), markup=costs.markup)
 
 
 PRICED_ITEMS = (

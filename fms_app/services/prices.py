@@ -10,14 +10,14 @@ from fms_app.errors import InputError
 from fms_app.importing.vocabulary.words import grade_rank
 from fms_app.language import listed, tr
 from fms_app.services import published
-from fms_app.services.costs import PRICED_ITEMS
+from fms_app.services.costs import MARKUP_KEYS, PRICED_ITEMS
 from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import Kind, TubeRow, find_kind
-from fms_app.services.settings.files import as_toml
+from fms_app.services.settings.files import as_toml, parse_settings
 from fms_app.services.settings.sections import Costs, PricesSettings, Repair, TrafficSettings, TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection, Database
-from fms_app.store.decisions import prices
+from fms_app.store.decisions import inputs, prices
 from fms_app.store.records import inventory
 
 STORED_SECTIONS = ("costs", "repairs", "search", "traffic", "practice")
@@ -36,6 +36,7 @@ _SCHEDULE_KEYS = {
 _LAMP_KEYS = {"longest_interval_months", "longest_use_months", "exceedance"}
 # Never stored, so that saving prices cannot change which rules a command searches.
 _ASKED_EACH_TIME = {"preventive"}
+_MARKUP = "overheads and tax"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class PriceList:
             inspection_hours=float(band_value(costs.inspection_hours, length_m)),
             replacement_hours=costs.replacement_hours,
             block_hours=costs.block_hours,
+            markup=costs.markup,
         )
 
 
@@ -88,7 +90,13 @@ def load_prices(database: Database, kind: str) -> Settings:
 
 def read_prices(connection: Connection, kind: Kind) -> Settings:
     """The stored settings of a kind of asset, with the published defaults for whatever the office has not given."""
-    return Settings.model_validate(prices.load(connection, kind)).over(published.prices(kind.name))
+    own = Settings.model_validate(prices.load(connection, kind)).over(published.prices(kind.name))
+    return read_markup(connection).over(own)
+
+
+def read_markup(connection: Connection) -> Settings:
+    """The office's overheads and tax, as [costs]. They are the same for every kind of asset."""
+    return parse_settings(inputs.load(connection, _MARKUP))
 
 
 def save_prices(
@@ -114,11 +122,14 @@ def save_prices(
             )
             raise InputError(message)
         values = merged.model_dump(
-            include=set(STORED_SECTIONS), exclude={"search": _ASKED_EACH_TIME}, exclude_none=True
+            include=set(STORED_SECTIONS),
+            exclude={"search": _ASKED_EACH_TIME, "costs": set(MARKUP_KEYS)},
+            exclude_none=True,
         )
         for repair, method in zip(values["repairs"], methods, strict=True):
             repair.update(grade=kind.grades[method.grade], restores=kind.grades[method.restores])
         prices.save(connection, kind, values)
+        inputs.save(connection, _MARKUP, as_toml(merged, costs=MARKUP_KEYS))
         if tube and (figures := settings.tube.model_dump(exclude={"assets"}, exclude_none=True)):
             inventory.set_tube_figures(connection, tube.id, figures)
         log_run(connection, "save prices", kind.name, {}, as_toml(merged, *STORED_SECTIONS, "tube"))

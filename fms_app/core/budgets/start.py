@@ -62,7 +62,9 @@ class Start:
     @property
     def job_prices(self) -> Floats:
         """Yen for one asset, by job."""
-        return np.array([self.costs.price_of("replacement"), *(each.cost for each in self.space.methods)])
+        return np.array(
+            [self.costs.price_of("replacement"), *(each.cost * self.costs.markup for each in self.space.methods)]
+        )
 
     @property
     def opened(self) -> bool:

@@ -46,7 +46,7 @@ class CostItem:
     """One named cost: `quantity` units at `price` yen each, every time that the event `per` happens.
 
     The event is a visit that inspects the tube; a closure, which a visit needs and so does work between visits; the
-    replacement of one asset; or the repair of one by `method`.
+    replacement of one asset; or the repair of one by `method`. Overheads and tax multiply the price by `markup`.
     """
 
     name: str
@@ -54,18 +54,20 @@ class CostItem:
     price: float
     quantity: float = 1.0
     method: str = ""
+    markup: float = 1.0
 
     @property
     def amount(self) -> float:
-        """Yen for one event."""
-        return self.quantity * self.price
+        """Yen for one event, with overheads and tax."""
+        return self.quantity * self.price * self.markup
 
 
 @dataclass(frozen=True)
 class TubeCosts:
     """What one tube's upkeep costs: cash `items`, and road users' losses, `social_per_hour` yen for each hour closed.
 
-    The hours of replacement and of block renewal are looked up by the number of assets.
+    The hours of replacement and of block renewal are looked up by the number of assets. `markup` is that of its
+    items, and applies to repairs too.
     """
 
     assets: int
@@ -74,6 +76,7 @@ class TubeCosts:
     inspection_hours: float = 0.0
     replacement_hours: Bands = ()
     block_hours: Bands = ()
+    markup: float = 1.0
 
     def price_of(self, *events: Per) -> float:
         """Yen for one of each of these events, over all the items."""
@@ -81,7 +84,7 @@ class TubeCosts:
 
     def with_repairs(self, methods: Sequence[RepairMethod]) -> tuple[CostItem, ...]:
         """An item for each repair method, followed by the tube's own items."""
-        return *(CostItem(REPAIRS, "repair", each.cost, method=each.name) for each in methods), *self.items
+        return *(CostItem(REPAIRS, "repair", each.cost, 1, each.name, self.markup) for each in methods), *self.items
 
 
 def band_value(bands: Bands, amount: ArrayLike) -> Floats:

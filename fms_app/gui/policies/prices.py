@@ -4,9 +4,11 @@ from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.entries import KINDS_ROW, InventoryScreen
 from fms_app.gui.policies.panels import PricesPanel
+from fms_app.gui.widgets.keyed_panel import KeyedPanel
 from fms_app.gui.widgets.labels import button
 from fms_app.language import tr
 from fms_app.presentation.policies.prices import prices_document
+from fms_app.registry.options import MARKUP
 from fms_app.services.prices import PriceList, load_prices, save_prices
 from fms_app.services.selection import contents
 from fms_app.services.settings.files import checked
@@ -17,9 +19,12 @@ class PricesScreen(DocumentScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._stored, self.prices = Settings(), PricesPanel()
+        self.markup = KeyedPanel()
+        self.markup.offer(MARKUP)
         self.save = button(tr("Save inputs"), self._save, main=True)
         self.for_editors.append(self.save)
         self.inputs.addWidget(self.prices)
+        self.inputs.addWidget(self.markup)
         self.inputs.addWidget(self.save)
         self.inputs.addStretch()
 
@@ -37,12 +42,15 @@ class PricesScreen(DocumentScreen):
         if stored != self._stored:
             self._stored = stored
             self.prices.load(stored, grades)
+            self.markup.load(stored)
         self.show_whole(prices_document(PriceList.of(stored.selection.kind, stored)))
 
     def _save(self) -> None:
         database, seen = self.session.database, self._stored
         with self.reporting():
-            settings = checked({"selection": seen.selection, **self.prices.values()})
+            settings = checked(self.markup.values()).over(
+                checked({"selection": seen.selection, **self.prices.values()})
+            )
             self.session.write(
                 lambda: save_prices(database, settings, None, seen), lambda _: tr("The prices were saved.")
             )

@@ -168,7 +168,7 @@ def facts(result: LampOptimisation) -> Facts:
             ),
         ),
         (tr("Model"), models_description([each.model for each in tubes])),
-        (tr("Prices"), wording.prices_sentence(texts)),
+        (tr("Prices"), wording.prices_sentence(texts, prices.costs)),
         (
             tr(in_context("range of policies searched", "Search")),
             tr(

@@ -33,6 +33,8 @@ def prices_document(prices: PriceList) -> Document:
     rows += [row for item in PRICED_ITEMS if item.per != "replacement" for row in rows_of(item)]
     columns = [Column(tr("Item")), Column(tr("Details")), Column(tr("Price (yen)"), ",.0f"), Column(tr("Basis"))]
     cells = [[*row, tr("published default") if key in published else tr("the office's own")] for *row, key in rows]
+    for title, share in ((tr("Overheads"), prices.costs.overheads), (tr("Tax"), prices.costs.tax)):
+        cells.append([title, wording.limit_percent(share), None, tr("the office's own") if share else tr("left out")])
     text = tr("Every analysis and plan uses these prices, unless others are typed over them.")
     return Document(
         tr("Prices"), wording.kind_name(prices.kind), [Paragraph(text), Table(tr("Prices"), columns, cells)]

@@ -111,7 +111,10 @@ def facts(result: RepairRules) -> Facts:
         "Costs are for works alone. The yearly cost is the steady one, which is what a large stock pays.",
         every=wording.every(result.search.interval),
     )
-    items = [(tr("Model"), wording.model_description(result.named)), (tr("Prices"), wording.prices_sentence(texts))]
+    items = [
+        (tr("Model"), wording.model_description(result.named)),
+        (tr("Prices"), wording.prices_sentence(texts, result.prices.costs)),
+    ]
     return Facts(tr("Assumptions"), [*items, (tr("Meaning"), meaning)])
 
 

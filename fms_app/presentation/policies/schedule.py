@@ -198,14 +198,18 @@ def next_visit(days: Sequence[date]) -> str | None:
 
 def facts(result: ScheduleOptimisation) -> Facts:
     asked, search, system = result.inputs.search, result.overall.search, result.overall.best.system
-    default = published.schedule()
+    given, default = result.inputs, published.schedule()
     prices = [
-        (tr("lamp"), system.lamp_price, default.lamp.replacement),
-        (tr("ballast"), system.ballast_price, default.ballast.replacement),
-        (tr("body"), system.body_price, default.body.replacement),
-        (tr("securing"), system.securing, default.body.securing),
-        (tr("inspecting one"), system.inspection, default.costs.inspection_per_asset),
-        (tr("traffic control"), system.traffic_control, default.costs.traffic_control[0][1]),
+        (tr("lamp"), given.lamp.replacement, default.lamp.replacement),
+        (tr("ballast"), given.ballast.replacement, default.ballast.replacement),
+        (tr("body"), given.body.replacement, default.body.replacement),
+        (tr("a stopgap against falling, at each visit"), given.body.securing, default.body.securing),
+        (tr("inspecting one"), given.costs.inspection_per_asset, default.costs.inspection_per_asset),
+        (
+            tr("traffic control"),
+            round(system.traffic_control / given.costs.markup),
+            default.costs.traffic_control[0][1],
+        ),
     ]
     searched = trn(
         "Visits on multiples of {n:.3g} year, at most {gap:g} apart. Cycles: {cycles}. Limits: lamps "
@@ -224,6 +228,10 @@ def facts(result: ScheduleOptimisation) -> Facts:
         "and spread evenly over the cycle. Ballasts are also replaced as they fail.",
         rate=wording.limit_percent(system.discount_rate),
     )
+    stopgap = tr(
+        "Here a worn body is secured by a stopgap, which is paid for again at every visit and leaves it worn. "
+        "The securing of the luminaire policies is a lasting repair, and so costs more."
+    )
     names = {"lamp": tr("lamp"), "ballast": tr("ballast"), "body": tr("body")}
     items = [
         (tr("Tube"), tr("{text}.", text=wording.counted(system.assets, "luminaire"))),
@@ -234,11 +242,11 @@ def facts(result: ScheduleOptimisation) -> Facts:
         (
             tr("Prices"),
             wording.prices_sentence(
-                [f"{name} {wording.yen(price)}{'†' * (price == usual)}" for name, price, usual in prices]
+                [f"{name} {wording.yen(price)}{'†' * (price == usual)}" for name, price, usual in prices], given.costs
             ),
         ),
         (tr(in_context("range of policies searched", "Search")), searched),
-        (tr("Meaning"), meaning),
+        (tr("Meaning"), wording.sentences(meaning, stopgap)),
     ]
     return Facts(tr("Assumptions"), items)
 

@@ -45,9 +45,10 @@ class FirstYear:
         self.known = LastKnown.of(records.histories, len(records.assets))
         self.installed, self.assumed = starts.installations(self.known, tube.model.model)
         self.space = tube_states(tube, spending, self.known.memories, drawn)
-        prices = {each.name: each.cost for each in tube.methods} | {
+        listed = {each.name: each.cost for each in tube.methods} | {
             each.name: each.cost for each in tube.prices.repairs
         }
+        prices = {name: price * tube.costs.markup for name, price in listed.items()}
         prices[REPLACEMENT] = tube.costs.price_of("replacement")
         works = [
             w for w in records.works if w.date >= first_day(year).isoformat() and w.work not in (FAILURE, INSTALLATION)

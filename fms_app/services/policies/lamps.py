@@ -12,7 +12,7 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services import published
-from fms_app.services.costs import PRICED_ITEMS
+from fms_app.services.costs import MARKUP_KEYS, PRICED_ITEMS
 from fms_app.services.models.lamps import commonest_type, lamp_model
 from fms_app.services.models.library import Library
 from fms_app.services.models.named import NamedModel, model_json, model_warnings
@@ -29,7 +29,7 @@ from fms_app.store.database import Database
 from fms_app.store.decisions import policies
 
 _KEYS = {
-    "costs": tuple(item.key for item in PRICED_ITEMS),
+    "costs": (*(item.key for item in PRICED_ITEMS), *MARKUP_KEYS),
     "search": ("longest_interval_months", "longest_use_months", "exceedance", "risk_limit", "cost_limit"),
     "lamp": ("type", "circuit"),
     "tube": ("assets", "length_m"),

@@ -8,6 +8,7 @@ from fms_app.core.policies.policy import RepairMethod
 from fms_app.core.policies.repair_rules import HIGHEST_RATE, RepairProblem, RuleOutcome
 from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
+from fms_app.services.costs import MARKUP_KEYS
 from fms_app.services.models.library import model_for, read_library
 from fms_app.services.models.named import NamedModel, model_json, model_warnings
 from fms_app.services.prices import PriceList, read_prices, repair_methods
@@ -67,7 +68,7 @@ class RepairRules:
 
     def record(self) -> RunRecord:
         """What the history keeps."""
-        records, keys = self.records, {"costs": ("replacement",), "search": ("interval", "discount_rate")}
+        records, keys = self.records, {"costs": ("replacement", *MARKUP_KEYS), "search": ("interval", "discount_rate")}
         toml = sections_toml(
             keys,
             selection=records.selection,
@@ -92,7 +93,8 @@ def best_rules(database: Database, given: Settings, progress: Progress = unwatch
             model.grades, (1.0,) * len(model.rates), tuple(1 / stay for stay in model.mean_stays)
         )
     methods = tuple(each for each in repair_methods(prices.repairs, model.grades) if each.grade < len(model.rates))
-    problem = RepairProblem(model, methods, prices.for_tube(given.tube).price_of("replacement"), search.interval)
+    paid = tuple(replace(each, cost=each.cost * prices.costs.markup) for each in methods)
+    problem = RepairProblem(model, paid, prices.for_tube(given.tube).price_of("replacement"), search.interval)
     changes, rate = problem.changes(), search.discount_rate
     ends = [*(start for start, _ in changes[1:]), HIGHEST_RATE]
     ranges = [(start, end, problem.outcome(rule, rate)) for (start, rule), end in zip(changes, ends, strict=True)]

@@ -17,6 +17,7 @@ from fms_app.core.policies.schedules import (
 )
 from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
+from fms_app.services.costs import MARKUP_KEYS
 from fms_app.services.fiscal import months_after
 from fms_app.services.models.library import read_library
 from fms_app.services.models.named import NamedModel, model_json, model_warnings
@@ -170,7 +171,9 @@ class ScheduleOptimisation:
                 "tube": choice.tube.figures,
                 "schedule": ScheduleSettings(renewed=choice.renewed),
             }
-        return sections_toml(KEYS | {"tube": ("assets", "length_m")}, **sections)
+        return sections_toml(
+            KEYS | {"tube": ("assets", "length_m"), "costs": (*KEYS["costs"], *MARKUP_KEYS)}, **sections
+        )
 
 
 def optimise_schedule(database: Database, given: Settings, progress: Progress = unwatched) -> ScheduleOptimisation:

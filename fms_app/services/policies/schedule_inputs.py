@@ -16,6 +16,7 @@ from fms_app.services.models.lamp_types import WEST_JAPAN
 from fms_app.services.models.lamps import lamp_model
 from fms_app.services.models.library import Library, model_for
 from fms_app.services.models.named import NamedModel
+from fms_app.services.prices import read_markup
 from fms_app.services.records import Records, as_date
 from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.settings.files import parse_settings, sections_toml
@@ -92,7 +93,8 @@ def save_schedule_inputs(database: Database, asked: ScheduleInputs, seen: Settin
 
 
 def _stored(connection: Connection) -> Settings:
-    return parse_settings(inputs.load(connection, policies.SCHEDULE)).over(published.schedule())
+    own = parse_settings(inputs.load(connection, policies.SCHEDULE)).over(published.schedule())
+    return read_markup(connection).over(own)
 
 
 def search_of(search: Search) -> ScheduleSearch:
@@ -152,19 +154,20 @@ def part_model(part: str, given: ScheduleInputs, library: Library, records: Reco
 
 
 def system_of(asked: ScheduleInputs, tube: Tube, models: dict[str, NamedModel]) -> LightingSystem:
-    """One tube's lamps, ballasts and bodies at these prices. `models` are by part."""
+    """One tube's lamps, ballasts and bodies at these prices, with overheads and tax. `models` are by part."""
     if len(asked.costs.traffic_control) > 1 and tube.figures.length_m is None:
         raise InputError(
             tr("Traffic control is by length, and that of {tube} is not known. Give one price.", tube=tube.name)
         )
+    markup = asked.costs.markup
     return LightingSystem(
         assets=tube.assets,
         **{part: named.model for part, named in models.items()},
-        lamp_price=asked.lamp.replacement,
-        ballast_price=asked.ballast.replacement,
-        body_price=asked.body.replacement,
-        securing=asked.body.securing,
-        inspection=asked.costs.inspection_per_asset,
+        lamp_price=asked.lamp.replacement * markup,
+        ballast_price=asked.ballast.replacement * markup,
+        body_price=asked.body.replacement * markup,
+        securing=asked.body.securing * markup,
+        inspection=asked.costs.inspection_per_asset * markup,
         traffic_control=tube.costs.price_of("closure"),
         discount_rate=asked.search.discount_rate,
     )

@@ -71,6 +71,7 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_name)]
 Yen = Annotated[Number, Field(ge=0, le=HIGHEST_PRICE)]
 Share = Annotated[Number, *_between(0, 1, later("Give a share from 0 to 1, such as 0.15 for 15%."))]
+Overheads = Annotated[Number, *_between(0, 3, later("Give a share from 0 to 3, such as 0.4 for 40%."))]
 Age = Annotated[Number, Field(ge=0, le=1000)]
 Years = Annotated[Whole, Field(ge=1, le=LONGEST_CYCLE)]
 AgeOrNever = Annotated[

@@ -25,6 +25,7 @@ from fms_app.services.settings.limits import (
     Life,
     Name,
     Number,
+    Overheads,
     Periods,
     Seed,
     Share,
@@ -146,7 +147,8 @@ class PricesSettings(Section):
 class Costs(Section):
     """[costs]: prices in yen, and hours of closure. Bands go by length in metres, or for jobs by their number.
 
-    The office's stored values fill whatever is not given, so the zeros here are never used.
+    The office's stored values fill whatever is not given, so the zeros here are never used. `overheads` are a share of
+    every price, and `tax` a share of both together.
     """
 
     replacement: Yen = 0
@@ -156,6 +158,13 @@ class Costs(Section):
     replacement_hours: Bands = ()
     block_hours: Bands = ()
     inspection_per_asset: Yen = 0
+    overheads: Overheads = 0
+    tax: Share = 0
+
+    @property
+    def markup(self) -> float:
+        """What is paid for each yen of a price."""
+        return (1 + self.overheads) * (1 + self.tax)
 
 
 class Repair(Section):
