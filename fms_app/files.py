@@ -1,5 +1,6 @@
 """Reading and writing users' files, with messages that say what to do."""
 
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -7,7 +8,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fms_app.errors import InputError
-from fms_app.language import tr
+from fms_app.language import later, tr
+
+# The system gives its reasons in English, even on a Japanese Windows.
+_REASONS = {
+    errno.EACCES: later("Permission denied"),
+    errno.ENOENT: later("No such file or directory"),
+    errno.EISDIR: later("Is a directory"),
+    errno.ENOSPC: later("No space left on device"),
+    errno.EROFS: later("Read-only file system"),
+}
+
+
+def reason(error: OSError) -> str:
+    """Why a file could not be used, in the user's language if the cause is a common one."""
+    return tr(_REASONS[error.errno]) if error.errno in _REASONS else error.strerror or str(error)
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
@@ -25,7 +40,7 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         message = tr(
             "{file} cannot be read ({reason}). Close it in other programs, and check that you may read it.",
             file=path,
-            reason=error.strerror,
+            reason=reason(error),
         )
         raise InputError(message) from None
     raise InputError(
@@ -53,7 +68,7 @@ def replacing(path: Path) -> Iterator[Path]:
         message = tr(
             "{file} cannot be written ({reason}). Close it in other programs, or choose another folder.",
             file=path,
-            reason=error.strerror or error,
+            reason=reason(error),
         )
         raise InputError(message) from None
     finally:

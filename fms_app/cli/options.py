@@ -123,7 +123,7 @@ def settings(
     selection = {name: given.get(name) for name in PLACE} | {"where": pairs(given.get("where")) or None}
     sections["selection"] = selection | sections.get("selection", {})
     values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
-    flags = checked({name: each for name, each in values.items() if each})
+    flags = checked({name: each for name, each in values.items() if each}, keyed=True)
     if not given.get("settings_file"):
         return flags
     file = read_settings(path := Path(given["settings_file"]))

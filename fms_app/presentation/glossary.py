@@ -44,7 +44,7 @@ _TERMS = {
     ),
     later("Risk"): later("The share of assets found in the worst grade at an inspection, before any work."),
     later("Risk limit"): later("The highest risk that the office accepts. The cheapest policy within it is chosen."),
-    later("Meets the limit"): later("The chance that a policy really meets the limit, given doubt about the model."),
+    later("Meets the limit"): later("The chance that a policy really meets the limit, given uncertainty in the model."),
     later("Present practice"): later("What the office does now, costed in the same way, with its risk."),
     later("Budget a year"): later("The long-run average that the office pays. Any one year may need more or less."),
     later("Traffic control"): later("The cost of closing a lane for one visit."),
@@ -71,4 +71,4 @@ def glossary() -> Facts:
 def meaning(title: str) -> str:
     """Of a heading or label that is one of the terms, with or without a unit; otherwise nothing."""
     bare = title.partition("(")[0].partition("（")[0].strip()
-    return next((text for term, text in glossary().items if term == bare), "")
+    return next((text for term, text in glossary().items if term in (title, bare)), "")

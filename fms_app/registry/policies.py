@@ -34,7 +34,7 @@ def _lamp_kind(kind: str) -> str:
     Option("search.cost_limit", "Yen for one asset a year.", "YEN"),
     Option("search.repair_clock", "What a repair does to ageing."),
     PREVENTIVE,
-    share_of("search.confidence", "Choose the policy that is this sure to meet the limit, such as 90%."),
+    share_of("search.confidence", "Choose the policy that meets the limit with this confidence, such as 90%."),
     adopting("Give each selected tube its own best policy."),
     adjust=_cautious,
 )

@@ -6,8 +6,8 @@ from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.vocabulary import words
-from fms_app.language import in_context, later, listed, tr
-from fms_app.names import name_key, resembling
+from fms_app.language import listed, tr
+from fms_app.names import attribute_name, column_name, name_key, resembling, value_name
 from fms_app.services.settings.sections import Selection, TubeCase
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import groups, inventory
@@ -15,19 +15,6 @@ from fms_app.store.records.groups import Group
 from fms_app.store.records.inventory import Kind, TubeRow
 
 __all__ = ["Contents", "Kind", "TubeRow", "contents", "find_kind", "find_tubes", "place_name", "tube_selection"]
-
-_FIELDS = {
-    "office": later("Office"),
-    "route": later("Route"),
-    "facility": later("Facility"),
-    "direction": later("Direction"),
-    "facility_type": later("Facility type"),
-}
-_DIRECTIONS = {
-    "up": in_context("direction of a tube", "up"),
-    "down": in_context("direction of a tube", "down"),
-    "two-way": later("two-way"),
-}
 
 
 @dataclass(frozen=True)
@@ -86,7 +73,7 @@ def find_tubes(connection: Connection, selection: Selection) -> list[TubeRow]:
         names = [getattr(tube, field) for tube in tubes]
         tubes = [tube for tube, name in zip(tubes, names, strict=True) if name_key(name) == name_key(spelt)]
         if not tubes:
-            raise not_found(tr(_FIELDS[field]), wanted, [name for name in dict.fromkeys(names) if name])
+            raise not_found(column_name(field), wanted, [name for name in dict.fromkeys(names) if name])
     return tubes
 
 
@@ -113,7 +100,7 @@ def tube_selection(tube: TubeRow, kind: str) -> Selection:
 def direction_name(direction: str) -> str:
     """A stored direction in the user's language. An office's own word for one stays as it is."""
     first, _, rest = direction.partition(" ")
-    return f"{tr(_DIRECTIONS[first])} {rest}".strip() if first in _DIRECTIONS else direction
+    return f"{value_name(first)} {rest}".strip()
 
 
 def place_name(facility: str, direction: str) -> str:
@@ -131,8 +118,13 @@ def selection_name(selection: Selection, tubes: list[TubeRow]) -> str:
         wide = next((field for field in ("facility", "route", "office") if getattr(selection, field)), None)
         name = getattr(tubes[0] if tubes else selection, wide) if wide else tr("All tunnels")
         name = place_name(name, words.direction(selection.direction or ""))
-    filters = [f"{attribute} = {value}" for attribute, value in selection.where.items()]
-    return tr("{name} ({detail})", name=name, detail=listed(filters)) if filters else name
+    return filtered_name(name, selection.where)
+
+
+def filtered_name(subject: str, where: dict[str, str]) -> str:
+    """A name with its filters, such as "All tunnels (Lighting = basic)"."""
+    filters = listed([attribute_name(name, value) for name, value in where.items()])
+    return tr("{name} ({detail})", name=subject, detail=filters) if where else subject
 
 
 def not_found(what: str, name: str, known: list[str]) -> InputError:

@@ -1,41 +1,9 @@
 """Names and forms of figures that services put in their own sentences. Presentation shares them."""
 
 from fms_app.language import later, tr, trn
+from fms_app.names import COLUMN_NAMES as COLUMN_NAMES
+from fms_app.names import column_name as column_name
 
-COLUMN_NAMES = {
-    "office": later("Office"),
-    "route": later("Route"),
-    "facility": later("Facility"),
-    "facility_type": later("Facility type"),
-    "direction": later("Direction"),
-    "branch": later("Branch"),
-    "length_m": later("Length"),
-    "daily_traffic": later("Daily traffic"),
-    "heavy_share": later("Heavy-vehicle share"),
-    "detour_extra_km": later("Extra length of the detour"),
-    "detour_km": later("Detour length"),
-    "section_km": later("Section length"),
-    "kind": later("Kind"),
-    "number": later("Number"),
-    "lane": later("Lane"),
-    "kp": later("Kilometre post"),
-    "installed": later("Installed"),
-    "lighting": later("Lighting"),
-    "material": later("Material"),
-    "lamp_type": later("Lamp type"),
-    "circuit": later("Circuit"),
-    "date": later("Date"),
-    "work_date": later("Date of work"),
-    "failed": later("Date of failure"),
-    "replaced": later("Date of replacement"),
-    "grade": later("Grade"),
-    "note": later("Note"),
-    "remark": later("Remark"),
-    "work": later("Work"),
-    "cost": later("Cost"),
-    "restores": later("Restores grade"),
-    "scale": later("Grades"),
-}
 KINDS = {
     "luminaire": (later("luminaire"), later("luminaires")),
     "lamp": (later("lamp"), later("lamps")),
@@ -48,11 +16,6 @@ FAMILIES = {
     "exponential": later("exponential lifetime"),
     "lognormal": later("log-normal lifetime"),
 }
-
-
-def column_name(name: str) -> str:
-    """The heading of one of the product's own columns, translated. A user's column keeps its name."""
-    return tr(COLUMN_NAMES[name]) if name in COLUMN_NAMES else name
 
 
 def noun(kind: str, plural: bool = False) -> str:

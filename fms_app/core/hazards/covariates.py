@@ -10,7 +10,7 @@ import numpy as np
 from fms_app.core.arrays import Flags, Floats
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.names import name_key, natural_order
+from fms_app.names import column_name, name_key, natural_order
 
 Link = Literal["log", "linear"]
 Values = Sequence[float | str | None]
@@ -88,7 +88,7 @@ def levels_of(covariate: str, values: Values) -> tuple[str, ...]:
         message = tr(
             "Covariate {name} is not a number ({value!r}), and has {count:,} different values where the limit is "
             "{most}. Correct it, or choose another.",
-            name=covariate,
+            name=column_name(covariate),
             value=next(value for value in values if isinstance(value, str)),
             count=len(counts),
             most=MOST_LEVELS,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from fms_app.core.hazards.distributions import DISTRIBUTIONS, DistributionName
 from fms_app.errors import InputError
-from fms_app.language import tr
+from fms_app.language import listed, tr
 
 MOST_GRADES = 12
 SHAPE_RANGE = (0.2, 30.0)
@@ -81,8 +81,9 @@ class DeteriorationModel:
         if not all(STAY_RANGE[0] <= stay <= STAY_RANGE[1] for stay in wanted):
             low, high = STAY_RANGE
             message = tr(
-                "expected_life {value}: each grade must last between {low} and {high:,.0f} years.",
-                value=life,
+                "Expected life {value}: each grade must last between {low} and {high:,.0f} years "
+                "(--expected-life, or expected_life in a settings file).",
+                value=listed([f"{each:g}" for each in (life if isinstance(life, Sequence) else [life])]),
                 low=low,
                 high=high,
             )

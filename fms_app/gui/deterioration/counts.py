@@ -11,10 +11,10 @@ from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Document
-from fms_app.presentation.deterioration.benchmark import by_name
 from fms_app.progress import Progress
 from fms_app.registry import deterioration
 from fms_app.services.deterioration.fitting.choosing import offered_covariates
+from fms_app.services.models.groupings import grouping_name
 from fms_app.services.records import load_records
 from fms_app.services.runs import Result
 from fms_app.services.settings.files import checked
@@ -101,7 +101,9 @@ class CountsScreen(DocumentScreen):
         # Filling a list may change its choice, which must not start a run before the others are filled.
         groups = [name for name in offered.covariates if name != "facility" and name not in (*TUBE_FIGURES, "kp")]
         self.filter.offer(offered.filters)
-        self.by.fill([*((by_name(name), name) for name in ("facility", "tube", *groups)), (tr("One rate for all"), "")])
+        self.by.fill(
+            [*((grouping_name(name), name) for name in ("facility", "tube", *groups)), (tr("One rate for all"), "")]
+        )
         self.covariate.fill([(tr("none"), None), *((wording.column_name(name), name) for name in offered.covariates)])
         self.panel.form.setRowVisible(self.until, offered.may_be_logged)
         self._offered = offered

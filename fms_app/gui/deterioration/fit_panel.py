@@ -13,7 +13,7 @@ from fms_app.gui.widgets.fields import Choice, DayField
 from fms_app.gui.widgets.labels import button, form, label, row, tooltip
 from fms_app.language import later, tr
 from fms_app.presentation import wording
-from fms_app.presentation.deterioration.benchmark import by_name
+from fms_app.services.models.groupings import grouping_name
 from fms_app.services.settings.whole import Settings
 from fms_app.store.records.inventory import TUBE_FIGURES
 
@@ -93,7 +93,7 @@ class FitPanel(QWidget):
         )
         self.against.fill([(tr("All the rest"), None), *loaded.others])
         others = [name for name in loaded.covariates if name != "facility" and name not in TUBE_FIGURES]
-        self.by.fill((by_name(name), name) for name in ("facility", "tube", *others))
+        self.by.fill((grouping_name(name), name) for name in ("facility", "tube", *others))
         self.prior.offer(loaded.library)
         self.covariates.offer(loaded.covariates, grades[:-1])
         self._arrange()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fms_app.gui.widgets.advanced import Advanced
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import label, row
 from fms_app.gui.widgets.panel import Panel
@@ -31,7 +32,11 @@ class PriorPanel(Panel):
         self.add_choice(tr("Confidence"), self.confidence)
         self.add(self.life, tr("years"))
         self.form.addRow(label(self.low.name), row(self.low, label("–"), self.high))
-        self.add(self.seed)
+        sampler = Panel(margin=0)
+        sampler.add(self.seed)
+        sampler.edited.connect(self.edited)
+        self.advanced = Advanced(sampler)
+        self.form.addRow(self.advanced)
         self.source.currentIndexChanged.connect(self._arrange)
 
     def offer(self, library: Library) -> None:

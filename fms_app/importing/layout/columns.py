@@ -28,7 +28,7 @@ from fms_app.importing.vocabulary.headings import (
     split_unit,
 )
 from fms_app.language import listed, tr
-from fms_app.names import half_width, name_key, resembling
+from fms_app.names import column_name, half_width, name_key, resembling
 
 _MOST_DIRECTIONS = 8
 
@@ -155,7 +155,7 @@ def _add_constants(sheet: Sheet, columns: list[Column], profile: Profile) -> lis
     return [
         tr(
             "{name} was taken from the title: {value}.",
-            name=words.as_heading(name),
+            name=column_name(name),
             value=listed(list(dict.fromkeys(cells)), 5),
         )
         for name, cells in titled.items()

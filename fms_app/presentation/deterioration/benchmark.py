@@ -23,6 +23,7 @@ from fms_app.presentation.content import (
 )
 from fms_app.presentation.deterioration import charts, fit_tables, fits
 from fms_app.services.deterioration.fitting.benchmark import Benchmark
+from fms_app.services.models.groupings import grouping_name
 
 _VERDICTS = {
     "fastest": (later("Fastest 5%"), Style("#a3162b", None, 1, "d", 11, "#a3162b")),
@@ -32,10 +33,6 @@ _VERDICTS = {
 }
 _MOST_RANKED, _MOST_PATHS, _MOST_NAMED = 28, 300, 5
 _LONGEST_NAME = 28
-
-
-def by_name(by: str) -> str:
-    return {"tube": tr("Tube"), "facility": tr("Tunnel")}.get(by) or wording.column_name(by)
 
 
 def headline(result: Benchmark) -> str:
@@ -119,7 +116,7 @@ def fan_plot(result: Benchmark) -> Plot:
 def ranking_table(result: Benchmark) -> Table:
     columns = [
         Column(tr("Rank"), "d"),
-        Column(by_name(result.by)),
+        Column(grouping_name(result.by)),
         Column(tr("Speed"), ".2f"),
         Column(tr("95% from"), ".2f"),
         Column(tr("95% to"), ".2f"),

@@ -58,7 +58,11 @@ def survival_plot(curves: Curves) -> Plot:
     if seen and len(seen.ages) and seen.ages[-1] < axis.high / 5 and seen.shares[-1] > 0.8:  # few have failed yet
         axis = Axis(axis.title, 0, 1.5 * float(seen.ages[-1]))
         lowest = 1 - 1.2 * max(1 - seen.shares[-1], np.interp(axis.high, curves.ages, curves.shares[:, -1]), 1e-3)
-    title = tr("Not yet in grade {worst}", worst=curves.grades[-1]) if len(curves.grades) > 2 else tr("Still working")
+    title = (
+        tr("Not yet in grade {worst}", worst=wording.grade_names(curves.grades)[-1])
+        if len(curves.grades) > 2
+        else tr("Still working")
+    )
     return Plot(tr("Survival"), axis, Axis(title, max(lowest, 0), 1 + 0.03 * (1 - lowest), True), series)
 
 

@@ -131,7 +131,7 @@ def backtest_document(result: Backtest) -> Document:
         bars,
     )
     columns = [
-        Column(tr("Forecast")),
+        Column(tr("Method")),
         Column(tr("Error score"), ".4f"),
         Column(tr("Numbers off by"), ".1%"),
         *(Column(grade, ",.0f") for grade in grades),

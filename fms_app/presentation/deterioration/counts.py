@@ -22,8 +22,8 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.presentation.deterioration.benchmark import by_name
 from fms_app.services.deterioration.fitting.count_fit import DefectCounts
+from fms_app.services.models.groupings import grouping_name
 
 _REASONS = {"no_exposure": later("no exposure"), "missing_covariate": later("no value of a covariate or group")}
 _MOST_PLOTTED, _LONGEST_NAME, _FEW_GROUPS = 15, 28, 5
@@ -100,7 +100,7 @@ def _spares_table(result: DefectCounts) -> Table:
     in_years = result.sample.monitoring is not None
     form = ",.0f" if in_years else _form(result.exposure / len(result.groups))
     columns = [
-        Column(by_name(result.sample.grouping.by)),
+        Column(grouping_name(result.sample.grouping.by)),
         Column(tr("Failures counted"), ",.0f"),
         Column(_exposure_title(result), form),
         Column(tr("Assets") if in_years else tr("Next exposure"), form),
@@ -129,7 +129,7 @@ def _speeds_table(result: DefectCounts) -> Table:
         for each in sorted(result.groups, key=lambda each: -each.frailty.value)
     ]
     note = tr("A group with few observations is drawn towards the average, and has a wide interval.")
-    columns = [Column(by_name(result.sample.grouping.by)), *columns, Column(tr("Verdict"))]
+    columns = [Column(grouping_name(result.sample.grouping.by)), *columns, Column(tr("Verdict"))]
     return Table(tr("Speeds"), columns, rows, note=note)
 
 

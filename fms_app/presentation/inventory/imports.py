@@ -60,6 +60,11 @@ def counts(numbers: dict[str, int]) -> str:
     return listed([text for name, text in parts.items() if numbers.get(name)]) or tr("none")
 
 
+def _heading(column: FileColumn) -> str:
+    """A value given for every row has no heading in the file, only its key."""
+    return tr("Values for every row") if column.constant else column.heading
+
+
 def taken_as(column: FileColumn) -> str:
     name = (
         tr("Left out")
@@ -83,7 +88,7 @@ def columns_table(file: FileSummary) -> Table:
     return Table(
         title,
         [Column(tr("Heading")), Column(tr("Taken as"))],
-        [[each.heading, taken_as(each)] for each in file.columns],
+        [[_heading(each), taken_as(each)] for each in file.columns],
     )
 
 
@@ -92,7 +97,7 @@ def preview(file: FileSummary, only: State | None) -> tuple[Table, dict[tuple[in
     shown = [(number, state, cells) for number, (state, cells) in file.cells.items() if only in (None, state)][
         : 5 * PREVIEW_ROWS
     ]
-    columns = [Column(f"{each.heading}\n→ {taken_as(each)}") for each in file.columns]
+    columns = [Column(f"{_heading(each)}\n→ {taken_as(each)}") for each in file.columns]
     rows = [
         [number, None if file.fault else tr(STATES[state]), *cells[: len(columns)]] for number, state, cells in shown
     ]

@@ -19,16 +19,16 @@ def policy_sentence(result: Optimisation, shown: int | None) -> str:
     if shown is None or overall.confidence is None or overall.confidence.chance is None:
         return ""
     first = tr(
-        "Allowing for doubt in the model, the chance that it really meets the limit is {chance}.",
+        "Allowing for uncertainty in the model, the chance that it really meets the limit is {chance}.",
         chance=chance_text(overall.confidence.chance[shown]),
     )
     if overall.confidence.chance[shown] >= result.search.confidence - 1e-9:
         return first
     if overall.sure is None:
-        return wording.sentences(first, tr("No policy is {confidence} sure to.", confidence=confidence))
+        return wording.sentences(first, tr("No policy meets it with {confidence} confidence.", confidence=confidence))
     sure = overall.curve.outcome(overall.sure)
     offer = tr(
-        "To be {confidence} sure: {policy} ({budget} a year).",
+        "For {confidence} confidence: {policy} ({budget} a year).",
         confidence=confidence,
         policy=wording.policy_name(sure.policy),
         budget=wording.budget(sure.yearly_budget),
@@ -53,6 +53,6 @@ def marks(result: Optimisation, shown: int | None) -> list[Series]:
             Series(tr("5–95% of its risk"), overall.confidence.risk[shown], [overall.curve.cost[shown]] * 2, bar)
         )
     if (at := overall.sure) is not None and at != shown:
-        label = tr("{confidence} sure", confidence=wording.limit_percent(result.search.confidence))
+        label = tr("{confidence} confidence", confidence=wording.limit_percent(result.search.confidence))
         series.append(Series(label, overall.curve.risk[[at]], overall.curve.cost[[at]], _SURE, keys=[at]))
     return series

@@ -60,8 +60,8 @@ def curve_facts(result: Optimisation) -> Facts:
     if result.drawn:
         items.append(
             (
-                tr("Doubt"),
-                tr("Bands and chances allow for doubt in the model's parameters, not in its form or the prices."),
+                tr("Uncertainty"),
+                tr("Bands and chances allow for uncertainty in the model's parameters, not in its form or the prices."),
             )
         )
     return Facts(tr("Assumptions"), items)

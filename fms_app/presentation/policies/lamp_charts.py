@@ -6,7 +6,7 @@ import numpy as np
 
 from fms_app.core.arrays import Floats
 from fms_app.core.policies.lamps import LampCurve, dark_distribution
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.presentation.policies.curve_charts import ADOPTED, frontier_line, limit_line
@@ -107,7 +107,10 @@ def control_plot(result: LampOptimisation) -> Plot:
                 )
     longest = max(int(curve.interval_months[list(curve.frontier)].max()) for curve in curves)
     limit = limit_line(result.search) if result.search.risk_limit is not None else None
-    x, y = Axis(tr("Risk limit"), 0, right, True), Axis(tr("Best interval (months)"), 0, 1.15 * longest + 1)
+    x, y = (
+        Axis(tr(in_context("lamps", "Risk limit")), 0, right, True),
+        Axis(tr("Best interval (months)"), 0, 1.15 * longest + 1),
+    )
     return Plot(
         tr("Control chart"),
         x,
@@ -135,7 +138,7 @@ def size_plot(result: LampOptimisation) -> Plot:
         group = np.array([curve.visits[at] == 1 for curve, at in best], dtype=bool)
         style = Style(colours.LINE_COLOURS[2 * place], colours.DASHES[place], 2)
         series += [
-            Series(tr("Risk limit {limit}", limit=wording.limit_percent(each)), x, y, style),
+            Series(tr(in_context("lamps", "Risk limit {limit}"), limit=wording.limit_percent(each)), x, y, style),
             Series("", x[group], y[group], _GROUP),
         ]
         if not place and (mine := x == np.log10(own.lamps)).any():
@@ -173,7 +176,12 @@ def group_plot(result: LampOptimisation) -> Plot:
     ]
     if (limit := result.search.risk_limit) is not None and limit < edges[-1]:
         series.append(Series(tr("This tube"), [np.log10(own.lamps)], [limit], _RING))
-    return Plot(tr("Group replacement"), _size_axis(sizes), Axis(tr("Risk limit"), 0, float(edges[-1]), True), series)
+    return Plot(
+        tr("Group replacement"),
+        _size_axis(sizes),
+        Axis(tr(in_context("lamps", "Risk limit")), 0, float(edges[-1]), True),
+        series,
+    )
 
 
 def _sizes(lamps: int, with_own: bool = True) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fms_app.core.arrays import DAYS_A_YEAR
 from fms_app.core.policies.lighting_system import Schedule
-from fms_app.language import later, tr
+from fms_app.language import in_context, later, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style
 from fms_app.services.policies.schedule import ScheduleChoice, ScheduleOptimisation
@@ -135,7 +135,9 @@ def curve_plot(result: ScheduleOptimisation) -> Plot:
         points(tr("Chosen"), [choice.best], _RING),
     ]
     limit = Limit(
-        "x", search.lamp_limit, tr("Risk limit {limit}", limit=wording.limit_percent(round(search.lamp_limit, 3)))
+        "x",
+        search.lamp_limit,
+        tr(in_context("lamps", "Risk limit {limit}"), limit=wording.limit_percent(round(search.lamp_limit, 3))),
     )
     axis = Axis(tr("Lamp risk: highest share dark"), 0, min(1.15 * right, 1.03), True)
     return Plot(tr("Cost–risk curve"), axis, _cost_axis(uneven + even), series, limit)

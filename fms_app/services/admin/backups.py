@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fms_app.errors import InputError
+from fms_app.files import reason
 from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services.runs import log_run
@@ -117,7 +118,7 @@ def replace_damaged(location: str | None, source: Path) -> Copied:
         message = tr(
             "{file} cannot be written ({reason}). Close it in other programs, or choose another folder.",
             file=backend.path,
-            reason=error.strerror,
+            reason=reason(error),
         )
         raise InputError(message) from None
     return Copied(str(source), counts, kept)

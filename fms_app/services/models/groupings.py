@@ -8,7 +8,7 @@ import numpy as np
 from fms_app.core.arrays import Ints
 from fms_app.core.hazards.covariates import Values, as_levels
 from fms_app.language import tr
-from fms_app.names import name_key
+from fms_app.names import column_name, name_key
 from fms_app.services.records import Records
 from fms_app.services.selection import TubeRow, not_found, place_name
 
@@ -27,6 +27,11 @@ class Grouping:
     keys: list[str]
     names: list[str]
     group: Ints
+
+
+def grouping_name(by: str) -> str:
+    """What the records are grouped by, as a heading."""
+    return {"tube": tr("Tube"), "facility": tr("Tunnel")}.get(by) or column_name(by)
 
 
 def place_key(tube: TubeRow, by: str = "tube") -> str:

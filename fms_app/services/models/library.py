@@ -9,8 +9,9 @@ import numpy as np
 from fms_app.core.arrays import Flags
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.errors import InputError
+from fms_app.importing.vocabulary.words import as_typed
 from fms_app.language import listed, tr
-from fms_app.names import name_key
+from fms_app.names import grade_name, name_key
 from fms_app.services import published
 from fms_app.services.models.checking import Use, checked_model, checked_models
 from fms_app.services.models.named import NamedModel
@@ -134,7 +135,7 @@ def _chosen(library: Library, settings: ModelSettings, otherwise: str) -> NamedM
         message = tr(
             "There is no preset for {kind}. On the Deterioration screen, fit a model or type an expected life, then "
             "use it for these tubes (--model names one).",
-            kind=library.kind.name,
+            kind=as_typed(library.kind.name),
         )
         raise InputError(message)
     return one_case(chosen, settings.covariates)
@@ -150,7 +151,7 @@ def other_grades(chosen: NamedModel, grades: Sequence[str]) -> InputError:
     """The refusal of a model for records on another scale of grades."""
     message = tr(
         "The model has the grades {grades}, but the records have {scale}. Choose another model.",
-        grades=listed(chosen.model.grades),
-        scale=listed(grades),
+        grades=listed(list(map(grade_name, chosen.model.grades))),
+        scale=listed(list(map(grade_name, grades))),
     )
     return InputError(message)

@@ -13,7 +13,7 @@ from fms_app.errors import InputError
 from fms_app.files import read_bytes
 from fms_app.importing.formats.decoding import decode
 from fms_app.language import later, listed, tr
-from fms_app.names import resembling
+from fms_app.names import COLUMN_NAMES, resembling
 from fms_app.services.settings.whole import Settings
 
 _REMEDIES = {
@@ -21,7 +21,7 @@ _REMEDIES = {
     "greater_than_equal": later("Give {ge} or more."),
     "less_than": later("Give a number below {lt}."),
     "less_than_equal": later("Give {le} or less."),
-    "literal_error": later("Give {expected}."),
+    "literal_error": later("Give one of: {expected}."),
     "too_short": later("Give at least {min_length}."),
     "too_long": later("Give at most {max_length}."),
     "missing": later("It is missing. Add it."),
@@ -32,6 +32,17 @@ _REMEDIES = {
     "tuple": later("Give a list in [brackets]."),
     "date": later("Give a date, written like 2021-04-01."),
     "bool": later("Give true or false."),
+}
+# The keys whose fields in the window can hold a value that the settings refuse. The other fields judge their own.
+_LABELS = COLUMN_NAMES | {
+    "name": later("Name"),
+    "repairs": later("Repair methods"),
+    "budget": later("Budget"),
+    "compare": later("Budget"),
+    "reserve": later("Allocation"),
+    "first_year": later("First year"),
+    "covariates": later("Covariates"),
+    "by_grade": later("Covariates"),
 }
 M = TypeVar("M", bound=BaseModel)
 _MOST_FAULTS = 10
@@ -69,19 +80,22 @@ def read_settings(path: Path) -> Settings:
 
 def parse_settings(text: str) -> Settings:
     """Read back the settings in text that `as_toml` wrote, such as a stored run's."""
-    return checked(tomllib.loads(text))
+    return checked(tomllib.loads(text), keyed=True)
 
 
-def checked(values: dict[str, Any], file: str | None = None) -> Settings:
-    """Make `Settings` from nested values, or raise `InputError` as `validated` does."""
-    return validated(Settings, values, file)
+def checked(values: dict[str, Any], file: str | None = None, keyed: bool = False) -> Settings:
+    """Make `Settings` from nested values, or raise `InputError` as `validated` does.
+
+    Whoever fills in the window's fields has never seen their keys, so a key is named only for a `file` or if `keyed`.
+    """
+    return validated(Settings, values, file, keyed or file is not None)
 
 
-def validated(model: type[M], values: dict[str, Any], file: str | None = None) -> M:
+def validated(model: type[M], values: dict[str, Any], file: str | None = None, keyed: bool = True) -> M:
     """Make a pydantic `model` from nested values.
 
     Raises `InputError` with a line for each of the first ten faults, naming the `file`, the key, the value and the
-    remedy.
+    remedy. If not `keyed`, a line has the remedy after the field's label.
     """
     try:
         return model.model_validate(values)
@@ -90,7 +104,7 @@ def validated(model: type[M], values: dict[str, Any], file: str | None = None) -
         # A list whose only item is bad is also reported as too short.
         faults = [f for f in faults if f["type"] != "too_short"] or faults
         faults = [fault for fault in faults if not _is_other_form(fault)]
-        lines = [_explain(model, fault) for fault in faults[:_MOST_FAULTS]]
+        lines = dict.fromkeys(_explain(model, fault) if keyed else _labelled(fault) for fault in faults[:_MOST_FAULTS])
         raise InputError("\n".join(f"{file}: {line}" if file else line for line in lines)) from None
 
 
@@ -124,21 +138,35 @@ def _key(fault: ErrorDetails) -> str:
 
 
 def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
-    key, kind, context = _key(fault), fault["type"], fault.get("ctx", {})
+    key, kind = _key(fault), fault["type"]
     if kind == "extra_forbidden":
         known = _keys_beside(model, fault["loc"])
         if close := resembling(str(fault["loc"][-1]), known):
             return tr("{key} is not a known key. Did you mean {known}?", key=key, known=close)
         return tr("{key} is not a known key. The keys here are: {known}.", key=key, known=listed(known))
-    if kind == "value_error":
-        remedy = str(context["error"])
-    else:
-        fallback = later("Write it as a [section] of keys.")
-        limits = {name: int(v) if isinstance(v, float) and v.is_integer() else v for name, v in context.items()}
-        remedy = tr(_REMEDIES.get(kind) or _REMEDIES.get(kind.partition("_")[0], fallback), **limits)
+    remedy = _remedy(fault)
     if kind == "missing" or isinstance(fault["input"], dict):
         return f"{key}: {remedy}" if key else remedy
     return f"{key} = {repr(fault['input'])[:80]}: {remedy}"
+
+
+def _labelled(fault: ErrorDetails) -> str:
+    """The remedy, after the label of the field if it has one. A rule about several fields names them itself."""
+    key = next((part for part in reversed(fault["loc"]) if part in _LABELS), None)
+    if not isinstance(key, str) or isinstance(fault["input"], dict):
+        return _remedy(fault)
+    return tr("{name}: {text}", name=tr(_LABELS[key]), text=_remedy(fault))
+
+
+def _remedy(fault: ErrorDetails) -> str:
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    limits = {name: int(v) if isinstance(v, float) and v.is_integer() else v for name, v in context.items()}
+    if kind == "literal_error":  # pydantic joins the choices in English
+        limits["expected"] = listed(re.findall("'[^']*'|True|False", context["expected"]))
+    fallback = later("Write it as a [section] of keys.")
+    return tr(_REMEDIES.get(kind) or _REMEDIES.get(kind.partition("_")[0], fallback), **limits)
 
 
 def _keys_beside(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:

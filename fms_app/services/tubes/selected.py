@@ -69,17 +69,21 @@ class Selected:
         if not self.tubes:
             raise InputError(
                 tr(
-                    "The selection has no assets. Import an inspection file first, "
-                    "or describe a tube in a settings file."
+                    "The selection has no assets. Import an inspection file first "
+                    "(--settings can describe a tube instead)."
                 )
             )
         if len(self.tubes) > 1 and self.figures != TubeSettings():
             raise InputError(
-                tr("[tube] describes one tube, but {count} are selected. Select one.", count=len(self.tubes))
+                tr(
+                    "A length, count or traffic can be given for one tube, but {count} are selected. Select one "
+                    "(--settings gives them under [tube]).",
+                    count=len(self.tubes),
+                )
             )
         if not (usable := [tube for tube in self.tubes if tube.figures.length_m or not needs_length]):
             message = tr(
-                "The length of {tubes} is not known. Import it in a length_m (延長) column, or select one tube and "
+                "The length of {tubes} is not known. Import it in a Length (延長) column, or select one tube and "
                 "enter its length (--settings, with length_m under [tube]).",
                 tubes=tube_names(self.tubes, 3),
             )
@@ -107,7 +111,7 @@ def tube_records(connection: Connection, given: Settings, kind: str | None = Non
     """The records of whole tubes, of the selected kind or another; empty if the settings describe a tube instead."""
     selection = given.selection.model_copy(update={"kind": kind or given.selection.kind})
     if selection.where:
-        raise InputError(tr("A policy is for a whole tube. Remove the filter on attributes (where)."))
+        raise InputError(tr("A policy is for a whole tube. Remove the filter on attributes (--where)."))
     if _describes_a_tube(given):
         return Records(find_kind(connection, selection.kind), selection, [], [], [], [])
     return read_records(connection, selection)

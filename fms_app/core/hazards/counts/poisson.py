@@ -13,6 +13,7 @@ from fms_app.core.hazards.fitting.estimates import Interval
 from fms_app.core.hazards.fitting.newton import Maximum, maximise
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.names import term_name
 from fms_app.progress import Progress, unwatched
 
 # The profile likelihood can have a top at 0 and another inside, so it is scanned before it is climbed.
@@ -108,7 +109,7 @@ class _Likelihood:
         if not self.names:
             return InputError(tr("The counts do not determine a rate. Use more records."))
         # The intercept runs off only together with some term.
-        name = self.names[place - 1 if place else int(np.abs(parameters[1:]).argmax())]
+        name = term_name(self.names[place - 1 if place else int(np.abs(parameters[1:]).argmax())])
         if self.scale.link == "linear" and not flat:
             return InputError(
                 tr("The fit found no best value for {name}. Use the log link, or fewer covariates.", name=name)

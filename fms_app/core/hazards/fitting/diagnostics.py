@@ -16,6 +16,7 @@ from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
 from fms_app.core.hazards.runs import Runs
 from fms_app.language import tr
+from fms_app.names import grade_name
 
 _MOST_CHECKED = 20_000
 _MEANINGLESS = 1e5  # as the ratio of an interval's ends
@@ -65,7 +66,7 @@ def pooled_stays(problem: Problem, estimates: Estimates) -> MeanStays:
     pooled = estimates.mean_stays(problem.covariates, problem.data.weight, at_mean_rates=True)
     for stay, grade in enumerate(problem.grades[:-1]):
         if not pooled.life(stay).high <= _MEANINGLESS * pooled.life(stay).low:
-            raise Undetermined(too_few_records(tr("the rate of grade {grade}", grade=grade)))
+            raise Undetermined(too_few_records(tr("the rate of grade {grade}", grade=grade_name(grade))))
     return pooled
 
 

@@ -10,6 +10,7 @@ from fms_app.core.arrays import Floats, Ints
 from fms_app.core.hazards.distributions import DistributionName
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.names import grade_name
 
 
 class Undetermined(InputError):
@@ -69,7 +70,7 @@ def crude_stays(grades: Sequence[str], departures: Floats, exposure: Floats) -> 
             message = tr(
                 "No asset was seen to leave grade {grade}, so its rate cannot be fitted. "
                 "Select more tunnels, or correct a preset by expected life.",
-                grade=grade,
+                grade=grade_name(grade),
             )
             raise Undetermined(message)
     return exposure / departures

@@ -13,6 +13,7 @@ from fms_app.core.hazards.covariates import Design
 from fms_app.core.hazards.fitting.likelihood import Likelihood, RowTerms, Undetermined, too_few_records
 from fms_app.core.hazards.model import SHAPE_RANGE
 from fms_app.language import tr
+from fms_app.names import grade_name, term_name
 
 _LOG_SHAPES = np.log(SHAPE_RANGE)
 
@@ -135,11 +136,12 @@ class Objective:
     def name(self, place: int) -> str:
         """The parameter at `place` in words, for a message."""
         stay, term = self.owners[place]
+        grade = grade_name(self.grades[stay])
         if term is None:
-            return tr("the shape of grade {grade}", grade=self.grades[stay])
+            return tr("the shape of grade {grade}", grade=grade)
         if term == -1:
-            return tr("the rate of grade {grade}", grade=self.grades[stay])
-        return tr("the effect of {term} on grade {grade}", term=self.design.terms[term].name, grade=self.grades[stay])
+            return tr("the rate of grade {grade}", grade=grade)
+        return tr("the effect of {term} on grade {grade}", term=term_name(self.design.terms[term].name), grade=grade)
 
     def fault(self, parameters: Floats, place: int, flat: bool) -> Undetermined:
         """The error, with a remedy, for a parameter with no estimate. A shape at its limit takes the blame first."""
@@ -180,7 +182,7 @@ class Objective:
         values = self.design.matrix.T[terms][:, self.likelihood.source]
         for term, column in zip(terms.tolist(), values, strict=True):
             if np.ptp(column) == 0:
-                name = self.design.terms[term].name
+                name = term_name(self.design.terms[term].name)
                 message = tr("Covariate {name} has the same value in every record. Leave it out.", name=name)
                 raise Undetermined(message, None, term)
         mean = values @ share
@@ -190,7 +192,7 @@ class Objective:
         correlation = scaled * share @ scaled.T
         for count, term in enumerate(terms.tolist(), start=1):
             if np.linalg.eigvalsh(correlation[:count, :count])[0] < 1e-10:
-                name = self.design.terms[term].name
+                name = term_name(self.design.terms[term].name)
                 message = tr("Covariate {name} only repeats what the others say. Leave it out.", name=name)
                 raise Undetermined(message, None, term)
         transform = np.diag([1.0, *(1 / spread)])

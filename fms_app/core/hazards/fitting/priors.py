@@ -13,6 +13,7 @@ from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.hazards.parameters import Gaussian, ParameterLayout
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.names import term_name
 
 # Standard deviations of logarithms: of a stay, a shape, and a rate over one standard deviation of a covariate.
 _VAGUE, _WEAK = (3.0, 1.5, 2.5), (0.5, 0.35, 1.0)
@@ -66,7 +67,7 @@ def _moments(problem: Problem, carried: int) -> tuple[Floats, Floats]:
     spread = np.sqrt(share @ (terms - centre) ** 2)
     for place in range(carried, len(centre)):
         if not len(terms) or np.ptp(terms[:, place]) == 0:
-            name = problem.design.terms[place].name
+            name = term_name(problem.design.terms[place].name)
             raise InputError(tr("Covariate {name} has the same value in every record. Leave it out.", name=name))
     return centre, np.where(spread > 1e-9 * np.abs(centre), spread, 1)
 

@@ -15,6 +15,7 @@ from fms_app.services.deterioration.fitting.family_fit import Fit, fit_of
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import count_json
 from fms_app.services.inventory.flags import BENCHMARK
+from fms_app.services.models.groupings import grouping_name
 from fms_app.services.models.named import GroupSpeeds, NamedModel
 from fms_app.services.runs import Json, RunRecord
 
@@ -90,7 +91,7 @@ def benchmark(observations: Observations, progress: Progress = unwatched) -> Ben
             "Change the selection, or group by something else.",
             most=MOST_GROUPS,
             count=len(present),
-            by=grouping.by,
+            by=grouping_name(grouping.by),
         )
         raise InputError(message)
     group = np.searchsorted(present, grouping.group).clip(0, len(present) - 1)

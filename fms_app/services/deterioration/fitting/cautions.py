@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fms_app.core.hazards.agreement import Agreement
 from fms_app.language import tr
+from fms_app.names import grade_name
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.signs import Eventless, Signs
 from fms_app.services.models.cautions import Caution
@@ -84,7 +85,7 @@ def _of_keeping(signs: Signs, used: Observations) -> Iterator[Caution]:
             "assets seem to leave {best} at once, which bends every stay and can make the life look too short. "
             "Import them again with the grade of the unlisted assets (--unlisted {best}).",
             count=signs.partial_rounds,
-            best=used.grades[0],
+            best=grade_name(used.grades[0]),
         )
         yield Caution("defects-only", message)
     if signs.one_round:
@@ -98,10 +99,11 @@ def _of_keeping(signs: Signs, used: Observations) -> Iterator[Caution]:
 
 def too_young(young: Eventless, in_years: bool) -> tuple[str, str]:
     """What a young stock shows, and what to do."""
+    grade = grade_name(young.grade)
     seen = (
-        tr("Only one asset has left grade {grade}, so a fitted life could be far too long.", grade=young.grade)
+        tr("Only one asset has left grade {grade}, so a fitted life could be far too long.", grade=grade)
         if young.departures
-        else tr("No asset has left grade {grade} yet, so no life can be fitted.", grade=young.grade)
+        else tr("No asset has left grade {grade} yet, so no life can be fitted.", grade=grade)
     )
     return sentences(seen, _at_least(young, in_years)), _take_a_prior()
 
@@ -117,7 +119,11 @@ def _of_events(signs: Signs, used: Observations) -> Iterator[Caution]:
         seen = sentences(
             *(
                 sentences(
-                    tr("No asset with {category} has left grade {grade}.", category=each.category, grade=each.grade),
+                    tr(
+                        "No asset with {category} has left grade {grade}.",
+                        category=each.category,
+                        grade=grade_name(each.grade),
+                    ),
                     _at_least(each, used.in_years),
                 )
                 for each in signs.categories[:3]

@@ -13,13 +13,13 @@ from fms_app.services.deterioration.fitting.choosing import rank_families
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_of
 from fms_app.services.deterioration.fitting.observations import (
     Observations,
-    filtered_name,
     records_observations,
     table_observations,
 )
 from fms_app.services.deterioration.fitting.sample import Sample, sample_of
 from fms_app.services.records import load_records
 from fms_app.services.runs import Json, RunRecord
+from fms_app.services.selection import filtered_name
 from fms_app.services.settings.files import as_toml
 from fms_app.services.settings.sections import CompareSettings, FitSettings, Selection
 from fms_app.services.settings.whole import Settings

@@ -14,9 +14,10 @@ from fms_app.errors import InputError
 from fms_app.importing.plain_tables import read_plain_table
 from fms_app.importing.profile import Profile
 from fms_app.language import tr
-from fms_app.services.deterioration.fitting.observations import Observations, filtered_name, records_observations
-from fms_app.services.models.groupings import Grouping
+from fms_app.services.deterioration.fitting.observations import Observations, records_observations
+from fms_app.services.models.groupings import Grouping, grouping_name
 from fms_app.services.records import as_time, load_records
+from fms_app.services.selection import filtered_name
 from fms_app.services.settings.sections import FitSettings, Selection
 from fms_app.store.database import Database
 
@@ -134,7 +135,10 @@ def _nothing_to_fit(observations: Observations, exposure: float, excluded: dict[
             rate=_UNLIKELY_MEAN / exposure,
         )
     if excluded["missing_covariate"] and not observations.settings.covariates:
-        return tr("No record has a value for {name}. Group by something else.", name=observations.settings.by)
+        return tr(
+            "No record has a value for {name}. Group by something else.",
+            name=grouping_name(observations.settings.by or ""),
+        )
     if excluded["missing_covariate"]:
         return tr("No usable record has a value for every covariate. Leave some of them out.")
     if observations.table:

@@ -14,6 +14,7 @@ from fms_app.core.hazards.lives import Lives
 from fms_app.core.hazards.turnbull import Survival, time_to_worst, turnbull
 from fms_app.errors import InputError
 from fms_app.language import tr
+from fms_app.names import term_name
 from fms_app.services.deterioration.fitting.family_fit import Fit
 from fms_app.services.models.rates import case_columns, no_positive_rate
 
@@ -82,7 +83,7 @@ def _cases(fit: Fit, asked: Mapping[str, float | str]) -> list[Case]:
                 message = tr(
                     "{name} = {value:g} is far outside the records, which run from {least:g} to {most:g}. "
                     "Give a nearer value.",
-                    name=term.name,
+                    name=term_name(term.name),
                     value=value,
                     least=column.min(),
                     most=column.max(),

@@ -22,7 +22,7 @@ from fms_app.names import name_key
 from fms_app.services.models.groupings import Grouping, records_grouping, values_grouping
 from fms_app.services.records import Records, Watch, having, load_records
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.selection import not_found
+from fms_app.services.selection import filtered_name, not_found
 from fms_app.services.settings.files import as_toml
 from fms_app.services.settings.sections import FitSettings, Section, Selection
 from fms_app.services.settings.whole import Settings
@@ -139,7 +139,12 @@ def load_observations(database: Database, selection: Selection, asked: FitSettin
 def records_observations(records: Records, asked: FitSettings, has_prior: bool = False) -> Observations:
     """The inventory's histories, right-censored where failures are logged."""
     if asked.watched_until and len(records.kind.grades) > 2:
-        raise InputError(tr("watched_until is for assets of two grades, whose failures are logged. Leave it out."))
+        raise InputError(
+            tr(
+                "The day that failures are logged until is only for assets of two grades (--watched-until). "
+                "Leave it out."
+            )
+        )
     if asked.watched_until and asked.watched_until > date.today():
         raise InputError(
             tr("Failures cannot be logged until {date}, which is still to come. Correct it.", date=asked.watched_until)
@@ -189,12 +194,6 @@ def table_observations(asked: FitSettings, selection: Selection) -> Observations
         data = data.replaced_when_found(len(grades) - 1)
     asked = asked.model_copy(update={"table": str(path)})
     return Observations(asked, selection, path.name, grades, data, columns["count"].astype(float), table=table)
-
-
-def filtered_name(subject: str, where: dict[str, str]) -> str:
-    """A name with its filters, such as "lamps.csv (type = LED)"."""
-    filters = tr(", ").join(f"{name} = {value}" for name, value in where.items())
-    return tr("{name} ({detail})", name=subject, detail=filters) if where else subject
 
 
 def _table_data(layout: str, columns: dict[str, np.ndarray]) -> Histories | Pairs | Lives:

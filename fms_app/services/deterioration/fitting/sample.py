@@ -121,7 +121,10 @@ def sample_of(
         grades, data = ("/".join(grades[:-1]), grades[-1]), data.as_lifetimes(len(grades))
     if asked.watched_from and len(grades) > 2:
         raise InputError(
-            tr("watched_from is for lifetimes. Leave it out, or do not count installation (--no-installation).")
+            tr(
+                "The day that records began is only for lifetime models (--watched-from). Leave it out, or say that "
+                "not all the work since installation is on record (--no-installation)."
+            )
         )
 
     if asked.grading_error and family in LIFETIMES:

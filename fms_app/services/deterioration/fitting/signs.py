@@ -10,6 +10,7 @@ from fms_app.core.arrays import Flags, Ints
 from fms_app.core.hazards import signs
 from fms_app.core.hazards.histories import Histories, Pairs, usable_pairs
 from fms_app.core.hazards.lives import Lives
+from fms_app.names import attribute_name
 from fms_app.services.deterioration.fitting.choosing import likely_covariates
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.records import Records, as_date, asset_order
@@ -104,7 +105,8 @@ def _eventless(observations: Observations, pairs: Pairs) -> dict[str, Any]:
         for level in levels if len(levels) <= (_MOST_CATEGORIES if named else 2) else ():
             sources = np.array([value == level for value in values], dtype=bool)
             if (lacking := signs.never_left(pairs, sources[pairs.source], size)) is not None:
-                categories.append(eventless(f"{name} = {level if named else format(level, 'g')}", sources, lacking, 0))
+                category = attribute_name(name, str(level) if named else format(level, "g"))
+                categories.append(eventless(category, sources, lacking, 0))
     return {"categories": tuple(categories)}
 
 

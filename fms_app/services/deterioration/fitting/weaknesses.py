@@ -8,6 +8,7 @@ from fms_app.core.hazards.fitting.diagnostics import age_spread
 from fms_app.core.hazards.fitting.estimates import Estimates, Interval, MeanStays
 from fms_app.core.hazards.lives import Lives
 from fms_app.language import listed, tr, trn
+from fms_app.names import grade_name
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import Sample
 
@@ -28,7 +29,7 @@ def upper_end(interval: Interval) -> float | None:
 def weaknesses(sample: Sample, estimates: Estimates, mean_stays: MeanStays) -> Iterator[str]:
     """Those that lower a fit's rank: few departures from a grade, a wide interval, or nearly equal ages."""
     lives = sample.problem.data
-    for stay, grade in enumerate(sample.problem.grades[:-1]):
+    for stay, grade in enumerate(map(grade_name, sample.problem.grades[:-1])):
         life, shape = mean_stays.life(stay), estimates.shape(stay)
         if estimates.departures[stay] < _FEW_DEPARTURES:
             yield trn(

@@ -7,9 +7,9 @@ from typing import Literal
 
 from fms_app.importing.rows import Figures, Row
 from fms_app.importing.scales import WorkGrades
-from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT
+from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT, as_typed
 from fms_app.language import listed, tr
-from fms_app.names import name_key
+from fms_app.names import grade_name, name_key
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection, TubeDraft
 from fms_app.store.records.additions import number_key
 
@@ -132,7 +132,7 @@ class Merger:
         grade, note = asset.inspections[when]
         if grade == row.grade:
             return bool(row.note) and not note
-        grades = self.draft.kinds[row.kind].grades
+        grades = list(map(grade_name, self.draft.kinds[row.kind].grades))
         return self._conflict("grade", grades[row.grade or 0], f"{grades[grade]} ({when})")
 
     def _judge_cost(self, asset: AssetDraft, row: Row, work: tuple[str, str]) -> bool:
@@ -154,7 +154,8 @@ class Merger:
         for name in meant:
             if found and self.work_grades[row.kind][name][0] == found[max(found)]:
                 return day, name
-        message = tr("The grade last found does not tell which of {methods} this is. Write one.", methods=listed(meant))
+        methods = listed(list(map(as_typed, meant)))
+        message = tr("The grade last found does not tell which of {methods} this is. Write one.", methods=methods)
         raise Objection("work", message)
 
     def _describe_tube(self, tube: TubeDraft, figures: Figures, when: str, take_length: bool) -> None:
