@@ -42,7 +42,7 @@ COLUMN_NAMES = {
     "work": later("Work"),
     "cost": later("Cost"),
     "restores": later("Restores grade"),
-    "scale": later("Grades"),
+    "scale": later("Grade scale"),
 }
 _GRADES = {"lit": later("lit"), "dark": later("dark"), "working": later("working"), "failed": later("failed")}
 _VALUES = {

@@ -10,7 +10,7 @@ from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.numbers import DecimalMark, number_or_text
 from fms_app.importing.vocabulary.values import parse_name
 from fms_app.language import listed, tr
-from fms_app.names import name_key
+from fms_app.names import grade_name, name_key
 
 DEFAULT_KIND = "luminaire"
 MOST_GRADES = 12
@@ -40,8 +40,8 @@ class Vocabulary:
         elif list(map(name_key, self.scales[known])) != list(map(name_key, grades)):
             message = tr(
                 "{kind} already has the grades {known}, not {given}. Use those, or another name for the kind.",
-                kind=known,
-                known=listed(self.scales[known]),
+                kind=words.as_typed(known),
+                known=listed(list(map(grade_name, self.scales[known]))),
                 given=listed(grades),
             )
             raise InputError(message)
@@ -77,7 +77,7 @@ class GradeReader:
                 raise InputError(tr("{value!r} is below the lowest score of every grade. Correct it.", value=text))
             name = next(grade for lowest, grade in self._bands if score >= lowest)
         if (rank := words.grade_rank(name, self._scales[kind])) is None:
-            raise InputError(not_one_of(name, self._scales[kind]))
+            raise InputError(not_one_of(name, tuple(map(grade_name, self._scales[kind]))))
         return rank
 
     def is_grade(self, text: str) -> bool:
@@ -94,7 +94,7 @@ def checked_scale(grades: tuple[str, ...]) -> tuple[str, ...]:
         or not all(names)
         or any(SCALE_MARK in n for n in names)
     ):
-        raise InputError(tr("grades: give 2 to {most} different names, best first.", most=MOST_GRADES))
+        raise InputError(tr("Give 2 to {most} different grades, best first.", most=MOST_GRADES))
     return names
 
 

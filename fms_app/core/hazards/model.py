@@ -28,7 +28,7 @@ class DeteriorationModel:
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.grades) <= MOST_GRADES or len(set(self.grades)) < len(self.grades):
-            raise InputError(tr("grades: give 2 to {most} different names, best first.", most=MOST_GRADES))
+            raise InputError(tr("Give 2 to {most} different grades, best first.", most=MOST_GRADES))
         for key, values in (("rate", self.rates), ("shape", self.shapes)):
             _require_one_for_each_stay(key, values, self.grades)
         if self.distribution == "lognormal" and len(self.grades) > 2:

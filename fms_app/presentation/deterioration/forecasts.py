@@ -90,7 +90,7 @@ def library_table(library: Library) -> Table:
     columns = [
         Column(tr("Name")),
         Column(tr("Model")),
-        Column(tr("Grades")),
+        Column(tr("Grade scale")),
         Column(tr("Life (years)"), ",.1f"),
         Column(tr("Tubes"), "d"),
         Column(tr("Remark")),

@@ -119,11 +119,14 @@ def preview(file: FileSummary, only: State | None) -> tuple[Table, dict[tuple[in
 def rejected_table(result: ImportResult) -> Table:
     several = len(result.files) > 1
     columns = [*[Column(tr("File"))] * several, Column(tr("Row"), "d"), Column(tr("Column")), Column(tr("Problem"))]
-    return Table(
-        tr("Bad rows"),
-        columns,
-        [[*[each.file] * several, each.row, each.column, each.message] for each in result.rejected],
-    )
+    rows = []
+    for file in result.files:
+        labels = {each.heading: wording.column_name(each.heading) for each in file.columns if each.constant}
+        rows += [
+            [*[each.file] * several, each.row, labels.get(each.column, each.column), each.message]
+            for each in file.rejected
+        ]
+    return Table(tr("Bad rows"), columns, rows)
 
 
 def save_rejected(result: ImportResult, path: Path) -> list[Path]:

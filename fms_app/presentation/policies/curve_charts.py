@@ -8,7 +8,7 @@ from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.policies.curve import Curve
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.core.policies.tradeoff import Tradeoff
-from fms_app.language import tr
+from fms_app.language import later, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.presentation.policies import confidence as confidence_view
@@ -188,9 +188,9 @@ def _risk_title(result: Optimisation) -> str:
     return tr("Risk: share found in grade {worst}", worst=wording.grade_names(result.selected.grades)[-1])
 
 
-def limit_line(search: Search) -> Limit | None:
+def limit_line(search: Search, risk_label: str = later("Risk limit {limit}")) -> Limit | None:
     if search.risk_limit is not None:
-        return Limit("x", search.risk_limit, tr("Risk limit {limit}", limit=wording.limit_percent(search.risk_limit)))
+        return Limit("x", search.risk_limit, tr(risk_label, limit=wording.limit_percent(search.risk_limit)))
     if search.cost_limit is not None:
         return Limit("y", search.cost_limit, tr("Limit {limit}", limit=wording.yen(search.cost_limit)))
     return None

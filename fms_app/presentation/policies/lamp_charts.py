@@ -15,6 +15,7 @@ from fms_app.services.policies.lamps import LampOptimisation
 _EXCEEDANCES = (0.01, 0.05, 0.2, 0.5)
 _GROUP = Style(colours.SECOND, None, 1.5, "s", 7, "#ffffff")
 _SINGLY = Style(colours.ACCENT, None, 1, "o", 7, colours.ACCENT)
+_RISK_LIMIT = in_context("lamps", "Risk limit {limit}")
 _RING = Style(colours.INK, None, 2.2, "o", 17)
 _USUAL_LIMIT = 0.2
 
@@ -54,7 +55,14 @@ def curve_plot(result: LampOptimisation, shown: int | None) -> Plot:
         missed = shown == result.overall.best and not result.overall.within
         series += points(tr("Nearest") if missed else tr("Chosen"), np.array([shown]), _RING)
     return Plot(
-        tr("Cost–risk curve"), x, y, series, limit_line(search), tags, 340, tr("(numbers are intervals in months)")
+        tr("Cost–risk curve"),
+        x,
+        y,
+        series,
+        limit_line(search, _RISK_LIMIT),
+        tags,
+        340,
+        tr("(numbers are intervals in months)"),
     )
 
 
@@ -106,7 +114,7 @@ def control_plot(result: LampOptimisation) -> Plot:
                     )
                 )
     longest = max(int(curve.interval_months[list(curve.frontier)].max()) for curve in curves)
-    limit = limit_line(result.search) if result.search.risk_limit is not None else None
+    limit = limit_line(result.search, _RISK_LIMIT) if result.search.risk_limit is not None else None
     x, y = (
         Axis(tr(in_context("lamps", "Risk limit")), 0, right, True),
         Axis(tr("Best interval (months)"), 0, 1.15 * longest + 1),
@@ -138,7 +146,7 @@ def size_plot(result: LampOptimisation) -> Plot:
         group = np.array([curve.visits[at] == 1 for curve, at in best], dtype=bool)
         style = Style(colours.LINE_COLOURS[2 * place], colours.DASHES[place], 2)
         series += [
-            Series(tr(in_context("lamps", "Risk limit {limit}"), limit=wording.limit_percent(each)), x, y, style),
+            Series(tr(_RISK_LIMIT, limit=wording.limit_percent(each)), x, y, style),
             Series("", x[group], y[group], _GROUP),
         ]
         if not place and (mine := x == np.log10(own.lamps)).any():

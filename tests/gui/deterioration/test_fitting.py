@@ -107,3 +107,17 @@ def test_an_expected_life_is_updated_with_a_few_records(start, load, database):
     assert "Before the records it was" in screen.headline.text()
     user.click(screen.assign)
     assert user.said == "1 tube now uses ours."
+
+
+def test_the_seed_is_under_advanced_settings_and_counts_while_hidden(start, demo):
+    user = start(demo)
+    screen = user.go(2)
+    screen.ways.setCurrentWidget(screen.fitting)
+    screen.fitting.choose_task("update")
+    prior = screen.fitting.prior
+    assert (prior.life.isVisible(), prior.seed.isVisible()) == (True, False)
+    user.click(prior.advanced.toggle)
+    assert prior.seed.isVisible()
+    user.type(prior.seed, "7")
+    user.click(prior.advanced.toggle)
+    assert (prior.seed.isVisible(), screen.fitting.values()["fit"]["seed"]) == (False, 7)

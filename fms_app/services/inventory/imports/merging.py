@@ -9,7 +9,7 @@ from fms_app.importing.rows import Figures, Row
 from fms_app.importing.scales import WorkGrades
 from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT, as_typed
 from fms_app.language import listed, tr
-from fms_app.names import grade_name, name_key
+from fms_app.names import column_name, grade_name, name_key
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection, TubeDraft
 from fms_app.store.records.additions import number_key
 
@@ -28,7 +28,7 @@ class Merger:
     def __init__(self, draft: Draft, work_grades: Mapping[str, WorkGrades], conflicts: Conflicts) -> None:
         self.draft, self.work_grades, self.conflicts = draft, work_grades, conflicts
         self.settled = 0  # conflicts that `conflicts` decided
-        self.varying: Counter[str] = Counter()  # columns that describe one asset or tube in different ways
+        self.varying: Counter[str] = Counter()  # by label, columns that describe one asset or tube differently
         self._last_figures: tuple[TubeDraft, Figures, str] | None = None
 
     def merge(self, row: Row, has_lanes: bool, may_add: bool = True) -> tuple[AssetDraft, State]:
@@ -165,7 +165,7 @@ class Merger:
             if given is None or given == known or (name == "length_m" and not take_length):
                 continue
             if known is not None and name != "length_m":
-                self.varying[name] += known != tube.stored[name] or tube.used
+                self.varying[column_name(name)] += known != tube.stored[name] or tube.used
             if known is None or name == "length_m" or when >= tube.described:
                 tube.figures[name] = given
         tube.facility.facility_type = figures.facility_type or tube.facility.facility_type
@@ -182,7 +182,8 @@ class Merger:
             for heading, value in row.attributes.items():
                 name = spelt.get(name_key(heading), heading)
                 differs = name in merged and name_key(merged[name]) != name_key(value)
-                self.varying[name] += differs and bool(asset.described)
+                if differs and asset.described:
+                    self.varying[column_name(name)] += 1
                 if name not in merged or (differs and latest):
                     merged[name] = value
             asset.attributes = merged
