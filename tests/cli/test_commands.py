@@ -118,7 +118,7 @@ def test_prices_are_printed_edited_and_saved(fms, write):
         ("overview --kind fan", "Choose from: luminaire"),
         ("overview --chart c.png", "no chart"),
         ("forecast --model steel-luminare", "Did you mean 'steel-luminaire'"),
-        ("forecast --expected-life -3", "expected_life -3"),
+        ("forecast --expected-life -3", "Expected life -3"),
         ("fit markov", "nothing to fit"),
         ("fit markov --table t.csv", "--grades"),
         ("optimise luminaires", "Import an inspection file first"),

@@ -83,7 +83,7 @@ def test_a_young_stock_gets_a_bound_and_then_a_prior(load, fms, failed):
 
 def test_the_category_that_separates_the_data_is_named(database, load):
     load(*ledger(TRUTHS["markov"], assets=300, stainless=0.25))
-    with pytest.raises(InputError, match="No asset with material = stainless has left grade OK"):
+    with pytest.raises(InputError, match="No asset with Material = stainless has left grade OK"):
         fit(database, checked({"fit": {"family": "markov", "covariates": ["material"]}}))
 
 

@@ -116,7 +116,7 @@ def test_a_stored_run_gives_the_same_result_after_prices_and_models_have_changed
         ("[search]\nrisk_limit = 12", "search.risk_limit = 12: Give a share from 0 to 1"),
         ("[search]\nrisk_limit = 0.1\ncost_limit = 9", "not both"),
         ("[search]\nintervals = [0]", r"search.intervals\[1\] = 0: Give 1 or more"),
-        ("[search]\nrepair_clock = 'old'", "'age' or 'restart'"),
+        ("[search]\nrepair_clock = 'old'", "one of: 'age', 'restart'"),
         ("[costs]\nreplacement = nan", "costs.replacement = nan"),
         ("[costs]\nreplacement = true", "costs.replacement = True: Give a number"),
         ("[costs]\ntraffic_control = [[900, 1], [500, 2]]", "rising order"),
