@@ -17,7 +17,7 @@ from fms_app.gui.common.session import Session
 from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs, preferences
 from fms_app.gui.widgets.results import ResultTabs
-from fms_app.gui.widgets.theme import THEMES, dress
+from fms_app.gui.widgets.theme import THEMES, chosen_theme, dress
 from fms_app.language import LANGUAGES, current_language, later, listed, tr
 from fms_app.presentation.glossary import glossary
 from fms_app.presentation.qt.application import application
@@ -39,13 +39,20 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], shortcut: str = "
     return made
 
 
-def _choices(menu: QMenu, names: dict[str, str], chosen: str, choose: Callable[[str], object]) -> None:
+def _choices(menu: QMenu, names: dict[str, str], chosen: Callable[[], str], choose: Callable[[str], object]) -> None:
+    """The tick is on what is `chosen` now, and not on what was clicked, which may yet be declined."""
+
+    def tick() -> None:
+        for key, action in actions.items():
+            action.setChecked(key == chosen())
+
     menu.addSeparator()
     group = QActionGroup(menu)
-    for key, name in names.items():
-        choice = group.addAction(_add(menu, name, partial(choose, key)))
-        choice.setCheckable(True)
-        choice.setChecked(key == chosen)
+    actions = {key: group.addAction(_add(menu, name, partial(choose, key))) for key, name in names.items()}
+    for action in actions.values():
+        action.setCheckable(True)
+    group.triggered.connect(tick)
+    tick()
 
 
 class Menus(QObject):
@@ -125,10 +132,8 @@ class Menus(QObject):
         _add(view, tr("Next tab"), self.next_tab_wanted.emit, "Ctrl+T")
         _add(view, tr("Find a tunnel"), self.search_wanted.emit, "Ctrl+F")
         _add(view, tr("Refresh"), self._refresh, "F5")
-        _choices(view, LANGUAGES, current_language(), partial(self.reopen_wanted.emit, self._session.database))
-        _choices(
-            view, {key: tr(name) for key, name in THEMES.items()}, preferences.text("theme", "system"), self._set_theme
-        )
+        _choices(view, LANGUAGES, current_language, partial(self.reopen_wanted.emit, self._session.database))
+        _choices(view, {key: tr(name) for key, name in THEMES.items()}, chosen_theme, self._set_theme)
 
     def _refresh(self) -> None:
         self._session.database.memory.forget()

@@ -244,7 +244,7 @@ group_members = Table(
     Column("position", Integer, nullable=False),
 )
 
-# What an import changed besides adding rows, for as long as it has not been undone.
+# What an import changed besides adding rows, or what a deletion took, for as long as that has not been undone.
 import_trails = Table(
     "import_trails", metadata, _part_of("run_id", "runs", primary_key=True), Column("trail", JSON, nullable=False)
 )

@@ -132,3 +132,16 @@ def test_next_asks_before_leaving_a_model_that_no_tube_uses(start, load, databas
     user.click(user.window.current.assign)
     user.click(user.window.next_step)
     assert user.window.sidebar.currentRow() == 2
+
+
+def test_a_language_that_was_declined_is_not_ticked(start, database, qtbot, monkeypatch):
+    desktop, asked = Desktop(database), []
+    qtbot.addWidget(window := desktop.window)
+    qtbot.waitUntil(lambda: not window.session.jobs.busy)
+    with monkeypatch.context() as patch:
+        patch.setattr(window, "may_leave", lambda: bool(asked.append(True)))
+        action(window, "日本語").trigger()
+        qtbot.waitUntil(lambda: bool(asked))
+    assert [action(window, name).isChecked() for name in ("English", "日本語")] == [True, False]
+    action(window, "Light theme").trigger()
+    assert action(window, "Light theme").isChecked()

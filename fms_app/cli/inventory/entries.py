@@ -12,6 +12,7 @@ from fms_app.registry import options as typed
 
 if TYPE_CHECKING:
     from fms_app.services.inventory.browsing import Entry
+    from fms_app.services.inventory.deleting import Deletion
 
 commands = typer.Typer()
 inventory = typer.Typer(help="Search, add, edit and delete entries.", no_args_is_help=True)
@@ -43,11 +44,11 @@ def _named(context: typer.Context) -> "Entry":
     return find_entry(*where, given["number"], given["lane"], Query(since=day, until=day), given["work"])
 
 
-def _require_yes(yes: bool, numbers: dict[str, int]) -> None:
+def _require_yes(yes: bool, deletion: "Deletion") -> None:
     from fms_app.presentation.inventory.entries import deletion_text
 
     if not yes:
-        raise InputError(f"{deletion_text(numbers)} {tr('Add --yes to go ahead.')}")
+        raise InputError(f"{deletion_text(deletion)} {tr('Add --yes to go ahead.')}")
 
 
 @inventory.command("list")
@@ -95,14 +96,18 @@ def edit(context: typer.Context, level: Level, values: Values, as_json: opt.Json
 @inventory.command()
 @opt.also(_ENTRY, opt.TUBES, opt.only("kind"))
 def delete(context: typer.Context, level: Level, yes: Yes = False, as_json: opt.Json = False) -> None:
-    """Delete the one entry that the options name, with all that it holds."""
-    from fms_app.presentation.inventory.imports import counts
-    from fms_app.services.inventory.editing import consequences, delete_entries
+    """Delete the one entry that the options name, with all that it holds. `fms undo` brings it back."""
+    from fms_app.presentation.inventory.entries import deleted_counts
+    from fms_app.services.inventory.deleting import consequences, delete_entries
 
     database, entry = opt.database(context), _named(context)
     _require_yes(yes, consequences(database, [entry]))
     deleted = delete_entries(database, [entry])
-    output.conclude(as_json, {"deleted": deleted}, tr("Deleted: {counts}.", counts=counts(deleted)))
+    output.conclude(
+        as_json,
+        {"deleted": deleted.counts},
+        tr("Deleted: {counts}.", counts=deleted_counts(deleted.counts, deleted.assets)),
+    )
 
 
 @kinds.command("list")
@@ -148,9 +153,9 @@ def rename_kind(
 
 @kinds.command("delete")
 def delete_kind(context: typer.Context, name: KindName, yes: Yes = False, as_json: opt.Json = False) -> None:
-    """Delete one of the office's own kinds, with its assets."""
-    from fms_app.services.inventory import kinds
+    """Delete one of the office's own kinds, with its assets. `fms undo` brings it back."""
+    from fms_app.services.inventory import deleting
 
-    _require_yes(yes, kinds.kind_consequences(opt.database(context), name))
-    kinds.delete_kind(opt.database(context), name)
+    _require_yes(yes, deleting.kind_consequences(opt.database(context), name))
+    deleting.delete_kind(opt.database(context), name)
     list_kinds(context, as_json)

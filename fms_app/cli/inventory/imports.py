@@ -94,16 +94,16 @@ def import_(
 @commands.command()
 def undo(
     context: typer.Context,
-    run: Annotated[
-        int | None, typer.Argument(help="The import's number in `fms history`; otherwise the latest.")
-    ] = None,
+    run: Annotated[int | None, typer.Argument(help="Its number in `fms history`; otherwise the latest.")] = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Undo an import as a whole."""
-    from fms_app.services.inventory.imports.undo import undo_import
+    """Undo an import or a deletion as a whole."""
+    from fms_app.presentation.inventory.entries import undone_text
+    from fms_app.services.inventory.undo import undo_change
 
-    undone = undo_import(opt.database(context), run)
-    output.conclude(as_json, {"run": undone.id}, tr("The import of {files} was undone.", files=undone.subject))
+    undone = undo_change(opt.database(context), run)
+    values = {"run": undone.run.id, "action": undone.run.action, "not_rejoined": undone.gone}
+    output.conclude(as_json, values, undone_text(undone))
 
 
 @commands.command("profiles")

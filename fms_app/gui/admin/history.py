@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QLineEdit
 from fms_app.files import write_bytes
 from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.session import Session
+from fms_app.gui.inventory.undoing import offer_undo
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, label, row
-from fms_app.gui.widgets.tables import TableView
+from fms_app.gui.widgets.tables import TableView, Whole
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.admin import history as view
@@ -35,12 +36,11 @@ class HistoryScreen(DocumentScreen):
             tr("Run it again"), self._again, True, tr("With the same settings, on today's records. Nothing is adopted.")
         )
         self.export = button(tr("Save its settings…"), self._export)
+        self.undo = button(tr("Undo…"), self._undo, tip=tr("Take back an import or a deletion."))
+        self.for_editors.append(self.undo)
+        self.hint = label(role="hint", wrap=False)
         self.put_inputs_above(190)
-        self.inputs.addLayout(
-            row(
-                self.search, label(tr("Select two to compare them."), "hint", wrap=False), None, self.export, self.again
-            )
-        )
+        self.inputs.addLayout(row(self.search, self.hint, None, self.undo, self.export, self.again))
         self.inputs.addWidget(self.runs)
         self.settled.connect(self._update_buttons)
 
@@ -50,10 +50,19 @@ class HistoryScreen(DocumentScreen):
 
     def reload(self) -> None:
         database, words = self.session.database, self.search.text()
-        self.compute(tr("Loading"), lambda _: list_runs(database, words, _MOST_LISTED), self._show_runs)
+        self.compute(
+            tr("Loading"), lambda _: list_runs(database, words, _MOST_LISTED + 1), partial(self._show_runs, words)
+        )
 
-    def _show_runs(self, runs: list[Run]) -> None:
-        self.runs.show_table(view.runs_table(runs, TITLES))
+    def _show_runs(self, words: str, runs: list[Run]) -> None:
+        database, more = self.session.database, len(runs) > _MOST_LISTED
+        whole = Whole(
+            lambda: view.runs_table(list_runs(database, words), TITLES), partial(self.session.write, changes=False)
+        )
+        self.runs.show_table(view.runs_table(runs[:_MOST_LISTED], TITLES))
+        self.runs.whole = whole if more else None
+        cut = tr("Only the newest {count:,} are listed. Search for older ones.", count=_MOST_LISTED)
+        self.hint.setText(cut if more else tr("Select two to compare them."))
         if runs:
             self.runs.select_keys([runs[0].id])
         else:
@@ -85,6 +94,11 @@ class HistoryScreen(DocumentScreen):
         run = self.stored.run if self.stored and self.ready else None
         self.again.setEnabled(bool(run and run.action in BY_ACTION))
         self.export.setEnabled(bool(run and run.settings))
+        self.undo.setEnabled(bool(run and self.stored and self.stored.can_be_undone))
+
+    def _undo(self) -> None:
+        assert self.stored
+        offer_undo(self, self.session, self.stored.run, self.stored.result)
 
     def _again(self) -> None:
         assert self.stored

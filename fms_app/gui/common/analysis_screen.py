@@ -54,8 +54,15 @@ class AnalysisScreen(DocumentScreen):
     def fill_prices(self, loaded: Loaded) -> None:
         """Called when the stored values have changed. What has been typed outlives a change of selection."""
 
+    def refill_prices(self, loaded: Loaded) -> None:
+        """Calls `fill_prices`. A screen that keeps edits lays them over the stored values here."""
+        self.fill_prices(loaded)
+
     def fill_tube(self, tubes: list[Tube]) -> None:
-        """Called when other tubes are selected. A tube's own figures do not outlive its selection."""
+        """Called when other tubes are selected, or their figures in the ledger have changed."""
+
+    def filled(self, loaded: Loaded) -> None:
+        """Called on every load, after the others."""
 
     def typed(self) -> dict[str, Any]:
         """The sections of settings that the screen's own panels give."""
@@ -118,7 +125,8 @@ class AnalysisScreen(DocumentScreen):
         self._filled_from = (loaded.library.kind, loaded.stored), [tube.place for tube in loaded.tubes or ()]
         self.offer_models(loaded)
         if before[0] != self._filled_from[0]:
-            self.fill_prices(loaded)
+            self.refill_prices(loaded)
         if before[1] != self._filled_from[1]:
             self.fill_tube(loaded.tubes or [])
+        self.filled(loaded)
         self.run()

@@ -16,7 +16,7 @@ from fms_app.names import name_key
 from fms_app.presentation import wording
 from fms_app.presentation.inventory import condition
 from fms_app.services.inventory.browsing import Entry, Level
-from fms_app.services.inventory.editing import delete_entries
+from fms_app.services.inventory.deleting import delete_entries
 from fms_app.services.inventory.recording import Happening, asset_history
 from fms_app.services.records import Asset, Records
 

@@ -12,24 +12,28 @@ from fms_app.errors import InputError
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.dialogs import EntryDialog, KindDialog
+from fms_app.gui.inventory.undoing import offer_undo
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import button, form, row
 from fms_app.gui.widgets.results import ResultTabs
+from fms_app.gui.widgets.tables import Whole
 from fms_app.importing.vocabulary.dates import parse_date
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Document, Paragraph, Table
 from fms_app.presentation.inventory import entries as view
-from fms_app.presentation.inventory.imports import counts, imports_table
+from fms_app.presentation.inventory.imports import imports_table
 from fms_app.progress import Progress
-from fms_app.services.inventory import editing, kinds
+from fms_app.services.inventory import deleting, editing, kinds
 from fms_app.services.inventory.browsing import FIELDS, LEVELS, PAGE_SIZE, Page, Query, browse
-from fms_app.services.inventory.imports.undo import standing_imports, undo_import
 from fms_app.services.inventory.recording import job_prices
-from fms_app.services.selection import Contents, TubeRow, contents, selected_tubes, selection_name
+from fms_app.services.inventory.undo import standing_changes
+from fms_app.services.runs import Run
+from fms_app.services.selection import Contents, Kind, TubeRow, contents, selected_tubes, selection_name
 
-KINDS_ROW, _IMPORTS = len(LEVELS), len(LEVELS) + 1
+KINDS_ROW, _IMPORTS, _DELETIONS = range(len(LEVELS), len(LEVELS) + 3)
+_Changes = list[tuple[Run, dict[str, int]]]
 
 
 class InventoryScreen(Screen):
@@ -39,10 +43,12 @@ class InventoryScreen(Screen):
         self._contents = Contents([], [], {}, [])
         self._tubes: list[TubeRow] = []
         self._works: list[str] = []
+        self._changes: _Changes = []
         self._first = 0
 
         self.level = QListWidget()
-        self.level.addItems([*(tr(view.LEVEL_NAMES[level]) for level in LEVELS), tr("Kinds of asset"), tr("Imports")])
+        self.level.addItems([tr(view.LEVEL_NAMES[level]) for level in LEVELS])
+        self.level.addItems([tr("Kinds of asset"), tr("Imports"), tr("Deletions")])
         self.level.setCurrentRow(LEVELS.index("asset"))
         self.level.setFixedHeight(self.level.sizeHintForRow(0) * self.level.count() + 8)
         self.search, self.since, self.until, self.grade = QLineEdit(), QLineEdit(), QLineEdit(), Choice()
@@ -95,23 +101,30 @@ class InventoryScreen(Screen):
             return
         query = Query(self.search.text(), grade=self.grade.value(), since=since, until=until)
 
-        def work(_: Progress) -> tuple[Contents, list[TubeRow], list[str], Page | Table]:
+        def search(kind: Kind, whole: bool) -> Page:
+            asked = query if query.grade in kind.grades else replace(query, grade=None)
+            return browse(database, LEVELS[place], selection, asked, 0 if whole else first, whole)
+
+        def work(_: Progress) -> tuple[Contents, list[TubeRow], list[str], Page | _Changes]:
             found = contents(database)
             kind = next((kind for kind in found.kinds if kind.name == selection.kind), found.kinds[0])
             known = found, selected_tubes(database, selection), list(job_prices(database, kind))
             if place < KINDS_ROW:
-                return *known, browse(
-                    database,
-                    LEVELS[place],
-                    selection,
-                    query if query.grade in kind.grades else replace(query, grade=None),
-                    first,
-                )
-            return *known, view.kinds_table(found) if place == KINDS_ROW else imports_table(standing_imports(database))
+                return *known, search(kind, False)
+            return *known, [] if place == KINDS_ROW else standing_changes(database, place == _IMPORTS)
 
-        self.compute(tr("Loading"), work, lambda found: self._show(*found))
+        def done(found: tuple[Contents, list[TubeRow], list[str], Page | _Changes]) -> None:
+            self._contents, self._tubes, self._works, shown = found
+            if isinstance(shown, Page):
+                self._show_page(shown, lambda: view.page_table(search(shown.kind, True), None))
+            else:
+                self._show_list(shown)
+
+        self.compute(tr("Loading"), work, done)
 
     def document(self) -> Document:
+        if self.page and (whole := self.tables.table.whole):
+            return view.page_document(self.page, self.subject, whole.read)
         return Document(tr("Inventory"), self.subject, [Paragraph(self.headline.text()), self.tables.table.table])
 
     def start_adding(self) -> EntryDialog | KindDialog | None:
@@ -192,62 +205,60 @@ class InventoryScreen(Screen):
         self._first = max(first, 0)
         self.reload()
 
-    def _show(self, found: Contents, tubes: list[TubeRow], works: list[str], shown: Page | Table) -> None:
-        self._contents, self._tubes, self._works = found, tubes, works
-        self.page = page = shown if isinstance(shown, Page) else None
-        self.tables.show_items([view.page_table(shown) if isinstance(shown, Page) else shown])
-        if page:
-            self._first = page.first
-            self.grade.fill(
-                [(tr("All"), None), *zip(wording.grade_names(page.kind.grades), page.kind.grades, strict=True)]
-            )
-            empty = tr("There are no records here yet. Import a file, or add a tunnel.")
-            self.show_result(
-                selection_name(self.session.selection, tubes), view.page_text(page) if found.tubes else empty
-            )
-        elif self.level.currentRow() == KINDS_ROW:
-            self.show_result("", tr("Add a kind for jet fans, hydrants, bridge decks or anything else that is graded."))
+    def _show_page(self, page: Page, read_all: Callable[[], Table]) -> None:
+        self.page, self._first = page, page.first
+        self.tables.show_items([view.page_table(page)])
+        self.tables.table.whole = Whole(read_all, partial(self.session.write, changes=False))
+        self.grade.fill([(tr("All"), None), *zip(wording.grade_names(page.kind.grades), page.kind.grades, strict=True)])
+        empty = tr("There are no records here yet. Import a file, or add a tunnel.")
+        self.show_result(
+            selection_name(self.session.selection, self._tubes), view.page_text(page) if self._contents.tubes else empty
+        )
+
+    def _show_list(self, changes: _Changes) -> None:
+        """Of the kinds, the imports or the deletions."""
+        self.page, self.tables.table.whole, self._changes = None, None, changes
+        if self.level.currentRow() == KINDS_ROW:
+            table = view.kinds_table(self._contents)
+            hint = tr("Add a kind for jet fans, hydrants, bridge decks or anything else that is graded.")
+        elif self.level.currentRow() == _IMPORTS:
+            table = imports_table(changes)
+            hint = tr("An import can be undone as a whole, unless later records rest on it.")
         else:
-            self.show_result("", tr("An import can be undone as a whole, unless later records rest on it."))
+            table = view.deletions_table(changes)
+            hint = tr("A deletion can be undone, unless something of the same name has been added since.")
+        self.tables.show_items([table])
+        self.show_result("", hint)
 
     def _update_buttons(self) -> None:
-        chosen, imports, page = (
-            len(self.tables.table.selected_keys()) * self.ready,
-            self.level.currentRow() == _IMPORTS,
-            self.page,
-        )
-        self.add.setEnabled(self.ready and not imports)
-        self.edit.setEnabled(chosen == 1 and not imports)
-        self.delete.setText(tr("Undo the import…") if imports else tr("Delete…"))
+        chosen, place, page = len(self.tables.table.selected_keys()) * self.ready, self.level.currentRow(), self.page
+        self.add.setEnabled(self.ready and place <= KINDS_ROW)
+        self.edit.setEnabled(chosen == 1 and place <= KINDS_ROW)
+        undoing = {_IMPORTS: tr("Undo the import…"), _DELETIONS: tr("Undo the deletion…")}
+        self.delete.setText(undoing.get(place, tr("Delete…")))
         self.delete.setEnabled(chosen == 1 or (chosen > 1 and page is not None))
         self.back.setEnabled(self.ready and page is not None and page.first > 0)
         self.forward.setEnabled(self.ready and page is not None and page.first + PAGE_SIZE < page.total)
 
     def _delete(self) -> None:
         database, places = self.session.database, self.tables.table.selected_keys()
-        if self.level.currentRow() == _IMPORTS:
-            [added] = [row[-1] for row in self.tables.table.table.rows if row[0] == places[0]]
-            question = tr(
-                "Undo this import? What it added ({counts}) will be deleted, with any policies of its new tubes.",
-                counts=added,
-            )
-            if dialogs.confirm(self, question):
-                self._write(partial(undo_import, database, places[0]))
+        if self.level.currentRow() > KINDS_ROW:
+            offer_undo(self, self.session, *next(each for each in self._changes if each[0].id == places[0]))
         elif self.page is None:
             name = self._contents.kinds[places[0]].name
             self._confirm_deletion(
-                partial(kinds.kind_consequences, database, name), partial(kinds.delete_kind, database, name)
+                partial(deleting.kind_consequences, database, name), partial(deleting.delete_kind, database, name)
             )
         else:
             chosen = [self.page.entries[place] for place in places]
             self._confirm_deletion(
-                partial(editing.consequences, database, chosen), partial(editing.delete_entries, database, chosen)
+                partial(deleting.consequences, database, chosen), partial(deleting.delete_entries, database, chosen)
             )
 
-    def _confirm_deletion(self, count: Callable[[], dict[str, int]], delete: Callable[[], object]) -> None:
-        def ask(numbers: dict[str, int]) -> str:
-            if dialogs.confirm(self, wording.sentences(view.deletion_text(numbers), tr("Go ahead?"))):
-                self._write(delete, tr("Deleted: {counts}.", counts=counts(numbers)))
+    def _confirm_deletion(self, count: Callable[[], deleting.Deletion], delete: Callable[[], object]) -> None:
+        def ask(going: deleting.Deletion) -> str:
+            if dialogs.confirm(self, wording.sentences(view.deletion_text(going), tr("Go ahead?"))):
+                self._write(delete, tr("Deleted: {counts}.", counts=view.deleted_counts(going.counts, going.assets)))
             return ""
 
         self.session.write(count, ask, changes=False)

@@ -86,15 +86,12 @@ class LampsScreen(LightingScreen):
         self.limit.suggest_cost(float(self.result.overall.curve.cost[self.shown]))
         self.show_whole(document)
 
-    def has_unsaved(self) -> bool:
-        return bool(self.result and self.loaded and self.result.selected.prices.costs != self.loaded.stored.costs)
-
-    def saver(self, seen: Settings) -> Callable[[], object]:
+    def saver(self, loaded: Loaded) -> Callable[[], object]:
         settings = self.settings()
         # A field left empty puts the published value back.
         costs = {"replacement": published.prices("lamp").costs.replacement} | settings.given()["costs"]
-        kept = checked(settings.given() | {"costs": costs, "tube": {"length_m": settings.tube.length_m}})
-        return partial(save_prices, self.session.database, kept, self.only_tube, seen)
+        kept = checked(settings.given() | {"costs": costs})
+        return partial(save_prices, self.session.database, kept, None, loaded.stored)
 
     def adopt_shown(self) -> None:
         assert self.shown is not None

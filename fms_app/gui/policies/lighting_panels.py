@@ -2,6 +2,7 @@
 
 from fms_app.gui.widgets.fields import Choice, DayField, NumberField, YearsField
 from fms_app.gui.widgets.keyed_panel import KeyedPanel
+from fms_app.gui.widgets.labels import label
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.policies.schedule_charts import BODY_RULES
@@ -71,7 +72,12 @@ def schedule_panels() -> tuple[KeyedPanel, KeyedPanel, KeyedPanel, KeyedPanel]:
             wording.capitalised(name),
             Choice(tip=tr("A tube with no model of its own uses the published one.")),
         )
-    prices.price("body.securing", wording.capitalised(tr("securing")))
+    stopgap = tr(
+        "The stopgap is paid at every visit for each worn body, which stays worn. "
+        "The lasting repair under Inspection and repairs is another job, from another paper."
+    )
+    prices.price("body.securing", tr("Stopgap securing"), tr("yen a visit"), tip=stopgap)
+    prices.form.addRow(label(stopgap, "hint"))
     prices.price("costs.inspection_per_asset", wording.capitalised(tr("inspecting one")))
     prices.price("costs.traffic_control", tr("Traffic control"), blank=tr("as saved"))
     prices.keyed("search.discount_rate", NumberField(tr("Discount rate"), 0, 50, scale=0.01), "%")

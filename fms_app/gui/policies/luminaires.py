@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QTabWidget
 
 from fms_app.core.policies.policy import Policy
 from fms_app.errors import InputError
-from fms_app.gui.common.analysis_screen import AnalysisScreen, Loaded
+from fms_app.gui.common.analysis_screen import Loaded
 from fms_app.gui.common.session import Session
 from fms_app.gui.policies.panels import LimitPanel, PricesPanel, RoadPanel, SearchPanel, preventive_box, suitable_models
+from fms_app.gui.policies.policy_screen import PolicyScreen
 from fms_app.gui.policies.practice_panel import PracticePanel
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
@@ -34,8 +35,9 @@ from fms_app.services.tubes.tube import Tube
 from fms_app.services.workspace import Database
 
 
-class OptimisationScreen(AnalysisScreen):
+class OptimisationScreen(PolicyScreen):
     result: Optimisation
+    saves_inputs = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, policies.luminaires, (370, 190))
@@ -51,7 +53,9 @@ class OptimisationScreen(AnalysisScreen):
         self.preventive.toggled.connect(self.limit.edited)
         self.limit.form.addRow(self.preventive)
         self.cautious = QCheckBox()
-        self.cautious.setToolTip(tooltip(tr("Allow for doubt in a fitted or updated model. A preset states none.")))
+        self.cautious.setToolTip(
+            tooltip(tr("Allow for uncertainty in a fitted or updated model. A preset states none."))
+        )
         self.cautious.toggled.connect(self.limit.edited)
         self.limit.form.addRow(self.cautious)
         self.limit.edited.connect(lambda: self._pick(None, redraw=False))
@@ -61,7 +65,9 @@ class OptimisationScreen(AnalysisScreen):
             self.panels.addTab(panel, title)
         for each in (self.limit, self.prices, self.search, self.road, self.practice):
             each.edited.connect(self.run)
-        self.save = button(tr("Save inputs"), self._save, tip=tr("Keep these as the office's prices and settings."))
+        self.save = button(
+            tr("Save inputs"), self.save_inputs, tip=tr("Keep these as the office's prices and settings.")
+        )
         self.undo = button(tr("Revert"), self.revert, tip=tr("Go back to the saved prices and settings."))
         self.adopt, self.adopt_each = (
             button("", self._adopt_shown, main=True),
@@ -71,6 +77,8 @@ class OptimisationScreen(AnalysisScreen):
         self.inputs.insertWidget(0, self.limit)
         self.inputs.insertWidget(2, self.panels)
         self.inputs.insertLayout(3, row(self.save, self.undo))
+        self.inputs.insertWidget(4, self.unsaved_figures)
+        self.keep_for_each_tube(self.road.tube)
         self.inputs.addWidget(self.adopt)
         self.inputs.addWidget(self.adopt_each)
         self.charts.chart.describe = lambda place: view.point_text(self.result.overall.curve.outcome(place))
@@ -105,7 +113,7 @@ class OptimisationScreen(AnalysisScreen):
 
     def fill_tube(self, tubes: list[Tube]) -> None:
         self._picked, place = None, self.only_tube
-        self.road.show_tube(tubes[0].figures if place else None, bool(place and place.is_two_way))
+        self.road.enable_for(place)
         if place and place.length_m is None:
             self.panels.setCurrentWidget(self.road)
 
@@ -126,17 +134,13 @@ class OptimisationScreen(AnalysisScreen):
         self._show(result)
         if result.is_uncertain and result.drawn is None:
             refine: Any = partial(with_uncertainty, result)
-            self.session.jobs.start(self, tr("Allowing for doubt"), refine, self._show, lambda _: None)
+            self.session.jobs.start(self, tr("Allowing for uncertainty"), refine, self._show, lambda _: None)
 
     def document(self) -> Document:
         return view.document(self.result, self.shown)
 
-    def has_unsaved(self) -> bool:
-        return bool(self.result and self.loaded) and self.result.selected.prices != self._stored_prices
-
-    @property
-    def _stored_prices(self) -> PriceList | None:
-        return self.loaded and PriceList.of(self.loaded.library.kind.name, self.loaded.stored)
+    def saver(self, loaded: Loaded) -> Callable[[], object]:
+        return partial(save_prices, self.session.database, self.settings(), None, loaded.stored)
 
     def _show(self, result: Optimisation) -> None:
         self.result, searched = result, result.overall.curve.policies
@@ -189,13 +193,7 @@ class OptimisationScreen(AnalysisScreen):
     def _adopt(self, policy: Policy | None, missed: bool = False) -> None:
         if self.may_adopt(missed, sum(tube.adopted is not None for tube in self.result.tubes)):
             also = tr("Save the prices that you have typed too? Simulations use the saved prices.")
-            saving = self.has_unsaved() and dialogs.confirm(self, also, usually=True)
-            self.adopt_result(policy, first=self._saver() if saving else tuple)
-
-    def _save(self) -> None:
-        with self.reporting():
-            self.session.write(self._saver(), lambda _: tr("The prices were saved."))
-
-    def _saver(self) -> Callable[[], object]:
-        assert self.loaded
-        return partial(save_prices, self.session.database, self.settings(), self.only_tube, self.loaded.stored)
+            assert self.loaded
+            repriced = self.result.selected.prices != PriceList.of(self.loaded.library.kind.name, self.loaded.stored)
+            saving = repriced and dialogs.confirm(self, also, usually=True)
+            self.adopt_result(policy, first=self.saver(self.loaded) if saving else tuple)

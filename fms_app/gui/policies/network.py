@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from fms_app.gui.common.analysis_screen import AnalysisScreen
 from fms_app.gui.common.session import Session
 from fms_app.gui.policies.panels import preventive_box
+from fms_app.gui.policies.policy_screen import PolicyScreen
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import button, label
 from fms_app.gui.widgets.panel import Panel
@@ -14,7 +14,7 @@ from fms_app.registry import budgets
 from fms_app.services.settings.limits import HIGHEST_PRICE
 
 
-class NetworkScreen(AnalysisScreen):
+class NetworkScreen(PolicyScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session, budgets.network)
         self._simulating = False
@@ -35,7 +35,13 @@ class NetworkScreen(AnalysisScreen):
         self.adopt = button(tr("Adopt all these policies"), self._adopt, main=True)
         self.for_editors.append(self.adopt)
         hint = label(tr("This uses each tube's own model, and the prices and search saved on the first tab."), "hint")
-        for place, widget in ((0, self.panel), (2, hint), (3, self.simulate), (-1, self.adopt)):
+        for place, widget in (
+            (0, self.panel),
+            (2, hint),
+            (3, self.simulate),
+            (4, self.unsaved_figures),
+            (-1, self.adopt),
+        ):
             self.inputs.insertWidget(place, widget)
         self.charts.chart.limit_moved.connect(self._drag)
         self.enable_when_ready(self.simulate, self.adopt)

@@ -16,9 +16,10 @@ from fms_app.services import published
 from fms_app.services.costs import PRICED_ITEMS
 from fms_app.services.models.library import Library
 from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
+from fms_app.services.selection import TubeRow
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE
-from fms_app.services.settings.sections import Costs, TubeSettings
+from fms_app.services.settings.sections import Costs
 from fms_app.services.settings.whole import Settings
 
 
@@ -107,10 +108,21 @@ class PricesPanel(Panel):
             self.form.removeRow(len(self.items))
         self.repairs = []
         for repair in settings.repairs:
-            tip = tr("From grade {grade} to {restores}.", grade=repair.grade, restores=repair.restores)
+            tip = tr(
+                "A lasting repair, paid once. It restores grade {grade} to {restores}.",
+                grade=repair.grade,
+                restores=repair.restores,
+            )
             self.repairs.append(NumberField(wording.capitalised(wording.work_name(repair.name)), 0, HIGHEST_PRICE, tip))
             self.repairs[-1].set_value(repair.cost)
-            self.add(self.repairs[-1], tr("yen"))
+            self.add(self.repairs[-1], tr("yen, once"))
+            if repair.name == "secure-AA":
+                hint = tr(
+                    "Securing here is a lasting fall-prevention repair that restores grade {restores}. "
+                    "The stopgap under Whole system is another job, from another paper.",
+                    restores=repair.restores,
+                )
+                self.form.addRow(label(hint, "hint"))
         self.form.addRow(button(tr("Methods and tables…"), self.edit_methods))
 
     def values(self) -> dict[str, Any]:
@@ -208,11 +220,10 @@ class RoadPanel(Panel):
         for (vehicles, key), field in self.prices.items():
             field.set_value(getattr(getattr(settings.traffic, vehicles), key) or None)
 
-    def show_tube(self, figures: TubeSettings | None, two_way: bool) -> None:
-        self._hint.setText(tr("The selected tube:") if figures else tr("Select one tube to change its figures."))
+    def enable_for(self, tube: TubeRow | None) -> None:
+        self._hint.setText(tr("The selected tube:") if tube else tr("Select one tube to change its figures."))
         for key, field in self.tube.items():
-            field.set_value(getattr(figures, key) if figures else None)
-            field.setEnabled(figures is not None and (two_way or key != "detour_extra_km"))
+            field.setEnabled(tube is not None and (tube.is_two_way or key != "detour_extra_km"))
 
     def values(self) -> dict[str, Any]:
         traffic: dict[str, Any] = {key: field.value() for key, field in self.speeds.items()}

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from fms_app.gui.common.analysis_screen import AnalysisScreen, Loaded
+from fms_app.gui.common.analysis_screen import Loaded
 from fms_app.gui.common.session import Session
 from fms_app.gui.policies.panels import PricesPanel, suitable_models
+from fms_app.gui.policies.policy_screen import PolicyScreen
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import label
 from fms_app.gui.widgets.panel import Panel
@@ -16,13 +17,13 @@ from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 
 
-class RepairRulesScreen(AnalysisScreen):
+class RepairRulesScreen(PolicyScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session, policies.repair_rules, (300, 240))
         self.model, self.prices, top = Choice(), PricesPanel(works_only=True), Panel(margin=0)
         top.add_choice(tr("Model"), self.model)
         hint = label(tr("Prices changed here are only tried out. Save them on the first tab."), "hint")
-        for place, widget in ((0, top), (2, self.prices), (3, hint)):
+        for place, widget in ((0, top), (2, self.prices), (3, hint), (4, self.unsaved_figures)):
             self.inputs.insertWidget(place, widget)
         for panel in (top, self.prices):
             panel.edited.connect(self.run)

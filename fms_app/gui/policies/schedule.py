@@ -13,7 +13,6 @@ from fms_app.services.models.library import Library, load_library
 from fms_app.services.policies.schedule import ScheduleOptimisation
 from fms_app.services.policies.schedule_inputs import (
     PARTS,
-    ScheduleInputs,
     load_schedule_inputs,
     load_schedule_tubes,
     save_schedule_inputs,
@@ -46,14 +45,8 @@ class ScheduleScreen(LightingScreen):
         for panel in (*self.panels, self.options):
             panel.load(loaded.stored)
 
-    def has_unsaved(self) -> bool:
-        def prices(of: Settings | ScheduleInputs) -> tuple[object, ...]:
-            return of.costs, of.lamp.replacement, of.ballast.replacement, of.body.replacement, of.body.securing
-
-        return bool(self.result and self.loaded and prices(self.result.inputs) != prices(self.loaded.stored))
-
-    def saver(self, seen: Settings) -> Callable[[], object]:
-        return partial(save_schedule_inputs, self.session.database, self.result.inputs, seen)
+    def saver(self, loaded: Loaded) -> Callable[[], object]:
+        return partial(save_schedule_inputs, self.session.database, self.result.inputs, loaded.stored)
 
     def adopt_shown(self) -> None:
         nearest = len(self.result.tubes) == 1 and not self.result.overall.within

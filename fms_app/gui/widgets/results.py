@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QGuiApplication
@@ -112,10 +113,16 @@ class ResultTabs(QWidget):
         try:
             if isinstance(item, Table):
                 if path := dialogs.ask_save(self, tr("Save the table"), item.title, {"xlsx": "Excel", "csv": "CSV"}):
-                    save_tables([item], path)
+                    self._save_table(item, path)
             elif item and (
                 path := dialogs.ask_save(self, tr("Save the chart"), item.title, {"png": "PNG", "svg": "SVG"})
             ):
                 save_chart(item, path)
         except InputError as error:
             dialogs.complain(self, str(error))
+
+    def _save_table(self, table: Table, path: Path) -> None:
+        if whole := self.table.whole:
+            whole.run(lambda: save_tables([whole.read()], path), lambda _: tr("Wrote {file}.", file=path))
+        else:
+            save_tables([table], path)

@@ -3,14 +3,16 @@
 import csv
 import io
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from fms_app.gui.widgets.column_widths import ColumnWidths
 from fms_app.gui.widgets.labels import tooltip, without_flags
 from fms_app.gui.widgets.theme import shade
+from fms_app.language import tr
 from fms_app.names import natural_order
 from fms_app.presentation.content import Table, guarded
 from fms_app.presentation.glossary import meaning
@@ -18,8 +20,14 @@ from fms_app.presentation.glossary import meaning
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-_ROWS_MEASURED = 200
-_NARROWEST_TEXT = 140
+_ROW_HEIGHT = 22
+
+
+class Whole(NamedTuple):
+    """Of a table that is shown in part: how to `read` all of it, and how to `run` such work in the background."""
+
+    read: Callable[[], Table]
+    run: Callable[[Callable[[], Any], Callable[[Any], str]], None]
 
 
 class _Model(QAbstractTableModel):
@@ -27,12 +35,13 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.table = Table("", (), ())
         self.order: list[int] = []
-        self.folded = False
+        self.headings: list[str] = []
         self.faults: dict[tuple[int, int], str] = {}
 
     def show(self, table: Table, faults: dict[tuple[int, int], str]) -> None:
         self.beginResetModel()
         self.table, self.order, self.faults = table, list(range(len(table.rows))), faults
+        self.headings = [column.title for column in table.columns]
         self.endResetModel()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -44,12 +53,11 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and section < len(self.table.columns):
             if role == Role.DisplayRole:
-                column = self.table.columns[section]
-                return column.folded_title if self.folded else column.title
+                return self.headings[section]
             if role == Role.ToolTipRole:
                 return tooltip(meaning(self.table.columns[section].title))
             if role == Role.TextAlignmentRole:
-                return self._alignment(section) | Qt.TextFlag.TextWordWrap
+                return self._alignment(section)
         return None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -83,7 +91,7 @@ class _Model(QAbstractTableModel):
 
 
 class TableView(QTableView):
-    """`picked` gives the key of the row that the user has moved to."""
+    """`picked` gives the key of the row that the user has moved to. Set `whole` while only some rows are shown."""
 
     picked = Signal(int)
 
@@ -94,13 +102,14 @@ class TableView(QTableView):
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # in a column that the user has narrowed
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(20)
-        self.verticalHeader().setDefaultSectionSize(22)
+        self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         header.setHighlightSections(False)
@@ -109,7 +118,9 @@ class TableView(QTableView):
         header.setSortIndicatorClearable(True)
         self.setSortingEnabled(True)
         self.clicked.connect(self._pick)
-        self._widths: list[tuple[int, int]] = []
+        self.whole: Whole | None = None
+        self._widths = ColumnWidths(self.table, self.font())
+        self._model.modelReset.connect(self._fit_columns)  # sorting moves the tall rows
 
     @property
     def table(self) -> Table:
@@ -118,12 +129,12 @@ class TableView(QTableView):
     def show_table(self, table: Table, faults: dict[tuple[int, int], str] | None = None) -> None:
         header, scrolled = self.horizontalHeader(), self.verticalScrollBar().value()
         same, had_row = table.columns == self.table.columns, self.current_key()
+        self.ensurePolished()  # or the font may not be the one that it is drawn in
+        self._widths = ColumnWidths(table, self.font())
         self._model.show(table, faults or {})
         if not same:
             header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
-        self._measure()
-        self._fit_columns()
         self.verticalScrollBar().setValue(scrolled if same else 0)
         if table.keys and table.marked:
             index = self._model.index(self._model.order.index(min(table.marked)), 0)
@@ -147,18 +158,19 @@ class TableView(QTableView):
                 self.scrollTo(self._model.index(place, 0))
 
     def copy(self, whole: bool = True) -> None:
-        """To the clipboard, with the header, in the form that Excel pastes."""
+        """To the clipboard, with the header. Unless it is `whole`, of just the selected rows if there are several."""
+
+        def put(text: str) -> str:
+            QGuiApplication.clipboard().setText(text)
+            return tr("All the rows were copied.")
+
         chosen = sorted(index.row() for index in self.selectionModel().selectedRows())
-        rows = self._model.order if whole or len(chosen) < 2 else [self._model.order[row] for row in chosen]
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-        writer.writerow(guarded(column.title) for column in self.table.columns)
-        for row in rows:
-            cells = zip(self.table.rows[row], self.table.texts(row), strict=True)
-            writer.writerow(
-                guarded(shown) if isinstance(value, str) else "" if value is None else shown for value, shown in cells
-            )
-        QGuiApplication.clipboard().setText(text.getvalue())
+        if not whole and 1 < len(chosen) < len(self.table.rows):
+            put(_for_excel(self.table, [self._model.order[row] for row in chosen]))
+        elif rest := self.whole:
+            rest.run(lambda: _for_excel(rest.read()), put)
+        else:
+            put(_for_excel(self.table, self._model.order))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -177,37 +189,27 @@ class TableView(QTableView):
         if (key := self.current_key()) is not None:
             self.picked.emit(key)
 
-    def _measure(self) -> None:
-        """For each column, the width of its cells with the heading on two lines, and with it on one."""
-        metrics, table = self.fontMetrics(), self.table
-        rows = {*range(min(len(table.rows), _ROWS_MEASURED)), *table.marked}
-        self._widths = []
-        for place, column in enumerate(table.columns):
-            texts = sorted({column.text(table.rows[row][place]) for row in rows}, key=len)[-5:]
-            cells = min(round(1.06 * max(map(metrics.horizontalAdvance, texts), default=0)), 700)
-            title = max(map(metrics.horizontalAdvance, column.title.split("\n")))
-            wrapped = _on_two_lines(column.folded_title, metrics.horizontalAdvance)
-            self._widths.append((max(cells, wrapped) + 17, max(cells, title) + 17))
-
     def _fit_columns(self) -> None:
-        if not self._widths:
-            return
-        room, (narrow, wide) = self.viewport().width(), map(list, zip(*self._widths, strict=True))
-        wraps = self._model.folded = sum(wide) > room
-        widths = narrow if wraps else wide
-        spare = room - sum(widths)
-        if spare < 0:  # the widest text gives way first, since a tooltip has the rest
-            text = max(range(len(widths)), key=lambda place: widths[place] * (not self.table.columns[place].form))
-            if widths[text] + spare >= _NARROWEST_TEXT or widths[text] > 2 * _NARROWEST_TEXT:  # or it scrolls anyway
-                widths[text] = max(widths[text] + spare, _NARROWEST_TEXT)
-        for place, width in enumerate(widths):
-            self.setColumnWidth(place, width + min(max(spare, 0) // len(widths), 40))
-        two_lines = (wraps and narrow != wide) or any("\n" in column.title for column in self.table.columns)
-        self.horizontalHeader().setFixedHeight(self.fontMetrics().height() * (1 + two_lines) + 6)
+        fit, header = self._widths.fit(self.viewport().width()), self.horizontalHeader()
+        self._model.headings = fit.headings
+        for place, width in enumerate(fit.widths):
+            self.setColumnWidth(place, width)
+        lines = max((heading.count("\n") + 1 for heading in fit.headings), default=1)
+        header.setFixedHeight(header.fontMetrics().lineSpacing() * lines + 6)
+        header.viewport().update()
+        for place, row in enumerate(self._model.order if fit.wrapped or self.wordWrap() else ()):
+            self.setRowHeight(place, max(self._widths.text_height(row, fit) + 3, _ROW_HEIGHT))
+        self.setWordWrap(bool(fit.wrapped))
 
 
-def _on_two_lines(title: str, width: Callable[[str], int]) -> int:
-    if "\n" in title:
-        return max(map(width, title.split("\n")))
-    breaks = [at for at, letter in enumerate(title) if letter == " " or (letter >= "\u3040" and len(title) > 6)]
-    return int(min((max(width(title[:at]), width(title[at:].strip())) for at in breaks), default=width(title)))
+def _for_excel(table: Table, rows: Sequence[int] | None = None) -> str:
+    """In the form that Excel pastes."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(guarded(column.title) for column in table.columns)
+    for row in range(len(table.rows)) if rows is None else rows:
+        cells = zip(table.rows[row], table.texts(row), strict=True)
+        writer.writerow(
+            guarded(shown) if isinstance(value, str) else "" if value is None else shown for value, shown in cells
+        )
+    return text.getvalue()

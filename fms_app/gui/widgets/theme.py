@@ -1,4 +1,4 @@
-"""The window's look, light or dark. Charts stay on white, so that a grade has one colour everywhere."""
+"""The window's look, light or dark."""
 
 from PySide6.QtCore import QLibraryInfo, Qt, QTranslator
 from PySide6.QtGui import QColor, QFont, QIcon, QPalette
@@ -15,7 +15,7 @@ THEMES = {"system": later("The system's theme"), "light": later("Light theme"), 
 _SHADES = {
     "window": ("#f4f6f8", "#23282e"),
     "control": ("#eceff2", "#353c44"),
-    "base": ("#ffffff", "#191d22"),
+    "base": (colours.WHITE, colours.DARK_GROUND),
     "stripe": ("#f7f9fa", "#20252b"),
     "text": ("#000000", "#e6eaee"),
     "muted": (colours.MUTED, "#a5afba"),
@@ -56,10 +56,14 @@ def shade(name: str) -> str:
     return _SHADES[name][_dark]
 
 
+def chosen_theme() -> str:
+    return preferences.text("theme", "system")
+
+
 def dress(app: QApplication) -> None:
     """Also call this after a change of theme, or of language for Qt's own dialogs."""
     global _dark
-    theme = preferences.text("theme", "system")
+    theme = chosen_theme()
     _dark = theme == "dark" or (theme != "light" and app.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     style = (_STYLE + _DARK_STYLE * _dark).format(**{name: shade(name) for name in _SHADES})
     if not app.styleSheet():

@@ -8,9 +8,9 @@ from typing import Any
 from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import archive, wording
 from fms_app.presentation.budgets import five_year
-from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Table
+from fms_app.presentation.content import Block, Column, Document, Excerpt, Facts, Paragraph, Table
 from fms_app.presentation.inventory import imports
-from fms_app.services.admin.history import Run, Stored, differences
+from fms_app.services.admin.history import LONGEST_LIST, Run, Stored, differences
 from fms_app.services.budgets.versions import Version
 
 _VERBS = {
@@ -30,6 +30,7 @@ _VERBS = {
 _NAMES = {
     "import": later("Import"),
     "undo import": later("Import undone"),
+    "undo deletion": later("Deletion undone"),
     "restore": later("Backup restored"),
     "close year": later("Year closed"),
     "tube": later("Tube"),
@@ -50,7 +51,6 @@ _STANDING = {
     "changed": later("Its records have changed since, so running it again may give another result."),
     "perhaps": later("Records have been changed since, though perhaps not those that it used."),
 }
-_MOST_ROWS = 500
 Titles = Mapping[str, str]  # of the analyses, by their action less any verb of `_VERBS`
 
 
@@ -87,15 +87,18 @@ def document(stored: Stored, titles: Titles) -> Document:
         pages = five_year.document(Version.model_validate(stored.result))
     elif stored.pages:
         pages = archive.unpacked(stored.pages)
+        if any(isinstance(block, Excerpt) for block in pages.blocks):  # its note may promise the rest in a workbook
+            kept = tr("The history keeps a table only as far as it was printed. Run it on its own screen for all rows.")
+            pages = replace(pages, blocks=[*pages.blocks, Paragraph(kept, "warning")])
     elif run.action == "import":
         added = [(tr("File"), run.subject), (tr("Added"), imports.counts(stored.result))]
         pages = Document(action_name(run.action, titles), run.subject, [Facts(tr("Details"), added)])
     else:
-        tables = {tr("Details"): stored.values, tr("Settings"): stored.settings}
+        tables = ((tr("Details"), stored.values, _abridged(stored)), (tr("Settings"), stored.settings, ""))
         columns = [Column(tr("Item")), Column(tr("Value"))]
         blocks: list[Block] = [
-            Table(title, columns, [[key, _text(value)] for key, value in values.items()][:_MOST_ROWS])
-            for title, values in tables.items()
+            Table(title, columns, [[key, _text(value)] for key, value in values.items()], note=note)
+            for title, values, note in tables
             if values
         ]
         pages = Document(action_name(run.action, titles), run.subject, blocks)
@@ -103,15 +106,16 @@ def document(stored: Stored, titles: Titles) -> Document:
 
 
 def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
-    def table(title: str, found: list[tuple[str, Any, Any]]) -> Table:
+    def table(title: str, found: list[tuple[str, Any, Any]], note: str = "") -> Table:
         def change(old: Any, new: Any) -> float | None:
             return new / old - 1 if type(old) is type(new) is float and old else None
 
-        rows = [[key, _text(old), _text(new), change(old, new)] for key, old, new in found[:_MOST_ROWS]]
+        rows = [[key, _text(old), _text(new), change(old, new)] for key, old, new in found]
         return Table(
             title,
             [Column(tr("Item")), *map(Column, names), Column(tr(in_context("relative difference", "Change")), "+.1%")],
             rows,
+            note=note,
         )
 
     names = [tr("Run {run}", run=each.run.id) for each in (first, second)]
@@ -134,11 +138,16 @@ def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
     )
     blocks: list[Block] = [
         Paragraph(wording.sentences(text, records), "lead"),
-        table(tr("Results"), results),
+        table(tr("Results"), results, _abridged(first, second)),
         table(tr("Settings"), settings),
         about,
     ]
     return Document(tr("Two runs compared"), listed(names), blocks)
+
+
+def _abridged(*runs: Stored) -> str:
+    note = tr("Long lists are left out or cut short. `fms history RUN --json` gives them in full.")
+    return note if any(each.is_abridged for each in runs) else ""
 
 
 def _time(run: Run) -> str:
@@ -147,7 +156,7 @@ def _time(run: Run) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return listed([f"[{_text(each)}]" if isinstance(each, list) else _text(each) for each in value[:30]], 12)
+        return listed([f"[{_text(each)}]" if isinstance(each, list) else _text(each) for each in value], LONGEST_LIST)
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
     return "" if value is None else str(value)

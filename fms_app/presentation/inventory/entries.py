@@ -1,12 +1,17 @@
 """Pages of the inventory, and what a deletion takes with it."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from fms_app.language import later, tr
+from fms_app.language import later, listed, tr, trn
 from fms_app.presentation import wording
-from fms_app.presentation.content import Column, Table
-from fms_app.presentation.inventory.imports import counts
+from fms_app.presentation.content import Column, Document, Excerpt, Paragraph, Table
+from fms_app.presentation.inventory.imports import counts, imports_table
 from fms_app.services.inventory.browsing import FIELDS, Level, Page
+from fms_app.services.inventory.deleting import COUNTED, Deletion
+from fms_app.services.inventory.undo import Undone
+from fms_app.services.runs import Run
 from fms_app.services.selection import Contents, direction_name
 
 LEVEL_NAMES: dict[Level, str] = {
@@ -27,7 +32,7 @@ _FORMS = {
     "cost": ",.0f",
 }
 _UNITS = {"length_m": "m", "detour_extra_km": "km"}
-_MOST_ATTRIBUTES = 40
+_MOST_ATTRIBUTES, _MOST_NAMED = 40, 10
 
 
 def field_name(name: str) -> str:
@@ -50,8 +55,8 @@ def shown(name: str, value: Any) -> Any:
     return readers[name](value) if name in readers and value else value
 
 
-def page_table(page: Page) -> Table:
-    """Columns that nothing on the page has are left out."""
+def page_table(page: Page, most_attributes: int | None = _MOST_ATTRIBUTES) -> Table:
+    """Columns that nothing on the page has are left out. Its note says if any others are."""
     rows = [row | row.get("attributes", {}) | {name: row[name] for name in FIELDS[page.level]} for row in page.rows]
     attributes = [
         name
@@ -60,12 +65,24 @@ def page_table(page: Page) -> Table:
     ]
     names = [name for name in FIELDS[page.level] if not rows or any(row[name] not in (None, "") for row in rows)]
     columns = [Column(field_name(name), _FORMS.get(name, "")) for name in names]
-    columns += [Column(wording.column_name(name)) for name in attributes[:_MOST_ATTRIBUTES]]
+    columns += [Column(wording.column_name(name)) for name in attributes[:most_attributes]]
     cells = [
-        [shown(name, row.get(name)) if name in row else None for name in (*names, *attributes[:_MOST_ATTRIBUTES])]
+        [shown(name, row.get(name)) if name in row else None for name in (*names, *attributes[:most_attributes])]
         for row in rows
     ]
-    return Table(tr(LEVEL_NAMES[page.level]), columns, cells, keys=range(len(cells)))
+    more = len(attributes) - len(attributes[:most_attributes])
+    note = tr("Columns left out: {count:,}. A workbook has them all.", count=more) if more else ""
+    return Table(tr(LEVEL_NAMES[page.level]), columns, cells, note=note, keys=range(len(cells)))
+
+
+def page_document(page: Page, subject: str, whole: Callable[[], Table]) -> Document:
+    """Paper gets the page in view, and says so. A workbook gets the `whole` table."""
+    table = page_table(page)
+    if len(page.rows) < page.total:
+        only = wording.sentences(page_text(page), tr("Only these are printed. A workbook has them all."))
+        table = replace(table, title=tr("{name}: {text}", name=table.title, text=only))
+    found = Paragraph(tr("Entries found: {count:,}.", count=page.total))
+    return Document(tr("Inventory"), subject, [found, Excerpt(table)], lambda: [whole()])
 
 
 def page_text(page: Page) -> str:
@@ -88,7 +105,64 @@ def kinds_table(found: Contents) -> Table:
     return Table(tr("Kinds of asset"), columns, rows, keys=range(len(rows)))
 
 
-def deletion_text(numbers: dict[str, int]) -> str:
-    if not any(numbers.values()):
-        return tr("It holds no records.")
-    return tr("This deletes {counts}. It cannot be undone.", counts=counts(numbers))
+def deletion_text(deletion: Deletion) -> str:
+    """Names what would be deleted, and counts what would go with it."""
+    own = {deletion.asked: deletion.counts[deletion.asked]}
+    rest = {key: count for key, count in deletion.counts.items() if count and key not in own}
+    return wording.sentences(
+        tr(
+            "This deletes {counts}: {names}.",
+            counts=deleted_counts(own, deletion.assets),
+            names=listed(deletion.names, _MOST_NAMED),
+        ),
+        tr("It also deletes {counts}.", counts=deleted_counts(rest, deletion.assets)) if rest else "",
+        tr("It can be undone from the history."),
+    )
+
+
+def deleted_counts(numbers: Mapping[str, int], assets: Mapping[str, int] | None = None) -> str:
+    """Such as "1 tunnel, 2 tubes, 600 luminaires". `assets` are the assets by kind, if that is known."""
+    parts = []
+    for key in COUNTED.values():
+        if key == "assets" and numbers.get(key) and assets:
+            parts += [wording.counted(count, kind) for kind, count in assets.items()]
+        elif n := numbers.get(key):
+            others = {
+                "kinds": trn("{n} kind of asset", "{n:,} kinds of asset", n),
+                "offices": trn("{n} office", "{n:,} offices", n),
+                "routes": trn("{n} route", "{n:,} routes", n),
+                "group_places": trn("{n} place in a group", "{n:,} places in groups", n),
+                "plan_places": trn("{n} place in a plan", "{n:,} places in plans", n),
+            }
+            parts.append(others.get(key) or counts({key: n}))
+    return listed(parts)
+
+
+def deletions_table(deletions: list[tuple[Run, dict[str, int]]]) -> Table:
+    """Laid out as the imports are."""
+    table = imports_table(deletions)
+    columns = [*table.columns[:-2], Column(tr("Name")), Column(tr("Deleted"))]
+    rows = [[*row[:-1], deleted_counts(numbers)] for row, (_, numbers) in zip(table.rows, deletions, strict=True)]
+    return replace(table, title=tr("Deletions"), columns=columns, rows=rows)
+
+
+def undo_question(run: Run, numbers: dict[str, int]) -> str:
+    if run.action == "import":
+        return tr(
+            "Undo this import? What it added ({counts}) will be deleted, with any policies of its new tubes.",
+            counts=counts(numbers),
+        )
+    return tr("Bring back {names}? This restores {counts}.", names=run.subject, counts=deleted_counts(numbers))
+
+
+def undone_text(undone: Undone) -> str:
+    if undone.run.action == "import":
+        return tr("The import of {files} was undone.", files=undone.run.subject)
+    gone = tr(
+        "These groups, plans or models have since been deleted or renamed, so its links to them were not restored: "
+        "{names}.",
+        names=listed(undone.gone),
+    )
+    return wording.sentences(
+        tr("The deletion of {names} was undone.", names=undone.run.subject), gone if undone.gone else ""
+    )

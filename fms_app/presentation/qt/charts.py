@@ -9,12 +9,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 from shiboken6 import delete
 
 from fms_app.errors import InputError
 from fms_app.files import replacing
 from fms_app.language import tr
+from fms_app.presentation import colours
 from fms_app.presentation.content import Chart, JobGrid, Pies, Plot, Strip
 from fms_app.presentation.qt import job_grid, legend, pictures
 from fms_app.presentation.qt.plots import PlotDrawing
@@ -25,14 +26,20 @@ _PNG_SCALE = 2
 
 
 class ChartView(pg.GraphicsView):
-    """`picked` gives the key of a clicked point, or the place of a clicked cell of a strip."""
+    """`picked` gives the key of a clicked point, or the place of a clicked cell of a strip.
+
+    It follows the theme, unless it is `on_white` for paper, a file or the clipboard.
+    """
 
     picked = Signal(int)
     limit_moved = Signal(float)
 
-    def __init__(self, parent: QWidget | None = None, titled: bool = True, pen_scale: float = 1) -> None:
+    def __init__(
+        self, parent: QWidget | None = None, titled: bool = True, pen_scale: float = 1, on_white: bool = False
+    ) -> None:
         self.chart: Chart | None = None
-        super().__init__(parent, background="w")
+        self._on_white = on_white
+        super().__init__(parent, background=self._tint(colours.WHITE))
         self.setAntialiasing(True)
         self.current: int | None = None
         self.describe: Callable[[int], str] | None = None
@@ -49,13 +56,19 @@ class ChartView(pg.GraphicsView):
             self._drawing.item.hide()
         return self._drawing
 
+    @property
+    def _tint(self) -> colours.Tint:
+        dark = not self._on_white and QApplication.palette().base().color().lightness() < 128
+        return colours.on_dark if dark else colours.on_white
+
     def show_chart(self, chart: Chart | None) -> None:
         self.chart = chart
+        self.setBackground(self._tint(colours.WHITE))
         if self._drawing or isinstance(chart, Plot):
             self.drawing.item.setVisible(isinstance(chart, Plot))
         if isinstance(chart, Plot):
             body = self._body()
-            self.drawing.draw(chart, body.width(), body.height())
+            self.drawing.draw(chart, body.width(), body.height(), self._tint)
             self.drawing.item.setGeometry(body.adjusted(0, 6, -14, 0))
         self.viewport().update()
 
@@ -79,6 +92,11 @@ class ChartView(pg.GraphicsView):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         if self.chart is not None:
+            self.show_chart(self.chart)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange and self.chart is not None:  # as when the theme changes
             self.show_chart(self.chart)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -107,16 +125,16 @@ class ChartView(pg.GraphicsView):
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         if (chart := self.chart) is None:
             return
-        body = self._body()
+        body, tint = self._body(), self._tint
         if self._titled:
-            legend.paint_title(painter, chart.title, body.width())
+            legend.paint_title(painter, chart.title, body.width(), tint)
         if isinstance(chart, Pies):
-            pictures.paint_pies(painter, chart, body)
+            pictures.paint_pies(painter, chart, body, tint)
         elif isinstance(chart, Strip):
-            pictures.paint_strip(painter, chart, body, self.current)
+            pictures.paint_strip(painter, chart, body, self.current, tint)
         elif isinstance(chart, JobGrid):
-            job_grid.paint(painter, chart, body)
-        legend.paint_legend(painter, self._entries(), QRectF(0, body.bottom(), body.width(), 1))
+            job_grid.paint(painter, chart, body, tint)
+        legend.paint_legend(painter, self._entries(), QRectF(0, body.bottom(), body.width(), 1), tint)
 
     def _entries(self) -> legend.Entries:
         if isinstance(self.chart, Plot):
@@ -131,7 +149,7 @@ class ChartView(pg.GraphicsView):
 
 def paint_chart(painter: QPainter, chart: Chart, area: QRect, pen_scale: float = 1) -> None:
     """Draw as vectors, with one unit of the painter for a pixel at 96 dpi."""
-    view = ChartView(pen_scale=pen_scale)
+    view = ChartView(pen_scale=pen_scale, on_white=True)
     view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     view.setFixedSize(area.size())
     view.show()

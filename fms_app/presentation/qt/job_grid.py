@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from fms_app.presentation import colours
+from fms_app.presentation.colours import Tint
 from fms_app.presentation.content import JobGrid
 from fms_app.presentation.qt.application import font
 from fms_app.presentation.qt.legend import TEXT_SIZE
@@ -15,14 +16,14 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
-def paint(painter: QPainter, grid: JobGrid, area: QRectF) -> None:
+def paint(painter: QPainter, grid: JobGrid, area: QRectF, tint: Tint) -> None:
     """Neighbours with the same job share a cell, so that the ages at which something changes stand out."""
     area = QRectF(area.left() + 6, area.top(), min(area.width(), _WIDEST) - 12, area.height() - 3)
     metrics = QFontMetricsF(font(TEXT_SIZE))
     margin = min(max(map(metrics.horizontalAdvance, (grid.corner, *grid.grades))) + _SWATCH + 18, area.width() / 3)
     width = (area.width() - margin) / len(grid.spans)
     height = min((area.height() - _HEADING) / len(grid.grades), _TALLEST_ROW)
-    painter.setPen(QColor(colours.INK))
+    painter.setPen(QColor(tint(colours.INK)))
     painter.setFont(font(TEXT_SIZE))
     painter.drawText(QRectF(area.left(), area.top(), margin, _HEADING), _LEFT, grid.corner)
     painter.setFont(font(TEXT_SIZE, bold=True))
@@ -31,20 +32,20 @@ def paint(painter: QPainter, grid: JobGrid, area: QRectF) -> None:
     for rank, (grade, jobs) in enumerate(zip(grid.grades, grid.jobs, strict=True)):
         top, left = area.top() + _HEADING + rank * height, area.left() + margin
         swatch = QRectF(area.left(), top + (height - _SWATCH) / 2, _SWATCH, _SWATCH)
-        _box(painter, swatch, colours.grade_colour(rank, len(grid.grades)))
-        painter.setPen(QColor(colours.INK))
+        _box(painter, swatch, colours.grade_colour(rank, len(grid.grades)), tint)
+        painter.setPen(QColor(tint(colours.INK)))
         painter.setFont(font(TEXT_SIZE))
         painter.drawText(QRectF(swatch.right() + 5, top, margin - _SWATCH - 8, height), _LEFT, grade)
         for (text, weight), same in groupby(jobs):
             cell, (ground, ink) = QRectF(left, top, width * len(list(same)), height), colours.JOBS[weight]
-            _box(painter, cell, ground)
-            _fitted(painter, text, cell.adjusted(3, 0, -3, 0), ink)
+            _box(painter, cell, ground, tint)
+            _fitted(painter, text, cell.adjusted(3, 0, -3, 0), tint(ink))
             left = cell.right()
 
 
-def _box(painter: QPainter, box: QRectF, ground: str) -> None:
-    painter.setPen(QPen(QColor(colours.MUTED), 0.7))
-    painter.setBrush(QColor(ground))
+def _box(painter: QPainter, box: QRectF, ground: str, tint: Tint) -> None:
+    painter.setPen(QPen(QColor(tint(colours.MUTED)), 0.7))
+    painter.setBrush(QColor(tint(ground)))
     painter.drawRect(box)
 
 

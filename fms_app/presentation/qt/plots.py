@@ -26,9 +26,11 @@ class PlotDrawing:
         self.item.hideButtons()
         self.item.setMouseEnabled(False, False)
         self._pen_scale, self._limit_moved = pen_scale, limit_moved
+        self._tint: colours.Tint = colours.on_white
         self.limit_line: Any = None
 
-    def draw(self, plot: Plot, width: float, height: float) -> None:
+    def draw(self, plot: Plot, width: float, height: float, tint: colours.Tint) -> None:
+        self._tint = tint
         self.item.clear()
         self.item.setRange(xRange=(plot.x.low, plot.x.high), yRange=(plot.y.low, plot.y.high), padding=0)
         across, up = self._axis("bottom", plot.x, width / 85), self._axis("left", plot.y, height / 45)
@@ -48,10 +50,15 @@ class PlotDrawing:
             self._limit(plot.limit, plot)
 
     def _pen(self, colour: str, width: float, dash: Dash = "solid") -> QPen:
-        pen: QPen = pg.mkPen(colour if width else None, width=width * self._pen_scale, style=PEN_STYLES[dash])
+        pen: QPen = pg.mkPen(
+            self._tint(colour) if width else None, width=width * self._pen_scale, style=PEN_STYLES[dash]
+        )
         if not width:
             pen.setStyle(Qt.PenStyle.NoPen)
         return pen
+
+    def _brush(self, fill: str | None) -> Any:
+        return pg.mkBrush(fill and self._tint(fill))
 
     def _axis(self, side: str, axis: Axis, room: float) -> list[float]:
         ticks = list(axis.ticks) or _round_ticks(axis, room)
@@ -63,12 +70,12 @@ class PlotDrawing:
         item.setTicks([ticks, []])
         item.setStyle(tickFont=font(TEXT_SIZE), tickLength=3, tickAlpha=255, hideOverlappingLabels=False)
         item.setPen(self._pen(colours.MUTED, 1))
-        item.setTextPen(colours.INK)
+        item.setTextPen(self._tint(colours.INK))
         item.label.setFont(font(TEXT_SIZE))
         lines = [axis.title]
         if side == "left" and QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(axis.title) > room * 45 - 50:
             lines = re.split(r" ?(?=[(（])", axis.title, maxsplit=1)  # the unit goes on a line of its own
-        item.setLabel("<br>".join(map(html.escape, lines)), color=colours.INK)
+        item.setLabel("<br>".join(map(html.escape, lines)), color=self._tint(colours.INK))
         if side == "left":
             widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
             item.setWidth(widest + (14 + 16 * len(lines) if axis.title else 10))
@@ -91,7 +98,7 @@ class PlotDrawing:
         if style.dash:
             self._add_path(pg.arrayToQPath(x, y), self._pen(style.colour, style.width, style.dash), None)
         if style.marker:
-            pen, brush = self._pen(style.colour, style.width), pg.mkBrush(style.fill)
+            pen, brush = self._pen(style.colour, style.width), self._brush(style.fill)
             self.item.addItem(
                 pg.ScatterPlotItem(x, y, symbol=style.marker, size=style.size, pen=pen, brush=brush, antialias=True)
             )
@@ -99,13 +106,13 @@ class PlotDrawing:
     def _add_path(self, path: QPainterPath, pen: QPen, fill: str | None) -> None:
         item = QGraphicsPathItem(path)
         item.setPen(pen)
-        item.setBrush(pg.mkBrush(fill))
+        item.setBrush(self._brush(fill))
         self.item.addItem(item, ignoreBounds=True)
 
     def _text(
         self, text: str, at: tuple[float, float], anchor: tuple[float, float], size: int, fill: str | None = None
     ) -> None:
-        item = pg.TextItem(text, color=colours.INK, anchor=anchor, fill=fill)
+        item = pg.TextItem(text, color=self._tint(colours.INK), anchor=anchor, fill=fill and self._tint(fill))
         item.setFont(font(size))
         item.textItem.document().setDocumentMargin(2)
         item.setPos(*at)
@@ -128,9 +135,9 @@ class PlotDrawing:
             self.limit_line.sigPositionChangeFinished.connect(lambda line: moved(float(line.value())))
         late = at > axis.low + 0.8 * (axis.high - axis.low)
         if upright:
-            self._text(limit.label, (at, plot.y.high), (1.05 if late else -0.05, 0), TEXT_SIZE, "w")
+            self._text(limit.label, (at, plot.y.high), (1.05 if late else -0.05, 0), TEXT_SIZE, colours.WHITE)
         else:
-            self._text(limit.label, (plot.x.high, at), (1, -0.1 if late else 1.1), TEXT_SIZE, "w")
+            self._text(limit.label, (plot.x.high, at), (1, -0.1 if late else 1.1), TEXT_SIZE, colours.WHITE)
 
 
 def _round_ticks(axis: Axis, room: float) -> list[tuple[float, str]]:

@@ -14,6 +14,7 @@ from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.whole import Settings
 from fms_app.store import runs
 from fms_app.store.database import Connection, Database
+from fms_app.store.records import undoing
 from fms_app.store.runs import Run
 
 __all__ = ["Run"]
@@ -21,7 +22,7 @@ __all__ = ["Run"]
 # Of a run's records: as they were; not so; some record somewhere has changed since; or it used none.
 Standing = Literal["same", "changed", "perhaps", "none"]
 _NO_ONE_SELECTION = ("compare chow", "save plan", "close year")
-_LONGEST_LIST = 12
+LONGEST_LIST = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,17 @@ class Stored:
     result: Json
     pages: bytes | None
     records: Standing
+    can_be_undone: bool
 
     @property
     def values(self) -> Json:
         """Its results by dotted key, less the long lists."""
         return dict(_flat(self.result))
+
+    @property
+    def is_abridged(self) -> bool:
+        """Whether its result has a long list, which `values` may leave out and a table cuts short."""
+        return _has_long_list(self.result)
 
     @property
     def settings(self) -> Json:
@@ -69,9 +76,8 @@ def find_run(database: Database, run_id: int) -> Stored:
     """One run by its number."""
     with database.read() as connection:
         for run in runs.load(connection, [run_id]):
-            return Stored(
-                run, runs.result(connection, run_id), runs.pages_of(connection, run_id), _standing(connection, run)
-            )
+            kept = runs.result(connection, run_id), runs.pages_of(connection, run_id)
+            return Stored(run, *kept, _standing(connection, run), run_id in undoing.standing(connection))
     raise InputError(tr("There is no run {run}. `fms history` lists them.", run=run_id))
 
 
@@ -97,7 +103,13 @@ def _standing(connection: Connection, run: Run) -> Standing:
         return "changed"
 
 
-def _flat(value: Any, key: str = "", most: int = _LONGEST_LIST) -> Iterator[tuple[str, Any]]:
+def _has_long_list(value: Any) -> bool:
+    if isinstance(value, list):
+        return len(value) > LONGEST_LIST or any(map(_has_long_list, value))
+    return isinstance(value, dict) and any(map(_has_long_list, value.values()))
+
+
+def _flat(value: Any, key: str = "", most: int = LONGEST_LIST) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict):
         for name, each in value.items():
             yield from _flat(each, f"{key}.{name}" if key else name, most)

@@ -53,11 +53,14 @@ class Page:
         return {"total": self.total, "first": self.first + 1, "rows": self.rows}
 
 
-def browse(database: Database, level: Level, selection: Selection, query: Query, first: int = 0) -> Page:
+def browse(
+    database: Database, level: Level, selection: Selection, query: Query, first: int = 0, whole: bool = False
+) -> Page:
     """Search one level of the selected places, and return up to `PAGE_SIZE` entries from the place `first`.
 
-    A page beyond the end gives the last one.
+    A page beyond the end gives the last one. With `whole`, one page holds them all.
     """
+    size = None if whole else PAGE_SIZE
     with database.read() as connection:
         kind = find_kind(connection, selection.kind)
         if query.grade is not None:
@@ -65,10 +68,10 @@ def browse(database: Database, level: Level, selection: Selection, query: Query,
                 query, grade=kind.grades[GradeReader({kind.name: kind.grades}, Profile()).rank(query.grade, kind.name)]
             )
         tube_ids = [tube.id for tube in find_tubes(connection, selection)] if selection.places else None
-        found, total = entries.page(connection, level, kind, tube_ids, query, first, PAGE_SIZE)
-        if first and not found:
-            first = max(total - 1, 0) // PAGE_SIZE * PAGE_SIZE
-            found, total = entries.page(connection, level, kind, tube_ids, query, first, PAGE_SIZE)
+        found, total = entries.page(connection, level, kind, tube_ids, query, first, size)
+        if first and size and not found:
+            first = max(total - 1, 0) // size * size
+            found, total = entries.page(connection, level, kind, tube_ids, query, first, size)
     rows = []
     for _, values in found:
         rows.append({name: kind.grades[values[name]] if name == "grade" else values[name] for name in FIELDS[level]})
@@ -92,7 +95,7 @@ def find_entry(
     else:
         wanted = {}
     key = None if number is None else (lane and name_key(lane), number_key(number))
-    page = browse(database, level, selection, replace(query, asset_key=key))
+    page = browse(database, level, selection, replace(query, asset_key=key), whole=True)
     matches = [
         entry
         for entry, row in zip(page.entries, page.rows, strict=True)
@@ -100,11 +103,10 @@ def find_entry(
         and (work is None or entry.work in words.works_meant(work, (entry.work or "",)))
     ]
     if len(matches) != 1:
-        count = len(matches) if page.total <= PAGE_SIZE else page.total
         raise InputError(
             tr(
                 "{count:,} entries match. Name exactly one, with a selection, --number, --lane, --date or --work.",
-                count=count,
+                count=len(matches),
             )
         )
     return matches[0]

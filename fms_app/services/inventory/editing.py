@@ -1,4 +1,4 @@
-"""Adding, changing and deleting entries of the inventory. Values come as text, and are read as a file's would be."""
+"""Adding and changing entries of the inventory. Values come as text, and are read as a file's would be."""
 
 import json
 import re
@@ -19,7 +19,7 @@ from fms_app.names import half_width, name_key
 from fms_app.services.inventory.browsing import FIELDS, Entry, Level, Query
 from fms_app.services.inventory.recording import work_grades
 from fms_app.services.runs import log_run, stale_edit
-from fms_app.services.selection import Kind, find_kind, find_tubes
+from fms_app.services.selection import Kind, TubeRow, find_kind, find_tubes, place_name, tube_place
 from fms_app.services.settings.sections import Selection
 from fms_app.store.access import require_every_office
 from fms_app.store.database import Connection, Database
@@ -88,7 +88,7 @@ def edit_entry(database: Database, entry: Entry, kind_name: str, typed: Mapping[
     It is refused if someone else has changed the entry since it was listed.
     """
     with database.write() as connection:
-        kind, old = find_kind(connection, kind_name), _as_seen(connection, entry)
+        kind, old = find_kind(connection, kind_name), as_seen(connection, entry)
         values, attributes = _read(connection, kind, entry.level, typed, EDITABLE[entry.level])
         new, level = old | values, entry.level
         run_id = log_run(
@@ -126,27 +126,28 @@ def edit_entry(database: Database, entry: Entry, kind_name: str, typed: Mapping[
             raise _taken() from None
 
 
-def consequences(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
-    """How many facilities, tubes, assets, inspections, works and adopted policies a deletion would take."""
-    with database.read() as connection:
-        return entries.held(connection, chosen)
+def set_figures(database: Database, figures: Mapping[TubeRow, dict[str, float | None]]) -> list[TubeRow]:
+    """Change some of each tube's length and traffic figures, and return the tubes as they now are.
 
-
-def delete_entries(database: Database, chosen: Sequence[Entry]) -> dict[str, int]:
-    """Delete entries of one level with all that they hold, and return the counts that `consequences` gives.
-
-    It is refused if someone else has changed any of them since they were listed.
+    It is refused as a whole if a tube has gone, or someone else has changed one of those figures since it was read.
     """
     with database.write() as connection:
-        counts, old = entries.held(connection, chosen), [_as_seen(connection, entry) for entry in chosen]
-        names = dict.fromkeys(each.get("facility") or each[chosen[0].level] for each in old)
-        entries.remove(connection, chosen)
-        log_run(connection, f"delete {chosen[0].level}", listed(list(names), 3), {"old": old, **counts})
-    return counts
+        now = {tube.id: tube for tube in inventory.tubes(connection)}
+        for tube, new in figures.items():
+            name = place_name(tube.facility, tube.direction)
+            if tube.id not in now or tube_place(now[tube.id]) != tube_place(tube):
+                raise InputError(tr("{tube} has since been deleted or renamed. Discard its figures.", tube=name))
+            old = {figure: getattr(now[tube.id], figure) for figure in new}
+            if any(old[figure] not in (getattr(tube, figure), new[figure]) for figure in new):
+                raise stale_edit()
+            inventory.set_tube_figures(connection, tube.id, new)
+            log_run(connection, "edit tube", name, {"old": old, "new": new})
+        changed = {tube.id for tube in figures}
+        return [tube for tube in inventory.tubes(connection) if tube.id in changed]
 
 
-def _as_seen(connection: Connection, entry: Entry) -> dict[str, Any]:
-    """The values of an entry that is about to be changed."""
+def as_seen(connection: Connection, entry: Entry) -> dict[str, Any]:
+    """The values of an entry that is about to be changed. Refused if they are no longer as they were listed."""
     if entry.level == "office":
         require_every_office(connection)
     now = entries.values_of(connection, entry)

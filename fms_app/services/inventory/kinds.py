@@ -12,7 +12,6 @@ from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind, find_kind
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import entries, inventory
-from fms_app.store.records.entries import Query
 
 
 def add_kind(database: Database, name: str, grades: Sequence[str]) -> Kind:
@@ -29,32 +28,15 @@ def rename_kind(database: Database, name: str, new_name: str) -> Kind:
     Its grades stay as they are, since its records, models and policies are written in them.
     """
     with database.write() as connection:
-        kind = _own(connection, name)
+        kind = own_kind(connection, name)
         renamed = Kind(kind.id, _free_name(connection, new_name, kind.id), kind.grades)
         entries.rename_kind(connection, kind, renamed.name)
         log_run(connection, "rename kind", renamed.name, {"from": kind.name})
         return renamed
 
 
-def kind_consequences(database: Database, name: str) -> dict[str, int]:
-    """How many assets, inspections and works would go if one of the office's own kinds were deleted."""
-    with database.read() as connection:
-        kind = _own(connection, name)
-        return {
-            entries.TABLES[level].name: entries.page(connection, level, kind, None, Query(), 0, 0)[1]
-            for level in entries.LEVELS[4:]
-        }
-
-
-def delete_kind(database: Database, name: str) -> None:
-    """Delete one of the office's own kinds, with all its assets and their records."""
-    with database.write() as connection:
-        kind = _own(connection, name)
-        entries.remove_kind(connection, kind)
-        log_run(connection, "delete kind", kind.name, {"grades": kind.grades})
-
-
-def _own(connection: Connection, name: str) -> Kind:
+def own_kind(connection: Connection, name: str) -> Kind:
+    """The kind of this name. Raises `InputError` if it is built in."""
     if (kind := find_kind(connection, name)).name in published.scales():
         raise InputError(tr("{name!r} is built in, and cannot be renamed or deleted.", name=name))
     return kind

@@ -82,12 +82,17 @@ def copy_rows(source: Connection, target: Connection, tables: Sequence[Table], p
             for rows in found.mappings().partitions():
                 progress((done := done + len(rows)) / sum(counts.values()))
                 target.execute(insert(table), list(map(dict, rows)))
-        if target.dialect.name == "postgresql" and "id" in table.c:
-            sequence, highest = func.pg_get_serial_sequence(table.name, "id"), func.coalesce(func.max(table.c.id), 0)
-            following = func.greatest(highest + 1, func.nextval(sequence))  # never lower, since no rollback undoes it
-            target.execute(select(func.setval(sequence, following, False)).select_from(table))
+        advance_ids(target, table)
     if row_counts(target, tables) != counts:
         raise InputError(tr("The copy did not pass its check, and was not kept. Try another disk."))
+
+
+def advance_ids(connection: Connection, table: Table) -> None:
+    """Call this after inserting rows with ids of their own, which a server's sequence does not notice."""
+    if connection.dialect.name == "postgresql" and "id" in table.c:
+        sequence, highest = func.pg_get_serial_sequence(table.name, "id"), func.coalesce(func.max(table.c.id), 0)
+        following = func.greatest(highest + 1, func.nextval(sequence))  # never lower, since no rollback undoes it
+        connection.execute(select(func.setval(sequence, following, False)).select_from(table))
 
 
 def row_counts(connection: Connection, tables: Sequence[Table]) -> dict[str, int]:

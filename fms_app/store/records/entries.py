@@ -18,6 +18,7 @@ from sqlalchemy import (
     literal,
     or_,
     select,
+    tuple_,
     update,
 )
 from sqlalchemy.exc import IntegrityError
@@ -26,6 +27,7 @@ from fms_app.names import name_key
 from fms_app.store import tables as t
 from fms_app.store.access import in_own_office, require_every_office
 from fms_app.store.records.additions import remove_nameless
+from fms_app.store.records.deletions import Target
 from fms_app.store.records.inventory import TUBE_FIGURES, Kind
 from fms_app.store.records.undoing import remove_empty_facilities
 
@@ -93,9 +95,12 @@ def page(
     tube_ids: Sequence[int] | None,
     query: Query,
     first: int,
-    size: int,
+    size: int | None,
 ) -> tuple[list[tuple[Entry, dict[str, Any]]], int]:
-    """Some entries with their values and those of the places above them, and how many there are in all."""
+    """Some entries with their values and those of the places above them, and how many there are in all.
+
+    A `size` of None gives all from `first` on.
+    """
     table, columns = TABLES[level], _columns(level)
     found = select(*(column.label(name) for name, column in columns.items())).select_from(_joined(level))
     found = found.where(in_own_office(connection), *_conditions(level, kind, tube_ids, query))
@@ -130,20 +135,14 @@ def change(connection: Connection, entry: Entry, values: dict[str, Any]) -> None
     remove_nameless(connection)
 
 
-def held(connection: Connection, entries: Sequence[Entry]) -> dict[str, int]:
-    """How much of each thing would go with these entries, which are of one level, counting themselves."""
-    level, counts = entries[0].level, {}
-    if level in ("inspection", "work"):
-        return {TABLES[level].name: len(entries)}
-    chosen = TABLES[level].c.id.in_([entry.id for entry in entries])
-    sources = {TABLES[below].name: _joined(below) for below in LEVELS[max(LEVELS.index(level), 2) :]}
-    if level != "asset":
-        sources["policies"] = _joined("tube").join(t.adopted_policies)
-    for name, source in sources.items():
-        counts[name] = connection.execute(
-            select(func.count()).select_from(source).where(chosen, in_own_office(connection))
-        ).scalar_one()
-    return counts
+def target(entries: Sequence[Entry]) -> Target:
+    """These entries, which are of one level, as the rows to delete."""
+    table = TABLES[entries[0].level]
+    return table, tuple_(*table.primary_key).in_(list(map(_key, entries)))
+
+
+def kind_target(kind: Kind) -> Target:
+    return t.kinds, t.kinds.c.id == kind.id
 
 
 def remove(connection: Connection, entries: Sequence[Entry]) -> None:
@@ -177,13 +176,17 @@ def _joined(level: Level) -> FromClause:
 
 
 def _is(entry: Entry) -> ColumnElement[bool]:
+    return and_(*(column == value for column, value in zip(TABLES[entry.level].primary_key, _key(entry), strict=True)))
+
+
+def _key(entry: Entry) -> tuple[Any, ...]:
     key = {
         "id": entry.id,
         "asset_id": entry.id,
         "date": entry.date and date.fromisoformat(entry.date),
         "work": entry.work,
     }
-    return and_(*(column == key[column.name] for column in TABLES[entry.level].primary_key))
+    return tuple(key[column.name] for column in TABLES[entry.level].primary_key)
 
 
 def _conditions(level: Level, kind: Kind, tube_ids: Sequence[int] | None, query: Query) -> list[ColumnElement[bool]]:

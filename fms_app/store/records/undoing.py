@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, Table, delete, exists, func, insert, or_, select
+from sqlalchemy import Connection, Table, delete, exists, func, insert, or_, select, update
 
 from fms_app.store import tables as t
 from fms_app.store.records import additions, inventory
 from fms_app.store.records.inventory import Asset
+
+NewIds = dict[str, dict[int, int]]  # by the name of a table, each old id with the one that its row has now
 
 
 @dataclass
@@ -27,9 +29,44 @@ def keep(connection: Connection, run_id: int, trail: Trail) -> None:
     connection.execute(insert(t.import_trails).values(run_id=run_id, trail=vars(trail)))
 
 
+def standing(connection: Connection) -> list[int]:
+    """The runs of the imports and deletions that have not been undone."""
+    return list(connection.execute(select(t.import_trails.c.run_id)).scalars())
+
+
 def trails(connection: Connection) -> dict[int, Trail]:
     """Those of the imports that have not been undone."""
-    return {row.run_id: Trail(**row.trail) for row in connection.execute(select(t.import_trails))}
+    query = select(t.import_trails).join(t.runs).where(t.runs.c.action == "import")
+    return {row.run_id: Trail(**row.trail) for row in connection.execute(query)}
+
+
+def renumber(connection: Connection, before_run: int, ids: NewIds) -> None:
+    """Make the trails of earlier imports follow rows that have come back with other ids."""
+
+    def now(table: Table, old: int) -> int:
+        return ids[table.name].get(old, old)
+
+    def asset(values: Asset) -> Asset:
+        return Asset(now(t.assets, values[0]), now(t.tubes, values[1]), *values[2:])
+
+    def records(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [row | {"asset_id": now(t.assets, row["asset_id"])} for row in rows]
+
+    if all(old == new for each in ids.values() for old, new in each.items()):
+        return
+    for run_id, trail in trails(connection).items():
+        if run_id < before_run:
+            moved = Trail(
+                [now(t.tubes, each) for each in trail.tubes],
+                [now(t.tubes, each) for each in trail.new_tubes],
+                [now(t.kinds, each) for each in trail.new_kinds],
+                [(now(t.facilities, each[0]), *each[1:]) for each in trail.facilities],
+                [(now(t.tubes, tube), old, new) for tube, old, new in trail.figures],
+                [(asset(old), asset(new)) for old, new in trail.assets],
+                records(trail.inspections),
+                records(trail.works),
+            )
+            connection.execute(update(t.import_trails).filter_by(run_id=run_id).values(trail=vars(moved)))
 
 
 def later_records(connection: Connection, run_id: int) -> int:

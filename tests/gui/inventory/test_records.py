@@ -1,9 +1,14 @@
 """The import wizard and the Inventory screen."""
 
+import openpyxl
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
 
+from fms_app.gui.admin import history
 from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs
+from tests.made_up_files import rounds
+from tests.presentation.paper import pages_text
 
 RAW = "ID,BUILT,SEEN,DECK\n 1MD01,1980,615,8\n 1MD02,1950,1016,5\n 1MD03,1950,1016,N\n 1MD04,1950,116,2\n"
 
@@ -114,5 +119,75 @@ def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, databa
     show(2)
     screen.tables.table.selectRow(0)
     user.click(screen.delete)
-    assert questions[-1].startswith("This deletes 1 tunnel, 1 tube, 600 assets, 1 inspection.")
+    assert questions[-1].startswith("This deletes 1 tunnel: A<B. It also deletes 1 tube, 600 luminaires, 1 inspection.")
     assert (user.window.session.selection.places, screen.page.total) == ({}, 0)
+
+
+def test_the_wizard_names_the_tubes_that_have_no_length(start, database, write):
+    user = start(database)
+    wizard = user.window.start_import([write("facility,length_m,number\nAoba,900,1\nMisaki,,1\n")])
+    user.wait()
+    assert wizard.warnings.text().endswith(
+        "known for Misaki. Add a length_m (延長) column, or enter it afterwards in the inventory."
+    )
+    wizard.reject()
+
+
+def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, database, load):
+    load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 3))
+    user = start(database)
+    screen = user.go(7)
+
+    def delete_first(level):
+        screen.level.setCurrentRow(level)
+        user.wait()
+        screen.tables.table.selectRow(0)
+        user.click(screen.delete)
+
+    delete_first(2)
+    delete_first(2)
+    delete_first(9)
+    assert user.said == "The deletion of Misaki was undone."
+    assert [row[-2:] for row in screen.tables.table.table.rows] == [
+        ["Aoba", "1 tunnel, 1 tube, 3 assets, 3 inspections"]
+    ]
+    past = user.go(8)
+    assert not past.undo.isEnabled()
+    past.runs.selectRow(2)
+    user.wait()
+    user.click(past.undo)
+    assert sum(user.go(1).result.now.counts) == 6
+
+
+def test_saving_and_copying_give_every_matching_row_and_paper_says_that_it_does_not(start, database, load, tmp_path):
+    load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 620))
+    user = start(database)
+    screen = user.go(7)
+    user.type(screen.search, "Aoba")
+    user.click(screen.forward)
+    table = screen.tables.table
+    for save in (user.window.menus.paper[3].trigger, screen.tables.save_button.click):
+        save()
+        user.wait()
+        assert openpyxl.load_workbook(tmp_path / "saved.xlsx")["Assets"].max_row == 621
+        (tmp_path / "saved.xlsx").unlink()
+    table.selectAll()
+    for copy in (screen.tables.copy_button.click, lambda: table.copy(whole=False)):
+        QGuiApplication.clipboard().clear()
+        copy()
+        user.wait()
+        assert len(QGuiApplication.clipboard().text().splitlines()) == 621
+    user.window.menus.paper[2].trigger()
+    assert "Rows 501 to 620 of 620. Only these are printed." in pages_text(tmp_path / "saved.pdf")[0]
+
+
+def test_a_history_that_is_cut_short_says_so_and_is_copied_whole(start, database, load, monkeypatch):
+    monkeypatch.setattr(history, "_MOST_LISTED", 2)
+    for name in "ABC":
+        load(rounds([2020], {name: 1}, 1))
+    user = start(database)
+    screen = user.go(8)
+    assert (len(screen.runs.table.rows), screen.hint.text()[:17]) == (2, "Only the newest 2")
+    screen.runs.copy(whole=False)
+    user.wait()
+    assert len(QGuiApplication.clipboard().text().splitlines()) == 4

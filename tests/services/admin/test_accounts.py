@@ -17,9 +17,9 @@ from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.network import adopt_network, optimise_network
 from fms_app.services.deterioration import saved_models
 from fms_app.services.deterioration.fitting.keeping import save_keeping
-from fms_app.services.inventory import editing, groups, kinds
+from fms_app.services.inventory import deleting, editing, groups, kinds, undo
 from fms_app.services.inventory.browsing import Query, browse
-from fms_app.services.inventory.imports import profiles, undo
+from fms_app.services.inventory.imports import profiles
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.policies import adoption, lamps, schedule, schedule_inputs
 from fms_app.services.policies.luminaires import optimise_luminaires
@@ -75,15 +75,16 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
     [entry, *_], group = browse(viewer, "tube", Selection(), Query()).entries, groups.list_groups(viewer)[0].name
     changes = {
         import_files: ([file], ImportOptions()),
-        undo.undo_import: (),
+        undo.undo_change: (),
         profiles.save_profile: ("another", Profile(), file),
         profiles.delete_profile: ("mine",),
         editing.add_entry: ("office", "luminaire", {"office": "New"}),
         editing.edit_entry: (entry, "luminaire", {"length_m": "9"}),
-        editing.delete_entries: ([entry],),
+        editing.set_figures: ({},),
+        deleting.delete_entries: ([entry],),
         kinds.add_kind: ("pump", ["good", "bad"]),
         kinds.rename_kind: ("fan", "blower"),
-        kinds.delete_kind: ("fan",),
+        deleting.delete_kind: ("fan",),
         groups.create_group: ("New", [entry.id]),
         groups.divide: ("length", Selection()),
         groups.rename_group: (group, "New"),
@@ -167,7 +168,7 @@ def test_a_new_role_or_password_holds_at_once(database):
     kinds.add_kind(clerk, "fan", ["good", "bad"])
     accounts.change_account(database, "clerk", "viewer", None)
     with pytest.raises(Refused, match="is a viewer"):
-        kinds.delete_kind(clerk, "fan")
+        deleting.delete_kind(clerk, "fan")
     accounts.set_password(clerk, "clerk", "another password")
     assert not accounts.needs_sign_in(clerk)
     accounts.set_password(database, "clerk", PASSWORD)
@@ -190,12 +191,12 @@ def test_an_account_for_one_office_sees_and_changes_only_that(database, load, fm
     before, asked = contents(database), checked({"search": {"risk_limit": 0.5}})
     for change in (
         lambda: import_files(clerk, [write("office,facility,number\nSouth,Minami,2")], ImportOptions()),
-        lambda: editing.delete_entries(clerk, [south]),
+        lambda: deleting.delete_entries(clerk, [south]),
         lambda: editing.edit_entry(
             clerk, browse(clerk, "route", Selection(), Query()).entries[0], "luminaire", {"office": "South"}
         ),
         lambda: editing.add_entry(clerk, "facility", "luminaire", {"office": "South", "facility": "X"}),
-        lambda: undo.undo_import(clerk, 1),
+        lambda: undo.undo_change(clerk, 1),
         lambda: groups.create_group(clerk, "Both", []),
         lambda: prices.save_prices(clerk, checked({"costs": {"replacement": 1}})),
         lambda: adoption.adopt_luminaires(clerk, optimise_luminaires(database, asked)),
@@ -210,7 +211,7 @@ def test_an_account_for_one_office_sees_and_changes_only_that(database, load, fm
     file = write("facility,number\nShin,1")
     assert [import_files(clerk, [file], ImportOptions()).changes.assets for _ in range(2)] == [1, 0]
     assert browse(database, "tube", Selection(facility="Shin"), Query()).rows[0]["office"] == "North"
-    editing.delete_entries(database, browse(database, "office", Selection(), Query("North")).entries)
+    deleting.delete_entries(database, browse(database, "office", Selection(), Query("North")).entries)
     assert browse(clerk, "tube", Selection(), Query()).total == 0
 
 

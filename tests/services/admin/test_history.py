@@ -3,7 +3,8 @@ import pytest
 from fms_app.errors import InputError
 from fms_app.registry import BY_ACTION
 from fms_app.services.inventory.browsing import Query, browse
-from fms_app.services.inventory.editing import delete_entries, edit_entry
+from fms_app.services.inventory.deleting import delete_entries
+from fms_app.services.inventory.editing import edit_entry
 from fms_app.services.policies.adoption import adopt_luminaires
 from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import load_prices, save_prices

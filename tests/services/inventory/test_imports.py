@@ -148,7 +148,7 @@ def test_the_grade_last_found_tells_which_derusting(database, load):
 
 def test_the_latest_row_describes_the_asset_and_its_tube(database, load):
     text = "facility,number,date,grade,daily_traffic,weather\nA,1,2023-01-01,B,900,rain\nA,1,2018-01-01,OK,700,sun\n"
-    assert len(load(text).warnings) == 2
+    assert len(load(text, "facility,length_m,number\nA,900,1").warnings) == 2
     assert rows(database, "ledger", "daily_traffic", "weather") == [(900, "rain")]
     assert not load(text).changes
 

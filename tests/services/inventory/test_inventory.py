@@ -13,12 +13,12 @@ from fms_app.presentation.inventory.imports import save_rejected
 from fms_app.presentation.spreadsheets import export_table, save_tables
 from fms_app.services.admin import backups
 from fms_app.services.budgets.report import make_report
-from fms_app.services.inventory import browsing, editing, kinds
+from fms_app.services.inventory import browsing, deleting, editing, kinds
 from fms_app.services.inventory.browsing import LEVELS, Query, browse
 from fms_app.services.inventory.exports import export_parts
 from fms_app.services.inventory.imports import profiles
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.inventory.imports.undo import undo_import
+from fms_app.services.inventory.undo import undo_change
 from fms_app.services.policies.adoption import adopt_where_lacking
 from fms_app.services.records import load_records
 from fms_app.services.selection import contents
@@ -26,6 +26,7 @@ from fms_app.services.settings.files import checked
 from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import open_database
 
+MEASURED = [Profile(constants={"length_m": "900"})]
 FIRST = """facility,length_m,number,installed,maker,date,grade,note,work,cost
 Aoba,900,10,2002-04-01,Acme,2018-11-05,A,50% rust,derust-A,4200
 Aoba,900,2,2002-04-01,Acme,2018-11-05,B,,,
@@ -52,13 +53,13 @@ def test_undoing_imports_restores_each_earlier_state(database, load):
     before = everything(database)
     assert load(SECOND, conflicts="replace").changes.amended >= 4
     with pytest.raises(InputError, match="Undo that one first"):
-        undo_import(database, first)
-    undo_import(database)
+        undo_change(database, first)
+    undo_change(database)
     assert everything(database) == before
-    undo_import(database)
+    undo_change(database)
     assert everything(database) == empty
     with pytest.raises(InputError, match="no such import"):
-        undo_import(database, first)
+        undo_change(database, first)
 
 
 def test_an_undo_never_takes_what_was_entered_by_hand(database, load):
@@ -68,9 +69,9 @@ def test_an_undo_never_takes_what_was_entered_by_hand(database, load):
         database, "inspection", "luminaire", {"facility": "Aoba", "number": "2", "date": "2020-01-01", "grade": "A"}
     )
     with pytest.raises(InputError, match="entered by hand"):
-        undo_import(database, first)
-    editing.delete_entries(database, entries(database, "inspection", since=date(2020, 1, 1)))
-    undo_import(database, first)
+        undo_change(database, first)
+    deleting.delete_entries(database, entries(database, "inspection", since=date(2020, 1, 1)))
+    undo_change(database, first)
     assert [tube.facility for tube in contents(database).tubes] == ["Elsewhere"]
 
 
@@ -94,13 +95,36 @@ def test_each_row_is_new_changed_unchanged_in_conflict_or_bad(load):
     ],
 )
 def test_what_would_spoil_a_fit_is_pointed_out(load, text, words):
-    [warning] = load("facility,number,date,grade,note\n" + text).warnings
+    [warning] = load("facility,number,date,grade,note\n" + text, profiles=MEASURED).warnings
     assert re.search(words, warning)
+
+
+def test_tubes_with_no_length_are_named_with_the_remedy_until_they_have_one(fms, write):
+    file = write("facility,direction,length_m,number\nAoba,up,900,1\nAoba,down,,1\nMisaki,,,1\n")
+    assert "none is known for Aoba (down), Misaki. Add a length_m" in fms("import", file).err
+    assert fms("inventory", "edit", "tube", "length_m=400", "--facility", "Misaki").code == 0
+    [warning] = fms("import", write("facility,direction,number\nAoba,down,2\nMisaki,,2\n"), "--json").json["warnings"]
+    assert "none is known for Aoba (down). " in warning
+
+
+def test_improvements_are_said_to_be_left_out_only_without_grading_error(load):
+    [warning] = load("facility,number,date,grade\nA,1,2015,A\nA,1,2020,B\n", profiles=MEASURED).warnings
+    assert "A fit leaves those out, unless it allows for grading error" in warning
+
+
+def test_a_work_is_found_by_name_beyond_the_first_page(database, load):
+    rows = "".join(f"Aoba,{n},2020-01-01,{'replacement' if n == 600 else 'derust-A'}\n" for n in range(1, 601))
+    load("facility,number,date,work\n" + rows)
+    assert (
+        browsing.find_entry(database, "work", Selection(), None, None, Query(), "replacement").seen["number"] == "600"
+    )
+    with pytest.raises(InputError, match="599 entries match"):
+        browsing.find_entry(database, "work", Selection(), None, None, Query(), "derust-A")
 
 
 def test_numbered_tunnels_and_explained_improvements_raise_no_doubt(load):
     rows = "第1トンネル,1,2015-01-01,A,derust-A\n第1トンネル,1,2020-01-01,B,\n第2トンネル,1,,,\n"
-    assert load("facility,number,date,grade,work\n" + rows).warnings == []
+    assert load("facility,number,date,grade,work\n" + rows, profiles=MEASURED).warnings == []
 
 
 @pytest.mark.parametrize("name", ["bad.csv", "bad.xlsx"])
@@ -180,17 +204,21 @@ def test_entries_are_added_edited_and_deleted(database):
         "Acme",
     ]
     assert (found["date"], found["grade"], work["work"], work["cost"]) == ("2020-01-06", "AA", "replacement", 158_000)
-    assert editing.consequences(database, [office]) == {
+    assert deleting.consequences(database, entries(database, "office")[:1]).counts == {
+        "offices": 1,
+        "routes": 1,
         "facilities": 1,
         "tubes": 2,
         "assets": 12,
         "inspections": 1,
         "works": 1,
         "policies": 0,
+        "group_places": 0,
+        "plan_places": 0,
     }
     with pytest.raises(InputError, match="changed this since you loaded it"):  # it has been renamed
-        editing.delete_entries(database, [office])
-    editing.delete_entries(database, entries(database, "office"))
+        deleting.delete_entries(database, [office])
+    deleting.delete_entries(database, entries(database, "office"))
     assert all(entries(database, level) == [] for level in LEVELS)
 
 
@@ -239,10 +267,17 @@ def test_every_analysis_works_for_a_kind_of_the_offices_own(database, load):
     done = adopt_where_lacking(database, checked(values | {"model": {"expected_life": 20}}))
     assert "still those of luminaires" in done.result.warnings[0]
     assert make_report(database, checked(values)).to_json()["grades"] == {"I": 0, "II": 1, "III": 0}
-    assert kinds.kind_consequences(database, "jet fan") == {"assets": 1, "inspections": 1, "works": 0}
-    kinds.delete_kind(database, kinds.rename_kind(database, "jet fan", "fan").name)
+    assert deleting.kind_consequences(database, "jet fan").counts == {
+        "kinds": 1,
+        "assets": 1,
+        "inspections": 1,
+        "works": 0,
+        "policies": 1,
+        "plan_places": 0,
+    }
+    deleting.delete_kind(database, kinds.rename_kind(database, "jet fan", "fan").name)
     with pytest.raises(InputError, match="built in"):
-        kinds.delete_kind(database, "lamp")
+        deleting.delete_kind(database, "lamp")
     assert len(contents(database).kinds) == 3
 
 
@@ -259,5 +294,5 @@ def test_records_are_read_again_after_anyone_changes_them(database, load, tmp_pa
     assert grades() == [2, 3]
     backups.restore(colleague, tmp_path / "copy.db")
     assert grades() == [1, 2]
-    undo_import(colleague)
+    undo_change(colleague)
     assert grades() == []

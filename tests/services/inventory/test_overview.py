@@ -4,7 +4,8 @@ import pytest
 
 from fms_app.errors import InputError
 from fms_app.services.inventory.browsing import Entry
-from fms_app.services.inventory.editing import add_entry, delete_entries
+from fms_app.services.inventory.deleting import delete_entries
+from fms_app.services.inventory.editing import add_entry
 from fms_app.services.inventory.overview import overview, previous_round
 from fms_app.services.inventory.recording import asset_history
 from fms_app.services.records import load_records

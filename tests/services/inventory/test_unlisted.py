@@ -2,12 +2,11 @@ import pytest
 
 from fms_app.errors import InputError
 from fms_app.importing.profile import Profile
-from fms_app.services.inventory.imports.undo import undo_import
+from fms_app.services.inventory.undo import undo_change
 from tests.services.inventory.test_imports import rows
 
-LEDGER = (
-    "facility,number,installed\n" + "".join(f"Aoba,{n},2005\n" for n in (1, 2, 3, 4)) + "Aoba,5,2022\nMisaki,1,2005"
-)
+LEDGER = "facility,length_m,number,installed\n" + "".join(f"Aoba,900,{n},2005\n" for n in (1, 2, 3, 4))
+LEDGER += "Aoba,900,5,2022\nMisaki,400,1,2005"
 HEAD = "facility,number,date,grade\n"
 DEFECTS = HEAD + "Aoba,2,2020-11-06,B\n"
 SOUND = [Profile(unlisted="ok")]
@@ -27,7 +26,7 @@ def test_the_rest_of_the_tube_is_graded_once_and_undone_with_the_import(database
     ]
     for again in (load(DEFECTS, profiles=SOUND), load(DEFECTS)):
         assert (bool(again.changes), again.warnings) == (False, [])
-    undo_import(database)
+    undo_change(database)
     assert found(database) == []
 
 

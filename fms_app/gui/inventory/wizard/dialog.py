@@ -27,7 +27,7 @@ from fms_app.services.inventory.recording import job_prices
 from fms_app.services.selection import contents
 from fms_app.services.settings.files import validated
 
-_MOST_WARNINGS = 3
+_MOST_WARNINGS, _LONGEST_WARNING = 3, 500
 
 
 class ImportWizard(QDialog):
@@ -200,7 +200,8 @@ class ImportWizard(QDialog):
         more = len(notes) - _MOST_WARNINGS
         self.warnings.setText(
             "\n".join(
-                [note[:200] for note in notes[:_MOST_WARNINGS]] + [tr("… and {more:,} more.", more=more)] * (more > 0)
+                [note[:_LONGEST_WARNING] for note in notes[:_MOST_WARNINGS]]
+                + [tr("… and {more:,} more.", more=more)] * (more > 0)
             )
         )
         self.warnings.setVisible(bool(notes))

@@ -16,7 +16,9 @@ from fms_app.services.selection import place_name
 
 _TUNNEL = re.compile("(トンネル|隧道|ずい道|tunnel|tn|t)$")
 _NUMERALS = re.compile("[0-9一二三四五六七八九十①-⑳上下]")
-_IMPROVED = later("Grades improve with no recorded work, and a fit will leave those out: {rows}.")
+_IMPROVED = later(
+    "Grades improve with no recorded work. A fit leaves those out, unless it allows for grading error: {rows}."
+)
 _EARLY = later("Inspections dated before the installation were kept as those of an earlier asset: {rows}.")
 _FUTURE = later("Dates are in the future: {rows}.")
 _RENEWED = later("Assets with two installation dates were taken to have been replaced on the later one: {rows}.")
@@ -138,6 +140,21 @@ def merge_cautions(merger: Merger) -> list[str]:
         )
         cautions.append(tr(text, n=merger.settled))
     return cautions
+
+
+def length_cautions(draft: Draft) -> list[str]:
+    """A caution that names the import's tubes whose length is neither in the files nor stored, if there are any."""
+    names = [
+        place_name(tube.facility.name, tube.direction)
+        for tube in used_tubes(draft)
+        if tube.figures["length_m"] is None and tube.facility.facility_type == "tunnel"
+    ]
+    text = tr(
+        "Optimisation needs a length, and none is known for {tubes}. Add a length_m (延長) column, or enter it "
+        "afterwards in the inventory (--facility NAME, in `fms inventory edit tube length_m=METRES`).",
+        tubes=listed(names, 10),
+    )
+    return [text] * bool(names)
 
 
 def _newly_superseded(asset: AssetDraft) -> bool:

@@ -13,7 +13,7 @@ from fms_app.importing.rows import CheckedFile, Row, read_inventory
 from fms_app.importing.scales import Vocabulary
 from fms_app.importing.sheet import Rejection
 from fms_app.progress import Progress, part, unwatched
-from fms_app.services.inventory.imports.cautions import merge_cautions, row_cautions
+from fms_app.services.inventory.imports.cautions import length_cautions, merge_cautions, row_cautions
 from fms_app.services.inventory.imports.changes import count_changes, write_changes
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection
 from fms_app.services.inventory.imports.merging import Conflicts, Merger, State
@@ -99,10 +99,14 @@ def import_files(
         summaries = [summarise(each.source, each.file, each.states, _rejections(each)) for each in files]
         warnings = [text for each in files for text in each.file.warnings + row_cautions(each.file, each.assets)]
         listings = [Listing(each.file, each.assets, options.profile_of(each.source).unlisted) for each in files]
-        warnings = grade_unlisted(draft, listings) + warnings
+        warnings = grade_unlisted(draft, listings) + length_cautions(draft) + warnings
         refused = bool(faults) or (any(summary.rejected for summary in summaries) and not options.skip_bad_rows)
         result = ImportResult(
-            summaries, count_changes(draft), warnings + merge_cautions(merger), refused, not (refused or dry_run)
+            summaries,
+            count_changes(draft),
+            warnings + merge_cautions(merger),
+            refused,
+            not (refused or dry_run),
         )
         if result.written and result.changes:
             logged = replace(result, files=[]).to_json() | {"rejected": result.bad_rows}
