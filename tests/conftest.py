@@ -12,8 +12,12 @@ from hypothesis import settings
 from fms_app import language, logs
 from fms_app.cli.main import main
 from fms_app.services.admin.backups import copy_database
-from fms_app.services.demo.job import run_demo
+from fms_app.services.budgets.five_year import draft_plan, save_plan
+from fms_app.services.budgets.plans import Terms, load_plan
+from fms_app.services.demo.job import adopt_policies, fit_office, import_office
+from fms_app.services.demo.office import LAST_YEAR
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
+from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import open_database
 from tests import server
 
@@ -73,7 +77,17 @@ def database(once, fresh):
 
 @pytest.fixture
 def demo(once, fresh):
-    return fresh(once("demo", lambda folder: run_demo(folder).database))
+    """The demo's office on the preset and at the published prices, which tests have figures for, with a plan."""
+
+    def make(folder):
+        database, *_ = import_office(folder)
+        fit_office(database)
+        _, group = adopt_policies(database)
+        plan = load_plan(database, Selection(group=group))
+        save_plan(database, draft_plan(plan, Terms(LAST_YEAR + 1, (50e6,), {}, "benefit")))
+        return database
+
+    return fresh(once("demo", make))
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -80,24 +79,22 @@ def print_document(document: "Document", part: str = "tables") -> None:
     """Its words and whole tables, with what it rests on last. `part` can add its "excerpts", or keep to its "first
     page".
     """
-    from fms_app.presentation.content import Excerpt, Facts, Figures, JobGrid, PageBreak, Paragraph, Table
+    from fms_app.presentation.content import Excerpt, Facts, Figures, JobGrid, Paragraph, Table
 
-    if part == "first page":
-        document = replace(document, blocks=document.blocks[: document.blocks.index(PageBreak())])
-    console = _console()
+    console, blocks = _console(), document.first_page if part == "first page" else document.blocks
     console.print(_plain(f"{document.title}: {document.subject}", "bold"))
-    for block in document.blocks:
+    for block in blocks:
         if isinstance(block, Paragraph) and block.tone != "warning":
             say(block.text)
         elif isinstance(block, Table):
             print_table(block)
         elif isinstance(block, JobGrid):
             print_table(block.table())
-        elif isinstance(block, Excerpt) and part == "excerpts":
+        elif isinstance(block, Excerpt) and part != "tables":
             print_table(block.table)
         elif isinstance(block, Figures):
             _print_pairs("", block.items)
-    for block in document.blocks:
+    for block in blocks:
         if isinstance(block, Facts):
             _print_pairs(f"\n{block.title}", block.items)
 

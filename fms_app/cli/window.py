@@ -42,12 +42,13 @@ def demo(
     as_json: opt.Json = False,
 ) -> None:
     """Run the whole job on a made-up office, in a database of its own."""
-    from fms_app.presentation.budgets import report
+    from fms_app.presentation.budgets.request.document import document
     from fms_app.presentation.deterioration import fits
     from fms_app.presentation.policies import luminaires as optimisation
     from fms_app.presentation.qt.application import application
     from fms_app.presentation.qt.printing import save_pdf
     from fms_app.presentation.workbook import save_workbook
+    from fms_app.services.budgets.request.report import report_of
     from fms_app.services.demo.job import run_demo
 
     reason = _why_no_window()
@@ -58,7 +59,7 @@ def demo(
     pdf = folder / f"cost-risk-curve-{current_language()}.pdf"
     application(with_display=windowed)
     save_pdf(optimisation.document(best, best.overall.place), pdf)
-    meeting, report_pdf = report.document(result.report), folder / f"report-{current_language()}.pdf"
+    meeting, report_pdf = document(result.request), folder / f"report-{current_language()}.pdf"
     save_pdf(meeting, report_pdf)
     save_workbook(meeting, report_pdf.with_suffix(".xlsx"))
     if as_json:
@@ -68,9 +69,8 @@ def demo(
             "curve": str(pdf.absolute()),
         }
         chosen = best.to_json()["chosen"]
-        output.print_json(
-            files | {"overview": result.overview.to_json(), "chosen": chosen, "report": result.report.to_json()}
-        )
+        budgets = {"report": report_of(result.request).to_json(), "request": result.request.to_json()}
+        output.print_json(files | {"overview": result.overview.to_json(), "chosen": chosen} | budgets)
         return
     for text in (best.selected.name, fits.headline(result.fit), optimisation.headline(best, best.overall.place), ""):
         output.say(text)

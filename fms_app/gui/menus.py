@@ -127,7 +127,7 @@ class Menus(QObject):
 
     def _fill_view(self, view: QMenu) -> None:
         for place, title in enumerate(SCREENS):
-            _add(view, tr(title), partial(self.screen_wanted.emit, place), f"Ctrl+{place + 1}")
+            _add(view, tr(title), partial(self.screen_wanted.emit, place), f"Ctrl+{(place + 1) % 10}")
         view.addSeparator()
         _add(view, tr("Next tab"), self.next_tab_wanted.emit, "Ctrl+T")
         _add(view, tr("Find a tunnel"), self.search_wanted.emit, "Ctrl+F")

@@ -23,6 +23,7 @@ SCREENS: dict[str, dict[str, str]] = {
     },
     later("Grouping"): {"": "policies.grouping.GroupingScreen"},
     later("Simulation"): {"": "budgets.simulation.SimulationScreen"},
+    later("Budget request"): {"": "budgets.request.RequestScreen"},
     later("Plans"): {
         later("Five-year plan"): "budgets.five_year.FiveYearScreen",
         later("The year's work"): "budgets.work.WorkScreen",
@@ -44,7 +45,9 @@ STEPS = (
     later("choose or fit a model"),
     later("adopt a policy"),
     later("group the tubes"),
-    later("simulate, and write the report"),
+    later("try budgets"),
+    later("print the request"),
+    later("follow the plan"),
 )
 
 

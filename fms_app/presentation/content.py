@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -28,6 +29,17 @@ class Column:
         if value is None:
             return "–" if self.form else ""
         return format(value, self.form) if self.form and not isinstance(value, str) else str(value)
+
+
+class Formula(float):
+    """A number that a workbook works out from other cells. `text` is written by FMS, and has none of a user's."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> "Formula":
+        made = super().__new__(cls, value)
+        made.text = text
+        return made
 
 
 @dataclass(frozen=True)
@@ -161,9 +173,10 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Figures:
-    """Headline numbers, as (label, value)."""
+    """Headline numbers, as (label, value). If it `leads`, the first is printed larger than the rest."""
 
     items: Sequence[tuple[str, str]]
+    leads: bool = False
 
 
 @dataclass(frozen=True)
@@ -175,8 +188,18 @@ class Facts:
 
 
 @dataclass(frozen=True)
+class Approval:
+    """Who made a document and when, as (label, text), beside an empty box for the seal of each of `boxes`."""
+
+    items: Sequence[tuple[str, str]]
+    boxes: Sequence[str]
+
+
+@dataclass(frozen=True)
 class PageBreak:
-    pass
+    """With `fit`, all that comes before it is made to fit on the first page."""
+
+    fit: bool = False
 
 
 @dataclass(frozen=True)
@@ -188,7 +211,10 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Heading:
+    """It starts a new page unless this one has `room`, in pixels, for what must stay with it."""
+
     text: str
+    room: int = 200
 
 
 @dataclass(frozen=True)
@@ -201,7 +227,7 @@ class Gallery:
     across: int = 3
 
 
-Block = Heading | Gallery | Paragraph | Figures | Facts | Table | Excerpt | Chart | PageBreak
+Block = Heading | Gallery | Paragraph | Figures | Facts | Approval | Table | Excerpt | Chart | PageBreak
 
 
 @dataclass(frozen=True)
@@ -212,6 +238,11 @@ class Document:
     subject: str
     blocks: Sequence[Block]
     extras: Callable[[], Sequence[Table]] = tuple
+
+    @property
+    def first_page(self) -> Sequence[Block]:
+        """The blocks before the first page break."""
+        return list(takewhile(lambda block: not isinstance(block, PageBreak), self.blocks))
 
 
 def guarded(text: str) -> str:

@@ -5,18 +5,23 @@ from collections.abc import Mapping, Sequence
 from fms_app.core.policies.policy import Policy
 from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation.content import Column
-from fms_app.services.costs import PRICED_ITEMS
+from fms_app.services.costs import LAMPS, PRICED_ITEMS
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
 from fms_app.services.settings.sections import Costs
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
 from fms_app.services.wording import FAMILIES as FAMILIES
 from fms_app.services.wording import KINDS
+from fms_app.services.wording import budget as budget
 from fms_app.services.wording import column_name as column_name
 from fms_app.services.wording import duration as duration
 from fms_app.services.wording import family_name as family_name
+from fms_app.services.wording import fiscal_year as fiscal_year
+from fms_app.services.wording import limit_percent as limit_percent
 from fms_app.services.wording import noun as noun
+from fms_app.services.wording import percent as percent
 from fms_app.services.wording import sentences as sentences
+from fms_app.services.wording import short_fiscal_year as short_fiscal_year
 
 _WORKS = {
     "derust-B": later("derusting (B)"),
@@ -196,46 +201,15 @@ def yen_range(low: float, high: float) -> str:
 
 
 def cost_name(name: str) -> str:
-    """The title of a cost item, or of all the repairs together."""
+    """The title of a cost item, of the lamps, or of all the repairs together."""
+    if name == LAMPS:
+        return kind_name("lamp")
     return next((tr(item.title) for item in PRICED_ITEMS if item.name == name), tr("Repairs"))
-
-
-def budget(amount: float) -> str:
-    """A sum for the budget meeting, to the thousand yen."""
-    return tr("{yen:,.0f} yen", yen=round(amount, -3), thousands=amount / 1000)
 
 
 def budget_column(title: str) -> Column:
     """Its values must be in thousands."""
     return Column(tr("{title} (1,000\u00a0yen)", title=title), ",.0f")
-
-
-def fiscal_year(year: int) -> str:
-    """In Japanese, with the era's year beside it."""
-    era, count = _era(year)
-    return tr("FY{year}", year=year, era=era, count=count)
-
-
-def short_fiscal_year(year: int) -> str:
-    era, count = _era(year)
-    return tr(
-        in_context("short fiscal year; {era} and {count} give the era's year", "{year}"),
-        year=year,
-        era="R" if era == "令和" else "H",
-        count=count,
-    )
-
-
-def _era(year: int) -> tuple[str, int]:
-    return ("令和", year - 2018) if year >= 2019 else ("平成", year - 1988)
-
-
-def percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 or share == 0 else "<0.1%" if share < 0.0001 else f"{share:.2%}"
-
-
-def limit_percent(share: float) -> str:
-    return f"{share * 100:.6g}%"
 
 
 def repairs_name(repairs: Sequence[str]) -> str:

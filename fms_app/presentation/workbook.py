@@ -13,7 +13,20 @@ from fms_app.errors import InputError
 from fms_app.files import write_bytes
 from fms_app.language import tr
 from fms_app.presentation import colours
-from fms_app.presentation.content import Axis, Column, Document, Facts, Figures, JobGrid, Paragraph, Plot, Table
+from fms_app.presentation.content import (
+    Approval,
+    Axis,
+    Column,
+    Document,
+    Excerpt,
+    Facts,
+    Figures,
+    Formula,
+    JobGrid,
+    Paragraph,
+    Plot,
+    Table,
+)
 
 _MOST_ROWS = 1_048_000
 _A4 = 9
@@ -32,13 +45,19 @@ def save_workbook(document: Document, path: Path) -> None:
     """A sheet of the document's words, then one for each table and plot."""
     book = _Book()
     book.add_summary(document)
-    for block in (*document.blocks, *document.extras()):
+    extras = list(document.extras())
+    for block in document.blocks:
         if isinstance(block, Table):
             book.add_table(block)
+        elif isinstance(block, Excerpt) and (whole := [each for each in extras if each.title == block.table.title]):
+            book.add_table(whole[0])
+            extras.remove(whole[0])
         elif isinstance(block, Plot):
             book.add_plot(block)
         elif isinstance(block, JobGrid):
             book.add_job_grid(block)
+    for table in extras:
+        book.add_table(table)
     book.save(path)
 
 
@@ -60,7 +79,7 @@ class _Book:
         for block in document.blocks:
             if isinstance(block, Paragraph):
                 lines.append(("", block.text))
-            elif isinstance(block, Figures | Facts):
+            elif isinstance(block, Figures | Facts | Approval):
                 lines += block.items
         sheet.set_column(0, 0, 30)
         sheet.set_column(1, 1, 100)
@@ -81,6 +100,8 @@ class _Book:
             for row, values in enumerate(table.rows):
                 if isinstance(value := values[place], str) and value:
                     _write_text(sheet, row + 1, place, value, forms[row in table.marked])
+                elif isinstance(value, Formula):
+                    sheet.write_formula(row + 1, place, value.text, forms[row in table.marked], float(value))
                 elif value not in (None, ""):
                     sheet.write_number(row + 1, place, value, forms[row in table.marked])
         if table.note:

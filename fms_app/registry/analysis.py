@@ -37,6 +37,7 @@ class Option:
     tip: str = ""
     blank: str | None = None
     names: Mapping[str, str] = field(default_factory=dict)
+    advanced: bool = False  # whether its field is under the advanced settings
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Steps:
     refine: Callable[[Any, Progress], "Result"] = lambda result, _: result
     unmet: Callable[[Any], str] = lambda _: ""
     adopt: Callable[..., "Adoption[Any]"] | None = None
-    adopted: Callable[["Adoption[Any]"], str] = lambda _: ""
+    adopted: Callable[[Any], str] = lambda _: ""
     save_inputs: Callable[["Database", Any], None] = lambda *_: None
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import MODEL, PREVENTIVE, RISK_HELP, adopting, amount, share_of
+from fms_app.registry.options import MARKUP, MODEL, PREVENTIVE, RISK_HELP, adopting, amount, share_of
 from fms_app.services.wording import STARTS
 
 
@@ -26,6 +26,43 @@ def _budgets(help_text: str) -> Option:
     return Option("simulation.compare", help_text, "YEN", lambda texts: list(map(amount, texts)), "--budget", list[str])
 
 
+_LAMPS = Option(
+    "simulation.lamps",
+    "Whether the budget also pays for the adopted lamp policies and schedules.",
+    flag="--lamps/--no-lamps",
+    label=later("Include the lamps"),
+    tip=later("The budget also pays for the adopted lamp policies and schedules."),
+)
+_INFLATION = share_of(
+    "simulation.inflation",
+    "The yearly rise in prices, such as 0.02.",
+    "RATE",
+    label=later("Inflation"),
+    tip=later("The yearly rise in all prices."),
+    blank="0",
+)
+_FIRST_YEAR = Option(
+    "simulation.first_year",
+    "The next fiscal year unless given.",
+    "YEAR",
+    label=later("First year"),
+    tip=later("A fiscal year."),
+)
+_YEARS = Option("simulation.years", "30 unless given.", label=later("Period"), unit=later("years"))
+_PATHS = Option(
+    "simulation.paths",
+    "Sample paths; 500 unless given.",
+    label=later("Sample paths"),
+    tip=later("More paths give steadier bands, and take longer."),
+    advanced=True,
+)
+_SEED = Option(
+    "simulation.seed", "The same seed gives the same result; 1 unless given.", label=later("Seed"), advanced=True
+)
+_HEADING = (
+    Option("request.last_year", "The sum of the year before, for page 1; otherwise the saved plan's.", "YEN", amount),
+    Option("request.author", "The author's name, for page 1.", "NAME", typed=str),
+)
 _SIMULATING = (
     MODEL,
     Option("simulation.budget", "A sum for each year; the last goes on.", "YEN/YEN/...", _amounts, "--budget-by-year"),
@@ -60,17 +97,12 @@ _SIMULATING = (
         "simulation.doubt",
         "Let each path draw its own model from the fit.",
         flag="--doubt/--no-doubt",
-        label=later("Include doubt in the model"),
-        tip=later("Each path draws its own model from the fit. The report always does this."),
+        label=later("Include uncertainty in the model"),
+        tip=later("Each path draws its own model from the fit."),
+        advanced=True,
     ),
-    share_of(
-        "simulation.inflation",
-        "The yearly rise in prices, such as 0.02.",
-        "RATE",
-        label=later("Inflation"),
-        tip=later("The yearly rise in all prices."),
-        blank="0",
-    ),
+    _INFLATION,
+    _LAMPS,
     Option("simulation.start", "From the records unless given.", label=later("Start"), names=STARTS),
     Option(
         "simulation.found_jobs",
@@ -82,21 +114,10 @@ _SIMULATING = (
             "Otherwise they wait for the next visit."
         ),
     ),
-    Option(
-        "simulation.first_year",
-        "The next fiscal year unless given.",
-        "YEAR",
-        label=later("First year"),
-        tip=later("A fiscal year."),
-    ),
-    Option("simulation.years", "30 unless given.", label=later("Period"), unit=later("years")),
-    Option(
-        "simulation.paths",
-        "Sample paths; 500 unless given.",
-        label=later("Sample paths"),
-        tip=later("More paths give steadier bands, and take longer."),
-    ),
-    Option("simulation.seed", "The same seed gives the same result; 1 unless given.", label=later("Seed")),
+    _FIRST_YEAR,
+    _YEARS,
+    _PATHS,
+    _SEED,
 )
 
 
@@ -149,19 +170,49 @@ def simulate() -> Steps:
 
 
 @analysis(
+    "request",
+    later("Budget request"),
+    later("Working out the request"),
+    Option("request.budget", "Yen a year, to find its risk.", "YEN", amount),
+    share_of("request.risk_limit", "The share in the worst grade, such as 12%, to find the least sum for it."),
+    adopting("Make it the plan, and save the model and policies that it chose."),
+    Option("simulation.spending", "By each job's gain per yen, unless given; or by the adopted policies."),
+    _FIRST_YEAR,
+    replace(_YEARS, help="10 unless given."),
+    *MARKUP,
+    *_HEADING,
+    MODEL,
+    replace(_LAMPS, advanced=True),
+    replace(_INFLATION, advanced=True),
+    replace(_PATHS, help="Sample paths; 400 unless given."),
+    _SEED,
+    also={"adopt request": later("Budget request")},
+    terminal="first page",
+)
+def request() -> Steps:
+    """Make next year's budget request from the records: a sum gives its risk, or a limit gives its sum."""
+    from fms_app.presentation.budgets.request.document import adoption_text, document
+    from fms_app.services.budgets.request.adoption import adopt_request
+    from fms_app.services.budgets.request.request import completed, make_request
+
+    return Steps(make_request, document, refine=completed, adopt=adopt_request, adopted=adoption_text)
+
+
+@analysis(
     "report",
     later("Maintenance budget report"),
     later("Simulating"),
     _budgets("Yen a year to ask for; otherwise one that does nearly as well as any."),
     *_SIMULATING,
+    *_HEADING,
     adjust=_first_budget,
     lacks=("chart",),
     terminal="first page",
     always_writes="report",
 )
 def report() -> Steps:
-    """Write the budget meeting's report as a PDF and a workbook, named report unless you name one of them."""
-    from fms_app.presentation.budgets.report import document
-    from fms_app.services.budgets.report import make_report
+    """Write a request's pages for any simulation, as a PDF and a workbook named report unless you name one."""
+    from fms_app.presentation.budgets.request.document import document
+    from fms_app.services.budgets.request.report import make_report
 
     return Steps(make_report, document)

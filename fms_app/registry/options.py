@@ -64,6 +64,16 @@ def share_of(key: str, help_text: str, metavar: str = "SHARE", **more: Any) -> O
 
 
 MARKUP = (
-    share_of("costs.overheads", "", label=later("Overheads"), tip=later("Added to every price, as a share of it.")),
-    share_of("costs.tax", "", label=later("Tax"), tip=later("Added to every price and its overheads.")),
+    share_of(
+        "costs.overheads",
+        "Added to every price, such as 25%; otherwise as saved.",
+        label=later("Overheads"),
+        tip=later("Added to every price, as a share of it."),
+    ),
+    share_of(
+        "costs.tax",
+        "Added after the overheads; otherwise as saved.",
+        label=later("Tax"),
+        tip=later("Added to every price and its overheads."),
+    ),
 )

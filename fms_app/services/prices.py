@@ -17,7 +17,7 @@ from fms_app.services.settings.files import as_toml, parse_settings
 from fms_app.services.settings.sections import Costs, PricesSettings, Repair, TrafficSettings, TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection, Database
-from fms_app.store.decisions import inputs, prices
+from fms_app.store.decisions import inputs, policies, prices
 from fms_app.store.records import inventory
 
 STORED_SECTIONS = ("costs", "repairs", "search", "traffic", "practice")
@@ -91,10 +91,16 @@ def load_prices(database: Database, kind: str) -> Settings:
 def read_prices(connection: Connection, kind: Kind) -> Settings:
     """The stored settings of a kind of asset, with the published defaults for whatever the office has not given."""
     own = Settings.model_validate(prices.load(connection, kind)).over(published.prices(kind.name))
-    return read_markup(connection).over(own)
+    return _markup(connection).over(own)
 
 
-def read_markup(connection: Connection) -> Settings:
+def read_schedule_prices(connection: Connection) -> Settings:
+    """The office's saved prices and search for lighting schedules, over the published ones."""
+    own = parse_settings(inputs.load(connection, policies.SCHEDULE)).over(published.schedule())
+    return _markup(connection).over(own)
+
+
+def _markup(connection: Connection) -> Settings:
     """The office's overheads and tax, as [costs]. They are the same for every kind of asset."""
     return parse_settings(inputs.load(connection, _MARKUP))
 
@@ -107,33 +113,40 @@ def save_prices(
     `seen` are the stored ones that the user began from: if another user has changed them since, nothing is saved.
     """
     with database.write() as connection:
-        kind = find_kind(connection, settings.selection.kind)
-        stored = read_prices(connection, kind)
-        if (seen and seen != stored) or (tube and tube not in inventory.tubes(connection)):
-            raise stale_edit()
-        merged = settings.over(stored)
-        check_traffic(merged.traffic)
-        methods = repair_methods(merged.repairs, kind.grades)
-        if merged.practice and not {method.name for method in methods} >= set(merged.practice.repairs):
-            message = tr(
-                "The present practice names {names}, but the methods are {known}. Change one to match the other.",
-                names=listed(merged.practice.repairs),
-                known=listed([method.name for method in methods]),
-            )
-            raise InputError(message)
-        values = merged.model_dump(
-            include=set(STORED_SECTIONS),
-            exclude={"search": _ASKED_EACH_TIME, "costs": set(MARKUP_KEYS)},
-            exclude_none=True,
+        return store_prices(connection, settings, tube, seen)
+
+
+def store_prices(
+    connection: Connection, settings: Settings, tube: TubeRow | None = None, seen: Settings | None = None
+) -> Settings:
+    """Like `save_prices`, in a transaction that does more."""
+    kind = find_kind(connection, settings.selection.kind)
+    stored = read_prices(connection, kind)
+    if (seen and seen != stored) or (tube and tube not in inventory.tubes(connection)):
+        raise stale_edit()
+    merged = settings.over(stored)
+    check_traffic(merged.traffic)
+    methods = repair_methods(merged.repairs, kind.grades)
+    if merged.practice and not {method.name for method in methods} >= set(merged.practice.repairs):
+        message = tr(
+            "The present practice names {names}, but the methods are {known}. Change one to match the other.",
+            names=listed(merged.practice.repairs),
+            known=listed([method.name for method in methods]),
         )
-        for repair, method in zip(values["repairs"], methods, strict=True):
-            repair.update(grade=kind.grades[method.grade], restores=kind.grades[method.restores])
-        prices.save(connection, kind, values)
-        inputs.save(connection, _MARKUP, as_toml(merged, costs=MARKUP_KEYS))
-        if tube and (figures := settings.tube.model_dump(exclude={"assets"}, exclude_none=True)):
-            inventory.set_tube_figures(connection, tube.id, figures)
-        log_run(connection, "save prices", kind.name, {}, as_toml(merged, *STORED_SECTIONS, "tube"))
-        return read_prices(connection, kind)
+        raise InputError(message)
+    values = merged.model_dump(
+        include=set(STORED_SECTIONS),
+        exclude={"search": _ASKED_EACH_TIME, "costs": set(MARKUP_KEYS)},
+        exclude_none=True,
+    )
+    for repair, method in zip(values["repairs"], methods, strict=True):
+        repair.update(grade=kind.grades[method.grade], restores=kind.grades[method.restores])
+    prices.save(connection, kind, values)
+    inputs.save(connection, _MARKUP, as_toml(merged, costs=MARKUP_KEYS))
+    if tube and (figures := settings.tube.model_dump(exclude={"assets"}, exclude_none=True)):
+        inventory.set_tube_figures(connection, tube.id, figures)
+    log_run(connection, "save prices", kind.name, {}, as_toml(merged, *STORED_SECTIONS, "tube"))
+    return read_prices(connection, kind)
 
 
 def repair_methods(repairs: Sequence[Repair], grades: tuple[str, ...]) -> tuple[RepairMethod, ...]:

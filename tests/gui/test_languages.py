@@ -87,7 +87,7 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
     user.type(screen.panel.fields["simulation.years"], "3")
     user.click(screen.report)
     texts += pages_text(tmp_path / "saved.pdf")
-    user.go(7).start_adding()
+    user.go(8).start_adding()
     user.go(1).asset.start_record("work")
     user.click(user.go(2).fitting.start)
     user.go(3).prices.edit_methods()

@@ -1,5 +1,6 @@
 """Commands on the five-year plan and the year's work."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,10 +30,12 @@ def _plan(context: typer.Context) -> "Plan":
     return load_plan(opt.database(context), opt.settings(context).selection)
 
 
-def _deliver(context: typer.Context, version: "Version", saved: bool = True) -> None:
+def _deliver(context: typer.Context, version: "Version", saved: bool = True, departures: Sequence[str] = ()) -> None:
     from fms_app.presentation.budgets.five_year import document
 
-    output.deliver(context, lambda: version.model_dump(mode="json", exclude={"grounds"}), document(version, saved))
+    output.deliver(
+        context, lambda: version.model_dump(mode="json", exclude={"grounds"}), document(version, saved, departures)
+    )
 
 
 def _revise(context: typer.Context, plan: "Plan", terms: "Terms", dry_run: bool) -> None:
@@ -59,6 +62,9 @@ def make(
     inflation: Annotated[
         str | None, typer.Option(help="The yearly rise in prices; as before, or 0.", metavar="RATE")
     ] = None,
+    lamps: Annotated[
+        bool | None, typer.Option("--lamps/--no-lamps", help="Whether it also pays for the lamps; as before, or not.")
+    ] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Make a plan from today's records, or a new version of one."""
@@ -66,8 +72,11 @@ def make(
 
     sums = parse_amounts(budget_by_year) if budget_by_year else typed.amount(budget)
     given = {"budget": sums, "first_year": first_year, "spending": spending, "inflation": typed.share(inflation)}
+    given["lamps"] = lamps
     asked, plan = opt.settings(context, simulation=given).simulation, _plan(context)
-    changed = asked.model_dump(include={"first_year", "spending", "inflation"}, exclude_unset=True, exclude_none=True)
+    changed = asked.model_dump(
+        include={"first_year", "spending", "inflation", "lamps"}, exclude_unset=True, exclude_none=True
+    )
     terms = replace(plan.terms, **changed)
     _revise(context, plan, replace(terms, budget=None if unlimited else asked.yearly_sums or terms.budget), dry_run)
 
@@ -122,7 +131,8 @@ def show(
 ) -> None:
     """Show a plan as it was saved."""
     plan = _plan(context)
-    _deliver(context, plan.latest if version is None else plan.version(version))
+    shown = plan.latest if version is None else plan.version(version)
+    _deliver(context, shown, departures=plan.departures if shown is plan.latest else ())
 
 
 @app.command("list")
@@ -185,6 +195,21 @@ def close(
     if not dry_run:
         save_plan(opt.database(context), draft)
         output.warn(closing_text(works.account))
+    _deliver(context, draft.version, not dry_run)
+
+
+@app.command()
+@opt.also(opt.PLACE, opt.OUTPUT)
+def reopen(context: typer.Context, dry_run: DryRun = False) -> None:
+    """Open again the year that was last closed, with the budget and pins that it had."""
+    from fms_app.presentation.budgets.work_list import reopening_text
+    from fms_app.services.budgets.closing import draft_reopening
+    from fms_app.services.budgets.five_year import save_plan
+
+    with output.progress_bar(tr("Planning")) as progress:
+        draft = draft_reopening(_plan(context), progress)
+    if not dry_run:
+        output.warn(reopening_text(save_plan(opt.database(context), draft)))
     _deliver(context, draft.version, not dry_run)
 
 

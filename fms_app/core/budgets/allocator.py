@@ -69,10 +69,12 @@ def allocate(
     """Spend `purse`, which is yen by path, and leave in it what is not spent.
 
     Returns the payments if there is one path. What is already on record comes first, and alone may overdraw the purse.
-    Then come the claims of `order`; money too small for one still goes to the next. Levelling spends the rest, on paths
-    where nothing is deferred.
+    Then come the lamps, and the claims of `order`; money too small for one still goes to the next.
+    Levelling spends the rest, on paths where nothing is deferred.
     """
     purse -= sum(tube.spent for tube in tubes)
+    for tube in tubes:
+        tube.pay_lamps(purse)
     payments = [each for claim in order(tubes, purse) for each in _pay(claim, purse)]
     if early_visits:
         _visit_early(tubes, purse)

@@ -247,7 +247,7 @@ def _filled(visits: Flags, starts: Sequence[Start]) -> Flags:
 
 
 def _pinned_costs(starts: Sequence[Start], budgets: Floats, levels: Floats) -> Floats:
-    """Yen by year for what is spent or pinned.
+    """Yen by year for what is spent or pinned, and for the lamps.
 
     A renewal that one year's budget cannot pay for goes on into the next.
     """
@@ -257,6 +257,7 @@ def _pinned_costs(starts: Sequence[Start], budgets: Floats, levels: Floats) -> F
             (1, each) for each in (start.recorded.states if start.recorded else ())
         ]
         due[0] += start.job_prices[REPLACE] * sum(count for count, state in held if state % GRADE_STEP == RENEWAL)
+        due += np.resize(start.lamps or 0, len(due)) * levels
         if start.renewal and start.renewal <= len(due):
             due[start.renewal - 1] += start.costs.assets * start.job_prices[REPLACE] * levels[start.renewal - 1]
     paid, owed, spent = np.zeros(len(budgets)), 0.0, sum(start.spent for start in starts)

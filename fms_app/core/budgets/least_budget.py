@@ -81,7 +81,7 @@ def _least_by_benefit(
     starts: Sequence[Start], trials: _Trials, holds: Callable[[float], bool], limit: float
 ) -> LeastBudget:
     """More money is never worse here, so bisection alone will do, from a bracket around the cost of upkeep."""
-    visits = sum(start.visit_cost for start in starts)
+    visits = sum(start.visit_cost + max(start.lamps, default=0) for start in starts)
     most = round_up(visits + sum(start.costs.assets * start.job_prices.max() for start in starts))
     upkeep = sum(start.costs.assets * start.job_prices[REPLACE] / start.space.model.expected_life for start in starts)
     low, high = 0.0, min(round_up(visits + upkeep), most)

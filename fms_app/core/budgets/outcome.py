@@ -1,6 +1,6 @@
 """What a simulation reports, year by year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Course:
     """How one tube, or a group, fares year by year.
 
     `cost`, `needed` and `deferred` end with their total. `max_cost` is the most that any path spends in a year.
+    `risks` is each path's own figure for `risk`.
     """
 
     assets: int
@@ -35,6 +36,27 @@ class Course:
     deferred: Band
     visits: Band  # made, missed for want of money, and closures with or without one
     max_cost: float
+    risks: Floats
+
+    @property
+    def risk(self) -> float:
+        """The mean share found in the worst grade over the years after the first, which no budget can change."""
+        return float(self.risks.mean())
+
+    def risk_at(self, confidence: float) -> float:
+        """The risk that this share of the paths stay within."""
+        return float(np.quantile(self.risks, confidence))
+
+    def starting_with(self, first: "Course") -> "Course":
+        """The same course with the cost, jobs and visits of another's first year."""
+
+        def spliced(name: str) -> Band:
+            band, year = getattr(self, name), getattr(first, name).mean[0]
+            ends = year, np.minimum(band.low[0], year), np.maximum(band.high[0], year)
+            return Band(*(np.vstack([end, rest[1:]]) for end, rest in zip(ends, vars(band).values(), strict=True)))
+
+        cost, needed, deferred, visits = map(spliced, ("cost", "needed", "deferred", "visits"))
+        return replace(self, cost=cost, needed=needed, deferred=deferred, visits=visits)
 
     @property
     def mean_cost(self) -> float:
@@ -75,9 +97,11 @@ class Tally:
         self._assets, self._grade_count, self._cost_names = assets, grade_count, cost_names
         self._years: list[Floats] = []
         self._max_cost = 0.0
+        self._worst: Floats = np.zeros(0)  # by path, over the years after the first, or in the first if it is alone
 
     def add(self, figures: Floats) -> None:
         """Add the next year's `year_figures`."""
+        self._worst = figures[self._grade_count - 1] + (self._worst if len(self._years) > 1 else 0)
         ordered = np.sort(figures, axis=1)
         last = ordered.shape[1] - 1
         self._years.append(np.array([figures.mean(axis=1), *(ordered[:, round(share * last)] for share in BAND)]))
@@ -89,4 +113,5 @@ class Tally:
         found, left, *others = np.split(np.array(self._years).transpose(1, 0, 2), np.cumsum(sizes), axis=2)
         cost, needed, deferred, visits = (Band(*each) for each in others)
         shares = Band(*(found / self._assets)), Band(*(left / self._assets))
-        return Course(self._assets, self._cost_names, *shares, cost, needed, deferred, visits, self._max_cost)
+        risks = self._worst / self._assets / max(len(self._years) - 1, 1)
+        return Course(self._assets, self._cost_names, *shares, cost, needed, deferred, visits, self._max_cost, risks)

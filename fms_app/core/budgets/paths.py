@@ -9,15 +9,16 @@ from fms_app.core.budgets.outcome import year_figures
 from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import NO_JOB, REPLACE
 from fms_app.core.budgets.stock import Stock, first_of
-from fms_app.core.policies.costs import REPAIRS, TubeCosts
+from fms_app.core.policies.costs import LAMPS, REPAIRS, CostItem
 
 _NOT_PLANNED = 10**6
 
 
-def cost_names(costs: TubeCosts) -> tuple[str, ...]:
+def cost_names(start: Start) -> tuple[str, ...]:
     """The names that a year's cost is divided under: those of replacement, then all repairs as one, then the rest."""
-    first = [item.name for item in costs.items if item.per == "replacement"]
-    return tuple(dict.fromkeys([*first, REPAIRS, *(item.name for item in costs.items)]))
+    first = [item.name for item in start.costs.items if item.per == "replacement"]
+    names = [*first, REPAIRS, *(item.name for item in start.costs.items), *[LAMPS] * bool(start.lamps)]
+    return tuple(dict.fromkeys(names))
 
 
 class Given(NamedTuple):
@@ -41,7 +42,7 @@ class TubePaths:
         self.stock = Stock(start.space, start.cohorts, paths, self._random(0))
         self.to_visit, self.last_visit = np.full(paths, start.visit), np.full(paths, start.last_visit)
         self._to_renewal = np.full(paths, start.renewal or _NOT_PLANNED)
-        self._items, self._names = start.costs.with_repairs(start.space.methods), cost_names(start.costs)
+        self._items, self._names = start.costs.with_repairs(start.space.methods), cost_names(start)
         # The event that each item is paid on: a job, or after those the visit, or the closure.
         jobs = len(start.space.methods) + 1
         events = {"replacement": REPLACE, "visit": jobs, "closure": jobs + 1}
@@ -51,6 +52,7 @@ class TubePaths:
         # What the last visit leads one to expect of a visit 1, 2, ... years after it, at today's prices.
         self._expected = np.zeros((max(start.policy.interval, start.visit) * foresees, paths))
         self._since_visit = np.zeros(paths, dtype=np.int64)
+        self._lamps_owed, self.lamps_paid = np.zeros((2, paths))
         self._foresee(np.ones(paths, dtype=bool))
 
     def begin(self, year: int, price_level: float = 1.0) -> None:
@@ -64,7 +66,7 @@ class TubePaths:
         self.to_visit = np.minimum(self.to_visit, self._to_renewal) - 1
         self._to_renewal -= 1
         self._since_visit += 1
-        self.visited, self.inspected, self.opened = np.zeros((3, paths), dtype=bool)
+        self.visited, self.inspected, self.opened, self.renewing = np.zeros((4, paths), dtype=bool)
         self.given: list[Given] = []
         self._upgraded = np.zeros(paths, dtype=np.int64)
         self.recorded = recorded = start.recorded if year == 1 else None
@@ -113,6 +115,20 @@ class TubePaths:
         """Yen for a visit now, with its closure unless that is paid for."""
         return np.asarray(self.visit_price + self.closure_price * ~self.opened)
 
+    @property
+    def bill(self) -> list[tuple[CostItem, Ints]]:
+        """Each cost item, with the number of times that it has been paid for this year. Recorded jobs are left out."""
+        events = np.vstack([self._done, self.visited, self.opened])
+        return [(item, events[event]) for item, event in zip(self._items, self._event, strict=True)]
+
+    def pay_lamps(self, purse: Floats) -> None:
+        """Pay for the year's lamps. What the purse cannot pay is owed next year."""
+        if lamps := self.start.lamps:
+            self._lamps_owed += round(lamps[(self.year - 1) % len(lamps)] * self._level * 1024) / 1024
+            self.lamps_paid = np.minimum(self._lamps_owed, np.maximum(purse, 0))
+            self._lamps_owed -= self.lamps_paid
+            purse -= self.lamps_paid
+
     def visit(self, wanted: Flags, purse: Floats, early: bool = False) -> None:
         """Pay for a visit on the `wanted` paths that can afford it, and begin any block renewal that falls due."""
         price = self.to_pay_for_visit
@@ -125,6 +141,7 @@ class TubePaths:
         if (renewing := paths & (self._to_renewal <= early)).any():
             self._to_renewal[renewing] = (not self.start.values and self.start.policy.cycle) or _NOT_PLANNED
             self.stock.await_renewal(renewing)
+            self.renewing |= renewing
 
     def open(self, wanted: Flags, purse: Floats, price: float | Floats) -> None:
         """Pay for the closure on the `wanted` paths that can afford it and a job at `price` too."""
@@ -174,11 +191,9 @@ class TubePaths:
 
     def finish(self) -> Floats:
         """Do the work that was paid for, and return the year's figures as `year_figures` lays them out."""
-        space, jobs, done = self.start.space, self.jobs, np.zeros((len(self.prices), self.stock.paths), dtype=np.int64)
+        space, jobs, done = self.start.space, self.jobs, self._done
         deferred, worked = self.deferred(jobs), [(each.states, each.counts) for each in self.decided]
-        for job, states, counts in self.given:
-            done[job] += counts.sum(axis=0, dtype=counts.dtype)
-            worked.append((space.after(states)[job], counts))
+        worked += [(space.after(states)[job], counts) for job, states, counts in self.given]
         for each in (each for each in self.decided if each.job != NO_JOB):
             deferred[int(each.job != REPLACE)] += each.counts[0]
         # What levelling replaces was needed as a repair.
@@ -186,6 +201,8 @@ class TubePaths:
         events, cost = np.vstack([done, self.visited, self.opened]), np.zeros((len(self._names), self.stock.paths))
         for item, event, amount in zip(self._items, self._event, self._amounts, strict=True):
             cost[self._names.index(item.name)] += amount * events[event]
+        if self.start.lamps:
+            cost[-1] = self.lamps_paid
         if self.recorded:
             needed += np.array(self.recorded.jobs)[:, None]
             cost[[0, self._names.index(REPAIRS)]] += np.array(self.recorded.cost)[:, None]
@@ -193,6 +210,14 @@ class TubePaths:
         self._foresee(self.visited)
         visits = np.array([self.visited, self.due, self.opened])
         return year_figures(self.found, self.stock.by_grade(), cost, needed, deferred, visits)
+
+    @property
+    def _done(self) -> Ints:
+        """[job, path]: the jobs that have been paid for this year."""
+        done = np.zeros((len(self.prices), self.stock.paths), dtype=np.int64)
+        for job, _, counts in self.given:
+            done[job] += counts.sum(axis=0, dtype=counts.dtype)
+        return done
 
     def _buy(self, job: int, states: Ints, known: Ints, purse: Floats, may_open: Flags | bool) -> Ints:
         wanted = known.sum(axis=0, dtype=known.dtype)

@@ -22,7 +22,7 @@ class Scenario:
 
     `budget` is yen by year from the first, and its last sum goes on; None is unlimited. `inflation` raises prices by
     that share a year. With a `reserve`, which is the allocation period in years that the budget came from, unspent
-    money carries over.
+    money carries over. Spending by benefit is planned for `horizon` years, if that is more than are simulated.
     """
 
     years: int
@@ -34,6 +34,7 @@ class Scenario:
     early_replacement: bool = False
     reserve: float | None = None
     spending: Spending = "policy"
+    horizon: int = 0
 
     @property
     def mean_budget(self) -> float:
@@ -42,8 +43,15 @@ class Scenario:
 
     @property
     def budgets(self) -> Floats:
-        """Yen by year."""
-        return np.array([self.budget_in(year + 1) for year in range(self.years)], dtype=float)
+        """Yen for each year that is planned for."""
+        return np.array([self.budget_in(year + 1) for year in range(max(self.years, self.horizon))], dtype=float)
+
+    @property
+    def levelling(self) -> tuple[bool, bool]:
+        """Whether what is left goes on early visits, and on early replacement."""
+        # With no limit nothing is ever left over, and spending by benefit has already used what is worth using.
+        levels = self.budget is not None and self.spending == "policy"
+        return levels and self.early_visits, levels and self.early_replacement
 
     def budget_in(self, year: int) -> float:
         """Yen for `year`, counted from 1; infinite if unlimited."""
@@ -63,7 +71,7 @@ class Simulated:
 def simulate(starts: Sequence[Start], scenario: Scenario, progress: Progress = unwatched) -> Simulated:
     """Follow a group of tubes through a scenario on every sample path (thesis 7.3.3). `starts` are in its order."""
     starts, plan, progress = planned(starts, scenario, progress)
-    size, names = starts[0].space.grade_count, cost_names(starts[0].costs)
+    size, names = starts[0].space.grade_count, cost_names(starts[0])
     group = Tally(sum(start.costs.assets for start in starts), size, names)
     tubes = [Tally(start.costs.assets, size, names) for start in starts] if len(starts) > 1 else []
     for figures in sample_years(starts, scenario, progress):
@@ -85,9 +93,7 @@ def planned(
 
 def sample_years(starts: Sequence[Start], scenario: Scenario, progress: Progress) -> Iterator[list[Floats]]:
     """For each year in turn, each tube's `year_figures`."""
-    # With no limit nothing is ever left over, and spending by benefit has already used what is worth using.
-    levels = scenario.budget is not None and scenario.spending == "policy"
-    early_visits, early_replacement = levels and scenario.early_visits, levels and scenario.early_replacement
+    early_visits, early_replacement = scenario.levelling
     tubes = [TubePaths(start, scenario.paths, scenario.seed, early_visits) for start in starts]
     purse = np.zeros(scenario.paths)
     for year in range(1, scenario.years + 1):

@@ -38,6 +38,9 @@ class Start:
 
     `decided` are assets whose first-year job the office has fixed, as (state, job), with `NO_JOB` to forbid any. They
     are in neither `cohorts` nor `recorded`. `values` are given to a tube that is to spend by benefit.
+
+    `lamps` is the yen by year, repeating, that its lamps take before anything else. Every tube of a group has some, if
+    only zeros, or none has.
     """
 
     key: int
@@ -53,6 +56,7 @@ class Start:
     last_visit: int = 0
     decided: Sequence[tuple[int, int]] = ()
     values: Values | None = None
+    lamps: tuple[float, ...] = ()
 
     @property
     def visit_cost(self) -> float:

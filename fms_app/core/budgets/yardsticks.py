@@ -35,7 +35,7 @@ def bound(starts: Sequence[Start], run: Simulated, progress: Progress = unwatche
     visits.
     """
     assert run.plan
-    asked = starts, run.plan, run.scenario.budgets, run.scenario.inflation
+    asked = starts, run.plan, run.scenario.budgets[: run.scenario.years], run.scenario.inflation
     if (least := least_found(*asked, None, progress)) <= run.group.worst_found:
         return least
     made, _, worked = np.array([course.visits.mean for course in run.tubes]).T

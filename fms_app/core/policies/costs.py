@@ -12,6 +12,7 @@ from fms_app.core.policies.policy import Bands, RepairMethod
 
 Per = Literal["visit", "closure", "replacement", "repair"]
 REPAIRS = "repairs"  # the name that the items of all repair methods share
+LAMPS = "lamps"  # in a year's cost, all that is spent on lamps and ballasts
 
 
 @dataclass(frozen=True)

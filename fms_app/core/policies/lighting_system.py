@@ -157,6 +157,24 @@ class Schedule:
         return ages.ravel(), np.einsum("vpc,vc->vp", alive, fitted).ravel()
 
 
+def yearly_needs(
+    lamp: DeteriorationModel, ballast: DeteriorationModel, visits: Floats, ballast_cycle: int, late: float
+) -> Floats:
+    """What a schedule needs in each budget year of its cycle, which began `late` years into the first of them.
+
+    The columns are: visits; the share of lamps replaced; the shares of ballasts that fail and that are renewed
+    together; and closures other than for a failed ballast. The end of the cycle falls in the first row.
+    """
+    cycle = round(visits[-1])
+    needs, years, renewals = np.zeros((cycle, 5)), np.arange(cycle), np.arange(ballast_cycle, cycle, ballast_cycle)
+    failing = np.diff(_discounted_failures(ballast, 0, -(-cycle // 32) * 32))[years % ballast_cycle]
+    lamps = np.append(_found_failed(lamp, visits)[:-1], 1)
+    events = (visits, 1), (visits, lamps), (years + 0.5, failing), (np.append(renewals, cycle), 1)
+    for column, (times, amounts) in enumerate((*events, (np.append(visits, renewals), 1))):
+        np.add.at(needs[:, column], np.floor(times + late + 1e-6).astype(np.int64) % cycle, np.asarray(amounts))
+    return needs
+
+
 def _found_failed(model: DeteriorationModel, visits: Floats) -> Floats:
     """The share found in the worst grade at each visit, of a part that is replaced whenever it is so found.
 

@@ -16,8 +16,7 @@ from fms_app.names import half_width
 from fms_app.presentation.budgets.five_year import document, version_name
 from fms_app.progress import Progress
 from fms_app.services.budgets.five_year import Draft, draft_plan, save_plan
-from fms_app.services.budgets.plans import Plan, Terms, load_plan
-from fms_app.services.budgets.scenarios import usual_budget
+from fms_app.services.budgets.plans import Plan, Terms, load_plan, opening_terms
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import FISCAL_YEARS
 from fms_app.services.settings.whole import setting_type
@@ -88,13 +87,8 @@ class FiveYearScreen(DocumentScreen):
         database, selection = self.session.database, self.session.selection
 
         def work(_: Progress) -> Plan:
-            """A new plan starts by benefit, with what its policies cost in the long run."""
             plan = load_plan(database, selection)
-            if plan.versions or plan.selected.lacking or plan.selected.unmeasured or not plan.selected.tubes:
-                return plan
-            return replace(
-                plan, terms=replace(plan.terms, spending="benefit", budget=(usual_budget(plan.selected.tubes),))
-            )
+            return replace(plan, terms=opening_terms(plan))
 
         self.compute(tr("Loading"), work, self._show_plan)
 
@@ -162,7 +156,7 @@ class FiveYearScreen(DocumentScreen):
             self.show_empty()
         elif number := self.version.value():
             self.session.jobs.forget(self)
-            self.show_whole(document(plan.version(number)))
+            self.show_whole(document(plan.version(number), departures=plan.departures * (number == len(plan.versions))))
         else:
             self.compute(tr("Planning"), lambda progress: draft_plan(plan, terms, progress), self._show)
 

@@ -1,12 +1,11 @@
-"""The screen: a budget's course year by year, and the report."""
+"""The screen: a budget's course year by year."""
 
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from fms_app.errors import InputError
 from fms_app.gui.budgets.simulation_panel import SimulationPanel
 from fms_app.gui.common.document_screen import DocumentScreen
-from fms_app.gui.common.paper import write_pdf
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
@@ -16,10 +15,9 @@ from fms_app.language import tr
 from fms_app.presentation.budgets import simulation as view
 from fms_app.presentation.budgets import simulation_charts, spending
 from fms_app.presentation.content import Document, Table
-from fms_app.presentation.workbook import save_workbook
 from fms_app.progress import Progress
 from fms_app.registry import budgets
-from fms_app.services.budgets.report import Report
+from fms_app.services.budgets.plans import Plan, opening_terms, own_plan
 from fms_app.services.budgets.scenarios import usual_budget
 from fms_app.services.budgets.setup import check_tubes
 from fms_app.services.budgets.simulation import Simulation, with_curve
@@ -33,15 +31,10 @@ class SimulationScreen(DocumentScreen):
         super().__init__(session, (350, 200))
         self.result: Simulation | None = None
         self._years: list[Table] = []
+        self._running = False  # whether a run is in view or on its way
         self.panel = SimulationPanel()
         self.panel.edited.connect(self._outdate)
         self.run = button(tr("Run"), self._run, main=True)
-        self.report = button(
-            tr("Budget report…"),
-            self._report,
-            True,
-            tr("A PDF and a workbook for the meeting, with cuts of 10 and 20%."),
-        )
         self.tube, self.budget = Choice(), Choice()
         shown = form()
         shown.addRow(label(tr("Show"), "heading"))
@@ -52,32 +45,31 @@ class SimulationScreen(DocumentScreen):
         self.inputs.addWidget(self.run)
         self.inputs.addLayout(shown)
         self.inputs.addStretch()
-        self.inputs.addWidget(self.report)
 
         self.charts.tabs.currentChanged.connect(self._show_tables)
         self.settled.connect(self._update_choices)
 
     def reload(self) -> None:
-        self.result = None
-        for each in (self.run, self.report):
-            each.setEnabled(True)
+        self.result, self._running = None, False
+        self.run.setEnabled(True)
         database, settings = self.session.database, checked({"selection": self.session.selection})
 
-        def work(_: Progress) -> tuple[str, float] | None:
+        def work(_: Progress) -> Plan | None:
             selected, _settings = load_tubes(database, settings)
             if not selected.places and not settings.selection.group:
                 return None
             check_tubes(selected)
-            return selected.name, usual_budget(selected.tubes)
+            plan = own_plan(database, selected)
+            terms = opening_terms(plan)
+            return replace(plan, terms=replace(terms, budget=terms.budget or (usual_budget(selected.tubes),)))
 
-        def done(found: tuple[str, float] | None) -> None:
-            for each in (self.run, self.report):
-                each.setEnabled(found is not None)
-            if found is None:
+        def done(plan: Plan | None) -> None:
+            self.run.setEnabled(plan is not None)
+            if plan is None:
                 self.show_empty()
             else:
-                self.panel.suggest(found[1])
-                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=found[0]))
+                self.panel.suggest(plan.terms, saved=bool(plan.versions))
+                self.show_message(tr("Choose a budget and press Run, to simulate {name}.", name=plan.selected.name))
 
         self.compute(tr("Loading"), work, done)
 
@@ -95,42 +87,13 @@ class SimulationScreen(DocumentScreen):
     def _run(self) -> None:
         if (settings := self._settings()) is None:
             return
-        database = self.session.database
-
+        database, self._running = self.session.database, True
         self.show_message(tr("Simulating"))
         self.compute(
             tr("Simulating"),
             partial(budgets.simulate.run_and_store, database, settings),
             lambda run: self._show(run.result),
         )
-
-    def _report(self) -> None:
-        if (settings := self._settings()) is None:
-            return
-        if (
-            path := dialogs.ask_save(self, tr("Save the report"), tr("Maintenance budget report"), {"pdf": "PDF"})
-        ) is None:
-            return
-        database, workbook = self.session.database, path.with_suffix(".xlsx")
-        if workbook.exists() and not path.exists() and not dialogs.confirm(self, tr("Replace {file}?", file=workbook)):
-            return
-
-        def work(progress: Progress) -> tuple[Report, Document]:
-            report, document, _ = budgets.report.run_and_store(database, settings, progress)
-            save_workbook(document, workbook)
-            return report, document
-
-        self.show_message(tr("Simulating"))
-        self.compute(tr("Simulating"), work, lambda made: self._finish_report(*made, path))
-
-    def _finish_report(self, report: Report, document: Document, path: Path) -> None:
-        self._show(report.simulation)
-        try:
-            write_pdf(document, path)
-        except InputError as error:
-            dialogs.complain(self, str(error))
-        else:
-            self.session.said.emit(tr("Wrote {file} and its workbook.", file=path))
 
     def _show(self, result: Simulation) -> None:
         self.result = result
@@ -147,10 +110,8 @@ class SimulationScreen(DocumentScreen):
             )
 
     def _add_curve(self, result: Simulation) -> None:
-        self.result, caution = result, self.caution.text()
+        self.result = result
         self._draw()
-        self.caution.setText(caution)  # which may say that the inputs have changed
-        self.caution.setVisible(bool(caution))
 
     def _draw(self) -> None:
         if (result := self.result) is None:
@@ -179,9 +140,10 @@ class SimulationScreen(DocumentScreen):
         self.tables.show_items([*tables, view.facts(self.result)])
 
     def _outdate(self) -> None:
-        if self.ready:
-            self.caution.setText(tr("The inputs have changed. Press Run to bring this up to date."))
-            self.caution.show()
+        """A result never stands beside inputs that are not its own."""
+        if self._running:
+            self.result, self._running = None, False
+            self.show_message(tr("The inputs have changed. Press Run to bring this up to date."))
 
     def _update_choices(self) -> None:
         for choice in (self.tube, self.budget):

@@ -11,7 +11,7 @@ from fms_app.importing.vocabulary.values import parse_amounts
 from fms_app.language import tr
 from fms_app.registry import budgets
 from fms_app.registry.analysis import Sections
-from fms_app.services.fiscal import next_fiscal_year
+from fms_app.services.budgets.plans import Terms
 from fms_app.services.settings.limits import HIGHEST_PRICE, MOST_BUDGETS, MOST_YEARS
 
 _LEVELLING = ("early_visits", "early_replacement")
@@ -44,25 +44,36 @@ class SimulationPanel(KeyedPanel):
         self.add(self.limit, "%")
         self.add(self.periods, tr("years"))
         self.form.addRow(self._hint)
-        self.spending, self._suggested = spending_choice(), ("", "")
+        self.spending, self._follows_plan = spending_choice(), False
         self.add_choice(tr("Spending"), self.spending)
         self.offer(budgets.simulate.options)
         start, found_jobs = self.fields["simulation.start"], self.fields["simulation.found_jobs"]
         start.currentIndexChanged.connect(lambda: found_jobs.setEnabled(start.value() == "current"))
-        self.fields["simulation.first_year"].set_value(next_fiscal_year())
+        self._edited: set[object] = set()
+        self._suggestible: dict[str, Any] = {
+            **self.fields,
+            "simulation.spending": self.spending,
+            "simulation.budget": self.amount,
+        }
+        field: Any
+        for field in (*self._suggestible.values(), self.amounts):
+            changed = getattr(field, "textEdited", None) or getattr(field, "toggled", None) or field.currentIndexChanged
+            changed.connect(lambda _, field=field: self._edited.add(field))
         self.limit.set_value(0.05)
         for choice in (self.mode, self.spending):
             choice.currentIndexChanged.connect(self._switch)
         self._switch()
 
-    def suggest(self, budget: float) -> None:
-        """Start the sums from this one, unless the user has typed others."""
-        thousands = max(round(budget / 1000), 1)
-        texts = f"{thousands:,}", " ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9))
-        for field, before, text in zip((self.amount, self.amounts), self._suggested, texts, strict=True):
-            if field.text() in ("", before):
-                field.setText(text)
-        self._suggested = texts
+    def suggest(self, terms: Terms, saved: bool) -> None:
+        """Start from a plan's terms, which are `saved` or not, in every field that the user has left alone."""
+        assert terms.budget
+        self._follows_plan, thousands = saved, max(terms.budget[0] / 1000, 1)
+        for key, value in (terms.simulation_keys() | {"budget": 1000 * thousands}).items():
+            if (field := self._suggestible[f"simulation.{key}"]) not in self._edited:
+                field.set_value(value)
+        if self.amounts not in self._edited:
+            self.amounts.setText(" ".join(f"{thousands * share:,.0f}" for share in (1.1, 1, 0.9)))
+        self._switch()
 
     def values(self) -> Sections:
         mode, values = self.mode.value(), super().values()["simulation"]
@@ -103,11 +114,8 @@ class SimulationPanel(KeyedPanel):
             "reserve": tr("Saves up what the assets cost in one life over this many years. Unspent money is kept."),
         }
         lapses = tr("What is not spent in a year lapses, so the policies' mean cost is seldom enough.")
-        self._hint.setText(
-            hints.get(
-                mode, tr("It starts at what the adopted policies cost in the long run.") if self._by_benefit else lapses
-            )
-        )
+        usual = tr("It starts at what the adopted policies cost in the long run.") if self._by_benefit else lapses
+        self._hint.setText(hints.get(mode, tr("It starts at the saved plan's.") if self._follows_plan else usual))
         self.form.setRowVisible(self.spending, mode not in _BY_POLICY_ONLY)
         for name in _LEVELLING:
             self.form.setRowVisible(self.fields[f"simulation.{name}"], self._levels)

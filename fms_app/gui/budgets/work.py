@@ -16,11 +16,11 @@ from fms_app.importing.vocabulary.words import REPLACEMENT
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.presentation.budgets.five_year import version_name
-from fms_app.presentation.budgets.work_list import closing_text, crew_sheet, document, pins_sentence
+from fms_app.presentation.budgets.work_list import closing_text, crew_sheet, document, pins_sentence, reopening_text
 from fms_app.presentation.content import Document
 from fms_app.presentation.spreadsheets import save_tables
 from fms_app.progress import Progress
-from fms_app.services.budgets.closing import draft_closing
+from fms_app.services.budgets.closing import draft_closing, draft_reopening
 from fms_app.services.budgets.five_year import Draft, save_plan
 from fms_app.services.budgets.pinned_jobs import JobOrder, draft_job
 from fms_app.services.budgets.plans import load_plan
@@ -36,7 +36,8 @@ class WorkScreen(DocumentScreen):
         self.sheet = button(tr("Save the crew's sheet…"), self._save_sheet, main=True)
         self.record = button(tr("Import a completed sheet…"), session.import_wanted.emit)
         self.close_year = button(tr("Close the year…"), self._close)
-        self.for_editors += [self.record, self.close_year]
+        self.reopen = button(tr("Reopen the last year…"), self._reopen)
+        self.for_editors += [self.record, self.close_year, self.reopen]
         steps = (
             (
                 tr("1. Send the crew out"),
@@ -49,7 +50,12 @@ class WorkScreen(DocumentScreen):
                 tr("The crew writes the date of each job done, and its work and cost if they differ."),
                 self.record,
             ),
-            (tr("3. After March"), tr("Unfinished jobs go forward, and the plan moves on a year."), self.close_year),
+            (
+                tr("3. After March"),
+                tr("Unfinished jobs go forward, and the plan moves on a year."),
+                self.close_year,
+                self.reopen,
+            ),
         )
         for heading, hint, *widgets in steps:
             for widget in (label(heading, "heading"), label(hint, "hint"), *widgets):
@@ -67,7 +73,8 @@ class WorkScreen(DocumentScreen):
         self.inputs.addStretch()
         self.for_editors.append(self.pin)
         self.tables.picked.connect(self._pick)
-        self.enable_when_ready(self.sheet, self.close_year, self.pin)
+        self.enable_when_ready(self.sheet, self.close_year, self.reopen, self.pin)
+        self.reopen.hide()
 
     def reload(self) -> None:
         database, selection = self.session.database, self.session.selection
@@ -80,6 +87,7 @@ class WorkScreen(DocumentScreen):
 
     def _show(self, works: WorkList, paper: Document) -> None:
         self.works = works
+        self.reopen.setVisible(works.plan.last_left is not None)
         self.show_whole(paper, first=tr("Work list"))
         self.tube.fill((each.tube.name, each.tube.id) for each in works.tubes)
         names = dict.fromkeys(
@@ -92,7 +100,7 @@ class WorkScreen(DocumentScreen):
         assert self.works
         job = self.works.shown[row]
         self.tube.set_value(job.tube.id)
-        self.number.setText(job.asset.name)
+        self.number.setText(job.asset.name if job.asset else "")
         self.work.set_value({"funded": (None, True), "forbidden": (None, False)}.get(job.state, (job.work, True)))
 
     def _pin(self) -> None:
@@ -134,3 +142,12 @@ class WorkScreen(DocumentScreen):
         early = tr("That year has not ended yet.") * (works.year >= fiscal_year(date.today()))
         if dialogs.confirm(self, wording.sentences(early, question)):
             self.session.write(lambda: save_plan(database, draft_closing(works)), lambda _: closing_text(works.account))
+
+    def _reopen(self) -> None:
+        assert self.works
+        database, plan = self.session.database, self.works.plan
+        assert plan.last_left
+        year = wording.fiscal_year(plan.last_left.first_year)
+        question = tr("Reopen {year} for {name}, with the budget and pins that it had?", year=year, name=plan.name)
+        if dialogs.confirm(self, question):
+            self.session.write(lambda: save_plan(database, draft_reopening(plan)), reopening_text)

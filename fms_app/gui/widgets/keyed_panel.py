@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, get_args
 
 from fms_app.core.policies.policy import Bands
+from fms_app.gui.widgets.advanced import Advanced
 from fms_app.gui.widgets.fields import CheckField, Choice, DayField, NumberField, YearsField
 from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
@@ -19,6 +20,7 @@ class KeyedPanel(Panel):
     def __init__(self, margin: int = 8) -> None:
         super().__init__(margin)
         self.fields: dict[str, Any] = {}
+        self.advanced: Advanced | None = None
 
     def keyed(self, key: str, field: NumberField | YearsField | DayField, unit: str = "") -> None:
         self.fields[key] = field
@@ -33,7 +35,18 @@ class KeyedPanel(Panel):
 
     def offer(self, options: Iterable[Option]) -> None:
         """Add a field for each of an analysis's options that has a label. Its setting gives its type and default."""
-        for option in (each for each in options if each.label):
+        labelled = [each for each in options if each.label]
+        self._offer(each for each in labelled if not each.advanced)
+        if rare := [each for each in labelled if each.advanced]:
+            inner = KeyedPanel(margin=0)
+            inner._offer(rare)
+            inner.edited.connect(self.edited)
+            self.fields |= inner.fields
+            self.advanced = Advanced(inner)
+            self.form.addRow(self.advanced)
+
+    def _offer(self, options: Iterable[Option]) -> None:
+        for option in options:
             setting, name, tip = setting_type(option.key), tr(option.label), tr(option.tip)
             if setting.base is bool:
                 self.fields[option.key] = box = CheckField(name, tip, None if setting.default is None else False)

@@ -38,6 +38,11 @@ def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
     sheet.columns[places["work"]] = [
         job if has_no_value(work) and not all(map(has_no_value, filled)) else work for work, job, *filled in cells
     ]
+    if "number" in places:  # a row for an asset that was expected, and not found
+        written = zip(sheet.columns[places["number"]], sheet.columns[places["work"]], strict=True)
+        kept = [at for at, cells in enumerate(written) if not all(map(has_no_value, cells))]
+        sheet.rows[:] = [sheet.rows[at] for at in kept]
+        sheet.columns[:] = [[each[at] for at in kept] for each in sheet.columns]
     return profile.model_copy(
         update={"ignore": (*profile.ignore, *(sheet.header[place] for place in planned.values()))}
     )

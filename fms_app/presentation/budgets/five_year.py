@@ -21,7 +21,6 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.services.budgets.plans import PATHS
 from fms_app.services.budgets.versions import PlannedTube, PlannedYear, Version
 from fms_app.services.models.named import NamedModel
 
@@ -32,13 +31,14 @@ def facts(version: Version) -> Facts:
     start = tr(
         "The records are played forward on {paths} sample paths. Jobs that an inspection has found wait in the first "
         "year.",
-        paths=PATHS,
+        paths=version.paths,
     )
     rise = tr("Prices rise by {rate} a year after the first.", rate=wording.limit_percent(version.inflation))
     method = wording.sentences(
         start,
         spending.order_text(version.spending),
         tr("Unspent money lapses."),
+        tr("Costs include the adopted lamp policies and schedules.") * any(year.lamps for year in version.years),
         rise if version.inflation else tr("No inflation."),
     )
     items = [
@@ -182,7 +182,8 @@ def version_name(version: Version) -> str:
     return tr("Version {number}, from {year}", number=version.number, year=wording.fiscal_year(version.first_year))
 
 
-def document(version: Version, saved: bool = True) -> Document:
+def document(version: Version, saved: bool = True, departures: Sequence[str] = ()) -> Document:
+    """`departures` say what has changed since it was saved."""
     years = version.years
     figures = [
         (tr("Five years' cost"), wording.budget(_cost(years))),
@@ -192,7 +193,7 @@ def document(version: Version, saved: bool = True) -> Document:
     ]
     blocks: list[Block] = [Paragraph(headline(version), "lead"), Figures(figures)]
     blocks += [
-        *(Paragraph(text, "warning") for text in version.warnings),
+        *(Paragraph(text, "warning") for text in (*departures, *version.warnings)),
         calendar_table(version),
         years_table(version),
     ]

@@ -63,7 +63,10 @@ def headline(result: Simulation, run: Simulated, course: Course) -> str:
         outcome = wording.sentences(
             outcome, tr("The most left is {peak}, in {year}.", peak=wording.percent(course.peak_left), year=peak_year)
         )
-    return wording.sentences(opening, outcome, _periods_sentence(result))
+    risk = wording.percent(course.risk)
+    later_years = tr("The years after the first, which a request counts, average {risk} before work.", risk=risk)
+    differs = risk != wording.percent(course.worst_found)
+    return wording.sentences(opening, outcome, later_years * differs, _periods_sentence(result))
 
 
 def unmet(result: Simulation) -> str:
@@ -113,8 +116,8 @@ def year_tables(result: Simulation, course: Course, every_band: bool = False) ->
     ]
 
 
-def years_table(result: Simulation, course: Course) -> Table:
-    """All five outputs on one page."""
+def years_table(result: Simulation, course: Course, jobs: bool = True) -> Table:
+    """All five outputs on one page, or all but those of `jobs`."""
     worst = wording.grade_names(result.setup.selected.grades)[-1]
     columns = [
         Column(tr("Fiscal year")),
@@ -139,7 +142,8 @@ def years_table(result: Simulation, course: Course) -> Table:
         ]
         for year, fiscal in enumerate(result.setup.fiscal_years)
     ]
-    return Table(tr("Year by year"), columns, rows)
+    end = None if jobs else -2
+    return Table(tr("Year by year"), columns[:end], [row[:end] for row in rows])
 
 
 def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Table:
@@ -222,7 +226,9 @@ def facts(result: Simulation) -> Facts:
         selected.prices, setup.tubes, (m for start in setup.starts for m in start.space.methods)
     )
     rise = tr("They rise by {rate} a year after the first.", rate=wording.limit_percent(scenario.inflation))
-    drawn = tr("Each path draws its own model, so they show doubt in the model as well as chance among the assets.")
+    drawn = tr(
+        "Each path draws its own model, so they show uncertainty in the model as well as chance among the assets."
+    )
     reserve = tr(
         "A reserve gets the cost of one life of every asset, divided by the allocation period, each year. It starts "
         "empty, and unspent money carries over. Condition holds if it is within a point of what unlimited money gives."

@@ -1,12 +1,14 @@
 """The year's work: its list, the sheet that a crew fills in, and plan against actual."""
 
+from collections import defaultdict
+
 from fms_app.importing.layout.work_sheets import FILLED_IN, NAMING, PLANNED
 from fms_app.importing.vocabulary.words import REPLACEMENT, as_typed
 from fms_app.language import current_language, in_context, later, tr, trn
 from fms_app.presentation import assumptions, wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.services.budgets.jobs import Job
-from fms_app.services.budgets.versions import ClosedYear
+from fms_app.services.budgets.versions import ClosedYear, Version
 from fms_app.services.budgets.work_list import WorkList
 from fms_app.services.selection import direction_name
 from fms_app.services.tubes.tube import Tube
@@ -26,9 +28,13 @@ def headline(works: WorkList) -> str:
         funded=funded,
         deferred=deferred,
     )
+    expected = sum(job.asset is None and job.state == "funded" for job in works.jobs)
     return wording.sentences(
         text,
+        tr("Of the funded, {count:,} are for wear that the crews are expected to find.", count=expected)
+        * bool(expected),
         tr("The deferred ones would cost {cost}.", cost=wording.budget(lacking)) * bool(deferred),
+        tr("Lamps take {cost} of the budget.", cost=wording.budget(works.lamp_cost)) * bool(works.lamp_cost),
         pins_sentence(works),
     )
 
@@ -130,19 +136,29 @@ def jobs_table(works: WorkList) -> Table:
         Column(tr("Price (yen)"), ",.0f"),
         Column(tr("Reason")),
     ]
+    shown, alike = works.shown, defaultdict[object, list[int]](list)
+    for place, job in enumerate(shown):
+        alike[place if job.asset else (job.tube, job.grade, job.work, job.state, job.why)].append(place)
     rows = [
         [
-            job.tube.name,
-            job.asset.name,
+            (job := shown[places[0]]).tube.name,
+            job.asset.name if job.asset else tr("{count:,} to be found", count=len(places)),
             None if job.grade is None else grades[job.grade],
             wording.work_name(job.work),
             job.price,
             reason(job),
         ]
-        for job in works.shown
+        for places in alike.values()
     ]
-    note = tr("‡ No cost was recorded, so it counts at its price.") * any(not job.priced for job in works.shown)
-    return Table(tr("Work list"), columns, rows, note=note, keys=range(len(rows)))
+    note = wording.sentences(
+        tr("‡ No cost was recorded, so it counts at its price.") * any(not job.priced for job in shown),
+        tr(
+            "Those to be found are expected to have worn since the last records. The price is for each, and the "
+            "reason is that of the first."
+        )
+        * any(job.asset is None for job in shown),
+    )
+    return Table(tr("Work list"), columns, rows, note=note, keys=[places[0] for places in alike.values()])
 
 
 def account_table(year: ClosedYear) -> Table:
@@ -173,7 +189,7 @@ def account_table(year: ClosedYear) -> Table:
 
 
 def crew_sheet(works: WorkList, deferred_too: bool = False) -> Table:
-    """Its headings are those that the import knows."""
+    """Its headings are those that the import knows. The crew writes in the number of an asset that it finds."""
     japanese, kind = current_language() == "ja", works.plan.records.kind
     headings = {**NAMING, **PLANNED, **FILLED_IN}
     columns = [
@@ -186,7 +202,8 @@ def crew_sheet(works: WorkList, deferred_too: bool = False) -> Table:
     rows = [
         [
             *(tube.office, tube.route, tube.facility, direction_name(tube.direction), as_typed(kind.name)),
-            *(job.asset.lane, job.asset.number, None if job.grade is None else kind.grades[job.grade]),
+            *((job.asset.lane, job.asset.number) if job.asset else (None, None)),
+            None if job.grade is None else kind.grades[job.grade],
             *(as_typed(job.work), job.price, reason(job), *[None] * len(FILLED_IN)),
         ]
         for job in works.shown
@@ -202,6 +219,10 @@ def closing_text(year: ClosedYear) -> str:
     )
 
 
+def reopening_text(version: Version) -> str:
+    return tr("Reopened {year}.", year=wording.fiscal_year(version.first_year))
+
+
 def document(works: WorkList) -> Document:
     account, records = works.account, works.plan.records
     spent = sum(each.cost for each in account.tubes)
@@ -210,7 +231,7 @@ def document(works: WorkList) -> Document:
         (tr("Spent so far"), wording.budget(spent)),
         (
             tr("Funded, still to do"),
-            wording.budget(works.visit_cost + works.total("done")[1] + works.total("funded")[1] - spent),
+            wording.budget(works.cost - spent),
         ),
         (tr("Planned for the year"), wording.budget(works.plan.latest.years[0].cost)),
     ]

@@ -49,7 +49,7 @@ def column_widths(table: Table, texts: Sequence[Sequence[str]], width: float) ->
         metrics, pad = QFontMetricsF(font(size, bold=True)), 2 * CELL_PADDING + 2
         least, cells, whole = [], [], []
         for place, column in enumerate(table.columns):
-            longest = sorted({row[place] for row in texts}, key=len)[-20:]
+            longest = sorted({line for row in texts for line in row[place].split("\n")}, key=len)[-20:]
             cell = max(map(metrics.horizontalAdvance, longest), default=0)
             word = min(max(map(metrics.horizontalAdvance, re.split("[ \n]", column.folded_title))), 7.5 * size)
             least.append(max(cell if column.form else min(cell, _NARROWEST_TEXT * size / 10), word) + pad)

@@ -1,6 +1,7 @@
 """A tube's start state, from its records. The simulation, the plan and the work list all take theirs from here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from operator import attrgetter
@@ -55,7 +56,7 @@ class FirstYear:
         ]
         works.sort(key=attrgetter("date"))
         self.done = [DoneJob(w, prices.get(w.work, 0) if w.cost is None else w.cost) for w in works]
-        self._recorded = self.known.time >= as_time(first_day(year))
+        self.seen = self.known.time >= as_time(first_day(year))  # the assets with a record in this year
         # A year's work is taken to happen at its middle, so the assets are brought to a year before that.
         self._year_before = as_time(mid_year(year - 1))
 
@@ -74,7 +75,7 @@ class FirstYear:
         """Each asset's state in this year, if it has not worn since it was last recorded."""
         states, time = self._states(True, self.renewing_since)
         years = np.nan_to_num(np.round(self._year_before - time)).clip(0, starts.OLDEST).astype(np.int64) + 1
-        return np.asarray(states + self.space.year_step * years * ~self._recorded)
+        return np.asarray(states + self.space.year_step * years * ~self.seen)
 
     @cached_property
     def decided(self) -> dict[int, int]:
@@ -106,7 +107,7 @@ class FirstYear:
 
         Without `found_jobs`, what earlier years' inspections found waits for the tube's next visit.
         """
-        recorded = self._recorded
+        recorded = self.seen
         # A renewal with nothing yet on record begins when its visit is paid for, which a small budget may put off.
         since = self.renewing_since if recorded.any() else self.tube.pins.renewal_begun
         states, time = self._states(found_jobs | recorded, since)
@@ -127,7 +128,7 @@ class FirstYear:
         """Each asset's state at its last record, with what it is waiting for, and the time of that record."""
         known, (states, time) = self.known, starts.recorded_states(self.space, self.known, self.installed)
         # By benefit, any job is open for an asset that was found damaged, or has been seen this year.
-        needy = self.space.jobs(states) != NO_JOB if self.spending == "policy" else (known.grade > 0) | self._recorded
+        needy = self.space.jobs(states) != NO_JOB if self.spending == "policy" else (known.grade > 0) | self.seen
         old = ~(known.installed >= as_time(first_day(renewing_since))) if renewing_since else False
         return states + np.where(old, RENEWAL, DEFERRED * (found_jobs & known.untouched & needy)), time
 
@@ -160,6 +161,13 @@ class FirstYear:
             last_visit=(dates.last or self.year - STATUTORY_INTERVAL) - zero,
             decided=[(int(waiting_for_nothing[place]), job) for place, job in self.decided.items()],
         )
+
+
+def with_lamps(starts: Sequence[Start], tubes: Sequence[Tube], year: int) -> list[Start]:
+    """The same starts with their tubes' lamps to be paid for from this fiscal year on, if any tube has adopted some."""
+    if not any(tube.lighting for tube in tubes):
+        return list(starts)
+    return [replace(start, lamps=tube.lamp_costs(year)) for start, tube in zip(starts, tubes, strict=True)]
 
 
 def tube_states(

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from fms_app.core.budgets.benefit import SpendingPlan
-from fms_app.core.budgets.outcome import Course
+from fms_app.core.budgets.first_year import spend_first_year
 from fms_app.core.budgets.simulation import simulate
 from fms_app.core.budgets.yardsticks import yardsticks
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
@@ -13,17 +13,17 @@ from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.budgets.first_year import FirstYear
-from fms_app.services.budgets.plans import Plan, Terms
+from fms_app.services.budgets.plans import Plan, Terms, digests
 from fms_app.services.budgets.scenarios import check_spending
-from fms_app.services.budgets.shortfalls import outdone, overspending, unpaid_visits
-from fms_app.services.budgets.versions import PLAN_YEARS, Grounds, PlannedTube, PlannedYear, Version
+from fms_app.services.budgets.shortfalls import lamps_left_out, outdone, overspending, unpaid_visits
+from fms_app.services.budgets.versions import Grounds, PlannedTube, Version, planned_years
 from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
 from fms_app.services.runs import Json, log_run, stale_edit
 from fms_app.services.settings.files import sections_toml
 from fms_app.services.settings.sections import Selection
 from fms_app.services.tubes.selected import Selected, tube_names
-from fms_app.store.database import Database
+from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans
 from fms_app.store.decisions.plans import Pins
 
@@ -43,15 +43,17 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
     """Simulate five years on these terms; and if anything is pinned, again without, to show what the pins cost."""
     tubes, first, unpinned, against = plan.first_years(terms), terms.first_year, None, None
     check_spending(terms.scenario)
-    starts = [tube.start() for tube in tubes]
+    starts = terms.starts(tubes)
     run = simulate(starts, terms.scenario, part(progress, 0, 0.5))
     if run.plan:
-        by_policy = [tube.start() for tube in plan.first_years(replace(terms, spending="policy"))]
+        by_policy = terms.starts(plan.first_years(replace(terms, spending="policy")))
         against = yardsticks(starts, by_policy, run, part(progress, 0.5, 0.7))
     if any(each.visits or each.renewal for each in terms.pins.values()):
         free = replace(terms, pins={tube: Pins(renewal_begun=each.renewal_begun) for tube, each in terms.pins.items()})
-        without = simulate([tube.start() for tube in plan.first_years(free)], terms.scenario, part(progress, 0.7, 1))
-        unpinned = _years(without.group, first, None)
+        without = simulate(terms.starts(plan.first_years(free)), terms.scenario, part(progress, 0.7, 1))
+        unpinned = planned_years(without.group, first)
+    if terms.foresees:
+        run = spend_first_year(starts, terms.scenario, run.plan).opening(run)
     planned = tuple(
         PlannedTube(
             id=each.tube.id,
@@ -59,25 +61,24 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
             assets=course.assets,
             pinned_visits=each.tube.pins.visits,
             pinned_renewal=each.tube.pins.renewal,
-            years=_years(course, first, each.dates.renewal),
+            years=planned_years(course, first, each.dates.renewal),
         )
         for each, course in zip(tubes, run.tubes, strict=True)
     )
     over = overspending(sum(start.spent for start in starts), terms.scenario.budget_in(1))
+    left_out = [] if terms.lamps else lamps_left_out(plan.selected.tubes)
     version = Version(
         name=plan.name,
         number=len(plan.versions) + 1,
         made=date.today(),
         worst_grade=plan.records.kind.grades[-1],
-        budget=terms.budget,
-        years=_years(run.group, first, None),
+        years=planned_years(run.group, first),
         unpinned=unpinned,
         tubes=planned,
-        warnings=tuple(_warnings(tubes, planned) + over + outdone(run.group, against)),
+        warnings=tuple(_warnings(tubes, planned) + over + outdone(run.group, against) + left_out),
         grounds=_grounds(plan.selected, tubes, run.plan),
-        spending=terms.spending,
-        inflation=terms.inflation,
-        by_policy=against and _years(against.by_policy, first, None),
+        **{key: value for key, value in vars(terms).items() if key not in ("first_year", "pins")},
+        by_policy=against and planned_years(against.by_policy, first),
         bound=against and against.bound,
     )
     return Draft(plan, terms, version)
@@ -85,16 +86,21 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
 
 def save_plan(database: Database, draft: Draft) -> Version:
     """Keep a draft as the plan's next version, with its pins. Refuses if another user has saved one meanwhile."""
-    plan, version = draft.plan, draft.version
     with database.write() as connection:
-        known = {name_key(each.name): len(each.runs) for each in plans.load(connection, plan.records.kind)}
-        if known.get(name_key(plan.name), 0) != len(plan.versions):
-            raise stale_edit()
-        action, values = "close year" if version.closed else "save plan", version.model_dump(mode="json")
-        run_id = log_run(connection, action, plan.name, values, version.grounds.prices, plan.records.source.fingerprint)
-        pins = {tube.id: draft.terms.pins.get(tube.id, Pins()) for tube in version.tubes}
-        plans.add_version(connection, plan.records.kind, plan.name, pins, version.number, run_id)
-    return version
+        store_version(connection, draft)
+    return draft.version
+
+
+def store_version(connection: Connection, draft: Draft) -> None:
+    """Like `save_plan`, in a transaction that does more."""
+    plan, version = draft.plan, draft.version
+    known = {name_key(each.name): len(each.runs) for each in plans.load(connection, plan.records.kind)}
+    if known.get(name_key(plan.name), 0) != len(plan.versions):
+        raise stale_edit()
+    action, values = "close year" if version.closed else "save plan", version.model_dump(mode="json")
+    run_id = log_run(connection, action, plan.name, values, version.grounds.prices, plan.records.source.fingerprint)
+    pins = {tube.id: draft.terms.pins.get(tube.id, Pins()) for tube in version.tubes}
+    plans.add_version(connection, plan.records.kind, plan.name, pins, version.number, run_id)
 
 
 def _grounds(selected: Selected, years: list[FirstYear], spending: SpendingPlan | None) -> Grounds:
@@ -112,26 +118,8 @@ def _grounds(selected: Selected, years: list[FirstYear], spending: SpendingPlan 
         traffic_control=tuple(sorted(prices_paid(tube.costs for tube in tubes)["traffic_control"])),
         worth=spending.worth if spending else (),
         visits={tube.id: own for tube, own in zip(tubes, spending.visits, strict=True)} if spending else {},
-    )
-
-
-def _years(course: Course, first: int, renewal: int | None) -> tuple[PlannedYear, ...]:
-    done = course.needed.mean - course.deferred.mean
-    return tuple(
-        PlannedYear(
-            fiscal_year=first + year,
-            visits=course.visits.mean[year, 0],
-            missed=course.visits.mean[year, 1],
-            renewal=first + year == renewal,
-            replacements=done[year, 0],
-            repairs=done[year, 1],
-            deferred=course.deferred.mean[year, -1],
-            cost=course.cost.mean[year, -1],
-            cost_high=course.cost.high[year, -1],
-            found=course.found.mean[year, -1],
-            left=course.left.mean[year, -1],
-        )
-        for year in range(PLAN_YEARS)
+        pins={tube.id: year.tube.pins for tube, year in zip(tubes, years, strict=True) if any(year.tube.pins)},
+        digests={tube.id: digests(tube) for tube in tubes},
     )
 
 

@@ -1,12 +1,13 @@
 """The year's jobs by name: which assets the allocator's payments go to, and why."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from fms_app.core.arrays import Ints
+from fms_app.core.arrays import Flags, Ints
 from fms_app.core.budgets.allocator import Forced, Payment
 from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.ranking import Ranked
@@ -23,7 +24,8 @@ Why = Literal["policy", "forced", "renewal", "safety", "benefit"]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One job on one asset, at its `price` in yen, for the `grade` last found.
+    """One job on one asset, at its `price` in yen, for the `grade` last found. With no `asset`, it is for one that is
+    expected to have worn to that grade since the last records, and that the crew has yet to find.
 
     It fell due in the fiscal year `since`, and is `carried` if that was an earlier one. `rank` is its place in the
     queue for money. If it is deferred, the money fell `short` by so many yen, or its tube stays `closed` to work.
@@ -33,7 +35,7 @@ class Job:
     """
 
     tube: Tube
-    asset: Asset
+    asset: Asset | None
     work: str
     price: float
     state: State
@@ -75,18 +77,23 @@ def named_jobs(tubes: dict[TubePaths, FirstYear], payments: Sequence[Payment]) -
 
 
 class _Queue:
-    """One tube's assets, which take the payments for their state in turn, the worst and oldest first."""
+    """One tube's assets, which take the payments for their state in turn, the worst and oldest first.
+
+    Places beyond the ledger's stand for assets that are expected to have worn further than their records say.
+    """
 
     def __init__(self, year: FirstYear, paths: TubePaths) -> None:
-        self._year, self._paths, self._states = year, paths, year.states_now
+        self._year, self._paths = year, paths
+        self._states, stocked = _matched(year, paths)
+        self._grades = year.space.decode(self._states)[2]
         began = np.nan_to_num(clock_starts(year.space, year.known, year.installed))
-        order = np.lexsort((began, -year.known.grade))
-        self._order = order[(year.undecided & (paths.inspected | (self._states % GRADE_STEP > 0)))[order]]
+        order = np.lexsort((np.append(began, [np.inf] * (len(stocked) - len(began))), -self._grades))
+        self._order = order[(stocked & (paths.inspected | (self._states % GRADE_STEP > 0)))[order]]
         self._forced = iter([place for place, job in year.decided.items() if job != NO_JOB])
         self._given, values = np.full(len(self._states), NO_JOB), paths.start.values
         self._needed = values.wanted(1, self._states, paths.prices) if values else year.space.jobs(self._states)
         self._gains = values.gains(1, self._states) if values else None
-        self.jobs: dict[int, tuple[tuple[int, int], Job]] = {}  # by asset, each with its place in the queue
+        self.jobs: dict[int, tuple[tuple[int, int], Job]] = {}  # by place, each with its turn in the queue
 
     def take(self, payment: Payment, turn: int) -> None:
         forced, ranked = isinstance(payment.claim, Forced), isinstance(payment.claim, Ranked)
@@ -113,13 +120,13 @@ class _Queue:
 
     def _job(self, place: int, job: int, state: State, why: Why, instead_of: int = NO_JOB) -> Job:
         year, known, prices = self._year, self._year.known, self._paths.prices
-        since = year.year if why == "forced" or np.isnan(known.time[place]) else fiscal_year(as_date(known.time[place]))
+        asset = year.records.assets[place] if place < len(known.time) else None
+        dated = asset and why != "forced" and not np.isnan(known.time[place])
+        since = fiscal_year(as_date(known.time[place])) if dated else year.year
         if self._states[place] % GRADE_STEP == RENEWAL and why != "forced":
             why, since = "renewal", year.renewing_since or year.year
-        grade = int(known.grade[place]) if known.inspected[place] else None
-        named = Job(
-            year.tube, year.records.assets[place], year.works[job], float(prices[job]), state, grade, since, why
-        )
+        grade = int(self._grades[place]) if asset is None or known.inspected[place] else None
+        named = Job(year.tube, asset, year.works[job], float(prices[job]), state, grade, since, why)
         if self._gains is None:
             return replace(named, carried=since < year.year)
         gain, (less, cheaper) = (
@@ -133,3 +140,23 @@ class _Queue:
             rate=float((gain - less) / max(prices[job] - cheaper, 1)),
             instead_of=None if instead_of == NO_JOB else year.works[instead_of],
         )
+
+
+def _matched(year: FirstYear, paths: TubePaths) -> tuple[Ints, Flags]:
+    """The state at each place of a queue, and whether the tube's stock has an asset for that place.
+
+    The stock's assets take the names of those recorded in the same state, as far as they go: first of those seen this
+    year. The rest follow the ledger's places.
+    """
+    states, unnamed = year.states_now.copy(), defaultdict[int, list[int]](list)
+    stock = paths.start.recorded.states if paths.start.recorded else states[:0]
+    for state in np.sort(stock).tolist():
+        unnamed[state // GRADE_STEP].append(state)
+    stocked = np.zeros(len(states), dtype=bool)
+    for place in np.lexsort((-(states % GRADE_STEP), ~year.seen)).tolist():
+        if place not in year.decided and (alike := unnamed[int(states[place]) // GRADE_STEP]):
+            own = int(states[place])
+            states[place], stocked[place] = alike.pop(alike.index(own) if own in alike else -1), True
+    rest = np.array([state for alike in unnamed.values() for state in alike], dtype=np.int64)
+    states, stocked = np.append(states, rest), np.append(stocked, np.ones(len(rest), dtype=bool))
+    return np.where(stocked & paths.renewing, states - states % GRADE_STEP + RENEWAL, states), stocked

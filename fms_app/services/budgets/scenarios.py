@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from operator import itemgetter
+from statistics import fmean
 
 from fms_app.core.budgets.least_budget import round_up
 from fms_app.core.budgets.simulation import Scenario, Simulated
@@ -12,6 +13,7 @@ from fms_app.core.policies.luminaires import evaluate
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.services.budgets.setup import Setup
+from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.tubes.tube import Tube
 
 
@@ -62,6 +64,7 @@ def scenario_of(setup: Setup) -> Scenario:
 def _reserved(setup: Setup, scenario: Scenario, period: float) -> Scenario:
     """Each year sets aside the cost of one life of every asset, visits included, over the allocation period."""
     yearly = sum(each.yearly_budget * each.life for each in map(long_run, setup.tubes)) / period
+    yearly += mean_lamp_cost(setup.tubes) * setup.asked.lamps
     years = range(scenario.years if scenario.inflation else 1)
     return replace(scenario, budget=tuple(round(yearly * (1 + scenario.inflation) ** n) for n in years), reserve=period)
 
@@ -73,9 +76,19 @@ def reserve_balance(run: Simulated) -> list[float]:
 
 
 def check_budget(setup: Setup, scenario: Scenario) -> None:
-    """Refuse a budget that cannot pay for a single visit, which is most likely a slip in its unit."""
+    """Refuse a budget that cannot pay for the lamps or for a single visit, which is most likely a slip in its unit."""
     visit, tube = min(zip((start.visit_cost for start in setup.starts), setup.tubes, strict=True), key=itemgetter(0))
-    if scenario.budget and not scenario.reserve and (most := max(scenario.budget[: scenario.years])) < visit:
+    if not scenario.budget or scenario.reserve:
+        return
+    if scenario.budget[0] < (lamps := sum(start.lamps[0] for start in setup.starts if start.lamps)):
+        message = tr(
+            "A budget of {budget:,.0f} yen cannot pay for the adopted lamp policies and schedules, which cost "
+            "{lamps:,.0f} yen in the first year. Raise it, or leave the lamps out (--no-lamps).",
+            budget=scenario.budget[0],
+            lamps=lamps,
+        )
+        raise InputError(message)
+    if (most := max(scenario.budget[: scenario.years])) < visit:
         message = tr(
             "A budget of {budget:,.0f} yen a year cannot pay for even one visit: the cheapest, to {tube}, costs "
             "{visit:,.0f} yen. Check the amount and its unit.",
@@ -87,8 +100,13 @@ def check_budget(setup: Setup, scenario: Scenario) -> None:
 
 
 def usual_budget(tubes: Sequence[Tube]) -> float:
-    """Yen a year to start from: what the tubes' policies cost in the long run, rounded up."""
-    return round_up(sum(long_run(tube).yearly_budget for tube in tubes), 2)
+    """Yen a year to start from: what the tubes' policies and lamps cost in the long run, rounded up."""
+    return round_up(sum(long_run(tube).yearly_budget for tube in tubes) + mean_lamp_cost(tubes), 2)
+
+
+def mean_lamp_cost(tubes: Sequence[Tube]) -> float:
+    """Yen a year, on average, for the tubes' adopted lamp policies and schedules."""
+    return sum(fmean(tube.lamp_costs(next_fiscal_year())) for tube in tubes)
 
 
 def long_run(tube: Tube) -> Outcome:

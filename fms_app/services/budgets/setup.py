@@ -10,7 +10,7 @@ from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.starts import Assumed, new_start, steady_start
 from fms_app.errors import InputError
 from fms_app.language import listed, tr, trn
-from fms_app.services.budgets.first_year import FirstYear, tube_states
+from fms_app.services.budgets.first_year import FirstYear, tube_states, with_lamps
 from fms_app.services.fiscal import fiscal_year, next_fiscal_year
 from fms_app.services.selection import place_name
 from fms_app.services.settings.sections import SimulationSettings, TubeSettings
@@ -73,7 +73,9 @@ def set_up(selected: Selected, asked: SimulationSettings) -> Setup:
         raise InputError(tr('A tube in a settings file needs length_m, a [policy], and start = "new" or "steady".'))
     check_tubes(selected, asked.first_year if asked.start == "current" else None)
     made = [_start(tube, asked) for tube in selected.tubes]
-    return _within_memory(Setup(selected, asked, [start for start, _ in made], [assumed for _, assumed in made]))
+    starts = [start for start, _ in made]
+    starts = with_lamps(starts, selected.tubes, asked.first_year or 0) if asked.lamps else starts
+    return _within_memory(Setup(selected, asked, starts, [assumed for _, assumed in made]))
 
 
 def check_tubes(selected: Selected, first_year: int | None = None) -> None:
@@ -114,9 +116,14 @@ def check_tubes(selected: Selected, first_year: int | None = None) -> None:
 def load_to_simulate(database: Database, given: Settings) -> tuple[Selected, Settings]:
     """Like `load_tubes`, but refusing a [tube] section that contradicts the records."""
     selected, settings = load_tubes(database, given)
+    check_described(selected, given)
+    return selected, settings
+
+
+def check_described(selected: Selected, given: Settings) -> None:
+    """Refuse a [tube] section that says more of the inventory's tubes than one's length."""
     if selected.places and given.tube != TubeSettings() and (len(selected.places) > 1 or given.tube.assets):
         raise InputError(tr("With tubes of the inventory, [tube] can only give one tube's length. Remove it."))
-    return selected, settings
 
 
 def _start(tube: Tube, asked: SimulationSettings) -> tuple[Start, Assumed]:

@@ -1,20 +1,34 @@
 """Warnings that a budget is too small, which the simulation, the plan and the work list share."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fms_app.core.budgets.outcome import Course
 from fms_app.core.budgets.simulation import Simulated
 from fms_app.core.budgets.yardsticks import Yardsticks
-from fms_app.language import listed, tr, trn
-from fms_app.services.wording import sentences
+from fms_app.language import later, listed, tr, trn
+from fms_app.services.budgets.scenarios import mean_lamp_cost
+from fms_app.services.tubes.tube import Tube
+from fms_app.services.wording import budget, fiscal_year, sentences
 
 _CLEARLY = 0.003  # of the assets
 
 
-def overspending(spent: float, budget: float | None) -> list[str]:
+def overspending(spent: float, allowed: float | None) -> list[str]:
     """A warning if the yen already on record for the first year are more than its budget."""
-    over = 0 if budget is None else spent - budget
+    over = 0 if allowed is None else spent - allowed
     return [tr("Spending is {sum} over the budget.", sum=tr("{amount:,.0f} yen", amount=over))] if over >= 0.5 else []
+
+
+def lamps_left_out(tubes: Sequence[Tube]) -> list[str]:
+    """A warning for a budget that does not pay for lamps, if any of its tubes has adopted a policy or a schedule."""
+    if not any(tube.lighting for tube in tubes):
+        return []
+    text = later(
+        "The adopted lamp policies and schedules are left out, and cost {sum} a year more (--lamps adds them)."
+    )
+    return [tr(text, sum=budget(mean_lamp_cost(tubes)))]
 
 
 def unpaid_visits(names: list[str]) -> list[str]:
@@ -28,10 +42,10 @@ def missed_visits(run: Simulated, names: list[str], first_year: int) -> list[str
     if not missed.any():
         return []
     message = trn(
-        "In {n} year, from FY{year}, the budget cannot pay for every visit that is due: {tubes}.",
-        "In {n} years, from FY{year}, the budget cannot pay for every visit that is due: {tubes}.",
+        "In {n} year, from {year}, the budget cannot pay for every visit that is due: {tubes}.",
+        "In {n} years, from {year}, the budget cannot pay for every visit that is due: {tubes}.",
         int(missed.any(axis=0).sum()),
-        year=first_year + int(missed.any(axis=0).argmax()),
+        year=fiscal_year(first_year + int(missed.any(axis=0).argmax())),
         tubes=listed([name for name, own in zip(names, missed, strict=True) if own.any()], 3),
     )
     return [message]

@@ -14,12 +14,12 @@ from fms_app.language import tr
 from fms_app.progress import Progress, parts, unwatched
 from fms_app.services.budgets.scenarios import reserve_balance, scenarios_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
-from fms_app.services.budgets.shortfalls import missed_visits, outdone, overspending
+from fms_app.services.budgets.shortfalls import lamps_left_out, missed_visits, outdone, overspending
 from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import SimulationSettings, TubeCase
+from fms_app.services.settings.sections import Section, SimulationSettings, TubeCase
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json
 from fms_app.services.tubes.selected import tube_names
@@ -75,8 +75,11 @@ class Simulation:
                 tubes=tube_names(outdated, 3),
             )
             warnings.append(message)
+        warnings += [] if setup.asked.lamps else lamps_left_out(setup.tubes)
         if setup.asked.doubt and not setup.draws_models:
-            warnings.append(tr("A preset or corrected model states no doubt, so it is taken to be exactly right."))
+            warnings.append(
+                tr("A preset or corrected model states no uncertainty, so it is taken to be exactly right.")
+            )
         return warnings + model_warnings([tube.model for tube in setup.tubes])
 
     def to_json(self) -> Json:
@@ -119,7 +122,7 @@ class Simulation:
             "curve": [{"budget": run.scenario.mean_budget, "worst_found": run.group.worst_found} for run in self.curve],
         }
 
-    def record(self) -> RunRecord:
+    def record(self, **more: Section) -> RunRecord:
         """What the history keeps, with each tube's model, policy and dates written out, since they may change."""
         selected, asked = self.setup.selected, self.setup.asked
         cases = [_case(tube, selected.prices, asked) for tube in selected.tubes]
@@ -128,7 +131,7 @@ class Simulation:
         )
         whose |= {"selection": selected.records.selection, "tube": selected.figures}
         toml = sections_toml(
-            None, **whose, costs=selected.prices.costs, repairs=selected.prices.repairs, simulation=asked
+            None, **whose, costs=selected.prices.costs, repairs=selected.prices.repairs, simulation=asked, **more
         )
         return RunRecord(
             "simulate", selected.name, self.to_json(), toml, selected.records.source.fingerprint, asked.seed
@@ -229,6 +232,7 @@ def summary_json(course: Course) -> dict[str, float]:
     return {
         "mean_cost": course.mean_cost,
         "worst_found": course.worst_found,
+        "risk": course.risk,
         "worst_left": course.worst_left,
         "peak_left": course.peak_left,
         "deferred": course.mean_deferred,

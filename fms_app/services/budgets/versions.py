@@ -7,12 +7,17 @@ from datetime import date
 from pydantic import BaseModel, ConfigDict
 
 from fms_app.core.budgets.orders import Spending
+from fms_app.core.budgets.outcome import Course
+from fms_app.services.costs import LAMPS
 from fms_app.services.prices import PriceList
 from fms_app.services.records import Source
 from fms_app.services.runs import Json
 from fms_app.services.settings.files import parse_settings
+from fms_app.services.settings.sections import RequestSettings
+from fms_app.services.tubes.pins import Pins
 
 PLAN_YEARS = 5
+PLAN_PATHS = 400
 
 
 class _Kept(BaseModel):
@@ -36,6 +41,7 @@ class PlannedYear(_Kept):
     cost_high: float  # the 95th percentile
     found: float
     left: float
+    lamps: float = 0.0  # the part of the cost that is for lamps and ballasts
 
 
 class PlannedTube(_Kept):
@@ -74,7 +80,9 @@ class Grounds(_Kept):
     """The records, models and prices that a version rests on.
 
     Each of `models` is the arguments of `NamedModel.saved`. A plan by benefit also keeps the fields of its
-    `SpendingPlan`, with `visits` by tube, so that the work list ranks jobs as the plan did.
+    `SpendingPlan`, with `visits` by tube, so that the work list ranks jobs as the plan did. `pins` are by tube, as are
+    `digests`, which tell whether its policy, model or prices have changed since. `request` is the one that it was
+    adopted from, if any.
     """
 
     kind: str
@@ -85,6 +93,9 @@ class Grounds(_Kept):
     traffic_control: tuple[float, ...]  # the prices paid, which go by length
     worth: tuple[float, ...] = ()
     visits: dict[int, tuple[int, ...]] = {}
+    pins: dict[int, Pins] = {}
+    digests: dict[int, dict[str, str]] = {}
+    request: RequestSettings | None = None
 
     @property
     def price_list(self) -> PriceList:
@@ -94,7 +105,7 @@ class Grounds(_Kept):
 
 class Version(_Kept):
     """One version of a five-year plan. `budget` is yen by year, its last sum going on; `closed` is the year whose
-    closing made it.
+    closing made it. The last five fields are those of `Terms`.
     """
 
     name: str
@@ -112,12 +123,43 @@ class Version(_Kept):
     inflation: float = 0.0
     by_policy: tuple[PlannedYear, ...] | None = None  # of a plan by benefit: the adopted policies with the same money
     bound: float | None = None
+    lamps: bool = False
+    foresees: bool = False
+    horizon: int = PLAN_YEARS
+    paths: int = PLAN_PATHS
+    seed: int = 1
 
     @property
     def first_year(self) -> int:
         """The open fiscal year, which the work list is for."""
         return self.years[0].fiscal_year
 
+    def covers(self, year: int) -> bool:
+        """Whether a fiscal year is one of its five."""
+        return self.first_year <= year <= self.years[-1].fiscal_year
+
     def budget_in(self, year: int) -> float | None:
         """Yen for a fiscal year, or None if unlimited."""
         return self.budget[min(year - self.first_year, len(self.budget) - 1)] if self.budget else None
+
+
+def planned_years(course: Course, first: int, renewal: int | None = None) -> tuple[PlannedYear, ...]:
+    """Each year of a course that begins in the fiscal year `first`. `renewal` is the year of a block renewal."""
+    done = course.needed.mean - course.deferred.mean
+    return tuple(
+        PlannedYear(
+            fiscal_year=first + year,
+            visits=course.visits.mean[year, 0],
+            missed=course.visits.mean[year, 1],
+            renewal=first + year == renewal,
+            replacements=done[year, 0],
+            repairs=done[year, 1],
+            deferred=course.deferred.mean[year, -1],
+            cost=course.cost.mean[year, -1],
+            cost_high=course.cost.high[year, -1],
+            found=course.found.mean[year, -1],
+            left=course.left.mean[year, -1],
+            lamps=course.cost.mean[year, -2] * (LAMPS in course.cost_names),
+        )
+        for year in range(len(done))
+    )

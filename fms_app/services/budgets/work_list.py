@@ -5,13 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from fms_app.core.budgets.allocator import allocate
-from fms_app.core.budgets.benefit import SpendingPlan, following, plan_spending
-from fms_app.core.budgets.orders import ORDERS
-from fms_app.core.budgets.paths import TubePaths
-from fms_app.core.budgets.simulation import Scenario
+from fms_app.core.budgets.benefit import SpendingPlan, plan_spending
+from fms_app.core.budgets.first_year import spend_first_year
 from fms_app.importing.vocabulary.words import REPLACEMENT
 from fms_app.language import listed, tr
 from fms_app.services.budgets.first_year import FirstYear
@@ -40,8 +35,8 @@ class PinsCost(NamedTuple):
 class WorkList:
     """The jobs of a plan's open fiscal year, in the order in which a crew meets them.
 
-    `visit_cost` is the yen for the year's visits and closures, made or funded. Visits that are due and not yet recorded
-    are `to_visit` if the budget pays for them, and `unpaid` if not.
+    `visit_cost` is the yen for the year's visits and closures, made or funded, and `lamp_cost` for its lamps. Visits
+    that are due and not yet recorded are `to_visit` if the budget pays for them, and `unpaid` if not.
     """
 
     plan: Plan
@@ -50,6 +45,7 @@ class WorkList:
     tubes: list[FirstYear]
     jobs: list[Job]
     visit_cost: float
+    lamp_cost: float
     to_visit: list[Tube]
     unpaid: list[Tube]
     pins_cost: PinsCost | None = None
@@ -67,10 +63,15 @@ class WorkList:
             tubes=tube_names(self.to_visit, 3),
         )
         over = overspending(sum(each.cost for each in self.account.tubes), self.budget)
-        warnings = [text] * bool(self.to_visit) + unpaid_visits([tube.name for tube in self.unpaid]) + over
+        warnings = (
+            self.plan.departures
+            + [text] * bool(self.to_visit)
+            + unpaid_visits([tube.name for tube in self.unpaid])
+            + over
+        )
         worst = len(self.plan.records.kind.grades) - 1
         if barred := [job for job in self.jobs if job.state == "forbidden" and job.grade == worst]:
-            names = listed([f"{job.tube.name} {job.asset.name}" for job in barred], 5)
+            names = listed([f"{job.tube.name} {job.asset.name}" for job in barred if job.asset], 5)
             warnings.append(
                 tr("Work is forbidden on assets in the worst grade, which stay unsafe: {assets}.", assets=names)
             )
@@ -79,6 +80,11 @@ class WorkList:
                 tr("These pinned jobs no longer suit the records, and are ignored: {assets}.", assets=listed(lapsed, 5))
             )
         return warnings + model_warnings([each.tube.model for each in self.tubes])
+
+    @property
+    def cost(self) -> float:
+        """Yen for the whole year: what is done, and what is funded."""
+        return self.visit_cost + self.lamp_cost + self.total("done")[1] + self.total("funded")[1]
 
     def total(self, state: State) -> tuple[int, float]:
         """The number of jobs in one state, and their yen."""
@@ -89,7 +95,7 @@ class WorkList:
     def account(self) -> ClosedYear:
         """Plan against actual, so far."""
         planned = {tube.id: tube.years[0] for tube in self.plan.latest.tubes}
-        unfinished = Counter(job.tube for job in self.jobs if job.state in ("funded", "deferred"))
+        unfinished = Counter(job.tube for job in self.jobs if job.asset and job.state in ("funded", "deferred"))
         spent = [
             Spent(
                 name=each.tube.name,
@@ -111,8 +117,8 @@ class WorkList:
         jobs = [
             {
                 **job.tube.place_json(),
-                "lane": job.asset.lane or None,
-                "number": job.asset.number,
+                "lane": (job.asset and job.asset.lane) or None,
+                "number": job.asset and job.asset.number,
                 "grade": None if job.grade is None else grades[job.grade],
                 **{
                     key: getattr(job, key)
@@ -133,9 +139,12 @@ class WorkList:
             "plan": self.plan.name,
             **self.account.model_dump(mode="json"),
             "visit_cost": self.visit_cost,
+            "lamp_cost": self.lamp_cost,
+            "cost": self.cost,
             **totals,
             "pinned_jobs": self.pins_cost and self.pins_cost._asdict(),
             "jobs": jobs,
+            "warnings": self.warnings,
         }
 
 
@@ -149,40 +158,48 @@ def work_list(plan: Plan) -> WorkList:
     )
     pinned = {each.records.assets[place].id for each in works.tubes for place in each.decided}
     now, before = ([job for job in each.jobs if job.state == "funded"] for each in (works, free))
-    prices = {job.asset.id: -job.price for job in before if job.asset.id not in pinned}
-    for job in (job for job in now if job.asset.id not in pinned):
-        prices[job.asset.id] = prices.get(job.asset.id, 0) + job.price
+    new, old = _prices(now, pinned), _prices(before, pinned)
+    moves = [new.get(each, 0) - old.get(each, 0) for each in new.keys() | old.keys()]
     lost = sum(job.gain or 0 for job in before) - sum(job.gain or 0 for job in now)
-    changes = sum(change < 0 for change in prices.values()), sum(change > 0 for change in prices.values())
+    changes = sum(move < 0 for move in moves), sum(move > 0 for move in moves)
     return replace(works, pins_cost=PinsCost(*changes, lost if plan.terms.spending == "benefit" else None))
 
 
 def _spend(plan: Plan, terms: Terms) -> WorkList:
-    """Put the known jobs through the allocator, as one sample path on which nothing wears, and name their assets."""
+    """Put the year through the allocator as one sample path, and name the assets of its jobs."""
     year, scenario, tubes = plan.latest.first_year, terms.scenario, plan.first_years(terms)
-    starts = [each.start_as_recorded() for each in tubes]
-    if terms.spending == "benefit":
-        starts = following(
-            starts, _spending_plan(plan.latest.grounds, tubes, scenario), scenario.budgets, terms.inflation
-        )
-    paths = {TubePaths(start, 1, scenario.seed): each for start, each in zip(starts, tubes, strict=True)}
-    for each in paths:
-        each.begin(1)
-    payments = allocate(list(paths), np.array([scenario.budget_in(1)], dtype=float), ORDERS[terms.spending])
-    jobs = [job for each in tubes for job in done_jobs(each)] + named_jobs(paths, payments)
-    met = {asset.id: place for place, asset in enumerate(asset for each in tubes for asset in _as_met(each.tube))}
-    jobs.sort(key=lambda job: met[job.asset.id])
-    visit_cost = float(sum(each.visit_costs[0] for each in paths))
+    spending = _spending_plan(plan.latest.grounds, tubes, terms) if terms.spending == "benefit" else None
+    spent = spend_first_year(terms.starts(tubes, as_recorded=not terms.foresees), scenario, spending)
+    paths = dict(zip(spent.tubes, tubes, strict=True))
+    jobs = [job for each in tubes for job in done_jobs(each)] + named_jobs(paths, spent.payments)
+    order = {each.tube: place for place, each in enumerate(tubes)}
+    met = {asset.id: place for each in tubes for place, asset in enumerate(_as_met(each.tube))}
+    jobs.sort(key=lambda job: (order[job.tube], met[job.asset.id] if job.asset else len(met)))
+    visit_cost, lamp_cost = (
+        float(sum(getattr(each, name)[0] for each in paths)) for name in ("visit_costs", "lamps_paid")
+    )
     to_visit = [each.tube for own, each in paths.items() if own.inspected[0]]
     unpaid = [each.tube for own, each in paths.items() if own.due[0]]
-    return WorkList(plan, year, plan.latest.budget_in(year), tubes, jobs, visit_cost, to_visit, unpaid)
+    return WorkList(plan, year, plan.latest.budget_in(year), tubes, jobs, visit_cost, lamp_cost, to_visit, unpaid)
 
 
-def _spending_plan(saved: Grounds, tubes: list[FirstYear], scenario: Scenario) -> SpendingPlan:
+def _prices(jobs: list[Job], pinned: set[int]) -> dict[object, float]:
+    """By asset. Those that are yet to be found are told apart by their tube, their grade and a count."""
+    prices, counts = dict[object, float](), Counter[object]()
+    for job in jobs:
+        if job.asset is None:
+            counts[alike := (job.tube.id, job.grade)] += 1
+            prices[alike, counts[alike]] = job.price
+        elif job.asset.id not in pinned:
+            prices[job.asset.id] = job.price
+    return prices
+
+
+def _spending_plan(saved: Grounds, tubes: list[FirstYear], terms: Terms) -> SpendingPlan:
     """The saved version's, unless the plan's tubes have changed since."""
     if saved.visits.keys() == {each.tube.id for each in tubes}:
         return SpendingPlan(saved.worth, tuple(saved.visits[each.tube.id] for each in tubes))
-    return plan_spending([each.start() for each in tubes], scenario.budgets, scenario.inflation)
+    return plan_spending(terms.starts(tubes), terms.scenario.budgets, terms.inflation)
 
 
 def _as_met(tube: Tube) -> list[Asset]:

@@ -7,12 +7,11 @@ from pathlib import Path
 from fms_app.errors import InputError
 from fms_app.files import replacing
 from fms_app.language import current_language, tr
-from fms_app.services.budgets.five_year import draft_plan, save_plan
-from fms_app.services.budgets.plans import Terms, load_plan
-from fms_app.services.budgets.report import Report, make_report
+from fms_app.services.budgets.request.adoption import adopt_request
+from fms_app.services.budgets.request.request import Request, completed, make_request
 from fms_app.services.demo import lamps, office
 from fms_app.services.deterioration.fitting.fits import FitReport, fit
-from fms_app.services.deterioration.saved_models import save_model
+from fms_app.services.deterioration.saved_models import assign_model, save_model
 from fms_app.services.inventory.groups import divide
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.inventory.overview import Overview
@@ -23,13 +22,13 @@ from fms_app.services.policies.schedule import adopt_schedule, optimise_schedule
 from fms_app.services.prices import save_prices
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database, open_database
 
 RISK_LIMIT = 0.15
-_BUDGET = 50_000_000.0
-_SIMULATION = {"years": 20, "paths": 200, "budget": _BUDGET, "first_year": office.LAST_YEAR + 1, "spending": "benefit"}
 # Made up, like the rest of this office.
+_HEADING = {"last_year": 75_000_000}
+_MARKUP = {"overheads": 0.2, "tax": 0.1}
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
     "heavy": {"time_cost_per_min": 65, "running_cost_per_km": 35},
@@ -45,13 +44,29 @@ class Demo:
     overview: Overview
     fit: FitReport
     optimisation: Optimisation
-    report: Report
+    request: Request
 
 
 def run_demo(folder: Path) -> Demo:
     """Import the made-up office into a database in `folder`, and do the whole job. A second run keeps what a user has
     added.
     """
+    database, csv_file, is_new = import_office(folder)
+    if is_new:
+        save_prices(database, checked({"costs": _MARKUP}))
+    fitted, name = fit_office(database)
+    assign_model(database, name, _settings().selection)
+    optimisation, group = adopt_policies(database)
+    request = completed(make_request(database, checked({"selection": {"group": group}, "request": _HEADING})))
+    if request.basis.plan.versions:
+        store_run(database, request.record())
+    else:
+        request = adopt_request(database, request).result
+    return Demo(database, csv_file, request.basis.overview, fitted, optimisation, request)
+
+
+def import_office(folder: Path) -> tuple[Database, Path, bool]:
+    """The database, the file of inspections that it was filled from, and whether the office is new to it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -63,21 +78,24 @@ def run_demo(folder: Path) -> Demo:
             csv.writer(stream).writerows([source.COLUMNS, *source.demo_rows()])
     database = open_database(folder / f"demo-{current_language()}.db")
     imported = import_files(database, [csv_file, lamps_file], ImportOptions(conflicts="keep", skip_bad_rows=True))
-
-    limit = {"risk_limit": RISK_LIMIT}
     if imported.changes.tubes:
-        save_prices(database, checked({"traffic": _TRAFFIC, "search": limit}))
-    settings = checked(
-        {
-            "selection": {"office": tr(office.OFFICE)},
-            "search": limit | {"preventive": True},
-            "fit": {"covariates": ["lighting"]},
-        }
-    )
+        save_prices(database, checked({"traffic": _TRAFFIC, "search": {"risk_limit": RISK_LIMIT}}))
+    return database, csv_file, bool(imported.changes.tubes)
+
+
+def fit_office(database: Database) -> tuple[FitReport, str]:
+    """Fit and save a model, and benchmark the tunnels. Returns the fit and the name that it was saved under."""
+    settings = _settings()
     fitted = fit(database, settings)
     assert isinstance(fitted, FitReport)
-    save_model(database, tr("Demo fit"), fitted.named, store_run(database, fitted.record()))
+    name = save_model(database, tr("Demo fit"), fitted.named, store_run(database, fitted.record()))
     store_run(database, fit(database, checked({"fit": {"family": "markov", "by": "facility"}}).over(settings)).record())
+    return fitted, name
+
+
+def adopt_policies(database: Database) -> tuple[Optimisation, str]:
+    """Adopt policies for luminaires and some lamps, and make groups. Returns the curves and the office's group."""
+    settings = _settings()
     optimisation = adopt_luminaires(database, optimise_luminaires(database, settings)).result
     lit = checked({"selection": {"route": tr(office.TUNNELS[-1].route)}}).over(settings)
     adopt_lamps(database, optimise_lamps(database, lit))
@@ -85,8 +103,9 @@ def run_demo(folder: Path) -> Demo:
     adopt_schedule(database, optimise_schedule(database, lit))
     divide(database, "route", settings.selection)
     [group] = divide(database, "office", settings.selection)
-    report = make_report(database, checked({"selection": {"group": group.name}, "simulation": _SIMULATION}))
-    store_run(database, report.record())
-    if not (plan := load_plan(database, Selection(group=group.name))).versions:
-        save_plan(database, draft_plan(plan, Terms(office.LAST_YEAR + 1, (_BUDGET,), {}, "benefit")))
-    return Demo(database, csv_file, report.overview, fitted, optimisation, report)
+    return optimisation, group.name
+
+
+def _settings() -> Settings:
+    search = {"risk_limit": RISK_LIMIT, "preventive": True}
+    return checked({"selection": {"office": tr(office.OFFICE)}, "search": search, "fit": {"covariates": ["lighting"]}})

@@ -64,21 +64,12 @@ def adopt_outcomes(
     Refuses if another user adopted meanwhile.
     """
     taken = {tube: outcome for tube, outcome in zip(result.tubes, outcomes, strict=True) if outcome}
-    kind, now = result.selected.records.kind, {}
+    now = {}
     with database.write() as connection:
         run_id = log_adoption(connection, record, bool(taken))
-        before = {row.tube_id: row for row in policies.load(connection, kind, policies.LUMINAIRES)}
         for tube, outcome in taken.items():
-            old = before.get(tube.id)
-            if (old and policy_of(old.policy)) not in (tube.adopted and tube.adopted.policy, outcome.policy):
-                raise stale_edit()
-            dates = (old.next_visit, old.next_renewal) if old else (None, None)
-            row = policies.PolicyRow(
-                tube.id, policy_json(outcome.policy), result.toml(tube), outcome.cost, outcome.risk, run_id, *dates
-            )
-            policies.save(connection, kind, policies.LUMINAIRES, row)
-            _keep_model_and_length(connection, result, tube, run_id)
-            now[tube] = replace(tube, adopted=Adopted.of(row))
+            now[tube] = replace(tube, adopted=store_policy(connection, result, tube, outcome, run_id))
+            keep_model_and_length(connection, result, tube, run_id)
     shown = replace(result, by_tube={now.get(tube, tube): choice for tube, choice in result.by_tube.items()})
     return Adoption(shown, run_id, list(taken), [tube for tube in result.tubes if tube not in taken])
 
@@ -93,7 +84,20 @@ def adopt_where_lacking(database: Database, given: Settings) -> Adoption[Optimis
     return adopt_luminaires(database, with_saving(result, each_tube=True))
 
 
-def _keep_model_and_length(connection: Connection, result: Optimisation, tube: Tube, run_id: int) -> None:
+def store_policy(connection: Connection, result: Optimisation, tube: Tube, outcome: Outcome, run_id: int) -> Adopted:
+    """Make the policy of `outcome` a tube's own, keeping its dates. Refuses if another user adopted meanwhile."""
+    kind = result.selected.records.kind
+    old = next(iter(policies.load(connection, kind, policies.LUMINAIRES, tube.id)), None)
+    if (old and policy_of(old.policy)) not in (tube.adopted and tube.adopted.policy, outcome.policy):
+        raise stale_edit()
+    dates = (old.next_visit, old.next_renewal) if old else (None, None)
+    figures = outcome.cost, outcome.risk
+    row = policies.PolicyRow(tube.id, policy_json(outcome.policy), result.toml(tube), *figures, run_id, *dates)
+    policies.save(connection, kind, policies.LUMINAIRES, row)
+    return Adopted.of(row)
+
+
+def keep_model_and_length(connection: Connection, result: Optimisation, tube: Tube, run_id: int) -> None:
     """A tube is simulated as its policy was chosen, so it takes that model, and a length that the ledger lacked."""
     named, library, name = tube.model, result.selected.library, tube.model.name
     if tube.place and tube.place.length_m is None:

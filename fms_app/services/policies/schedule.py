@@ -37,23 +37,13 @@ from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
 from fms_app.services.settings.sections import ScheduleSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.lighting import AdoptedSchedule
 from fms_app.services.tubes.selected import Selected, tube_records
 from fms_app.services.tubes.tube import Tube
 from fms_app.store.database import Database
 from fms_app.store.decisions import policies
 
 _CURVE_POINTS = 14
-
-
-@dataclass(frozen=True)
-class AdoptedSchedule:
-    """A schedule as it is stored. Cycles and the `gaps` between visits are years, from the ISO date `renewed`."""
-
-    cycle: int
-    ballast_cycle: int
-    body_rule: str
-    gaps: list[float]
-    renewed: str | None
 
 
 @dataclass(frozen=True, eq=False)

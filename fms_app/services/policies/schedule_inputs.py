@@ -11,20 +11,19 @@ from fms_app.core.policies.lighting_system import LightingSystem
 from fms_app.core.policies.schedules import ScheduleSearch
 from fms_app.errors import InputError
 from fms_app.language import tr, trn
-from fms_app.services import published
 from fms_app.services.models.lamp_types import WEST_JAPAN
 from fms_app.services.models.lamps import lamp_model
 from fms_app.services.models.library import Library, model_for
 from fms_app.services.models.named import NamedModel
-from fms_app.services.prices import read_markup
+from fms_app.services.prices import read_schedule_prices
 from fms_app.services.records import Records, as_date
 from fms_app.services.runs import log_run, stale_edit
-from fms_app.services.settings.files import parse_settings, sections_toml
+from fms_app.services.settings.files import sections_toml
 from fms_app.services.settings.sections import BodySettings, Costs, LampSettings, PartSettings, ScheduleSettings, Search
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
 from fms_app.services.tubes.tube import Tube
-from fms_app.store.database import Connection, Database
+from fms_app.store.database import Database
 from fms_app.store.decisions import inputs, policies
 
 PARTS = {"lamp": "lamp", "ballast": "ballast", "body": "luminaire"}  # and the kind that holds each one's records
@@ -67,7 +66,7 @@ class ScheduleInputs:
 def load_schedule_inputs(database: Database) -> Settings:
     """The office's saved prices and search for schedules, over the published ones."""
     with database.read() as connection:
-        return _stored(connection)
+        return read_schedule_prices(connection)
 
 
 def load_schedule_tubes(database: Database, given: Settings) -> tuple[Selected, Settings]:
@@ -77,7 +76,9 @@ def load_schedule_tubes(database: Database, given: Settings) -> tuple[Selected, 
             tube_records(connection, given, PARTS["body"]),
             partial(part_model, "body", ScheduleInputs.of(given)),
         )
-        return resolve_tubes(connection, records, given, _stored(connection), ("luminaire", "lamp", "ballast"), body)
+        return resolve_tubes(
+            connection, records, given, read_schedule_prices(connection), ("luminaire", "lamp", "ballast"), body
+        )
 
 
 def save_schedule_inputs(database: Database, asked: ScheduleInputs, seen: Settings | None = None) -> None:
@@ -86,15 +87,10 @@ def save_schedule_inputs(database: Database, asked: ScheduleInputs, seen: Settin
     keys = KEYS | {"lamp": ("replacement",), "ballast": ("replacement",), "body": ("replacement", "securing")}
     text = sections_toml(keys, **{name: getattr(asked, name) for name in keys})
     with database.write() as connection:
-        if seen and seen != _stored(connection):
+        if seen and seen != read_schedule_prices(connection):
             raise stale_edit()
         inputs.save(connection, policies.SCHEDULE, text)
         log_run(connection, "save prices", policies.SCHEDULE, {}, text)
-
-
-def _stored(connection: Connection) -> Settings:
-    own = parse_settings(inputs.load(connection, policies.SCHEDULE)).over(published.schedule())
-    return read_markup(connection).over(own)
 
 
 def search_of(search: Search) -> ScheduleSearch:

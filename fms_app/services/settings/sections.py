@@ -346,6 +346,7 @@ class SimulationSettings(Section):
     reserve: Periods | None = None
     compare: Annotated[tuple[Yen, ...], Field(max_length=MOST_BUDGETS - 1)] = ()
     inflation: Inflation = 0
+    lamps: bool = False  # whether the budget also pays for the adopted lamp policies and schedules
     curve: bool = False  # whether to add the curve of budget against the share found in the worst grade
     level: bool = False
     early_visits: bool = False
@@ -366,19 +367,31 @@ class SimulationSettings(Section):
         return self
 
 
-class NetworkSettings(Section):
-    """[network]: `budget`, in yen a year, or `risk_limit` for the tubes together, and `tube_risk_limit` for each."""
+class BudgetOrLimit(Section):
+    """A `budget` in yen a year, or else a `risk_limit` for the tubes together."""
 
     budget: Yen | None = None
     risk_limit: Share | None = None
-    tube_risk_limit: Share | None = None
-    simulate: bool = False
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
         if self.budget is not None and self.risk_limit is not None:
             raise ValueError(tr("Give budget or risk_limit, not both."))
         return self
+
+
+class RequestSettings(BudgetOrLimit):
+    """[request]: its sum or its limit; and for its first page, the yen of the year before and the author."""
+
+    last_year: Yen | None = None
+    author: Name | None = None
+
+
+class NetworkSettings(BudgetOrLimit):
+    """[network]: the budget or the limit to be shared, and `tube_risk_limit` for each tube."""
+
+    tube_risk_limit: Share | None = None
+    simulate: bool = False
 
 
 class ForecastSettings(Section):
@@ -483,6 +496,7 @@ class AllSections(Section):
     practice: PolicySettings | None = None
     policy: SimulatedPolicy | None = None
     simulation: SimulationSettings = SimulationSettings()
+    request: RequestSettings = RequestSettings()
     network: NetworkSettings = NetworkSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()

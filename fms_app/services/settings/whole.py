@@ -16,6 +16,7 @@ from fms_app.services.settings.sections import (
 _RIVAL_KEYS = {
     "search": {"risk_limit", "cost_limit"},
     "simulation": {"budget", "least_budget", "reserve"},
+    "request": {"budget", "risk_limit"},
     "network": {"budget", "risk_limit"},
 }
 

@@ -33,18 +33,19 @@ def plan_name(connection: Connection, selection: Selection, tubes: list[TubeRow]
 
 
 def find_plan(
-    connection: Connection, kind: Kind, selection: Selection, tubes: list[TubeRow]
+    connection: Connection, kind: Kind, selection: Selection, tubes: list[TubeRow], whole: bool = False
 ) -> tuple[str, PlanRow | None]:
     """The plan of a selection, and its name: its namesake, or else the smallest plan that has all of its `tubes`.
 
-    If there is none, the name is the one that a new plan would take.
+    With `whole`, that plan must have no other tubes. If there is none, the name is the one that a new plan would take.
     """
     known, ids = plans.load(connection, kind), {tube.id for tube in tubes}
     name = plan_name(connection, selection, tubes)
     namesake = next((plan for plan in known if name_key(plan.name) == name_key(name)), None)
     if namesake and ids & namesake.tubes.keys():
         return namesake.name, namesake
-    if holding := [plan for plan in known if ids and ids <= plan.tubes.keys()]:
+    holding = [plan for plan in known if ids and ids <= plan.tubes.keys()]
+    if holding := [plan for plan in holding if len(plan.tubes) == len(ids) or not whole]:
         return (plan := min(holding, key=lambda each: len(each.tubes))).name, plan
     # Two routes may each have a tunnel of one name.
     return (f"{name} ({max(plan.id for plan in known) + 1})" if namesake else name), None

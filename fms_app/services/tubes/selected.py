@@ -14,6 +14,7 @@ from fms_app.services.records import Records, read_records
 from fms_app.services.selection import cases_by_tube, find_kind, find_tubes, selection_name
 from fms_app.services.settings.sections import SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.lighting import read_lighting
 from fms_app.services.tubes.pins import find_plan, read_pins
 from fms_app.services.tubes.tube import Adopted, Tube
 from fms_app.store.database import Connection, Database
@@ -125,15 +126,17 @@ def resolve_tubes(
     counted_by: Sequence[str] = (),
     model_of: Callable[[Library, Records], NamedModel] | None = None,
     pins: dict[int, Pins] | None = None,
+    library: Library | None = None,
 ) -> tuple[Selected, Settings]:
     """Like `load_tubes`, for records that have been read.
 
     The lighting analyses bring their own `stored` prices, count a tube's assets in the first kind of `counted_by` that
-    it has, and choose its model from its own records by `model_of`. A plan brings its `pins`.
+    it has, and choose its model from its own records by `model_of`. A plan brings its `pins`, and a request
+    a `library` with the model that it has fitted.
     """
     kind, library, described = (
         records.kind,
-        read_library(connection, records.kind),
+        library or read_library(connection, records.kind),
         _describes_a_tube(given) and not records.tubes,
     )
     places = (
@@ -179,6 +182,7 @@ def resolve_tubes(
     whole = {tube for tube, case in cases.items() if case.later_visits is not None}
     pins = pins | {tube: own for tube, case in cases.items() if any(own := _pins(case)) or tube in whole}
     adopted |= {tube: replace(adopted[tube], pins=Pins()) for tube in whole & adopted.keys()}
+    lighting = read_lighting(connection, kind)
     for place, model in zip(filled, models, strict=False):
         (assets, counted), case, alone = counts[place.id], cases.get(place.id), len(filled) == 1
         figures = _figures(place, assets, given.tube if alone else TubeSettings())
@@ -187,7 +191,7 @@ def resolve_tubes(
             prices.traffic if alone or place.is_two_way else prices.traffic.model_copy(update={"detour_extra_km": None})
         )
         own_prices = replace(prices, repairs=prices.repairs + (case.repairs if case else ()), traffic=traffic)
-        decided = adopted.get(place.id), stated(case), pins.get(place.id, Pins())
+        decided = adopted.get(place.id), stated(case), pins.get(place.id, Pins()), lighting.get(place.id)
         tubes.append(Tube(place, figures, model, own_prices, records, "" if given.tube.assets else counted, *decided))
     return Selected(records, library, prices, places, tubes, given.tube), settings
 

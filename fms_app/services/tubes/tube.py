@@ -22,6 +22,7 @@ from fms_app.services.selection import place_json, place_name, tube_place, tube_
 from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.sections import Selection, SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.lighting import Lighting
 from fms_app.services.tubes.practice import policy_json, policy_of, stated_policy
 from fms_app.store.decisions.plans import Pins
 from fms_app.store.decisions.policies import PolicyRow
@@ -86,6 +87,7 @@ class Tube:
     adopted: Adopted | None = None
     stated: SimulatedPolicy | None = None
     pins: Pins = field(default_factory=Pins)
+    lighting: Lighting | None = None
 
     @property
     def id(self) -> int:
@@ -160,6 +162,11 @@ class Tube:
         then, model = self.adopted.settings, self.model.model
         same_model = then.model.shape == model.shapes and np.allclose(then.model.rate or 0, model.rates, atol=0)
         return not (same_model and then.costs == self.prices.costs and then.repairs == self.prices.repairs)
+
+    def lamp_costs(self, first: int) -> tuple[float, ...]:
+        """Yen for its lamps, with overheads and tax, in each fiscal year from `first` until they repeat."""
+        years = self.lighting.years(first) if self.lighting else [[]]
+        return tuple(sum(line.amount for line in lines) * self.costs.markup for lines in years)
 
     def following(self, policy: Policy, repair_clock: RepairClock) -> "Tube":
         """The same tube under another policy."""

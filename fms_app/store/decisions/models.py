@@ -50,10 +50,12 @@ def assigned(connection: Connection, kind: Kind) -> dict[int, int]:
     return {row.tube_id: row.model_id for row in connection.execute(select(t.tube_models).filter_by(kind_id=kind.id))}
 
 
-def assign(connection: Connection, kind: Kind, tube_ids: Sequence[int], model_id: int) -> None:
+def assign(connection: Connection, kind: Kind, tube_ids: Sequence[int], model_id: int | None) -> None:
+    """With no model, the tubes go back to the kind's preset."""
     for tube_id in tube_ids:
         connection.execute(delete(t.tube_models).filter_by(tube_id=tube_id, kind_id=kind.id))
-        connection.execute(insert(t.tube_models).values(tube_id=tube_id, kind_id=kind.id, model_id=model_id))
+        if model_id is not None:
+            connection.execute(insert(t.tube_models).values(tube_id=tube_id, kind_id=kind.id, model_id=model_id))
 
 
 def _require_unshared(connection: Connection, which: ColumnElement[bool]) -> None:

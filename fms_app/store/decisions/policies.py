@@ -25,8 +25,9 @@ class PolicyRow(NamedTuple):
     next_renewal: int | None = None
 
 
-def load(connection: Connection, kind: Kind, analysis: str) -> list[PolicyRow]:
+def load(connection: Connection, kind: Kind, analysis: str, tube_id: int | None = None) -> list[PolicyRow]:
     query = select(*(t.adopted_policies.c[field] for field in PolicyRow._fields))
+    query = query if tube_id is None else query.filter_by(tube_id=tube_id)
     return [PolicyRow(*row) for row in connection.execute(query.filter_by(kind_id=kind.id, analysis=analysis))]
 
 

@@ -28,7 +28,7 @@ def complaint():
 def test_an_administrator_adds_a_viewer_who_then_cannot_adopt(start, load, database, qtbot):
     load(rounds([2020], {"Usual": 1}, 10))
     user = start(database)
-    screen = user.go(9, 2)
+    screen = user.go(10, 2)
     for name in ("chief", "guest"):
         form = screen.start_editing(None)
         for field, text in ((form.name, name), (form.password, PASSWORD), (form.again, "another")):
@@ -61,7 +61,7 @@ def test_the_history_reopens_repeats_and_compares(start, load, database, tmp_pat
     user = start(database)
     user.click(user.go(3).adopt)
     load(rounds([2024], {"Usual": 1}, 10))
-    screen = user.go(8)
+    screen = user.go(9)
     assert not screen.again.isEnabled()
     screen.runs.selectRow(1)
     user.wait()
@@ -81,7 +81,7 @@ def test_the_history_reopens_repeats_and_compares(start, load, database, tmp_pat
 def test_a_backup_is_made_and_restored(start, load, database, tmp_path, monkeypatch):
     load(rounds([2020], {"Usual": 1}, 10))
     user = start(database)
-    screen = user.go(9, 3)
+    screen = user.go(10, 3)
     user.click(screen.back_up)
     assert "10 assets" in user.said
     load(rounds([2020], {"Other": 1}, 5))
@@ -103,7 +103,7 @@ def test_a_damaged_database_offers_its_backups(start, load, database, monkeypatc
 
 def test_prices_are_saved_from_the_settings(start, database):
     user = start(database)
-    screen = user.go(9, 0)
+    screen = user.go(10, 0)
     user.type(screen.prices.items["replacement"], "170000")
     user.click(screen.save)
     assert screen.tables.current.rows[0][2:] == [170_000, "the office's own"]

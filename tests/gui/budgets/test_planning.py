@@ -23,7 +23,7 @@ def test_two_fiscal_years(start, database, write, tmp_path):
         take_in(user, write("facility,length_m,number,installed,date,grade" + "".join(rows)))
 
     def work(day, count):
-        screen = user.go(6, 1)
+        screen = user.go(7, 1)
         user.click(screen.sheet)
         done = fill_in(tmp_path / "saved.xlsx", day, count)
         take_in(user, tmp_path / "saved.xlsx")
@@ -34,8 +34,8 @@ def test_two_fiscal_years(start, database, write, tmp_path):
     user.click(screen.preventive)
     user.type(screen.limit.risk, "12")
     user.click(screen.adopt)
-    assert "no saved plan" in user.go(6, 1).message.text()
-    plan = user.go(6, 0)
+    assert "no saved plan" in user.go(7, 1).message.text()
+    plan = user.go(7, 0)
     user.choose(plan.spending, "By the adopted policy")
     user.type(plan.first_year, "2023")
     user.type(plan.budget, "130 900")
@@ -43,7 +43,7 @@ def test_two_fiscal_years(start, database, write, tmp_path):
     assert user.said == "Saved: Version 1, from FY2023."
 
     # 109,200 yen for the visit leaves enough to secure the three worst, but not to derust one.
-    assert "0 done, 3 funded and 3 deferred" in user.go(6, 1).headline.text()
+    assert "0 done, 3 funded and 3 deferred" in user.go(7, 1).headline.text()
     screen, done = work(date(2023, 10, 2), 2)
     assert done == [4, 8]
     assert "2 done, 1 funded and 3 deferred" in screen.headline.text()
@@ -55,7 +55,7 @@ def test_two_fiscal_years(start, database, write, tmp_path):
     due = {int(job.asset.number): job.work for job in screen.works.jobs}
     assert (due[4], due[12], due[7]) == ("replacement", "secure-AA", "secure-AA")  # 4 was secured last year
     assert 8 not in due  # and so was 8, which rules out derusting
-    plan = user.go(6, 0)
+    plan = user.go(7, 0)
     user.type(plan.visits, "2026")
     assert "With nothing pinned" in plan.headline.text()
     user.click(plan.save)
@@ -68,7 +68,7 @@ def test_two_fiscal_years(start, database, write, tmp_path):
     [spent] = versions[-1].closed.tubes
     assert (spent.unfinished, spent.cost) == (0, spent.planned.cost)
     assert [year.visits for year in versions[-1].years] == [0, 1, 1, 1, 1]
-    user.choose(user.go(6, 0).version, "Version 1")
+    user.choose(user.go(7, 0).version, "Version 1")
     assert plan.headline.text().startswith("From FY2023 to FY2027")
 
 
@@ -122,8 +122,8 @@ def test_the_window_spends_by_benefit_unless_told_and_a_click_forbids_a_job(star
     user.click(screen.run)
     assert screen.result.runs[0].group.worst_found == by_policy
 
-    user.click(user.go(6, 0).save)
-    screen = user.go(6, 1)
+    user.click(user.go(7, 0).save)
+    screen = user.go(7, 1)
     row, job = next(each for each in enumerate(screen.works.shown) if each[1].state == "funded")
     assert "million yen" in screen.tables.current.rows[row][-1]
     screen.tables.picked.emit(row)

@@ -67,7 +67,7 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     user.click(screen.assign)
     assert "length of County is not known" in user.go(3).message.text()
 
-    screen = user.go(7)
+    screen = user.go(8)
     screen.level.setCurrentRow(8)
     user.wait()
     for _ in range(2):
@@ -114,7 +114,7 @@ def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, databa
     fill(screen.start_adding(), number="599", date="2020-01-01", grade="AA")
     assert user.go(1).result.now.counts == [0, 0, 0, 1]
 
-    user.go(7)
+    user.go(8)
     screen.search.clear()
     show(2)
     screen.tables.table.selectRow(0)
@@ -136,7 +136,7 @@ def test_the_wizard_names_the_tubes_that_have_no_length(start, database, write):
 def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, database, load):
     load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 3))
     user = start(database)
-    screen = user.go(7)
+    screen = user.go(8)
 
     def delete_first(level):
         screen.level.setCurrentRow(level)
@@ -151,7 +151,7 @@ def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, dat
     assert [row[-2:] for row in screen.tables.table.table.rows] == [
         ["Aoba", "1 tunnel, 1 tube, 3 assets, 3 inspections"]
     ]
-    past = user.go(8)
+    past = user.go(9)
     assert not past.undo.isEnabled()
     past.runs.selectRow(2)
     user.wait()
@@ -162,7 +162,7 @@ def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, dat
 def test_saving_and_copying_give_every_matching_row_and_paper_says_that_it_does_not(start, database, load, tmp_path):
     load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 620))
     user = start(database)
-    screen = user.go(7)
+    screen = user.go(8)
     user.type(screen.search, "Aoba")
     user.click(screen.forward)
     table = screen.tables.table
@@ -186,7 +186,7 @@ def test_a_history_that_is_cut_short_says_so_and_is_copied_whole(start, database
     for name in "ABC":
         load(rounds([2020], {name: 1}, 1))
     user = start(database)
-    screen = user.go(8)
+    screen = user.go(9)
     assert (len(screen.runs.table.rows), screen.hint.text()[:17]) == (2, "Only the newest 2")
     screen.runs.copy(whole=False)
     user.wait()

@@ -1,11 +1,11 @@
 import openpyxl
 import pytest
+from fms_app.services.budgets.report import make_report
 
 from fms_app import language
 from fms_app.presentation.budgets import report as view
 from fms_app.presentation.qt.printing import save_pdf
 from fms_app.presentation.workbook import save_workbook
-from fms_app.services.budgets.report import make_report
 from fms_app.services.policies.adoption import adopt_where_lacking
 from fms_app.services.settings.files import checked
 from tests.presentation.paper import page_pixels, pages_text

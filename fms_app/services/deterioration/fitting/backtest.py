@@ -126,22 +126,37 @@ def overruled(ranking: list[Candidate], progress: Progress) -> list[Candidate]:
     fits = [each.fit for each in ranking[:2] if each.fit]
     if len(fits) < 2 or len(fits[1].weaknesses) > len(fits[0].weaknesses):
         return ranking
-    seen = fits[0].observations
-    if not isinstance(seen.data, Histories) or seen.watch or seen.settings.cleared or seen.settings.grading_error:
+    if (split := _latest_round(seen := fits[0].observations)) is None:
         return ranking
-    held = latest_round(seen.data, len(seen.weights), seen.records.tube_of_asset if seen.records else None)
-    try:
-        split = hold_out(seen.data, held, len(seen.grades), seen.weights, seen.settings.installation)
-    except InputError:
-        return ranking
-    earlier = replace(seen, data=split.earlier).with_settings(select=False, covariates=(), signs={})
-    first, second = (
-        _fitted(earlier.with_settings(by_grade=_by_grade(fit)), fit.family, split, watched).score
-        for fit, watched in zip(fits, parts(progress, (1, 1)), strict=True)
-    )
+    first, second = (_refitted(fit, seen, split, on) for fit, on in zip(fits, parts(progress, (1, 1)), strict=True))
     if first and second and split.clearly_worse(first, second):
         return [replace(ranking[1], overrules=True), ranking[0], *ranking[2:]]
     return ranking
+
+
+def beats_preset(fit: Fit, library: Library, progress: Progress) -> bool | None:
+    """Whether a fit's model clearly forecasts the latest round better than the preset; None if there is no test."""
+    seen = fit.observations
+    if (split := _latest_round(seen)) is None or (preset := _preset(seen, library)) is None:
+        return None
+    own, rival = _refitted(fit, seen, split, progress), _forecast("preset", preset, seen, split).score
+    return split.clearly_worse(rival, own) if own and rival else None
+
+
+def _latest_round(seen: Observations) -> HoldOut | None:
+    """The records with their latest round held out, if they allow a fair test."""
+    if not isinstance(seen.data, Histories) or seen.watch or seen.settings.cleared or seen.settings.grading_error:
+        return None
+    held = latest_round(seen.data, len(seen.weights), seen.records.tube_of_asset if seen.records else None)
+    with suppress(InputError):
+        return hold_out(seen.data, held, len(seen.grades), seen.weights, seen.settings.installation)
+    return None
+
+
+def _refitted(fit: Fit, seen: Observations, split: HoldOut, progress: Progress) -> Score | None:
+    """The score of the same family and covariates, fitted to the earlier records alone."""
+    earlier = replace(seen, data=split.earlier).with_settings(select=False, covariates=(), signs={})
+    return _fitted(earlier.with_settings(by_grade=_by_grade(fit)), fit.family, split, progress).score
 
 
 def _by_grade(fit: Fit) -> dict[str, tuple[str, ...]]:

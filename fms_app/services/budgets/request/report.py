@@ -1,37 +1,33 @@
-"""Everything that the budget meeting's report says of a group."""
+"""The `report` analysis: the request's document for tubes as they are set up, with any of a simulation's options."""
 
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from fms_app.core.budgets.budget_curve import scaled
 from fms_app.core.budgets.least_budget import round_up, sufficient_budget
-from fms_app.core.budgets.simulation import simulate
+from fms_app.core.budgets.yardsticks import yardsticks
 from fms_app.core.policies.confidence import BAND, DRAWS, drawn_curves
-from fms_app.core.policies.curve import Outcome, Total
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.progress import Progress, part, parts, unwatched
-from fms_app.services.budgets.scenarios import check_spending, long_run, scenario_of
+from fms_app.progress import Progress, part, unwatched
+from fms_app.services.budgets.request.basis import Basis, surroundings
+from fms_app.services.budgets.request.estimate import estimate
+from fms_app.services.budgets.request.model_choice import models_as_they_are
+from fms_app.services.budgets.request.request import compared
+from fms_app.services.budgets.request.result import CUTS, Proposal
+from fms_app.services.budgets.scenarios import check_spending, scenario_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
 from fms_app.services.budgets.simulation import (
     MARGIN,
-    Simulation,
     budget_json,
     run_simulation,
     summary_json,
-    with_curve,
 )
-from fms_app.services.inventory.overview import Overview, flagged, overview
-from fms_app.services.policies.adopted_lighting import AdoptedLighting, adopted_lighting
 from fms_app.services.policies.luminaires import Optimisation, optimise, with_uncertainty
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.sections import PolicySettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
-
-CUTS = (0.1, 0.2)
-_FEW_JOBS = 0.01  # for each asset
 
 
 @dataclass(frozen=True)
@@ -51,37 +47,20 @@ class RiskConfidence:
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
-    """What the budget meeting is told. The runs of `simulation` are the budget asked for, then each of `CUTS`;
-    `adopted` is each tube's policy in the long run.
-    """
+class Report(Proposal):
+    """A proposal whose runs are the budget asked for, then each of `CUTS`. With `budget_assumed`, none was given."""
 
-    overview: Overview
-    curves: Optimisation
-    adopted: list[Outcome]
-    simulation: Simulation
-    budget_assumed: bool
-    lighting: AdoptedLighting
-    confidence: RiskConfidence | None
-
-    @property
-    def adopted_total(self) -> Total:
-        """The adopted policies together, in the long run."""
-        return Total.of(self.adopted)
-
-    @property
-    def backlog_years(self) -> int:
-        """For how many years from the first the budget asked for leaves more than a few jobs waiting."""
-        course = self.simulation.runs[0].group
-        waiting = course.deferred.mean[:, -1] > max(1, _FEW_JOBS * course.assets)
-        return int(np.append(waiting, False).argmin())
+    budget_assumed: bool = False
+    confidence: RiskConfidence | None = None
 
     def to_json(self) -> Json:
         """Today's grades, the budget, and a summary of it and of each cut."""
         main, *cut = self.simulation.runs
         return {
-            "grades": self.overview.to_json()["grades"],
+            "grades": self.basis.overview.to_json()["grades"],
+            "fiscal_year": self.year,
             "budget": budget_json(main.scenario),
+            "risk": self.course.risk,
             "summary": summary_json(main.group),
             "cuts": [
                 {"cut": share, "budget": budget_json(run.scenario), "summary": summary_json(run.group)}
@@ -89,12 +68,13 @@ class Report:
             ],
             **self.simulation.spending_json(),
             "sureness": self.confidence and asdict(self.confidence),
+            **self.estimate.to_json(),
             "warnings": self.simulation.warnings,
         }
 
     def record(self) -> RunRecord:
         """What the history keeps: its simulation, with the budget that it asked for."""
-        return replace(self.simulation.record(), action="report")
+        return replace(self.simulation.record(request=self.asked), action="report")
 
 
 def make_report(database: Database, given: Settings, progress: Progress = unwatched) -> Report:
@@ -120,7 +100,7 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
         check_spending(scenario_of(setup))
         needs = sufficient_budget(setup.starts, scenario_of(setup), MARGIN, part(progress, 0, 0.6))
         setup = setup.asking(budget=round_up(max(needs, *(start.visit_cost for start in setup.starts))))
-    main = run_simulation(setup, part(progress, 0.6 * assumed, 0.3 + 0.4 * assumed))
+    main = run_simulation(setup, part(progress, 0.6 * assumed, 0.7))
     scenario = main.runs[0].scenario
     if scenario.budget is None or (main.least and main.least.budget is None):
         message = tr(
@@ -129,26 +109,30 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
             peak=main.runs[0].group.peak_left,
         )
         raise InputError(message)
-    charted = settings.simulation.curve or asked.spending == "benefit"
-    *cutting, charting = parts(part(progress, 0.3 + 0.4 * assumed, 0.9), [*[1] * len(CUTS), 4 * charted])
-    runs = main.runs + [
-        simulate(setup.starts, scaled(scenario, 1 - cut), on) for cut, on in zip(CUTS, cutting, strict=True)
-    ]
-    simulation = with_curve(replace(main, runs=runs), charting) if charted else replace(main, runs=runs)
     clocks = [tube.repair_clock for tube in setup.tubes]
     preventive = settings.search.preventive or any(start.policy.rule == "preventive" for start in setup.starts)
     adopted = {"repair_clock": max(clocks, key=clocks.count), "preventive": preventive}
     search = settings.search.without_limit().model_copy(update=adopted)
-    curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.9, 1))
-    return Report(
-        flagged(database, overview(selected.records)),
-        curves,
-        list(map(long_run, setup.tubes)),
-        simulation,
-        assumed,
-        adopted_lighting(database, setup.tubes),
-        _confidence(setup, curves, settings.practice) if curves.is_uncertain else None,
+    curves = with_uncertainty(optimise(selected, search, settings.practice), part(progress, 0.7, 0.8))
+    model = models_as_they_are(selected.library, selected.records, given)
+    report = Report(
+        Basis(setup, model, curves, *surroundings(database, setup)),
+        given.request.model_copy(update={"budget": None, "risk_limit": None}),
+        main,
+        estimate(setup, main.runs[0]),
+        budget_assumed=assumed,
+        confidence=_confidence(setup, curves, settings.practice) if curves.is_uncertain else None,
     )
+    return compared(report, part(progress, 0.8, 1))
+
+
+def report_of(request: Proposal) -> Report:
+    """A finished request with the yardsticks and the confidence that a report adds."""
+    setup, main, curves = request.simulation.setup, request.simulation.runs[0], request.basis.curves
+    against = yardsticks(setup.starts, setup.by_policy.starts, main, unwatched) if main.plan else None
+    confidence = _confidence(setup, curves, None) if curves.is_uncertain else None
+    simulation = replace(request.simulation, yardsticks=against)
+    return Report(request.basis, request.asked, simulation, request.estimate, request.comparisons, False, confidence)
 
 
 def _confidence(setup: Setup, curves: Optimisation, practice: PolicySettings | None) -> RiskConfidence:

@@ -1,0 +1,1 @@
+"""The budget request as a document: on paper, on the screen and as a workbook."""
