@@ -37,7 +37,7 @@ Where = Annotated[list[str] | None, _selecting("Only assets with this attribute.
 SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
 Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
-Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is in doubt.")]
+Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is ambiguous.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
 Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
 Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]

@@ -127,7 +127,7 @@ def remaining_lives() -> Steps:
     SAVE,
     Option("fit.sheet", 'A workbook\'s sheet, by name or number; "*" for all.', "NAME"),
     Option("fit.encoding", "Such as cp932; detected unless given.", "NAME"),
-    Option("fit.decimal", "The decimal mark, where it is in doubt."),
+    Option("fit.decimal", "The decimal mark, where it is ambiguous."),
     WHERE,
     *_FITTING,
     also={"benchmark": later("Benchmark"), "update": later("Update a prior")},

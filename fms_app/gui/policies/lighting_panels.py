@@ -73,8 +73,8 @@ def schedule_panels() -> tuple[KeyedPanel, KeyedPanel, KeyedPanel, KeyedPanel]:
             Choice(tip=tr("A tube with no model of its own uses the published one.")),
         )
     stopgap = tr(
-        "The stopgap is paid at every visit for each worn body, which stays worn. "
-        "The lasting repair under Inspection and repairs is another job, from another paper."
+        "A stopgap, paid again at every visit for each worn body. "
+        "The securing on the Inspection and repairs tab is a lasting repair, so its price differs."
     )
     prices.price("body.securing", tr("Stopgap securing"), tr("yen a visit"), tip=stopgap)
     prices.form.addRow(label(stopgap, "hint"))

@@ -118,9 +118,8 @@ class PricesPanel(Panel):
             self.add(self.repairs[-1], tr("yen, once"))
             if repair.name == "secure-AA":
                 hint = tr(
-                    "Securing here is a lasting fall-prevention repair that restores grade {restores}. "
-                    "The stopgap under Whole system is another job, from another paper.",
-                    restores=repair.restores,
+                    "Securing here is a lasting repair. "
+                    "On the Whole system tab it is a stopgap, paid again at every visit, so its price differs."
                 )
                 self.form.addRow(label(hint, "hint"))
         self.form.addRow(button(tr("Methods and tables…"), self.edit_methods))

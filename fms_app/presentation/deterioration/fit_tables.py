@@ -124,7 +124,7 @@ def ranking_table(ranking: Sequence[Candidate]) -> Table:
         if each.fit is None:
             rows.append([name, None, None, None, None, None, tr("not fitted")])
         else:
-            remark = tr("doubtful") if len(each.fit.weaknesses) > len(best.weaknesses) else ""
+            remark = tr("uncertain") if len(each.fit.weaknesses) > len(best.weaknesses) else ""
             effects = effects_text(each.fit.effects, each.fit.grades) or tr("none")
             rows.append([name, *life_cells(each.fit.life()), each.aic, effects, remark])
     rows[0][-1] = tr("recommended")

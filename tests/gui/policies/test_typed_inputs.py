@@ -103,5 +103,5 @@ def test_the_two_prices_of_securing_say_how_they_differ(user):
     def words(tab):
         return " ".join(each.text() for each in user.go(3, tab).findChildren(QLabel))
 
-    assert "lasting fall-prevention repair that restores grade A" in words(0)
-    assert "paid at every visit for each worn body, which stays worn" in words(2)
+    assert "a lasting repair. On the Whole system tab it is a stopgap" in words(0)
+    assert "A stopgap, paid again at every visit for each worn body" in words(2)
