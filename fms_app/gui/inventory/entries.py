@@ -258,7 +258,7 @@ class InventoryScreen(Screen):
     def _confirm_deletion(self, count: Callable[[], deleting.Deletion], delete: Callable[[], object]) -> None:
         def ask(going: deleting.Deletion) -> str:
             if dialogs.confirm(self, wording.sentences(view.deletion_text(going), tr("Go ahead?"))):
-                self._write(delete, tr("Deleted: {counts}.", counts=view.deleted_counts(going.counts, going.assets)))
+                self._write(delete, view.deleted_text(going))
             return ""
 
         self.session.write(count, ask, changes=False)

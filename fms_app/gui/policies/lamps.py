@@ -32,7 +32,10 @@ class LampsScreen(LightingScreen):
     result: LampOptimisation
 
     def __init__(self, session: Session) -> None:
-        limit = LimitPanel(tr("The share of lamps dark at a visit. You can also drag the line on the curve."))
+        limit = LimitPanel(
+            tr(in_context("lamps", "Risk limit")),
+            tr("The share of lamps dark at a visit. You can also drag the line on the curve."),
+        )
         titles = (wording.kind_name("lamp"), tr("Prices"), tr(in_context("range of policies searched", "Search")))
         super().__init__(session, policies.lamps, limit, dict(zip(titles, lamp_panels(), strict=True)))
         self.limit = limit

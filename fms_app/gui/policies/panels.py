@@ -39,12 +39,12 @@ def preventive_box() -> CheckField:
 
 
 class LimitPanel(Panel):
-    def __init__(self, tip: str = "") -> None:
+    def __init__(self, name: str = "", tip: str = "") -> None:
         super().__init__(margin=0)
         tip = tip or tr(
             "Risk is the share found in the worst grade at an inspection. You can also drag the line on the curve."
         )
-        self.risk = NumberField(tr("Risk limit"), 0, 100, tip, scale=0.01)
+        self.risk = NumberField(name or tr("Risk limit"), 0, 100, tip, scale=0.01)
         self.cost = NumberField(
             tr("Cost limit"), 0, HIGHEST_PRICE, tr("Yen for one asset a year, with any social cost.")
         )

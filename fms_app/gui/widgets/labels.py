@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 _FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
@@ -30,8 +30,29 @@ class ElidedLabel(QLabel):
         self.set_whole(self._whole)
 
 
+class _Hint(QLabel):
+    """Insists on the height of its lines, since a form may give it the height that it needed at another width."""
+
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        self.setMinimumHeight(0)  # `heightForWidth` is never below the minimum
+        if self.isVisible():
+            self.setMinimumHeight(max(self.heightForWidth(self.width()), 0))
+
+
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
-    made = QLabel()
+    made = _Hint() if role == "hint" and wrap else QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setWordWrap(wrap)

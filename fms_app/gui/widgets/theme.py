@@ -47,7 +47,10 @@ QListWidget#screens::item {{ padding: 2px 6px; border-radius: 3px; }}
 QListWidget#screens::item:selected {{ background: {accent}; color: white; }}
 """
 _DARK_STYLE = """
-QCheckBox::indicator:unchecked, QTableView::indicator:unchecked {{ border: 1px solid {disabled}; background: {base}; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    border: 1px solid {disabled}; background: {base};
+}}
+QTabWidget::pane {{ border: 1px solid {rule}; background: {window}; }}
 """
 _dark = False
 

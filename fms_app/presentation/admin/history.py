@@ -7,10 +7,10 @@ from typing import Any
 
 from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import archive, wording
+from fms_app.presentation.admin.changes import abridged, details, value_text
 from fms_app.presentation.budgets import five_year
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Facts, Paragraph, Table
-from fms_app.presentation.inventory import imports
-from fms_app.services.admin.history import LONGEST_LIST, Run, Stored, differences
+from fms_app.services.admin.history import Run, Stored, differences
 from fms_app.services.budgets.versions import Version
 
 _VERBS = {
@@ -90,18 +90,10 @@ def document(stored: Stored, titles: Titles) -> Document:
         if any(isinstance(block, Excerpt) for block in pages.blocks):  # its note may promise the rest in a workbook
             kept = tr("The history keeps a table only as far as it was printed. Run it on its own screen for all rows.")
             pages = replace(pages, blocks=[*pages.blocks, Paragraph(kept, "warning")])
-    elif run.action == "import":
-        added = [(tr("File"), run.subject), (tr("Added"), imports.counts(stored.result))]
-        pages = Document(action_name(run.action, titles), run.subject, [Facts(tr("Details"), added)])
     else:
-        tables = ((tr("Details"), stored.values, _abridged(stored)), (tr("Settings"), stored.settings, ""))
-        columns = [Column(tr("Item")), Column(tr("Value"))]
-        blocks: list[Block] = [
-            Table(title, columns, [[key, _text(value)] for key, value in values.items()], note=note)
-            for title, values, note in tables
-            if values
-        ]
-        pages = Document(action_name(run.action, titles), run.subject, blocks)
+        rows = [[key, value_text(value)] for key, value in stored.settings.items()]
+        settings = [Table(tr("Settings"), [Column(tr("Item")), Column(tr("Value"))], rows)] * bool(rows)
+        pages = Document(action_name(run.action, titles), run.subject, [*details(stored), *settings])
     return replace(pages, blocks=[replace(opening, tone="small"), *pages.blocks])
 
 
@@ -110,7 +102,7 @@ def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
         def change(old: Any, new: Any) -> float | None:
             return new / old - 1 if type(old) is type(new) is float and old else None
 
-        rows = [[key, _text(old), _text(new), change(old, new)] for key, old, new in found]
+        rows = [[key, value_text(old), value_text(new), change(old, new)] for key, old, new in found]
         return Table(
             title,
             [Column(tr("Item")), *map(Column, names), Column(tr(in_context("relative difference", "Change")), "+.1%")],
@@ -138,25 +130,12 @@ def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
     )
     blocks: list[Block] = [
         Paragraph(wording.sentences(text, records), "lead"),
-        table(tr("Results"), results, _abridged(first, second)),
+        table(tr("Results"), results, abridged(first, second)),
         table(tr("Settings"), settings),
         about,
     ]
     return Document(tr("Two runs compared"), listed(names), blocks)
 
 
-def _abridged(*runs: Stored) -> str:
-    note = tr("Long lists are left out or cut short. `fms history RUN --json` gives them in full.")
-    return note if any(each.is_abridged for each in runs) else ""
-
-
 def _time(run: Run) -> str:
     return f"{run.time.replace(tzinfo=UTC).astimezone():%Y-%m-%d %H:%M}"
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return listed([f"[{_text(each)}]" if isinstance(each, list) else _text(each) for each in value], LONGEST_LIST)
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
-    return "" if value is None else str(value)

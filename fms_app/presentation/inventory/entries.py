@@ -120,6 +120,14 @@ def deletion_text(deletion: Deletion) -> str:
     )
 
 
+def deleted_text(deletion: Deletion) -> str:
+    return tr(
+        "Deleted {names}: {counts}.",
+        names=listed(deletion.names, 3),
+        counts=deleted_counts(deletion.counts, deletion.assets),
+    )
+
+
 def deleted_counts(numbers: Mapping[str, int], assets: Mapping[str, int] | None = None) -> str:
     """Such as "1 tunnel, 2 tubes, 600 luminaires". `assets` are the assets by kind, if that is known."""
     parts = []

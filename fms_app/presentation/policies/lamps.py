@@ -19,6 +19,7 @@ from fms_app.services.policies.lamps import LampOptimisation
 from fms_app.services.policies.lamps_due import DueLamps
 
 _LIMITS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+_RISK = in_context("lamps", "Risk")
 
 
 def policy_sentence(policy: LampPolicy) -> str:
@@ -55,7 +56,7 @@ def mean_tube_name(name: str, count: int) -> str:
 def figures(result: LampOptimisation, shown: int) -> Figures:
     curve = result.overall.curve
     items = [
-        (tr("Risk"), wording.percent(curve.risk[shown])),
+        (tr(_RISK), wording.percent(curve.risk[shown])),
         (tr("Dark on average"), wording.percent(curve.mean_dark[shown])),
         (tr("A lamp a year"), wording.yen(curve.cost[shown])),
         (tr("The tube a year"), wording.budget(curve.cost[shown] * curve.lamps)),
@@ -70,7 +71,7 @@ def policy_columns() -> list[Column]:
     return [
         Column(tr("Interval (months)"), "d"),
         Column(tr("Longest use (months)"), "d"),
-        Column(tr("Risk"), ".1%"),
+        Column(tr(_RISK), ".1%"),
         Column(tr("Cost each (yen/year)", asset=wording.noun("lamp")), ",.0f"),
         wording.budget_column(tr("Budget a year")),
     ]
@@ -90,7 +91,7 @@ def policies_table(curve: LampCurve, places: Sequence[int], shown: int | None, t
 def control_table(result: LampOptimisation) -> Table:
     curves = lamp_charts.control_curves(result.overall.curve)
     columns = [
-        Column(tr("Risk limit"), ".0%"),
+        Column(tr(in_context("lamps", "Risk limit")), ".0%"),
         *(Column(tr("Exceedance {share}", share=wording.limit_percent(each.exceedance)), "s") for each in curves),
     ]
     best = [

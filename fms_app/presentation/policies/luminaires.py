@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fms_app.core.policies.curve import Outcome
-from fms_app.language import tr, trn
+from fms_app.language import in_context, later, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Excerpt, Figures, JobGrid, PageBreak, Paragraph, Table
 from fms_app.presentation.policies import confidence as confidence_view
@@ -59,7 +59,8 @@ def opening(search: Search, kind: str, shown: int | None, best: int | None, with
     if shown != best:
         return tr("The policy picked on the curve:")
     if search.risk_limit is not None:
-        limit = tr("a risk limit of {limit}", limit=wording.limit_percent(search.risk_limit))
+        frame = in_context("lamps", "a risk limit of {limit}") if kind == "lamp" else later("a risk limit of {limit}")
+        limit = tr(frame, limit=wording.limit_percent(search.risk_limit))
         found = tr("The cheapest policy within {limit}:", limit=limit)
     else:
         limit = tr("{limit} per {asset} a year", limit=wording.yen(search.cost_limit or 0), asset=wording.noun(kind))

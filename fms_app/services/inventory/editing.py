@@ -91,9 +91,9 @@ def edit_entry(database: Database, entry: Entry, kind_name: str, typed: Mapping[
         kind, old = find_kind(connection, kind_name), as_seen(connection, entry)
         values, attributes = _read(connection, kind, entry.level, typed, EDITABLE[entry.level])
         new, level = old | values, entry.level
-        run_id = log_run(
-            connection, f"edit {level}", new.get("facility") or new[level], {"old": old, "new": dict(typed)}
-        )
+        graded = {"grade_name": kind.grades[old["grade"]]} if "grade" in old else {}
+        logged = {"old": old | graded, "new": dict(typed)}
+        run_id = log_run(connection, f"edit {level}", new.get("facility") or new[level], logged)
         if level in ("office", "route", "facility"):
             values = {"name": new[level], "key": name_key(new[level])}
             if level == "route":

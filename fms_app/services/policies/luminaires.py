@@ -68,7 +68,9 @@ class Optimisation:
         models, selected = [tube.model for tube in self.by_tube], self.selected
         warnings = selected.left_out() + model_warnings(models)
         if self.search.cautious and not all(each.spread for each in models):
-            warnings.append(tr("A preset or corrected model states no uncertainty, so it is taken to be exactly right."))
+            warnings.append(
+                tr("A preset or corrected model states no uncertainty, so it is taken to be exactly right.")
+            )
         if selected.kind not in published.scales() and "replacement" in selected.prices.published:
             warnings.append(tr("The prices are still those of luminaires. Enter this kind's own."))
         materials = (asset.attributes.get("material") for asset in selected.records.assets)

@@ -150,7 +150,7 @@ def length_cautions(draft: Draft) -> list[str]:
         if tube.figures["length_m"] is None and tube.facility.facility_type == "tunnel"
     ]
     text = tr(
-        "Optimisation needs a length, and none is known for {tubes}. Add a length_m (延長) column, or enter it "
+        "Optimisation needs a length, and none is known for {tubes}. Add a column headed Length, or enter it "
         "afterwards in the inventory (--facility NAME, in `fms inventory edit tube length_m=METRES`).",
         tubes=listed(names, 10),
     )
