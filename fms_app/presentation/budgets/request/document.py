@@ -1,6 +1,6 @@
 """The budget request's pages, in order. `report` prints the same ones."""
 
-from fms_app.language import listed, tr
+from fms_app.language import in_context, listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.budgets import simulation
 from fms_app.presentation.budgets.request import estimate, first_page, grounds, sheets, ten_years
@@ -54,7 +54,10 @@ def for_screen(proposal: Proposal) -> Document:
         ten_years.years_table(proposal, " "),
         Facts(
             tr("Basis and cautions"),
-            [(tr("Basis"), first_page.basis(proposal)), *((tr("Caution"), text) for text in cautions)],
+            [
+                (tr(in_context("of a request", "Basis")), first_page.basis(proposal)),
+                *((tr("Caution"), text) for text in cautions),
+            ],
         ),
     ]
     return Document(_title(proposal), _subject(proposal), blocks)

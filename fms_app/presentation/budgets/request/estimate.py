@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fms_app.importing.vocabulary.words import REPLACEMENT
-from fms_app.language import in_context, later, listed, tr
+from fms_app.language import in_context, later, listed, tr, trn
 from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Facts, Table
 from fms_app.services.budgets.request.estimate import LIGHTING, TubeEstimate, apportioned, is_published
 from fms_app.services.budgets.request.result import CUTS, Proposal
 from fms_app.services.budgets.versions import PlannedYear, planned_years
 from fms_app.services.costs import BALLASTS, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line
+from fms_app.services.tubes.tube import Tube
 
 _NAMES = {
     LAMPS: later("Replacing lamps"),
@@ -57,16 +58,19 @@ def thousands(yen: float) -> int:
 
 
 def line_name(proposal: Proposal, line: Line) -> str:
-    """An item whose price goes by length says which lengths this line is for."""
+    """An item with several prices says which tubes this line is for."""
+    alone = sum(each.item == line.item for each in proposal.estimate.lines) == 1
+    tubes = [each.tube for each in proposal.estimate.tubes if each.part_of(line)]
     if line.item in _NAMES:
-        return tr(_NAMES[line.item])
+        name = tr(_NAMES[line.item])
+        return name if alone else tr("{name} ({detail})", name=name, detail=_which(tubes))
     if line.item == REPLACEMENT:
         return tr("Replacing {assets}", assets=wording.noun(proposal.basis.setup.selected.kind, plural=True))
     if line.item not in _VISITING:
         return wording.capitalised(wording.work_name(line.item))
-    if sum(each.item == line.item for each in proposal.estimate.lines) == 1:
+    if alone:
         return wording.cost_name(line.item)
-    lengths = sorted(each.tube.figures.length_m or 0 for each in proposal.estimate.tubes if each.part_of(line))
+    lengths = sorted(tube.figures.length_m or 0 for tube in tubes)
     metres = "–".join(dict.fromkeys(f"{each:,.0f}" for each in (lengths[0], lengths[-1])))
     return tr("{item}, tubes of {metres} m", item=wording.cost_name(line.item), metres=metres)
 
@@ -78,6 +82,10 @@ def unit_name(line: Line) -> str:
 def line_columns(amount: Column) -> list[Column]:
     quantity, price = Column(tr("Quantity"), ",.10g"), Column(tr("Unit price (yen)"), ",.0f")
     return [Column(tr("Item")), quantity, Column(tr("Unit")), price, amount]
+
+
+def title() -> str:
+    return tr(in_context("of quantities and prices", "Estimate"))
 
 
 def lines_table(proposal: Proposal) -> Table:
@@ -105,7 +113,7 @@ def lines_table(proposal: Proposal) -> Table:
     rows += [[name, "", "", "", amount] for name, amount in sums]
     note = tr("Amounts are rounded so that they add up. To the yen, the total is {total:,}.", total=found.total)
     columns = line_columns(wording.budget_column(tr("Amount")))
-    return Table(tr("Estimate"), columns, rows, frozenset({len(rows) - 4, len(rows) - 1}), note)
+    return Table(title(), columns, rows, frozenset({len(rows) - 4, len(rows) - 1}), note)
 
 
 def tube_costs(proposal: Proposal) -> dict[str, list[int]]:
@@ -145,7 +153,7 @@ def tunnels_table(proposal: Proposal) -> Table:
     columns = [
         Column(tr("Tunnel")),
         Column(wording.capitalised(wording.noun(proposal.basis.setup.selected.kind, plural=True)), ",d"),
-        *(Column(name, ",d") for name in (*costs, tr("Total"))),
+        *(wording.budget_column(name) for name in (*costs, tr("Total"))),
         Column(tr("{worst} (on record)", worst=worst), ".1%"),
         Column(tr("{worst} (later years)", worst=worst), ".1%"),
     ]
@@ -165,7 +173,7 @@ def tunnels_table(proposal: Proposal) -> Table:
     sums = [*map(sum, costs.values()), thousands(proposal.estimate.total)]
     rows.append([tr("Total"), run.group.assets, *sums, now.worst_share(), run.group.risk])
     note = tr(
-        "Costs are in 1,000 yen. The last two columns are the share in {worst} after the last inspection, and its "
+        "The last two columns are the share in {worst} after the last inspection, and its "
         "average in {years}. The money serves all the tubes together, so one tube may be above the total's average.",
         worst=worst,
         years=later_years(proposal),
@@ -188,7 +196,7 @@ def changes_tables(proposal: Proposal) -> list[Table]:
         ]
         risk = Column(tr("{worst} (later years)", worst=worst_grade(proposal)), ".1%")
         columns = [Column(tr("Budget")), *_job_columns(), wording.budget_column(tr("Total")), risk]
-        note = tr("Each sum is planned afresh, so a smaller one may have more of a cheaper job.")
+        note = tr("Each sum is planned afresh, so a smaller one may have more inspections or more of a cheaper job.")
         tables.append(Table(tr("What a cut would do"), columns, cut, frozenset({0}), note))
     return tables
 
@@ -220,7 +228,8 @@ def crews(proposal: Proposal) -> Facts:
         if proposal.year in visits:
             texts = [tr("Inspect, and expect to do: {jobs}.", jobs=jobs) if jobs else tr("Inspect; no work is funded.")]
         else:
-            texts = [tr("Without an inspection, do: {jobs}.", jobs=jobs) if jobs else tr("No inspection and no work.")]
+            returning = tr("Go back to those found damaged, and by their grade then, expect: {jobs}.", jobs=jobs)
+            texts = [returning if jobs else tr("No inspection and no work.")]
         if lighting := [line for line in each.lines if line.item in (LAMPS, BALLASTS)]:
             needs = [
                 wording.counted(int(line.quantity), "lamp" if line.item == LAMPS else "ballast") for line in lighting
@@ -239,12 +248,17 @@ def _in_thousands(proposal: Proposal) -> tuple[list[int], int, int]:
     return apportioned(direct, [line.amount for line in found.lines]), overheads, tax
 
 
+def _which(tubes: Sequence[Tube]) -> str:
+    place = tubes[0].place
+    return place.facility if place and len(tubes) == 1 else trn("{n} tube", "{n} tubes", len(tubes))
+
+
 def _amount(tube: TubeEstimate, line: Line) -> float:
     return own.amount if (own := tube.part_of(line)) else 0.0
 
 
 def _job_columns() -> list[Column]:
-    return [Column(title, ",d") for title in (tr("Tubes visited"), tr("Replacements"), tr("Repairs"))]
+    return [Column(title, ",d") for title in (tr("Tubes inspected"), tr("Replacements"), tr("Repairs"))]
 
 
 def _jobs(year: PlannedYear) -> list[int]:

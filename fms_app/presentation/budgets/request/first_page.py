@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.presentation import colours, wording
 from fms_app.presentation.budgets.request import estimate
 from fms_app.presentation.budgets.simulation_charts import budget_name
@@ -24,6 +24,12 @@ from fms_app.services.budgets.request.report import Report
 from fms_app.services.budgets.request.result import CUTS, Proposal
 from fms_app.services.budgets.simulation import MARGIN
 
+_APPROVERS = (
+    in_context("approval box", "Director"),
+    in_context("approval box", "Manager"),
+    in_context("approval box", "Checked"),
+    in_context("approval box", "Drafted"),
+)
 _CURVE = Style(colours.ACCENT, "solid", 2, "o", 4, colours.ACCENT)
 _ASKED = Style(colours.INK, None, 1.5, "o", 13, colours.SECOND)
 _CUT = [Style(colours.INK, None, 1.5, "s", 10, "#ffffff"), Style(colours.INK, None, 1.5, "t1", 12, "#ffffff")]
@@ -32,7 +38,7 @@ _CUT = [Style(colours.INK, None, 1.5, "s", 10, "#ffffff"), Style(colours.INK, No
 def blocks(proposal: Proposal) -> list[Block]:
     made = [(tr("Date"), date.today().isoformat()), (tr("Author"), proposal.asked.author or proposal.basis.author)]
     return [
-        Approval(made, [tr("Office head"), tr("Section head"), tr("Checked"), tr("Drafted")]),
+        Approval(made, list(map(tr, _APPROVERS))),
         figures(proposal),
         *(Paragraph(text, "lead") for text in (state(proposal), outcome(proposal), cuts(proposal)) if text),
         curve_plot(proposal),
@@ -46,7 +52,7 @@ def figures(proposal: Proposal) -> Figures:
     total, before = proposal.estimate.total, proposal.last_year
     last = tr("Not on record") if before is None else wording.budget(before)
     if before:
-        last = tr("{name} ({detail})", name=last, detail=tr("now {change:+.0%}", change=total / before - 1))
+        last = tr("{name} ({detail})", name=last, detail=tr("the request is {change:+.0%}", change=total / before - 1))
     return Figures(
         [
             (tr("Sum requested"), estimate.sum_text(total)),

@@ -71,6 +71,8 @@ def _curves_text(proposal: Proposal, total: Total) -> str:
         present_risk=wording.percent(practice.risk),
     )
     known = proposal.confidence if isinstance(proposal, Report) else None
+    social = tr("The charts add road users' losses from closures, which no budget pays.")
+    text = wording.sentences(text, social * any(tube.costs.social_per_hour for tube in proposal.basis.setup.tubes))
     return wording.sentences(text, _confidence_text(known, total) if known else "")
 
 
@@ -128,7 +130,7 @@ def _tube_curves(proposal: Proposal, own: list[Outcome]) -> Gallery:
 
 def _model(proposal: Proposal) -> list[Block]:
     models = [tube.model for tube in proposal.basis.setup.tubes]
-    texts, plots = [proposal.basis.model.text, assumptions.models_description(models)], []
+    texts, plots = [assumptions.models_description(models), proposal.basis.model.text], []
     checks = [each.check.comparison for each in models if each.check]
     if checks and (whole := Comparison.joined(checks)).count:
         text = tr(
@@ -154,8 +156,12 @@ def _model(proposal: Proposal) -> list[Block]:
 
 def _facts(proposal: Proposal) -> Facts:
     wanted = (tr("Social cost"), tr("Present practice"), tr(in_context("range of policies searched", "Search")))
-    items = [item for item in simulation.facts(proposal.shown).items if item[0] != tr("Model")]
-    items += [item for item in curve_facts(proposal.basis.curves).items if item[0] in wanted]
+    items = [
+        item for item in simulation.facts(proposal.shown).items if item[0] not in (tr("Model"), tr("Policy compared"))
+    ]
+    facts = curve_facts(proposal.basis.curves).items
+    own = [tr("{name}: {text}", name=name, text=text) for name, text in facts if name in wanted]
+    items.append((tr("Long-run curves only"), wording.sentences(*own)))
     sources = tr(
         "The presets, the prices marked † and the long-run method are those of the thesis on road facility management "
         "and the four papers that the FMS manual lists under Models. All else is from the office's records."
@@ -192,7 +198,7 @@ def _lamp_text(tube: Tube) -> str:
             longest=held.longest_use_months,
         )
     return tr(
-        "All lamps are replaced {lamps} and all ballasts {ballasts}; rounds in each cycle of the lamps: {rounds}.",
+        "All lamps are renewed {lamps} and all ballasts {ballasts}. Rounds for dark lamps in that time: {rounds}.",
         lamps=wording.every(held.cycle),
         ballasts=wording.every(held.ballast_cycle),
         rounds=len(held.gaps),

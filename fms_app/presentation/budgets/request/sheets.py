@@ -39,11 +39,11 @@ def _estimate(proposal: Proposal) -> Table:
         "Change prices and rates here, and quantities on the next sheet. The sums follow; the risks and words do not."
     )
     columns = estimate.line_columns(Column(tr("Amount (yen)"), ",.0f"))
-    return Table(tr("Estimate"), columns, rows, frozenset({len(rows) - 4, len(rows) - 1}), note)
+    return Table(estimate.title(), columns, rows, frozenset({len(rows) - 4, len(rows) - 1}), note)
 
 
 def _by_tunnel(proposal: Proposal) -> Table:
-    found, sheet = proposal.estimate, f"'{tr('Estimate')}'!"
+    found, sheet = proposal.estimate, f"'{estimate.title()}'!"
     count, last = len(found.lines), len(found.tubes) + 1
     direct, total = f"{sheet}E{count + 2}", f"{sheet}E{count + 5}"
     rows: list[list[object]] = []

@@ -52,7 +52,7 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
     ]
     counts = {
         tr("Total"): totals,
-        tr("Tubes visited"): [sum(own[at].visits >= 0.5 for own in tubes) for at in range(len(whole))],
+        tr("Tubes inspected"): [sum(own[at].visits >= 0.5 for own in tubes) for at in range(len(whole))],
         tr("Replacements"): list(map(sum, replaced)),
         tr("Repairs"): list(map(sum, repaired)),
     }
