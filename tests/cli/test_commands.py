@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fms_app.services.fiscal import next_fiscal_year
 from tests.presentation.paper import pages_text
 
 FILE = """facility,length_m,number,installed,date,grade
@@ -93,7 +94,10 @@ def test_the_inventory_is_kept_from_the_command_line(fms, database):
     fms("inventory", "edit", "route", "route=R2", "--route", "R1")
     assert fms("inventory", "list", "inspection", "--grade", "bad", "--route", "R2", *fan, "--json").json["total"] == 1
     assert "3 entries match" in fms("inventory", "delete", "asset", *fan).err
-    assert "1 asset, 1 inspection" in fms("inventory", "delete", "asset", "--number", 2, *fan).err
+    assert (
+        "1 asset: Aoba No. 2. It also deletes 1 inspection"
+        in fms("inventory", "delete", "asset", "--number", 2, *fan).err
+    )
     fms("inventory", "delete", "asset", "--number", 2, "--yes", *fan)
     assert fms("overview", *fan, "--json").json["assets"] == 2
 
@@ -141,7 +145,9 @@ def test_the_demo_needs_no_display_and_leaves_the_offices_database_alone(monkeyp
     assert (done.returncode, done.stderr) == (0, "")
     assert "The cheapest policy" in done.stdout
     assert "made-up" in pages_text(tmp_path / "fms-demo" / "cost-risk-curve-en.pdf")[0]
-    assert "We ask for" in pages_text(tmp_path / "fms-demo" / "report-en.pdf")[0]
+    pages = pages_text(tmp_path / "fms-demo" / "report-en.pdf")
+    assert f"Budget request for FY{next_fiscal_year()}" in pages[0]
+    assert "Demo fit" in pages[-1]
     assert not (tmp_path / "office.db").exists()
 
 

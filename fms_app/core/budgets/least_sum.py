@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 import numpy as np
 
@@ -52,20 +53,17 @@ class Sums:
     def least(
         self, limit: float, progress: Progress, confidence: float | None = None, guess: float | None = None
     ) -> float | None:
-        """The least sum, to 1 %, whose risk is within `limit`: on average, or else with that `confidence`.
+        """The least sum, to 1 %, whose risk is within `limit`: on average, or else with that `confidence`."""
 
-        A sum that cannot pay for the statutory visits does not count, however low its risk.
-        """
-        trials = 0
+        def risk(run: Simulated) -> float:
+            return run.group.risk if confidence is None else run.group.risk_at(confidence)
 
-        def risk(budget: float) -> float:
-            nonlocal trials
-            trials += 1
-            run = self.run(budget, part(progress, 1 - 0.75 ** (trials - 1), 1 - 0.75**trials))
-            found, late = run.group.risk if confidence is None else run.group.risk_at(confidence), self.overdue(run)
-            return max(found, (limit + _TINY) * (1 + late.any(axis=1).mean())) if late.any() else found
+        return least_sum(self._trying(risk, progress), limit, guess or self._upkeep, self.floor, self.ceiling)
 
-        return least_sum(risk, limit, guess or self._upkeep, self.floor, self.ceiling)
+    def least_for_visits(self, short: float, progress: Progress) -> float | None:
+        """The least sum, to 1 %, that misses no statutory visit, above one that is `short` of that."""
+        missed = self._trying(lambda run: 1 + math.log1p(self.overdue(run).sum()) / 4, progress)
+        return least_sum(missed, 1.01, short, short, self.ceiling)
 
     def overdue(self, run: Simulated) -> Flags:
         """As [tube, year], where a statutory visit is more often missed for want of money than made."""
@@ -74,9 +72,14 @@ class Sums:
         recent = [np.convolve(made, np.ones(STATUTORY_INTERVAL))[: len(years)] for made in visits[:, :, 0]]
         return np.asarray((years - last >= STATUTORY_INTERVAL) & (np.array(recent) < 0.5) & (visits[:, :, 1] >= 0.5))
 
-    def less_would_hold(self, budget: float, limit: float) -> bool:
-        """Whether the statutory visits, and not the limit, kept a search from going below this sum."""
-        return budget <= self.floor or any(own < budget and run.group.risk <= limit for own, run in self._runs.items())
+    def _trying(self, measure: Callable[[Simulated], float], progress: Progress) -> Callable[[float], float]:
+        trials = count()
+
+        def tried(budget: float) -> float:
+            left = 0.75 ** next(trials)
+            return measure(self.run(budget, part(progress, 1 - left, 1 - 0.75 * left)))
+
+        return tried
 
     @property
     def _lamps(self) -> float:

@@ -8,7 +8,7 @@ from fms_app.gui.common.analysis_screen import AnalysisScreen, Loaded
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice, Field, NumberField
-from fms_app.gui.widgets.labels import button, label
+from fms_app.gui.widgets.labels import align_labels, button, label, row
 from fms_app.gui.widgets.panel import Panel
 from fms_app.language import in_context, tr
 from fms_app.presentation import wording
@@ -63,8 +63,13 @@ class RequestScreen(AnalysisScreen):
         self.adopt = button(
             tr("Adopt as the plan"), self._adopt, True, tr("The plan gets the same year, budget and jobs.")
         )
+        self.ask_enough = button(tr("Ask for enough for the statutory inspections"), self._ask_enough)
+        self.ask_enough.hide()
         for place, widget in ((0, self.aim), (2, heading), (-1, self.adopt)):
             self.inputs.insertWidget(place, widget)
+        align_labels(self.aim.form, self.options.form, heading.form)
+        self.results.insertLayout(3, row(self.ask_enough, None))
+        self.results.insertWidget(1, self.headline)  # below the sum that it speaks of
         for panel in (self.aim, heading):
             panel.edited.connect(self.run)
         self.charts.chart.limit_moved.connect(self._drag)
@@ -109,6 +114,7 @@ class RequestScreen(AnalysisScreen):
         else:
             self.budget.set_value(self.result.budget)
         self.show_whole(document)
+        self.ask_enough.hide()
         self.compute(tr("Working out the cuts and the curve"), partial(_completed, self.result), self._finish)
 
     def document(self) -> Document:
@@ -117,6 +123,13 @@ class RequestScreen(AnalysisScreen):
     def _finish(self, done: tuple[Request, Document]) -> None:
         self.result = done[0]
         self.show_whole(done[1])
+        self.ask_enough.setVisible(bool(self.result.comparisons and self.result.comparisons.statutory))
+
+    def _ask_enough(self) -> None:
+        if enough := self.result.comparisons and self.result.comparisons.statutory:
+            self.by.set_value("budget")
+            self.budget.set_value(enough.budget)
+            self.run()
 
     def _show_aim(self) -> None:
         for place, key in enumerate(("risk_limit", "budget"), start=1):

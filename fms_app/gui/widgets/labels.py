@@ -104,6 +104,15 @@ def form(parent: QWidget | None = None, margin: int = 0) -> QFormLayout:
     return layout
 
 
+def align_labels(*forms: QFormLayout) -> None:
+    """Give forms that stand one above another the same width of labels."""
+    items = [each.itemAt(at, QFormLayout.ItemRole.LabelRole) for each in forms for at in range(each.rowCount())]
+    captions = [caption for item in items if item and isinstance(caption := item.widget(), QLabel)]
+    widest = max(each.fontMetrics().horizontalAdvance(each.text()) for each in captions)
+    for caption in captions:
+        caption.setMinimumWidth(widest + 2)
+
+
 def tooltip(text: str) -> str:
     """As markup it wraps, and escaped it stays text."""
     return f"<p>{html.escape(text)}</p>" if text else ""

@@ -151,6 +151,7 @@ def jobs_table(works: WorkList) -> Table:
         for places in alike.values()
     ]
     note = wording.sentences(
+        tr("Prices include overheads and tax.") * (works.plan.selected.prices.costs.markup != 1),
         tr("‡ No cost was recorded, so it counts at its price.") * any(not job.priced for job in shown),
         tr(
             "Those to be found are expected to have worn since the last records. The price is for each, and the "

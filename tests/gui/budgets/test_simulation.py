@@ -4,7 +4,7 @@ from fms_app.presentation import colours
 from fms_app.services.admin.history import list_runs
 from fms_app.services.inventory.groups import list_groups
 from tests.gui.looking import pixels
-from tests.presentation.paper import count_near, pages_text
+from tests.presentation.paper import count_near
 
 FILE = "route,facility,length_m,number\nR1,Aoba,400,1\nR1,Misaki,900,1\nR2,Takamine,4000,1\n"
 
@@ -53,7 +53,7 @@ def test_a_group_is_made_ordered_and_given_policies(start, database, load):
     assert [group.name for group in list_groups(database)] == ["ours", "R2"]
 
 
-def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
+def test_budgets_are_simulated_and_compared(start, demo):
     user = start(demo)
     user.window.tree.tree.setCurrentItem(user.window.tree.groups["Mountain Road"])
     screen = user.go(5)
@@ -74,10 +74,10 @@ def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
     assert list_runs(demo)[0].action == "simulate"
     screen.charts.tabs.setCurrentIndex(2)
     user.choose(screen.tube, "Momiji")
-    assert screen.tables.current.rows[0][5] == pytest.approx(screen.result.runs[0].tubes[2].cost.mean[0, -1] / 1000)
+    assert screen.tables.current.rows[0][6] == pytest.approx(screen.result.runs[0].tubes[2].cost.mean[0, -1] / 1000)
 
     user.choose(panel.mode, "Several")
-    assert "Press Run" in screen.caution.text()
+    assert (screen.ready, "Press Run" in screen.message.text()) == (False, True)
     user.type(panel.amounts, "20,000 12,000")
     user.click(screen.run)
     assert [run.scenario.budget for run in screen.result.runs] == [(2e7,), (1.2e7,)]
@@ -85,10 +85,8 @@ def test_budgets_are_simulated_compared_and_reported(start, demo, tmp_path):
 
     user.choose(panel.mode, "Least")
     user.type(panel.limit, "15")
-    user.click(screen.report)
+    user.click(screen.run)
     assert "The least budget that leaves at most 15%" in screen.headline.text()
-    assert "Mountain Road" in pages_text(tmp_path / "saved.pdf")[0]
-    assert (tmp_path / "saved.xlsx").exists()
 
 
 def test_a_cancelled_run_stores_nothing(start, demo):

@@ -15,6 +15,8 @@ from fms_app.services.admin.history import list_runs
 from fms_app.services.budgets import plans as planning
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.network import adopt_network, optimise_network
+from fms_app.services.budgets.request.adoption import adopt_request
+from fms_app.services.budgets.request.request import make_request
 from fms_app.services.deterioration import saved_models
 from fms_app.services.deterioration.fitting.keeping import save_keeping
 from fms_app.services.inventory import deleting, editing, groups, kinds, undo
@@ -76,6 +78,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
     changes = {
         import_files: ([file], ImportOptions()),
         undo.undo_change: (),
+        adopt_request: (make_request(viewer, checked({"request": {"budget": 2e6}}).over(asked)),),
         profiles.save_profile: ("another", Profile(), file),
         profiles.delete_profile: ("mine",),
         editing.add_entry: ("office", "luminaire", {"office": "New"}),

@@ -28,6 +28,7 @@ COMMANDS = {
     "optimise repairs": ["optimise", "repairs"],
     "optimise network": ["optimise", "network", "--budget", "700000"],
     "simulate": ["simulate", *QUICK],
+    "request": ["request", *QUICK],
     "report": ["report", *QUICK],
 }
 

@@ -103,9 +103,9 @@ def test_the_report_has_the_curve_the_bound_and_the_adopted_policies(office, fms
     curve = {point["budget"]: point["worst_found"] for point in report["curve"]}
     assert list(curve.values()) == sorted(curve.values(), reverse=True)
     assert [curve[900_000], curve[720_000]] == [each["summary"]["worst_found"] for each in (report, report["cuts"][1])]
-    first, second = (" ".join(page.split()) for page in pages_text(tmp_path / "report.pdf")[:2])
-    assert f"can find less than {report['bound']:.1%}" in first
-    assert "Curve from today" in second
+    first, *others = (" ".join(page.split()) for page in pages_text(tmp_path / "report.pdf"))
+    assert "What each budget buys" in first
+    assert f"can find less than {report['bound']:.1%}" in " ".join(others)
 
 
 @pytest.mark.parametrize(

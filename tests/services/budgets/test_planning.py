@@ -178,7 +178,7 @@ def test_the_report_says_when_the_backlog_ends_and_which_reserve_holds(load, fms
     words = "--settings", Path("p.toml"), "--first-year", "2023", "--years", "6", "--paths", "20"
     words[1].write_text("[policy]\ninterval = 5\n[model]\nexpected_life = 900", encoding="utf-8")
     fms("report", *words, "--budget", 103_000 + 40 * 158_000, "--pdf", "r.pdf")
-    assert "backlog is cleared in FY2025" in pages_text("r.pdf")[0]
+    assert "backlog is cleared in FY2025" in " ".join(pages_text("r.pdf"))
     holding = fms("simulate", *words, "--reserve", 1, "--reserve", 2, "--json").json["compared"][0]["budget"]
     assert fms("report", *words, "--reserve", 1, "--reserve", 2, "--pdf", "r.pdf", "--json").json["budget"] == holding
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from fms_app.services.budgets.report import make_report
 
 from fms_app.core.budgets.starts import Assumed
 from fms_app.core.hazards.forecast import matrix_over
 from fms_app.errors import Cancelled, InputError
 from fms_app.services.admin.history import find_run
+from fms_app.services.budgets.request.report import make_report
 from fms_app.services.budgets.setup import load_to_simulate, set_up
 from fms_app.services.budgets.simulation import run_simulation, simulate_budget
 from fms_app.services.deterioration.saved_models import assign_model

@@ -134,4 +134,4 @@ def test_uncertainty_reaches_the_choice_the_simulation_and_the_report(load, fms,
     assert band("--settings", write(run["settings"], "again.toml")) == drawn
     report = fms("report", "--years", "5", "--paths", "50", "--budget", "9000000", "--json").json
     assert report["sureness"]["chance"] == pytest.approx(sure["chosen"]["chance"])
-    assert "If no job ever waited for money" in pages_text("report.pdf")[0]
+    assert "If no job ever waited for money" in " ".join(" ".join(pages_text("report.pdf")).split())

@@ -5,7 +5,6 @@ from datetime import date
 
 import openpyxl
 import pytest
-from fms_app.services.budgets.report import make_report
 
 from fms_app import language
 from fms_app.errors import InputError
@@ -13,6 +12,7 @@ from fms_app.importing.profile import Profile
 from fms_app.presentation.inventory.imports import save_rejected
 from fms_app.presentation.spreadsheets import export_table, save_tables
 from fms_app.services.admin import backups
+from fms_app.services.budgets.request.report import make_report
 from fms_app.services.inventory import browsing, deleting, editing, kinds
 from fms_app.services.inventory.browsing import LEVELS, Query, browse
 from fms_app.services.inventory.exports import export_parts

@@ -37,28 +37,25 @@ def document(proposal: Proposal) -> Document:
 
 
 def for_screen(proposal: Proposal) -> Document:
-    """The first three pages, with the three sentences as one headline. Cautions beyond the first two get a tab."""
-    headline = wording.sentences(*(each(proposal) for each in (first_page.state, first_page.outcome, first_page.cuts)))
+    """Most of the pages, with the sentences as one headline. All the cautions have a tab, and the first are in view."""
+    texts = first_page.state, first_page.outcome, first_page.cuts, estimate.against_saved
     cautions = [each.message for each in cautions_of(proposal)]
-    shown = [Paragraph(text, "warning") for text in cautions[:_CAUTIONS_IN_VIEW]]
+    listing = [(str(number), text) for number, text in enumerate(cautions, start=1)]
     blocks: list[Block] = [
-        Paragraph(headline, "lead"),
+        Paragraph(wording.sentences(*(text(proposal) for text in texts)), "lead"),
         first_page.figures(proposal),
-        *shown,
+        *(Paragraph(text, "warning") for text in cautions[:_CAUTIONS_IN_VIEW]),
         first_page.curve_plot(proposal),
         *(grounds.yearly_plots(proposal) if proposal.comparisons else ()),
         estimate.lines_table(proposal),
-        estimate.tunnels_table(proposal),
+        Facts(
+            tr("Cautions ({count})", count=len(cautions)),
+            [*listing, (tr(in_context("of a request", "Basis")), first_page.basis(proposal))],
+        ),
         *estimate.changes_tables(proposal),
+        estimate.tunnels_table(proposal),
         estimate.crews(proposal),
         ten_years.years_table(proposal, " "),
-        Facts(
-            tr("Basis and cautions"),
-            [
-                (tr(in_context("of a request", "Basis")), first_page.basis(proposal)),
-                *((tr("Caution"), text) for text in cautions),
-            ],
-        ),
     ]
     return Document(_title(proposal), _subject(proposal), blocks)
 

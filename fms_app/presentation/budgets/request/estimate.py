@@ -185,7 +185,9 @@ def changes_tables(proposal: Proposal) -> list[Table]:
     """What drops out: tube by tube against the saved plan, and in all under each cut."""
     tables = []
     if changed := _changes(proposal):
-        rows = [[name, *(f"{then:,} → {now:,}" for then, now in pairs)] for name, pairs in changed]
+        rows = [
+            [name, *(f"{then:,} → " * (then != now) + f"{now:,}" for then, now in pairs)] for name, pairs in changed
+        ]
         columns = [Column(tr("Tunnel")), *(Column(each.title, ",d") for each in _job_columns())]
         tables.append(Table(tr("Changes from the saved plan"), columns, rows))
     if beside := proposal.comparisons:

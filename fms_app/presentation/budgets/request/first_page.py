@@ -44,7 +44,7 @@ def blocks(proposal: Proposal) -> list[Block]:
         curve_plot(proposal),
         Excerpt(estimate.lines_table(proposal)),
         *(Paragraph(each.message, "warning") for each in cautions_of(proposal)),
-        Paragraph(basis(proposal), "small"),
+        Paragraph(wording.sentences(basis(proposal), estimate.against_saved(proposal)), "small"),
     ]
 
 
@@ -194,4 +194,4 @@ def basis(proposal: Proposal) -> str:
         else tr("Visits and jobs follow each tube's policy.")
     )
     texts.append(tr("Quantities include the wear that the crews are expected to find."))
-    return wording.sentences(*texts, proposal.basis.model.text, estimate.against_saved(proposal))
+    return wording.sentences(*texts, proposal.basis.model.text)

@@ -8,7 +8,7 @@ from fms_app.core.policies.curve import Outcome, Total
 from fms_app.core.policies.lamps import LampPolicy
 from fms_app.language import in_context, tr, trn
 from fms_app.presentation import assumptions, colours, wording
-from fms_app.presentation.budgets import simulation, simulation_charts
+from fms_app.presentation.budgets import simulation, simulation_charts, spending
 from fms_app.presentation.budgets.request import estimate
 from fms_app.presentation.content import (
     Block,
@@ -41,6 +41,7 @@ def blocks(proposal: Proposal) -> list[Block]:
         _group_curve(proposal, Total.of(own)),
         *([_tube_curves(proposal, own)] if len(own) > 1 else []),
         Heading(tr("Condition and cost by year"), 520),
+        *(Paragraph(text) for text in [wording.sentences(_backlog(proposal), _yardsticks(proposal))] if text),
         *yearly_plots(proposal),
         simulation.years_table(result, run.group, jobs=False),
         *_model(proposal),
@@ -56,6 +57,27 @@ def yearly_plots(proposal: Proposal) -> list[Plot]:
     _, found, cost, *_ = simulation_charts.plots(result, run.group, run.scenario)
     worst = simulation_charts.budgets_plot(result, estimate.sum_names(), after_work=False)
     return [replace(plot, height=225) for plot in (worst, found, cost)]
+
+
+def _backlog(proposal: Proposal) -> str:
+    """By benefit there is always a job that more money would buy."""
+    years, course = proposal.basis.setup.fiscal_years, proposal.course
+    if proposal.estimate.run.plan or not (waiting := proposal.backlog_years):
+        return ""
+    if waiting == len(years):
+        return tr("Jobs are left waiting for money in every one of those years.")
+    return tr(
+        "The first years' backlog is cleared in {year}, and from then on {budget} a year is spent.",
+        year=wording.fiscal_year(years[waiting]),
+        budget=wording.budget(float(course.cost.mean[waiting:, -1].mean())),
+    )
+
+
+def _yardsticks(proposal: Proposal) -> str:
+    if not (against := spending.yardsticks_text(proposal.simulation)):
+        return ""
+    found = wording.percent(proposal.simulation.runs[0].group.worst_found)
+    return wording.sentences(tr("With the first year counted too, the average is {found}.", found=found), against)
 
 
 def _curves_text(proposal: Proposal, total: Total) -> str:

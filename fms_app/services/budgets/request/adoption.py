@@ -43,7 +43,8 @@ def adopt_request(database: Database, request: Request) -> AdoptedRequest:
     asked, pins = setup.asked, {tube.id: tube.pins for tube in setup.tubes if any(tube.pins)}
     how = asked.spending, asked.inflation, asked.lamps, True, asked.years, asked.paths, asked.seed
     draft = draft_plan(basis.plan, Terms(request.year, (request.budget,), pins, *how))
-    grounds, closed = draft.version.grounds.model_copy(update={"request": request.asked}), _year_left(database, request)
+    kept = request.asked.model_copy(update={"last_year": request.last_year})
+    grounds, closed = draft.version.grounds.model_copy(update={"request": kept}), _year_left(database, request)
     draft = replace(draft, version=draft.version.model_copy(update={"grounds": grounds, "closed": closed}))
     record, fitted = request.record(), basis.model.fitted
     with database.write() as connection:

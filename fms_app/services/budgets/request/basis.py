@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from fms_app.core.budgets.least_sum import Sums
 from fms_app.core.policies.curve import Outcome
@@ -50,6 +51,11 @@ class Basis:
     def sums(self) -> Sums:
         """Its runs so far, which every sum that is asked of it shares."""
         return Sums(self.setup.starts, scenario_of(self.setup))
+
+    @cached_property
+    def compared(self) -> dict[float, Any]:
+        """Its requests so far that have their cuts and curve, by their sum."""
+        return {}
 
     @cached_property
     def uncertain_sums(self) -> Sums:

@@ -21,7 +21,7 @@ def cautions_of(proposal: Proposal) -> list[Caution]:
     """The most serious first. Those of the models keep their own codes."""
     codes = {each.message: each.code for each in model_cautions([tube.model for tube in proposal.basis.setup.tubes])}
     warnings = [Caution(codes.get(text, "warning"), text) for text in proposal.simulation.warnings]
-    return [*_of_limit(proposal), *warnings, *_of_choices(proposal), *_of_omissions(proposal)]
+    return [*_of_visits(proposal), *_of_limit(proposal), *warnings, *_of_choices(proposal), *_of_omissions(proposal)]
 
 
 def out_of_reach(proposal: Proposal) -> str:
@@ -43,6 +43,17 @@ def out_of_reach(proposal: Proposal) -> str:
     return sentences(text, why)
 
 
+def _of_visits(proposal: Proposal) -> Iterator[Caution]:
+    if enough := proposal.comparisons and proposal.comparisons.statutory:
+        text = tr(
+            "This sum misses statutory five-yearly inspections, since making failures safe comes first. "
+            "The least that pays for them all is {sum} a year, which gives an average of {risk}.",
+            sum=budget(enough.budget),
+            risk=percent(enough.risk),
+        )
+        yield Caution("statutory-visits", text)
+
+
 def _of_limit(proposal: Proposal) -> Iterator[Caution]:
     limit, course, years = proposal.asked.risk_limit, proposal.course, proposal.basis.setup.fiscal_years
     if limit is None:
@@ -50,9 +61,9 @@ def _of_limit(proposal: Proposal) -> Iterator[Caution]:
     if not proposal.within:
         yield Caution("out-of-reach", out_of_reach(proposal))
         return
-    if proposal.basis.sums.less_would_hold(proposal.budget, limit):
-        text = tr("The limit would be met with less. The sum is the least that also pays for the statutory visits.")
-        yield Caution("statutory-floor", text)
+    if proposal.budget <= proposal.basis.sums.floor:
+        text = tr("Less would meet the limit, but no sum is sought below the cost of the statutory visits and lamps.")
+        yield Caution("floor", text)
     if over := [years[at] for at in np.flatnonzero(course.found.mean[:, -1].round(3) > limit).tolist() if at]:
         text = tr("The limit is on the mean of the years. It is passed in {years}.", years=_spans(over))
         yield Caution("over-in-some-years", sentences(text, _why_over(proposal, limit)))

@@ -123,13 +123,13 @@ def _judged(
         return "defects-only", None
     if found.fit.weaknesses:
         return "thin", None
-    if (better := beats_preset(found.fit, library, part(progress, 0.6, 1))) is not None:
-        return ("forecasts-better", found) if better else ("as-good", None)
+    if beats_preset(found.fit, library, part(progress, 0.6, 1)):
+        return "forecasts-better", found
     return ("contradicts", found) if _contradicts_preset(found.fit, library, records) else ("as-good", None)
 
 
 def _contradicts_preset(found: Fit, library: Library, records: Records) -> bool:
-    """For records that allow no back-test. If the fit had to allow for their faults, only its life is a fair test."""
+    """If the fit had to allow for faults in the records, only its life is a fair test."""
     preset = model_for(library, ModelSettings(name=library.name_for(None)), records)
     if any(each.remedied for each in found.cautions) or preset.check is None:
         return not found.life().low <= preset.model.expected_life <= found.life().high

@@ -14,7 +14,7 @@ from fms_app.progress import Progress, part, parts, unwatched
 from fms_app.services.budgets.request.basis import BasisKeeper, aim_of
 from fms_app.services.budgets.request.cautions import cautions_of
 from fms_app.services.budgets.request.estimate import estimate, lines_json
-from fms_app.services.budgets.request.result import CUTS, ByBenefit, Comparisons, Proposal, Reactive, Sure
+from fms_app.services.budgets.request.result import CUTS, ByBenefit, Comparisons, Proposal, Reactive, Statutory, Sure
 from fms_app.services.budgets.scenarios import check_budget
 from fms_app.services.budgets.setup import set_up
 from fms_app.services.budgets.simulation import Simulation, with_curve
@@ -64,6 +64,7 @@ class Request(Proposal):
             "reactive": beside and _reactive_json(beside.reactive),
             "by_benefit": beside and beside.by_benefit and beside.by_benefit._asdict(),
             "sure": beside and beside.sure and beside.sure._asdict(),
+            "statutory": beside and beside.statutory and beside.statutory._asdict(),
             "cautions": cautions_json(cautions_of(self)),
         }
 
@@ -88,16 +89,21 @@ def make_request(
 
 
 def completed(request: Request, progress: Progress = unwatched) -> Request:
-    """The same request with its comparisons, and any sums that the adopted rules or an uncertain model call for."""
+    """The same request with its comparisons, and the other sums that its cautions give."""
     basis = request.basis
     by_policy, uncertain = basis.setup.asked.spending == "policy", basis.curves.is_uncertain
-    comparing, searching, drawing = parts(progress, [6, 4 * by_policy, 2 * uncertain])
-    request = compared(request, comparing)
+    overdue = bool(basis.sums.overdue(request.estimate.run).any())
+    comparing, searching, visiting, drawing = parts(progress, [6, 4 * by_policy, 8 * overdue, 2 * uncertain])
+    if (known := basis.compared.get(request.budget)) is None:
+        known = basis.compared[request.budget] = compared(request, comparing)
+    request = replace(request, simulation=known.simulation, comparisons=known.comparisons)
     beside = request.comparisons
     assert beside
     if (other := beside.by_benefit) and other.risk < request.course.risk:
         least = basis.sums_by_benefit.least(request.course.risk, searching, guess=0.85 * request.budget)
         beside = replace(beside, by_benefit=other._replace(budget=least))
+    if overdue and (enough := basis.sums.least_for_visits(request.budget, visiting)):
+        beside = replace(beside, statutory=Statutory(enough, basis.sums.run(enough, unwatched).group.risk))
     return replace(request, comparisons=replace(beside, sure=_sure(request, drawing) if uncertain else None))
 
 

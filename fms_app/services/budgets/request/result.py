@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from fms_app.core.budgets.outcome import Course
 from fms_app.core.policies.curve import Outcome
 from fms_app.services.budgets.request.basis import Basis
@@ -13,6 +15,7 @@ from fms_app.services.budgets.versions import Version
 from fms_app.services.settings.sections import RequestSettings
 
 CUTS = (0.1, 0.2)
+_FEW_JOBS = 0.01  # for each asset
 
 
 class Reactive(NamedTuple):
@@ -38,14 +41,25 @@ class Sure(NamedTuple):
     budget: float | None
 
 
+class Statutory(NamedTuple):
+    """The least yen a year that pay for every statutory visit, and the risk that they give."""
+
+    budget: float
+    risk: float
+
+
 @dataclass(frozen=True, eq=False)
 class Comparisons:
-    """What a sum is set beside. `cuts` are for each of `CUTS`, and `sure` is for a model too uncertain to ignore."""
+    """What a sum is set beside. `cuts` are for each of `CUTS`.
+
+    `sure` is for a model too uncertain to ignore, and `statutory` for a sum that misses statutory visits.
+    """
 
     cuts: list[Estimate]
     reactive: Reactive
     by_benefit: ByBenefit | None = None
     sure: Sure | None = None
+    statutory: Statutory | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +112,12 @@ class Proposal:
         """The place, from 0, of the year after the first in which most are found in the worst grade."""
         later = self.course.found.mean[1:, -1]
         return 1 + int(later.argmax()) if len(later) else 0
+
+    @property
+    def backlog_years(self) -> int:
+        """For how many years from the first more than a few jobs are left waiting."""
+        waiting = self.course.deferred.mean[:, -1] > max(1, _FEW_JOBS * self.course.assets)
+        return int(np.append(waiting, False).argmin())
 
     @property
     def last_year(self) -> float | None:

@@ -134,13 +134,13 @@ def overruled(ranking: list[Candidate], progress: Progress) -> list[Candidate]:
     return ranking
 
 
-def beats_preset(fit: Fit, library: Library, progress: Progress) -> bool | None:
-    """Whether a fit's model clearly forecasts the latest round better than the preset; None if there is no test."""
+def beats_preset(fit: Fit, library: Library, progress: Progress) -> bool:
+    """Whether the records allow a test, and a fit's model clearly forecasts the latest round better than the preset."""
     seen = fit.observations
     if (split := _latest_round(seen)) is None or (preset := _preset(seen, library)) is None:
-        return None
+        return False
     own, rival = _refitted(fit, seen, split, progress), _forecast("preset", preset, seen, split).score
-    return split.clearly_worse(rival, own) if own and rival else None
+    return bool(own and rival and split.clearly_worse(rival, own))
 
 
 def _latest_round(seen: Observations) -> HoldOut | None:
