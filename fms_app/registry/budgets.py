@@ -175,6 +175,11 @@ def simulate() -> Steps:
     later("Working out the request"),
     Option("request.budget", "Yen a year, to find its risk.", "YEN", amount),
     share_of("request.risk_limit", "The share in the worst grade, such as 12%, to find the least sum for it."),
+    Option(
+        "request.statutory",
+        "Raise the sum for a limit until it pays for the statutory visits; it is, unless --risk-limit is given.",
+        flag="--statutory/--no-statutory",
+    ),
     adopting("Make it the plan, and save the model and policies that it chose."),
     Option("simulation.spending", "By each job's gain per yen, unless given; or by the adopted policies."),
     _FIRST_YEAR,

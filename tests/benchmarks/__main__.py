@@ -30,6 +30,8 @@ CASES = {
     "benefit-large": ("policies.by_benefit", None, (10,)),
     "benefit-excess": ("policies.benefit_excess", None, (1,)),
     "benefit-50": ("policies.benefit_tubes", None, (1, 10)),
+    "request-demo": ("requests.demo_office", None, (1,)),
+    "request-50": ("requests.tubes", None, (0.1, 1)),
     "import": ("records.importing", "records.bare_inserts", (0.1, 1, 10)),
     "window-usable": ("records.window_usable", None, (1, 10)),
     "window-frozen": ("records.window_frozen", None, (1, 10)),

@@ -7,8 +7,8 @@ from fms_app.gui.budgets.spending_choice import spending_choice
 from fms_app.gui.common.analysis_screen import AnalysisScreen, Loaded
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.fields import Choice, Field, NumberField
-from fms_app.gui.widgets.labels import align_labels, button, label, row
+from fms_app.gui.widgets.fields import CheckField, Choice, Field, NumberField
+from fms_app.gui.widgets.labels import align_labels, button, label
 from fms_app.gui.widgets.panel import Panel
 from fms_app.language import in_context, tr
 from fms_app.presentation import wording
@@ -56,6 +56,12 @@ class RequestScreen(AnalysisScreen):
         self.aim.add_choice(tr(in_context("what to optimise", "Find")), self.by)
         self.aim.add(self.risk, "%")
         self.aim.add(self.budget, tr("1,000 yen"))
+        self.statutory = CheckField(
+            tr("Cover the statutory inspections"),
+            tr("Raises the sum if the least for this limit would miss a five-yearly inspection."),
+        )
+        self.statutory.toggled.connect(self.aim.edited)
+        self.aim.form.addRow(self.statutory)
         self.aim.add_choice(tr("Spending"), self.spending)
         heading.form.addRow(label(tr("For the first page"), "heading"))
         heading.add(self.last_year, tr("1,000 yen"))
@@ -63,12 +69,9 @@ class RequestScreen(AnalysisScreen):
         self.adopt = button(
             tr("Adopt as the plan"), self._adopt, True, tr("The plan gets the same year, budget and jobs.")
         )
-        self.ask_enough = button(tr("Ask for enough for the statutory inspections"), self._ask_enough)
-        self.ask_enough.hide()
         for place, widget in ((0, self.aim), (2, heading), (-1, self.adopt)):
             self.inputs.insertWidget(place, widget)
         align_labels(self.aim.form, self.options.form, heading.form)
-        self.results.insertLayout(3, row(self.ask_enough, None))
         self.results.insertWidget(1, self.headline)  # below the sum that it speaks of
         for panel in (self.aim, heading):
             panel.edited.connect(self.run)
@@ -87,6 +90,7 @@ class RequestScreen(AnalysisScreen):
         self.by.set_value("risk_limit" if asked.budget is None else "budget")
         self.risk.set_value(asked.risk_limit)
         self.budget.set_value(asked.budget)
+        self.statutory.set_value(asked.budget is not None or asked.statutory)
         self.spending.set_value(loaded.stored.simulation.spending)
         self.last_year.set_value(asked.last_year)
         self.author.setText(asked.author or "")
@@ -95,7 +99,11 @@ class RequestScreen(AnalysisScreen):
         self._keeper = BasisKeeper()  # the records may have changed
 
     def typed(self) -> dict[str, Any]:
-        aim = {self.by.value(): (self.budget if self.by.value() == "budget" else self.risk).value()}
+        aim = (
+            {"budget": self.budget.value()}
+            if self.by.value() == "budget"
+            else {"risk_limit": self.risk.value(), "statutory": self.statutory.value()}
+        )
         heading = {"last_year": self.last_year.value(), "author": self.author.text().strip() or None}
         return {"request": aim | heading, "simulation": {"spending": self.spending.value()}}
 
@@ -114,7 +122,6 @@ class RequestScreen(AnalysisScreen):
         else:
             self.budget.set_value(self.result.budget)
         self.show_whole(document)
-        self.ask_enough.hide()
         self.compute(tr("Working out the cuts and the curve"), partial(_completed, self.result), self._finish)
 
     def document(self) -> Document:
@@ -123,16 +130,9 @@ class RequestScreen(AnalysisScreen):
     def _finish(self, done: tuple[Request, Document]) -> None:
         self.result = done[0]
         self.show_whole(done[1])
-        self.ask_enough.setVisible(bool(self.result.comparisons and self.result.comparisons.statutory))
-
-    def _ask_enough(self) -> None:
-        if enough := self.result.comparisons and self.result.comparisons.statutory:
-            self.by.set_value("budget")
-            self.budget.set_value(enough.budget)
-            self.run()
 
     def _show_aim(self) -> None:
-        for place, key in enumerate(("risk_limit", "budget"), start=1):
+        for place, key in enumerate(("risk_limit", "budget", "risk_limit"), start=1):
             self.aim.form.setRowVisible(place, self.by.value() == key)
 
     def _drag(self, value: float) -> None:

@@ -381,8 +381,13 @@ class BudgetOrLimit(Section):
 
 
 class RequestSettings(BudgetOrLimit):
-    """[request]: its sum or its limit; and for its first page, the yen of the year before and the author."""
+    """[request]: its sum or its limit; and for its first page, the yen of the year before and the author.
 
+    With `statutory`, the sum for a limit is raised until it pays for the statutory visits. That is so unless the limit
+    is given here.
+    """
+
+    statutory: bool | None = None
     last_year: Yen | None = None
     author: Name | None = None
 

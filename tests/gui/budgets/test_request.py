@@ -74,20 +74,19 @@ def test_a_request_is_dragged_adopted_and_cut_and_every_screen_follows(start, da
     assert not screen.adopt.isEnabled()
 
 
-def test_one_click_asks_for_enough_for_the_statutory_inspections(start, database, load):
+def test_the_sum_covers_the_statutory_inspections_unless_that_is_unticked(start, database, load):
     day = f"{next_fiscal_year() - 5}-06-01"
     load("facility,length_m,number,installed,date,grade\n" + "".join(f"A,900,{n},2000,{day},AA\n" for n in range(100)))
     user = start(database)
     screen = user.go(6)
     screen.options.fields["simulation.paths"].setText("20")
     screen.options.fields["simulation.years"].setText("3")
-    screen.by.set_value("budget")
-    screen.budget.setText("400")
-    screen.run()
-    user.wait()
-    enough = screen.result.comparisons.statutory.budget
-    user.click(screen.ask_enough)
-    assert (screen.result.budget, screen.ask_enough.isVisible()) == (enough, False)
+    user.type(screen.risk, "90")
+    enough = screen.result.budget
+    assert "least sum that pays for them all" in screen.caution.text()
+    user.click(screen.statutory)
+    assert screen.result.budget < screen.result.comparisons.statutory.budget == enough
+    assert "This sum misses statutory" in screen.caution.text()
 
 
 def test_next_leads_on_to_the_plan_and_a_closed_year_is_reopened(start, database, load):

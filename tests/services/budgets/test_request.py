@@ -39,7 +39,8 @@ def ask(fms):
 @pytest.fixture
 def lamps(office, fms):
     """Two of the tubes have a lamp policy, the same for each."""
-    return [fms("optimise", "lamps", "--facility", n, "--risk-limit", "0.2", "--adopt", "--json").json for n in "AB"][0]
+    fms("optimise", "lamps", "--facility", "A", "--risk-limit", "0.2", "--adopt")
+    return fms("optimise", "lamps", "--facility", "B", "--risk-limit", "0.2", "--adopt", "--json").json
 
 
 def codes(request):
@@ -123,15 +124,16 @@ def test_a_limit_out_of_reach_is_said_to_be_so(office, ask):
     assert f"{request['risk']:.1%}" in codes(request)["out-of-reach"]
 
 
-def test_a_sum_that_misses_statutory_visits_names_the_least_that_does_not(load, ask):
-    rows = (f"{tube},900,{n},2000,2022-06-01,AA\n" for tube in "ABC" for n in range(100))
+def test_a_sum_that_misses_statutory_visits_names_the_least_that_does_not(load, ask, fms, write):
+    rows = (f"{tube},900,{n},2000,2022-06-01,AA\n" for tube in "AB" for n in range(100))
     load("facility,length_m,number,installed,date,grade\n" + "".join(rows))
-    short = ask("--budget", 1e6)
-    enough = short["statutory"]["budget"]
+    short = ask("--years", 3, "--risk-limit", 0.8)
     assert (short["years"][0]["visits"], short["cautions"][0]["code"]) == (0, "statutory-visits")
-    assert ask("--budget", enough)["statutory"] is None
-    assert ask("--budget", enough)["years"][0]["visits"] == 3
-    assert ask("--budget", 0.98 * enough)["statutory"] is not None
+    fms("prices", "--save", write("[search]\nrisk_limit = 0.8", "prices.toml"))
+    raised = ask("--years", 3)
+    assert (raised["budget"], raised["risk"]) == (short["statutory"]["budget"], short["statutory"]["risk"])
+    assert (raised["years"][0]["visits"], raised["statutory"], "raised-for-visits" in codes(raised)) == (2, None, True)
+    assert ask("--years", 3, "--budget", 0.98 * raised["budget"])["statutory"] is not None
 
 
 def test_following_the_adopted_rules_says_what_that_costs(office, ask, fms):

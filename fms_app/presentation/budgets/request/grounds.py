@@ -29,6 +29,7 @@ from fms_app.presentation.policies.confidence import chance_text
 from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.services.budgets.request.report import Report, RiskConfidence
 from fms_app.services.budgets.request.result import Proposal
+from fms_app.services.models.poor_fit import poor_fits
 from fms_app.services.tubes.tube import Tube
 
 
@@ -132,11 +133,11 @@ def _group_curve(proposal: Proposal, total: Total) -> Plot:
 
 
 def _tube_curves(proposal: Proposal, own: list[Outcome]) -> Gallery:
-    """On the axes of the group's curve, widened to hold every tube's policy."""
-    curves = proposal.basis.curves
-    points = [(each.risk, each.cost) for each in (*own, *(choice.practice for choice in curves.by_tube.values()))]
-    whole = curve_charts.curve_plot(curves, None, points)
-    x, y = replace(whole.x, title=""), replace(whole.y, title="")
+    """On the axes of the group's curve. A small tube, which costs far more for each asset, gets a taller scale."""
+    curves, total = proposal.basis.curves, Total.of(own)
+    risks = [each.risk for each in (*own, *(choice.practice for choice in curves.by_tube.values()))]
+    whole = curve_charts.curve_plot(curves, None, [(risk, total.cost) for risk in risks])
+    x, usual = replace(whole.x, title=""), replace(whole.y, title="")
     mark = replace(curve_charts.ADOPTED, size=14, fill=curve_charts.ADOPTED.colour)
     plots = []
     for (tube, each), policy in zip(curves.by_tube.items(), own, strict=True):
@@ -145,6 +146,8 @@ def _tube_curves(proposal: Proposal, own: list[Outcome]) -> Gallery:
             Series("", [each.practice.risk], [each.practice.cost], Style(colours.INK, None, 1.1, "t1", 9)),
             Series("", [policy.risk], [policy.cost], mark),
         ]
+        costs = policy.cost, each.practice.cost
+        y = replace(usual, low=min(usual.low, 0.9 * min(costs)), high=max(usual.high, 1.2 * max(costs)))
         plots.append(Plot(tube.name, x, y, series, height=118))
     note = tr("Across: risk. Up: {cost}. Diamond: its policy. Triangle: present practice.", cost=whole.y.title)
     return Gallery(tr("Each tube"), note, plots, 3 if len(plots) <= 12 else 4)
@@ -163,7 +166,8 @@ def _model(proposal: Proposal) -> list[Block]:
             found=wording.percent(whole.agreement.found[-1] / whole.count),
             predicted=wording.percent(whole.agreement.predicted[-1] / whole.count),
         )
-        texts.append(text)
+        missed = tr("Grade by grade or age by age, it departs from the records by more than chance would explain.")
+        texts += [text, missed * bool(poor_fits(each.check for each in models))]
         found, predicted = whole.by_age()
         if len(found.ages):
             plots.append(replace(predicted_plot(curves_of(models[0].model, found, None), found, predicted), height=280))

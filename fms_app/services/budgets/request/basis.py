@@ -18,7 +18,7 @@ from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.inventory.overview import Overview, flagged, overview
 from fms_app.services.models.library import read_library
 from fms_app.services.policies.luminaires import Optimisation, optimise
-from fms_app.services.settings.sections import BudgetOrLimit, RequestSettings, Search, SimulationSettings
+from fms_app.services.settings.sections import RequestSettings, Search, SimulationSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
 from fms_app.services.tubes.tube import Tube
@@ -92,7 +92,7 @@ def opening_settings(database: Database, given: Settings, stored: Settings) -> S
     """
     with database.read() as connection:
         _, versions = own_versions(connection, tube_records(connection, given))
-    terms, asked = DEFAULTS | {"first_year": next_fiscal_year()}, RequestSettings(**dict(aim_of(given, stored.search)))
+    terms, asked = DEFAULTS | {"first_year": next_fiscal_year()}, aim_of(given, stored.search)
     for last in (each for each in versions[-1:] if each.first_year >= next_fiscal_year()):
         if adopted := last.grounds.request:
             terms, asked = Terms.of(last, {}).simulation_keys(), adopted
@@ -101,15 +101,17 @@ def opening_settings(database: Database, given: Settings, stored: Settings) -> S
     return stored.model_copy(update={"simulation": SimulationSettings(**terms), "request": asked})
 
 
-def aim_of(given: Settings, search: Search) -> BudgetOrLimit:
-    """The sum or the limit of [request]; else the sum of [simulation]; else the limit of the `search` in force."""
-    if given.request.budget is not None or given.request.risk_limit is not None:
-        return given.request
+def aim_of(given: Settings, search: Search) -> RequestSettings:
+    """[request] with its sum or its limit; else with the sum of [simulation]; else with the limit of the `search`."""
+    asked = given.request
+    if asked.budget is not None or asked.risk_limit is not None:
+        return asked
     if sums := given.simulation.yearly_sums:
         if len(set(sums)) > 1:
             raise InputError(tr("A request is for one sum a year. Give one (--budget), or make a plan for several."))
-        return BudgetOrLimit(budget=sums[0])
-    return BudgetOrLimit(risk_limit=USUAL_LIMIT if search.risk_limit is None else search.risk_limit)
+        return asked.model_copy(update={"budget": sums[0]})
+    limit = USUAL_LIMIT if search.risk_limit is None else search.risk_limit
+    return asked.model_copy(update={"risk_limit": limit, "statutory": asked.statutory is not False})
 
 
 def prepare(database: Database, given: Settings, progress: Progress) -> Basis:

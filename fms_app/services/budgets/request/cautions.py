@@ -61,7 +61,13 @@ def _of_limit(proposal: Proposal) -> Iterator[Caution]:
     if not proposal.within:
         yield Caution("out-of-reach", out_of_reach(proposal))
         return
-    if proposal.budget <= proposal.basis.sums.floor:
+    if proposal.raised:
+        text = tr(
+            "Less would meet the limit, but would miss statutory five-yearly inspections, since making failures safe "
+            "comes first. This is the least sum that pays for them all."
+        )
+        yield Caution("raised-for-visits", text)
+    elif proposal.budget <= proposal.basis.sums.floor:
         text = tr("Less would meet the limit, but no sum is sought below the cost of the statutory visits and lamps.")
         yield Caution("floor", text)
     if over := [years[at] for at in np.flatnonzero(course.found.mean[:, -1].round(3) > limit).tolist() if at]:

@@ -117,7 +117,7 @@ def make_report(database: Database, given: Settings, progress: Progress = unwatc
     model = models_as_they_are(selected.library, selected.records, given)
     report = Report(
         Basis(setup, model, curves, *surroundings(database, setup)),
-        given.request.model_copy(update={"budget": None, "risk_limit": None}),
+        given.request.model_copy(update={"budget": None, "risk_limit": None, "statutory": None}),
         main,
         estimate(setup, main.runs[0]),
         budget_assumed=assumed,

@@ -79,13 +79,15 @@ def make_request(
     """The sum and its first year, without its comparisons. A `keeper` makes the next request quicker."""
     basis = (keeper or BasisKeeper()).basis_for(database, given, part(progress, 0, 0.15))
     progress = part(progress, 0.15, 1)
-    aim = aim_of(given, basis.curves.search)
-    budget = _sum_for(basis.sums, aim.risk_limit or 0, progress) if aim.budget is None else aim.budget
+    asked, raised = aim_of(given, basis.curves.search), False
+    if (budget := asked.budget) is None:
+        budget = _sum_for(basis.sums, asked.risk_limit or 0, part(progress, 0, 0.7))
+        if raised := bool(asked.statutory and basis.sums.overdue(basis.sums.run(budget, unwatched)).any()):
+            budget = basis.sums.least_for_visits(budget, part(progress, 0.7, 1)) or budget
     setup = basis.setup.asking(budget=budget)
     check_budget(setup, replace(basis.sums.scenario, budget=(budget,)))
     run = basis.sums.run(budget, progress)
-    asked = given.request.model_copy(update={"budget": aim.budget, "risk_limit": aim.risk_limit})
-    return Request(basis, asked, Simulation(setup, [run]), estimate(setup, run))
+    return Request(basis, asked, Simulation(setup, [run]), estimate(setup, run), raised=raised)
 
 
 def completed(request: Request, progress: Progress = unwatched) -> Request:

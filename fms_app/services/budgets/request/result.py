@@ -1,6 +1,6 @@
 """A request's figures, from which its JSON, its pages and its plan are all made."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +75,7 @@ class Proposal:
     simulation: Simulation
     estimate: Estimate
     comparisons: Comparisons | None = None
+    raised: bool = field(default=False, kw_only=True)  # above what the limit needs, for the statutory visits
 
     @property
     def year(self) -> int:
