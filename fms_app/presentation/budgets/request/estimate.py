@@ -173,11 +173,12 @@ def tunnels_table(proposal: Proposal) -> Table:
     sums = [*map(sum, costs.values()), thousands(proposal.estimate.total)]
     rows.append([tr("Total"), run.group.assets, *sums, now.worst_share(), run.group.risk])
     note = tr(
-        "The last two columns are the share in {worst} after the last inspection, and its "
-        "average in {years}. The money serves all the tubes together, so one tube may be above the total's average.",
+        "The last two columns are the share in {worst} after the last inspection, and its average in {years}.",
         worst=worst,
         years=later_years(proposal),
     )
+    shared = tr("The money serves all the tubes together, so one tube may be above the total's average.")
+    note = wording.sentences(note, shared * (len(run.tubes) > 1))
     return Table(tr("By tunnel"), columns, rows, frozenset({len(rows) - 1}), note)
 
 
@@ -252,7 +253,7 @@ def _in_thousands(proposal: Proposal) -> tuple[list[int], int, int]:
 
 def _which(tubes: Sequence[Tube]) -> str:
     place = tubes[0].place
-    return place.facility if place and len(tubes) == 1 else trn("{n} tube", "{n} tubes", len(tubes))
+    return place.facility if place and len(tubes) == 1 else trn("in {n} tube", "in {n} tubes", len(tubes))
 
 
 def _amount(tube: TubeEstimate, line: Line) -> float:

@@ -157,7 +157,7 @@ def curve_plot(proposal: Proposal) -> Plot:
     names = estimate.sum_names()
     series = [Series("", [x for x, _ in curve], [y for _, y in curve], _CURVE)]
     series += [
-        Series(tr("{name} ({detail})", name=name, detail=wording.budget(1000 * x)), [x], [y], style)
+        Series(tr("{name} (at most {sum})", name=name, sum=wording.budget(1000 * x)), [x], [y], style)
         for name, (x, y), style in zip(names, marked, [_ASKED, *_CUT], strict=False)
     ]
     asked, limit = marked[0][0], proposal.asked.risk_limit
@@ -193,5 +193,7 @@ def basis(proposal: Proposal) -> str:
         if by_benefit
         else tr("Visits and jobs follow each tube's policy.")
     )
+    if proposal.basis.chosen and not by_benefit:
+        texts.append(tr("Tubes with none adopted take the cheapest that holds the limit in the long run."))
     texts.append(tr("Quantities include the wear that the crews are expected to find."))
     return wording.sentences(*texts, proposal.basis.model.text)

@@ -46,7 +46,7 @@ def blocks(proposal: Proposal) -> list[Block]:
         *yearly_plots(proposal),
         simulation.years_table(result, run.group, jobs=False),
         *_model(proposal),
-        Heading(tr("Prices, assumptions and sources"), 360),
+        Heading(tr("Prices, assumptions and sources"), 300),
         _facts(proposal),
         *_lamps(proposal),
     ]
@@ -127,9 +127,8 @@ def _group_curve(proposal: Proposal, total: Total) -> Plot:
     plot = curve_charts.curve_plot(proposal.basis.curves, None, [(total.risk, total.cost)])
     own = Series(tr("The tubes' policies"), [total.risk], [total.cost], curve_charts.ADOPTED)
     series = [each for each in plot.series if each.label != tr("Adopted")]
-    return replace(
-        plot, title=tr("All the tubes under one policy"), series=[*series, own], limit=None, tags=(), height=330
-    )
+    title = tr("All the tubes under one policy") if len(proposal.basis.setup.tubes) > 1 else plot.title
+    return replace(plot, title=title, series=[*series, own], limit=None, tags=(), height=330)
 
 
 def _tube_curves(proposal: Proposal, own: list[Outcome]) -> Gallery:
@@ -189,8 +188,8 @@ def _facts(proposal: Proposal) -> Facts:
     own = [tr("{name}: {text}", name=name, text=text) for name, text in facts if name in wanted]
     items.append((tr("Long-run curves only"), wording.sentences(*own)))
     sources = tr(
-        "The presets, the prices marked † and the long-run method are those of the thesis on road facility management "
-        "and the four papers that the FMS manual lists under Models. All else is from the office's records."
+        "The presets, the prices marked † and the long-run method are from a doctoral thesis on managing road "
+        "facilities and related papers, as the FMS manual describes under Models. All else is from the office's records."
     )
     return Facts(tr("Assumptions"), [*items, (tr("Sources"), sources)])
 

@@ -30,7 +30,7 @@ def out_of_reach(proposal: Proposal) -> str:
         return ""
     setup = proposal.basis.setup
     if setup.asked.spending == "policy":
-        why = tr("The adopted rules allow no less, whatever the money. Spend by benefit, or adopt safer ones.")
+        why = tr("The tubes' policies allow no less, whatever the money. Spend by benefit, or adopt safer ones.")
     elif any(start.pinned and max(start.pinned) > 2 for start in setup.starts):
         why = tr("Pinned visits leave some tubes unseen for years. Move the pins, or raise the limit.")
     else:
@@ -78,7 +78,7 @@ def _of_limit(proposal: Proposal) -> Iterator[Caution]:
 def _why_over(proposal: Proposal, limit: float) -> str:
     course, at = proposal.course, proposal.worst_year
     if (new := course.found.mean[at, -1] - course.left.mean[at - 1, -1]) > limit:
-        return tr("Many assets wear out together: {share} in the worst year alone.", share=percent(new))
+        return tr("Many assets wear out together: new failures alone reach {share}.", share=percent(new))
     if course.deferred.mean[at - 1, -1] > _FEW * course.assets or course.visits.mean[at - 1, 1] >= 0.5:
         return tr("Work is then still waiting for money.")
     return tr("The sum does not run to visiting every tube every year, so failures gather between visits.")
