@@ -2,7 +2,7 @@
 
 A figure is worked out exactly for a few models along the principal axes of the uncertainty, and interpolated for each
 draw as a sum of one polynomial for each axis. Thousands of draws then cost no more than those few
-(docs/benchmarks-and-doubt.md, "How sure is the curve?").
+(docs/uncertainty.md, "How sure is the curve?").
 """
 
 import zlib

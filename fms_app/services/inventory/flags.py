@@ -1,6 +1,6 @@
 """The tubes that a benchmark found to be among the fastest to wear.
 
-See docs/benchmarks-and-doubt.md, "Which tunnels wear fastest?".
+See docs/uncertainty.md, "Which tunnels wear fastest?".
 """
 
 from dataclasses import dataclass

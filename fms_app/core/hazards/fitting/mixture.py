@@ -1,6 +1,6 @@
 """The shared-frailty mixture model: each group multiplies all its rates by a gamma frailty of mean 1.
 
-Users see a frailty as the group's speed (docs/benchmarks-and-doubt.md, "Which tunnels wear fastest?").
+Users see a frailty as the group's speed (docs/uncertainty.md, "Which tunnels wear fastest?").
 """
 
 import math

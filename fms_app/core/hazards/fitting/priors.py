@@ -1,4 +1,4 @@
-"""Priors from a model, a range of lives or nothing (docs/benchmarks-and-doubt.md, "Learning from few records")."""
+"""Priors from a model, a range of lives or nothing (docs/uncertainty.md, "Learning from few records")."""
 
 import math
 

@@ -189,7 +189,8 @@ def _facts(proposal: Proposal) -> Facts:
     items.append((tr("Long-run curves only"), wording.sentences(*own)))
     sources = tr(
         "The presets, the prices marked † and the long-run method are from a doctoral thesis on managing road "
-        "facilities and related papers, as the FMS manual describes under Models. All else is from the office's records."
+        "facilities and related papers, as the FMS manual describes under Models. "
+        "All else is from the office's records."
     )
     return Facts(tr("Assumptions"), [*items, (tr("Sources"), sources)])
 

@@ -25,7 +25,7 @@ from fms_app.services.settings.sections import PriorSettings
 
 @dataclass(frozen=True, eq=False)
 class Update(OnSample):
-    """A Bayesian update (docs/benchmarks-and-doubt.md, "Learning from few records")."""
+    """A Bayesian update (docs/uncertainty.md, "Learning from few records")."""
 
     source: PriorSource
     inference: Inference
