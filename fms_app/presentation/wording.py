@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from fms_app.core.policies.policy import Policy
-from fms_app.language import in_context, later, listed, tr, trn
+from fms_app.language import later, listed, tr, trn
+from fms_app.names import grade_name
+from fms_app.names import value_name as value_name
 from fms_app.presentation.content import Column
 from fms_app.services.costs import LAMPS, PRICED_ITEMS
 from fms_app.services.models.named import NamedModel
@@ -41,27 +43,6 @@ _PRESETS = {
     "luminaire-body": later("Luminaire body"),
     "bridge-deck-new-york": later("Bridge deck, New York"),
 }
-_GRADES = {"lit": later("lit"), "dark": later("dark"), "working": later("working"), "failed": later("failed")}
-_VALUES = {
-    "basic": later("basic"),
-    "entrance": later("entrance"),
-    "steel": later("steel"),
-    "stainless": later("stainless"),
-    "low-pressure": later("low-pressure sodium"),
-    "high-pressure": later("high-pressure sodium"),
-    "fluorescent": later("fluorescent"),
-    "day": in_context("lighting circuit", "day"),
-    "night": in_context("lighting circuit", "night"),
-    "late-night": later("late night"),
-    "emergency": later("emergency"),
-    "sunny-1": later("sunny 1"),
-    "sunny-2": later("sunny 2"),
-    "cloudy-1": later("cloudy 1"),
-    "cloudy-2": later("cloudy 2"),
-    "up": in_context("direction of a tube", "up"),
-    "down": in_context("direction of a tube", "down"),
-    "two-way": later("two-way"),
-}
 CLOCKS = {
     "age": later("A repair improves the grade; the age runs on"),
     "restart": later("A repair restarts the ageing from the restored grade"),
@@ -84,11 +65,7 @@ def work_named(text: str) -> str:
 
 
 def grade_names(grades: Sequence[str]) -> list[str]:
-    return [_translated(grade, _GRADES) for grade in grades]
-
-
-def value_name(value: str) -> str:
-    return _translated(value, _VALUES)
+    return list(map(grade_name, grades))
 
 
 def attribute_name(name: str, value: str | None = None) -> str:

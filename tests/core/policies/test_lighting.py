@@ -7,7 +7,7 @@ from scipy import stats
 
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.lamps import LampPolicy, dark_distribution, lamp_curve, value_at_risk
-from fms_app.core.policies.lighting_system import LightingSystem, Schedule
+from fms_app.core.policies.lighting_system import LightingSystem, Schedule, yearly_needs
 from fms_app.core.policies.schedules import ScheduleSearch, best_schedules, constant, constants_like, nearest_limits
 
 SODIUM = DeteriorationModel(("lit", "dark"), (1.44,), (0.1340779,))
@@ -165,3 +165,26 @@ def test_limits_that_cannot_be_met_are_raised_until_they_can():
     nearest = nearest_limits(PAPER, search)
     assert (nearest.lamp_limit, nearest.body_limit) == (constant(PAPER, 0.5, 5, 5, "secure").lamp_risk, 0.65)
     assert nearest.allows(best_schedules(PAPER, nearest)[0])
+
+
+def test_a_schedules_yearly_needs_are_those_of_simulated_lamps_and_ballasts():
+    random, count, visits = np.random.default_rng(1), 40_000, np.array([2.5, 4, 6.5, 9, 12])
+
+    def lives(model):
+        return (random.exponential(size=count) / model.rates[0]) ** (1 / model.shapes[0])
+
+    lamps, ballasts, dark_at = np.zeros(12), np.zeros(12), lives(PAPER.lamp)
+    for visit in visits:
+        replaced = (dark_at <= visit) | (visit == 12)
+        lamps[int(visit) % 12] += replaced.mean()
+        dark_at = np.where(replaced, visit + lives(PAPER.lamp), dark_at)
+    for renewed, next_renewal in ((0, 8), (8, 12)):
+        fails_at = renewed + lives(PAPER.ballast)
+        while (failed := fails_at < next_renewal).any():
+            ballasts += np.bincount(fails_at[failed].astype(int), minlength=12) / count
+            fails_at = fails_at + lives(PAPER.ballast)
+    needs = yearly_needs(PAPER.lamp, PAPER.ballast, visits, 8, 0)
+    assert np.flatnonzero(needs[:, 0]).tolist() == [0, 2, 4, 6, 9]
+    assert needs[:, 1] == pytest.approx(lamps, abs=0.01)
+    assert needs[:, 2] == pytest.approx(ballasts, abs=0.01)
+    assert np.flatnonzero(needs[:, 3]).tolist() == [0, 8]

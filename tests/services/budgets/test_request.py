@@ -1,5 +1,6 @@
 """The budget request, through the command line. Its figures must agree wherever they are found."""
 
+import csv
 from collections import Counter
 
 import numpy as np
@@ -11,6 +12,7 @@ from fms_app.services.models.library import read_library
 from fms_app.services.selection import find_kind
 from fms_app.services.settings.files import checked
 from fms_app.services.tubes.selected import load_tubes
+from tests.crew import fill_in
 from tests.made_up_files import rounds
 from tests.presentation.paper import pages_text
 from tests.presentation.recalculation import value_of
@@ -127,9 +129,9 @@ def test_a_limit_out_of_reach_is_said_to_be_so(office, ask):
 def test_a_sum_that_misses_statutory_visits_names_the_least_that_does_not(load, ask, fms, write):
     rows = (f"{tube},900,{n},2000,2022-06-01,AA\n" for tube in "AB" for n in range(100))
     load("facility,length_m,number,installed,date,grade\n" + "".join(rows))
+    fms("prices", "--save", write("[search]\nrisk_limit = 0.8", "prices.toml"))
     short = ask("--years", 3, "--risk-limit", 0.8)
     assert (short["years"][0]["visits"], short["cautions"][0]["code"]) == (0, "statutory-visits")
-    fms("prices", "--save", write("[search]\nrisk_limit = 0.8", "prices.toml"))
     raised = ask("--years", 3)
     assert (raised["budget"], raised["risk"]) == (short["statutory"]["budget"], short["statutory"]["risk"])
     assert (raised["years"][0]["visits"], raised["statutory"], "raised-for-visits" in codes(raised)) == (2, None, True)
@@ -258,3 +260,20 @@ def test_a_closed_year_is_reopened_as_it_was(office, ask, fms):
     assert fms("plan", "work", "--json").json["fiscal_year"] == 2028
     fms("plan", "reopen")
     assert fms("plan", "work", "--json").json == before
+
+
+def test_a_crew_numbers_the_expected_jobs_that_it_finds_and_leaves_the_others_blank(office, ask, fms, tmp_path):
+    ask("--budget", 4e6, "--adopt")
+    fms("plan", "work", "--sheet", sheet := tmp_path / "crew.csv")
+    header, *rows = csv.reader(sheet.read_text(encoding="utf-8-sig").splitlines())
+    found, *unfound = (row for row in rows if not row[6])
+    assert unfound
+    with sheet.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows([header, found, *unfound])
+    fill_in(sheet, "2026-10-01", 1)
+    assert fms("import", sheet).code == 2  # work was done, but on which asset?
+    found[6], found[11] = "7", "2026-10-01"
+    with sheet.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows([header, *unfound, found])
+    done = fms("import", sheet, "--json").json
+    assert (done["works"], done["assets"], done["rejected"]) == (1, 0, [])
