@@ -96,7 +96,7 @@ def test_nothing_is_joined_to_the_end_of_a_list_that_may_be_cut_short(texts):
 def test_an_imports_cautions_read_as_sentences(load):
     set_language("ja")
     rows = [f"岬,{n},{n},{day}" for n in range(1, 43) for day in ("2015-05-01,A", "2018-05-01,B")]
-    improved, varying, _ = load(LEDGER + "\n".join(rows)).warnings
+    _, improved, varying = load(LEDGER + "\n".join(rows)).warnings
     assert "健全度が回復しています（行番号：3、5、7、9、11 ほか37件）。" in improved
     assert "「日交通量」列" in varying
 

@@ -54,7 +54,7 @@ def history(
         }
         output.deliver(context, lambda: found, view.comparison(stored, other, TITLES))
     elif shown or as_json:
-        part = "excerpts" if (entry := BY_ACTION.get(stored.run.action)) and entry.terminal == "excerpts" else "tables"
+        part = "excerpts" if (entry := BY_ACTION.get(stored.run.action)) and entry.terminal != "tables" else "tables"
         output.deliver(context, stored.to_json, view.document(stored, TITLES), part)
     else:
         output.warn(view.description(stored, TITLES))
