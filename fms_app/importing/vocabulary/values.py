@@ -10,7 +10,9 @@ from fms_app.names import half_width, name_key
 
 LONGEST_NAME = 200
 _KILOMETRES = {"km": 1.0, "m": 0.001, "キロ": 1.0}
-_YEN = {"円": 1.0, "yen": 1.0, "jpy": 1.0, "¥": 1.0, "\\": 1.0, "千円": 1e3, "万円": 1e4, "百万円": 1e6, "億円": 1e8}
+_YEN = dict.fromkeys(("円", "yen", "jpy", "¥", "\\"), 1.0) | {
+    many + yen: size for yen in ("円", "") for many, size in {"千": 1e3, "万": 1e4, "百万": 1e6, "億": 1e8}.items()
+}
 _A_DAY = dict.fromkeys(("台", "台/日", "台/24h", "台/24時間", "/day", "veh/day", "vehicles/day"), 1.0) | {
     "千台": 1e3,
     "千台/日": 1e3,
