@@ -8,11 +8,11 @@ import pytest
 
 from fms_app import files
 from fms_app.errors import InputError
-from fms_app.gui.widgets.labels import without_flags
 from fms_app.importing.profile import Profile
 from fms_app.language import set_language
 from fms_app.presentation.glossary import meaning
 from fms_app.presentation.inventory import imports
+from fms_app.presentation.wording import without_flags
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.settings.files import checked
 from resources.translations.update import FOLDER, calls, read

@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetIt
 
 from fms_app.gui.common.session import Session
 from fms_app.gui.widgets.fields import Choice
-from fms_app.gui.widgets.labels import tooltip, without_flags
+from fms_app.gui.widgets.labels import tooltip
 from fms_app.gui.widgets.theme import shade
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.presentation import wording
+from fms_app.presentation.wording import without_flags
 from fms_app.services.selection import Contents, contents, direction_name
 from fms_app.services.settings.sections import Selection
 

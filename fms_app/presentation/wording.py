@@ -1,5 +1,6 @@
 """The names and sentences that every screen and page shares."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from fms_app.core.policies.policy import Policy
@@ -25,6 +26,7 @@ from fms_app.services.wording import percent as percent
 from fms_app.services.wording import sentences as sentences
 from fms_app.services.wording import short_fiscal_year as short_fiscal_year
 
+_FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
 _WORKS = {
     "derust-B": later("derusting (B)"),
     "derust-A": later("derusting (A)"),
@@ -223,3 +225,8 @@ def _timing(policy: Policy) -> list[str]:
     if policy.replace_from is not None:
         texts.append(tr("replace early from age {age}", age=policy.replace_from))
     return texts
+
+
+def without_flags(message: str) -> str:
+    """A message less its hints for the command line, which mean nothing in the window or on paper."""
+    return _FLAG_HINT.sub("", message)

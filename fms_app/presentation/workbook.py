@@ -27,6 +27,7 @@ from fms_app.presentation.content import (
     Plot,
     Table,
 )
+from fms_app.presentation.wording import without_flags
 
 _MOST_ROWS = 1_048_000
 _A4 = 9
@@ -78,7 +79,7 @@ class _Book:
         lines = [(document.title, document.subject)]
         for block in document.blocks:
             if isinstance(block, Paragraph):
-                lines.append(("", block.text))
+                lines.append(("", without_flags(block.text)))
             elif isinstance(block, Figures | Facts | Approval):
                 lines += block.items
         sheet.set_column(0, 0, 30)

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QStac
 
 from fms_app.errors import Cancelled, InputError
 from fms_app.gui.common.session import Session
-from fms_app.gui.widgets.labels import button, label, row, without_flags
+from fms_app.gui.widgets.labels import button, label, row
 from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.language import tr
 from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Paragraph
+from fms_app.presentation.wording import without_flags
 from fms_app.progress import Progress
 from fms_app.registry.analysis import Analysis
 from fms_app.services.models.poor_fit import kind_to_fit

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
 
-from fms_app.gui.widgets.labels import without_flags
 from fms_app.presentation.content import Column, Table
+from fms_app.presentation.wording import without_flags
 
 _PADDING = 17  # the style sheet's and Qt's own, on both sides together
 _NARROWEST_TEXT, _MOST_SPARE = 140, 40

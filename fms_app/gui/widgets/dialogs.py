@@ -8,9 +8,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QVBoxLayout, QWidget
 
 from fms_app.errors import InputError
-from fms_app.gui.widgets.labels import button, form, label, row, without_flags
+from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.preferences import preferences
 from fms_app.language import tr
+from fms_app.presentation.wording import without_flags
 
 
 def complain(parent: QWidget | None, message: str, details: str = "") -> QMessageBox:

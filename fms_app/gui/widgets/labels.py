@@ -1,14 +1,11 @@
 """Labels and buttons. A label's text is never taken for markup."""
 
 import html
-import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
-
-_FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
 
 
 class ElidedLabel(QLabel):
@@ -116,8 +113,3 @@ def align_labels(*forms: QFormLayout) -> None:
 def tooltip(text: str) -> str:
     """As markup it wraps, and escaped it stays text."""
     return f"<p>{html.escape(text)}</p>" if text else ""
-
-
-def without_flags(message: str) -> str:
-    """A message less its hints for the command line, since the window has controls for the same things."""
-    return _FLAG_HINT.sub("", message)

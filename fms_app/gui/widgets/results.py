@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QTextBrowser, QToolButton
 
 from fms_app.errors import InputError
 from fms_app.gui.widgets import dialogs
-from fms_app.gui.widgets.labels import label, row, tooltip, without_flags
+from fms_app.gui.widgets.labels import label, row, tooltip
 from fms_app.gui.widgets.tables import TableView
 from fms_app.gui.widgets.theme import shade
 from fms_app.language import tr
 from fms_app.presentation.content import Chart, Column, Facts, Table
 from fms_app.presentation.qt.charts import ChartView, chart_image, save_chart
 from fms_app.presentation.spreadsheets import save_tables
+from fms_app.presentation.wording import without_flags
 
 Item = Chart | Table | Facts
 

@@ -10,12 +10,13 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequenc
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fms_app.gui.widgets.column_widths import ColumnWidths
-from fms_app.gui.widgets.labels import tooltip, without_flags
+from fms_app.gui.widgets.labels import tooltip
 from fms_app.gui.widgets.theme import shade
 from fms_app.language import tr
 from fms_app.names import natural_order
 from fms_app.presentation.content import Table, guarded
 from fms_app.presentation.glossary import meaning
+from fms_app.presentation.wording import without_flags
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

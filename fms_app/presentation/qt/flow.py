@@ -23,6 +23,7 @@ from fms_app.presentation.content import (
     Table,
 )
 from fms_app.presentation.qt.typesetting import CELL_PADDING, Text, column_widths, text_width
+from fms_app.presentation.wording import without_flags
 
 LEFT, TOP, WIDTH, BOTTOM = 56, 48, 681, 1056
 _GAP = 10
@@ -123,7 +124,9 @@ class Flow:
 
     def _paragraph(self, paragraph: Paragraph) -> None:
         indent = 10 if paragraph.tone == "warning" else 0
-        text = Text(paragraph.text, self._width - indent, {"lead": 13, "small": 9}.get(paragraph.tone, 11))
+        text = Text(
+            without_flags(paragraph.text), self._width - indent, {"lead": 13, "small": 9}.get(paragraph.tone, 11)
+        )
         self._need(text.height)
         if indent:
             self._fill(colours.SECOND, text.height, width=3)

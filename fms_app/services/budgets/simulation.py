@@ -1,6 +1,6 @@
 """Simulating a group under one budget, several side by side, or the least that holds a limit."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import Section, SimulationSettings, TubeCase
+from fms_app.services.settings.sections import ModelSettings, Section, SimulationSettings, TubeCase
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json
 from fms_app.services.tubes.selected import tube_names
@@ -122,10 +122,18 @@ class Simulation:
             "curve": [{"budget": run.scenario.mean_budget, "worst_found": run.group.worst_found} for run in self.curve],
         }
 
-    def record(self, **more: Section) -> RunRecord:
-        """What the history keeps, with each tube's model, policy and dates written out, since they may change."""
+    def record(self, unmodelled: Collection[int] = (), **more: Section) -> RunRecord:
+        """What the history keeps, with each tube's model, policy and dates written out, since they may change.
+
+        `unmodelled` are the ids of tubes whose model the analysis chooses, and so would choose again.
+        """
         selected, asked = self.setup.selected, self.setup.asked
-        cases = [_case(tube, selected.prices, asked) for tube in selected.tubes]
+        cases = [
+            _case(tube, selected.prices, asked).model_copy(
+                update={"model": ModelSettings()} if tube.id in unmodelled else {}
+            )
+            for tube in selected.tubes
+        ]
         whose: dict[str, Any] = (
             {"tubes": cases} if selected.places else {"tubes": (), "model": cases[0].model, "policy": cases[0].policy}
         )

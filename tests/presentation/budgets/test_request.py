@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from fms_app import language
 from fms_app.presentation.budgets.request import estimate, ten_years
 from fms_app.presentation.budgets.request.document import document
+from fms_app.presentation.content import Document, Paragraph
 from fms_app.presentation.qt.printing import save_pdf
 from fms_app.presentation.workbook import save_workbook
 from fms_app.services.budgets.request.estimate import apportioned
@@ -65,3 +66,20 @@ def test_apportioned_parts_add_up_and_are_each_within_one(total, parts):
     whole = apportioned(total, parts)
     assert sum(whole) == total
     assert whole == pytest.approx([total * part / sum(parts) for part in parts], abs=1)
+
+
+def test_with_a_reserve_the_sum_is_what_is_paid_in_and_the_work_stands_beside_it(database, load, fms):
+    load(rounds([2015, 2025], {"A": 2}, 30))
+    fms("optimise", "luminaires", "--risk-limit", "0.3", "--adopt")
+    found = fms("report", "--reserve", 5, "--years", 10, "--paths", 20, "--json").json
+    page = pages_text("report.pdf")[0]
+    assert found["total"] != found["budget"]
+    assert f"Sum requested {found['budget']:,.0f} yen The work of" in page
+
+
+def test_hints_for_the_command_line_are_not_printed(qapp, tmp_path):
+    hinted = Document("Title", "", [Paragraph("Choose another model (--model NAME).", "warning")])
+    save_pdf(hinted, tmp_path / "r.pdf")
+    save_workbook(hinted, tmp_path / "r.xlsx")
+    assert "Choose another model." in pages_text(tmp_path / "r.pdf")[0]
+    assert openpyxl.load_workbook(tmp_path / "r.xlsx").active["B2"].value == "Choose another model."

@@ -12,12 +12,13 @@ from fms_app.gui.inventory.dialogs import KindDialog
 from fms_app.gui.inventory.wizard.answers import Answers
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
-from fms_app.gui.widgets.labels import button, form, label, row, without_flags
+from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.importing.profile import Profile
 from fms_app.language import listed, tr
 from fms_app.presentation.content import Facts
 from fms_app.presentation.inventory import imports
+from fms_app.presentation.wording import without_flags
 from fms_app.progress import Progress
 from fms_app.services.inventory.imports import profiles
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files

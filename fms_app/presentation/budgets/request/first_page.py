@@ -49,13 +49,17 @@ def blocks(proposal: Proposal) -> list[Block]:
 
 
 def figures(proposal: Proposal) -> Figures:
-    total, before = proposal.estimate.total, proposal.last_year
+    """With a reserve, the sum is what is paid into it, and the year's work may cost more or less."""
+    spent, before, reserve = proposal.estimate.total, proposal.last_year, proposal.estimate.run.scenario.reserve
+    total = round(proposal.budget) if reserve else spent
+    work = tr("The work of {year}", year=wording.fiscal_year(proposal.year)), wording.budget(spent)
     last = tr("Not on record") if before is None else wording.budget(before)
     if before:
         last = tr("{name} ({detail})", name=last, detail=tr("the request is {change:+.0%}", change=total / before - 1))
     return Figures(
         [
             (tr("Sum requested"), estimate.sum_text(total)),
+            *([work] if reserve else []),
             (tr("Budget of {year}", year=wording.fiscal_year(proposal.year - 1)), last),
         ],
         leads=True,

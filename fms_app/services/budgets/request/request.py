@@ -70,7 +70,8 @@ class Request(Proposal):
 
     def record(self) -> RunRecord:
         """What the history keeps."""
-        return replace(self.simulation.record(request=self.asked), action="request", values=self.to_json())
+        record = self.simulation.record(self.basis.model.chosen_for, request=self.asked)
+        return replace(record, action="request", values=self.to_json())
 
 
 def make_request(
