@@ -59,6 +59,11 @@ def in_context(context: str, text: str) -> str:
     return f"{context}{_CONTEXT_END}{text}"
 
 
+def sentences(*texts: str) -> str:
+    """Join the sentences that are not empty. Japanese puts no space after a full stop."""
+    return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
+
+
 def listed(words: Sequence[str], most: int | None = None) -> str:
     """Words with commas between them, cut short after `most`."""
     shown = tr(in_context("between the items of a list", ", ")).join(words[:most])

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from fms_app.core.policies.policy import Policy
 from fms_app.language import later, listed, tr, trn
+from fms_app.language import sentences as sentences
 from fms_app.names import grade_name
 from fms_app.names import value_name as value_name
 from fms_app.presentation.content import Column
@@ -23,7 +24,6 @@ from fms_app.services.wording import fiscal_year as fiscal_year
 from fms_app.services.wording import limit_percent as limit_percent
 from fms_app.services.wording import noun as noun
 from fms_app.services.wording import percent as percent
-from fms_app.services.wording import sentences as sentences
 from fms_app.services.wording import short_fiscal_year as short_fiscal_year
 
 _FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")

@@ -38,11 +38,6 @@ def life_form(life: float) -> str:
     return ",.0f" if life >= 1000 else ",.1f" if life >= 10 else ",.2f" if life >= 0.5 else ".3g"
 
 
-def sentences(*texts: str) -> str:
-    """Join the sentences that are not empty. Japanese puts no space after a full stop."""
-    return "".join(text if text.endswith("。") else f"{text} " for text in texts if text).strip()
-
-
 STARTS = {"current": later("Today's records"), "new": later("All new"), "steady": later("The policy's steady state")}
 
 

@@ -97,9 +97,9 @@ def edit(context: typer.Context, level: Level, values: Values, as_json: opt.Json
 @opt.also(_ENTRY, opt.TUBES, opt.only("kind"))
 def delete(context: typer.Context, level: Level, yes: Yes = False, as_json: opt.Json = False) -> None:
     """Delete the one entry that the options name, with all that it holds. `fms undo` brings it back."""
+    from fms_app.language import sentences
     from fms_app.presentation.inventory.entries import deleted_text
     from fms_app.services.inventory.deleting import consequences, delete_entries
-    from fms_app.services.wording import sentences
 
     database, entry = opt.database(context), _named(context)
     _require_yes(yes, consequences(database, [entry]))

@@ -10,7 +10,7 @@ from fms_app.core.budgets.orders import Spending
 from fms_app.core.budgets.simulation import Scenario
 from fms_app.core.budgets.start import Start
 from fms_app.errors import InputError
-from fms_app.language import later, tr
+from fms_app.language import later, sentences, tr
 from fms_app.names import name_key
 from fms_app.services.budgets.first_year import FirstYear, with_lamps
 from fms_app.services.budgets.scenarios import usual_budget
@@ -26,7 +26,6 @@ from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.pins import find_plan, plan_name, read_pins
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_names, tube_records
 from fms_app.services.tubes.tube import Tube
-from fms_app.services.wording import sentences
 from fms_app.store import runs
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans

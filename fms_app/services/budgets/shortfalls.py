@@ -7,10 +7,10 @@ import numpy as np
 from fms_app.core.budgets.outcome import Course
 from fms_app.core.budgets.simulation import Simulated
 from fms_app.core.budgets.yardsticks import Yardsticks
-from fms_app.language import later, listed, tr, trn
+from fms_app.language import later, listed, sentences, tr, trn
 from fms_app.services.budgets.scenarios import mean_lamp_cost
 from fms_app.services.tubes.tube import Tube
-from fms_app.services.wording import budget, fiscal_year, sentences
+from fms_app.services.wording import budget, fiscal_year
 
 _CLEARLY = 0.003  # of the assets
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from fms_app.errors import InputError
-from fms_app.language import later, tr
+from fms_app.language import later, sentences, tr
 from fms_app.progress import Progress, part
 from fms_app.services import published
 from fms_app.services.deterioration.fitting.backtest import beats_preset
@@ -17,9 +17,8 @@ from fms_app.services.models.poor_fit import poor_fits
 from fms_app.services.records import Records
 from fms_app.services.runs import Json
 from fms_app.services.selection import cases_by_tube
-from fms_app.services.settings.sections import FitSettings, ModelSettings
+from fms_app.services.settings.sections import FitSettings, ModelSettings, Selection
 from fms_app.services.settings.whole import Settings
-from fms_app.services.wording import sentences
 from fms_app.store.database import Database
 
 Reason = Literal[
@@ -88,11 +87,11 @@ def choose_model(
         reasons: set[Reason] = {own[tube].fit_details.get(_FOR_REQUEST) or "assigned" for tube in open_}
         return ModelChoice(reasons.pop() if len(reasons) == 1 else "assigned", library)
     library = replace(library, assigned={tube: named.name for tube, named in own.items()})
-    reason, fitted = _judged(database, library, records, given, progress)
+    reason, fitted = _judged(database, library, given, progress)
     choice = ModelChoice(reason, library, lacking, others=len(lacking) < len(records.tubes))
     if fitted is None:
         return choice
-    name = tr("{name}, fitted on {date}", name=records.name[:100], date=date.today())
+    name = tr("{name}, fitted on {date}", name=fitted.fit.observations.subject[:100], date=date.today())
     named = replace(fitted.named, name=name, fit_details=fitted.named.fit_details | {_FOR_REQUEST: reason})
     models = [*(each for each in library.models if each.name != name), named]
     library = Library(library.kind, models, library.assigned | dict.fromkeys(lacking, name))
@@ -107,12 +106,14 @@ def _left_open(records: Records, given: Settings) -> list[int]:
 
 
 def _judged(
-    database: Database, library: Library, records: Records, given: Settings, progress: Progress
+    database: Database, library: Library, given: Settings, progress: Progress
 ) -> tuple[Reason, FitReport | None]:
     has_preset = bool(published.default_model(library.kind.name))
     asked = given.fit.model_dump(exclude_unset=True, exclude={"table", "by", "bayes", "family"})
+    # On all the office's records, so that one tunnel's request rests on the same model as the office's.
+    office = Selection(office=given.selection.office, kind=given.selection.kind)
     try:
-        found = fit(database, Settings(selection=given.selection, fit=FitSettings(**asked)), part(progress, 0, 0.6))
+        found = fit(database, Settings(selection=office, fit=FitSettings(**asked)), part(progress, 0, 0.6))
         if not (isinstance(found, FitReport) and found.named.suits(library.kind)):
             return "thin", None
     except InputError:
@@ -125,12 +126,13 @@ def _judged(
         return "thin", None
     if beats_preset(found.fit, library, part(progress, 0.6, 1)):
         return "forecasts-better", found
-    return ("contradicts", found) if _contradicts_preset(found.fit, library, records) else ("as-good", None)
+    return ("contradicts", found) if _contradicts_preset(found.fit, library) else ("as-good", None)
 
 
-def _contradicts_preset(found: Fit, library: Library, records: Records) -> bool:
+def _contradicts_preset(found: Fit, library: Library) -> bool:
     """If the fit had to allow for faults in the records, only its life is a fair test."""
-    preset = model_for(library, ModelSettings(name=library.name_for(None)), records)
+    assert found.observations.records
+    preset = model_for(library, ModelSettings(name=library.name_for(None)), found.observations.records)
     if any(each.remedied for each in found.cautions) or preset.check is None:
         return not found.life().low <= preset.model.expected_life <= found.life().high
     return bool(poor_fits([preset.check]))

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from fms_app.core.hazards.agreement import Agreement
-from fms_app.language import tr
+from fms_app.language import sentences, tr
 from fms_app.names import grade_name
 from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.signs import Eventless, Signs
 from fms_app.services.models.cautions import Caution
-from fms_app.services.wording import duration, life_form, sentences
+from fms_app.services.wording import duration, life_form
 
 
 def cautions_of(signs: Signs, used: Observations, agreement: Agreement | None = None) -> tuple[Caution, ...]:

@@ -12,7 +12,7 @@ from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.core.hazards.fitting.subsets import MOST_CANDIDATES
 from fms_app.core.hazards.histories import Pairs
 from fms_app.errors import InputError
-from fms_app.language import listed, tr
+from fms_app.language import listed, sentences, tr
 from fms_app.names import half_width, name_key
 from fms_app.progress import Progress, part
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
@@ -20,7 +20,7 @@ from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.deterioration.fitting.sample import sample_of
 from fms_app.services.records import Records
 from fms_app.services.runs import Json
-from fms_app.services.wording import column_name, duration, family_name, life_form, sentences
+from fms_app.services.wording import column_name, duration, family_name, life_form
 
 _NAMES = {"remark", "asset"}
 _MOST_LEVELS = 6

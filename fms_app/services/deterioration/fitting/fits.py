@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from fms_app.core.hazards.fitting.likelihood import Undetermined
 from fms_app.errors import InputError
-from fms_app.language import tr
+from fms_app.language import sentences, tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.deterioration.fitting.backtest import overruled
 from fms_app.services.deterioration.fitting.benchmark import Benchmark, benchmark
@@ -25,7 +25,6 @@ from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.sections import ModelSettings
 from fms_app.services.settings.whole import Settings
-from fms_app.services.wording import sentences
 from fms_app.store.database import Database
 
 
