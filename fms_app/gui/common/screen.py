@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QStac
 
 from fms_app.errors import Cancelled, InputError
 from fms_app.gui.common.session import Session
-from fms_app.gui.widgets.labels import button, label, row
+from fms_app.gui.widgets.labels import button, label, row, tooltip
 from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.language import tr
 from fms_app.presentation.content import Chart, Document, Excerpt, Gallery, Paragraph
@@ -21,6 +21,7 @@ from fms_app.registry.analysis import Analysis
 from fms_app.services.models.poor_fit import kind_to_fit
 
 T = TypeVar("T")
+_MOST_CAUTIONS = 4  # more would leave no room for the chart
 _INPUTS_WIDTH, _ANY_WIDTH = 300, 100_000
 
 
@@ -130,7 +131,10 @@ class Screen(QWidget):
     def show_result(self, subject: str, headline: str, cautions: Sequence[str] = ()) -> None:
         self.subject = subject
         self.headline.setText(headline)
-        self.caution.setText(without_flags("\n".join("• " * (len(cautions) > 1) + each for each in cautions)))
+        lines = [without_flags("• " * (len(cautions) > 1) + each) for each in cautions]
+        more = [tr("… and {more:,} more.", more=len(lines) - _MOST_CAUTIONS + 1)]
+        self.caution.setText("\n".join(lines if len(lines) <= _MOST_CAUTIONS else lines[: _MOST_CAUTIONS - 1] + more))
+        self.caution.setToolTip("".join(map(tooltip, lines)) * (len(lines) > _MOST_CAUTIONS))
         self.caution.setVisible(bool(cautions))
         self._kind_to_fit = kind_to_fit(cautions)
         self.offer_fit.setVisible(bool(self._kind_to_fit))

@@ -9,7 +9,7 @@ from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import archive, wording
 from fms_app.presentation.admin.changes import abridged, details, value_text
 from fms_app.presentation.budgets import five_year
-from fms_app.presentation.content import Block, Column, Document, Excerpt, Facts, Paragraph, Table
+from fms_app.presentation.content import Block, Column, Document, Excerpt, Facts, Figures, Paragraph, Table
 from fms_app.services.admin.history import Run, Stored, differences
 from fms_app.services.budgets.versions import Version
 
@@ -112,6 +112,8 @@ def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
 
     names = [tr("Run {run}", run=each.run.id) for each in (first, second)]
     settings, results = differences(first.settings, second.settings), differences(first.values, second.values)
+    printed = differences(_printed(first), _printed(second))
+    keys = tr("Items have the names that scripts and settings files use.")
     same = first.run.fingerprint == second.run.fingerprint
     text = tr(
         "Differences: {settings:,} in the settings, and {results:,} in the results.",
@@ -130,11 +132,20 @@ def comparison(first: Stored, second: Stored, titles: Titles) -> Document:
     )
     blocks: list[Block] = [
         Paragraph(wording.sentences(text, records), "lead"),
-        table(tr("Results"), results, abridged(first, second)),
-        table(tr("Settings"), settings),
+        *([table(tr("Main figures"), printed)] if printed else []),
+        table(tr("Results"), results, wording.sentences(keys, abridged(first, second))),
+        table(tr("Settings"), settings, keys),
         about,
     ]
     return Document(tr("Two runs compared"), listed(names), blocks)
+
+
+def _printed(stored: Stored) -> dict[str, str]:
+    """The figures and the leading sentences of its pages, by their labels."""
+    blocks = archive.unpacked(stored.pages).blocks if stored.pages else []
+    leads = [each.text for each in blocks if isinstance(each, Paragraph) and each.tone == "lead"]
+    figures = {name: text for each in blocks if isinstance(each, Figures) for name, text in each.items}
+    return figures | {f"{tr('Summary')} {place}": text for place, text in enumerate(leads, start=1)}
 
 
 def _time(run: Run) -> str:

@@ -1,6 +1,6 @@
 """A version of a five-year plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from fms_app.presentation.content import (
     Style,
     Table,
 )
-from fms_app.services.budgets.versions import PlannedTube, PlannedYear, Version
+from fms_app.services.budgets.request.estimate import apportioned
+from fms_app.services.budgets.versions import PlannedTube, PlannedYear, Version, likely_visits
 from fms_app.services.models.named import NamedModel
 
 
@@ -64,6 +65,12 @@ def headline(version: Version) -> str:
         found=wording.percent(_found(years)),
         worst=wording.grade_names([version.worst_grade])[0],
     )
+    if version.grounds.request and len(years) > 1:
+        first = tr(
+            "That counts the first year's {first}, which no money can change and the request leaves out.",
+            first=wording.percent(years[0].found),
+        )
+        text = wording.sentences(text, first)
     if version.unpinned:
         free = {"cost": wording.budget(_cost(version.unpinned)), "found": wording.percent(_found(version.unpinned))}
         text = wording.sentences(text, tr("With nothing pinned it would be {cost} and {found}.", **free))
@@ -124,14 +131,18 @@ def risk_plot(version: Version) -> Plot:
 
 
 def calendar_table(version: Version) -> Table:
-    def cell(tube: PlannedTube, year: PlannedYear) -> str:
-        mark = "◆" if year.renewal else "●" if year.visits >= 0.5 else "○" if year.cost >= 500 else ""
-        pinned = year.fiscal_year in (*tube.pinned_visits, tube.pinned_renewal)
-        return f"{'* ' * pinned}{year.cost / 1000:,.0f} {mark}" if mark or pinned else "–"
+    totals = [round(each.cost / 1000) for each in version.years]
+    costs = [apportioned(total, [tube.years[at].cost for tube in version.tubes]) for at, total in enumerate(totals)]
+
+    def cells(tube: PlannedTube, place: int) -> Iterator[str]:
+        for year, visited, own in zip(tube.years, likely_visits(tube.years), costs, strict=True):
+            mark = "◆" if year.renewal else "●" if visited else "○" if own[place] else ""
+            pinned = year.fiscal_year in (*tube.pinned_visits, tube.pinned_renewal)
+            yield f"{'* ' * pinned}{own[place]:,} {mark}" if mark or pinned else "–"
 
     columns = [Column(tr("Tunnel")), *(Column(wording.fiscal_year(each.fiscal_year), ",.0f") for each in version.years)]
-    rows: list[list[object]] = [[tube.name, *(cell(tube, year) for year in tube.years)] for tube in version.tubes]
-    rows.append([tr("Total"), *(each.cost / 1000 for each in version.years)])
+    rows: list[list[object]] = [[tube.name, *cells(tube, place)] for place, tube in enumerate(version.tubes)]
+    rows.append([tr("Total"), *totals])
     note = tr("Expected cost, in 1,000 yen. ● visit; ◆ block renewal; ○ only jobs left from before; * pinned.")
     return Table(tr("Visits and cost"), columns, rows, frozenset({len(rows) - 1}), note)
 

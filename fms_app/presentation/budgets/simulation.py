@@ -122,10 +122,10 @@ def years_table(result: Simulation, course: Course, jobs: bool = True) -> Table:
     columns = [
         Column(tr("Fiscal year")),
         wording.budget_column(tr("Cost")),
-        Column(tr("5–95%")),
+        Column(tr("{name} ({detail})", name=tr("Cost"), detail=tr("5–95%"))),
         Column(tr("In {worst} before work", worst=worst), ".1%"),
         Column(tr("Left in {worst} after work", worst=worst), ".1%"),
-        Column(tr("5–95%")),
+        Column(tr("{name} ({detail})", name=tr("After work"), detail=tr("5–95%"))),
         Column(tr("Jobs needed"), ",.0f"),
         Column(tr("Jobs deferred"), ",.0f"),
     ]

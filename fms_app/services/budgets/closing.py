@@ -40,9 +40,10 @@ def draft_closing(works: WorkList, progress: Progress = unwatched) -> Draft:
 
 
 def draft_reopening(plan: Plan, progress: Progress = unwatched) -> Draft:
-    """The version whose saving opens again the year that the plan last left, with the budget and pins that it had."""
+    """The version whose saving opens again the year that the plan last left, with its budget, pins and request."""
     if (before := plan.last_left) is None:
         raise InputError(tr("The plan has no closed year to reopen."))
     listed = {tube.id: Pins(tube.pinned_visits, tube.pinned_renewal) for tube in before.tubes}  # all that old ones kept
     pins = {tube: own for tube, own in (listed | before.grounds.pins).items() if any(own)}
-    return draft_plan(plan, Terms.of(before, pins), progress)
+    draft = draft_plan(plan, Terms.of(before, pins), progress)
+    return draft.for_request(before.grounds.request)

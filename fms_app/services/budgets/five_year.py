@@ -21,7 +21,7 @@ from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
 from fms_app.services.runs import Json, log_run, stale_edit
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections import RequestSettings, Selection
 from fms_app.services.tubes.selected import Selected, tube_names
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans
@@ -37,6 +37,11 @@ class Draft:
     plan: Plan
     terms: Terms
     version: Version
+
+    def for_request(self, request: RequestSettings | None) -> "Draft":
+        """The same, marked as adopted from this request."""
+        grounds = self.version.grounds.model_copy(update={"request": request})
+        return replace(self, version=self.version.model_copy(update={"grounds": grounds}))
 
 
 def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draft:

@@ -2,6 +2,7 @@
 defaults.
 """
 
+from collections.abc import Sequence
 from datetime import date
 
 from pydantic import BaseModel, ConfigDict
@@ -163,3 +164,15 @@ def planned_years(course: Course, first: int, renewal: int | None = None) -> tup
         )
         for year in range(len(done))
     )
+
+
+def likely_visits(years: Sequence[PlannedYear]) -> list[bool]:
+    """For one tube, the years by which its next visit is more likely made than not.
+
+    A visit that waits for money falls in different years on different paths, and would otherwise be shown in none.
+    """
+    chance, likely = 0.0, []
+    for year in years:
+        likely.append(max(chance := chance + year.visits, year.visits) >= 0.5)
+        chance = min(chance - 1, 0.0) if likely[-1] else chance
+    return likely

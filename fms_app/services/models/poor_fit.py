@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from fms_app.core.hazards.comparison import Comparison
 from fms_app.importing.scales import DEFAULT_KIND
-from fms_app.language import listed, tr
+from fms_app.language import listed, sentences, tr
 from fms_app.services.models.cautions import Caution
 from fms_app.services.selection import Kind
-from fms_app.services.wording import noun, sentences
+from fms_app.services.wording import noun
 
 _COMMAND = "fms fit best"
 _OFFER = re.compile(f'{_COMMAND}(?: --kind "([^"]+)")?')
@@ -50,6 +50,12 @@ def poor_fits(checks: Iterable[Check | None]) -> list[Caution]:
 def kind_to_fit(warnings: Iterable[str]) -> str | None:
     """The kind of asset that one of these warnings offers to fit. It is read from the text, which plans store."""
     return next((found[1] or DEFAULT_KIND for found in map(_OFFER.search, warnings) if found), None)
+
+
+def offer_to_fit(kind: str) -> str:
+    """The sentence that ends the caution."""
+    command = _COMMAND if kind == DEFAULT_KIND else f'{_COMMAND} --kind "{kind}"'
+    return tr("Fit a model to the records (--model NAME, after {command} --save NAME).", command=command)
 
 
 def _together(checks: Sequence[Check]) -> Comparison:
@@ -93,6 +99,4 @@ def _message(checks: Sequence[Check], lean: int) -> str:
         0: tr("Wear comes at other ages or grades than it says, so cost and risk may be off either way."),
     }[lean]
     unseen = [tr("Work that was never recorded would look the same.")] * (lean < 0)
-    command = _COMMAND if kind.name == DEFAULT_KIND else f'{_COMMAND} --kind "{kind.name}"'
-    offer = tr("Fit a model to the records (--model NAME, after {command} --save NAME).", command=command)
-    return sentences(seen, bend, *unseen, offer)
+    return sentences(seen, bend, *unseen, offer_to_fit(kind.name))

@@ -2,11 +2,15 @@
 
 import csv
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
 import pytest
 
+from fms_app.services.budgets.request.basis import opening_settings
+from fms_app.services.budgets.request.request import make_request
+from fms_app.services.budgets.versions import likely_visits
 from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.models.library import read_library
 from fms_app.services.selection import find_kind
@@ -277,3 +281,23 @@ def test_a_crew_numbers_the_expected_jobs_that_it_finds_and_leaves_the_others_bl
         csv.writer(stream).writerows([header, *unfound, found])
     done = fms("import", sheet, "--json").json
     assert (done["works"], done["assets"], done["rejected"]) == (1, 0, [])
+
+
+def test_one_tunnels_request_rests_on_the_same_fit_as_the_offices(office, ask, database):
+    whole, one = (
+        make_request(database, checked({"selection": each, "request": {"budget": 2e6}, "simulation": {"paths": 10}}))
+        for each in ({}, {"facility": "C"})
+    )
+    assert one.basis.model.named.model == whole.basis.model.named.model
+
+
+def test_a_reopened_year_keeps_its_requests_limit(office, ask, fms, database):
+    fms("request", "--years", 5, "--paths", 20, "--risk-limit", 0.2, "--adopt")
+    fms("plan", "close", YEAR)
+    assert fms("plan", "reopen").code == 0
+    assert opening_settings(database, checked({}), checked({})).request.risk_limit == 0.2
+
+
+def test_a_visit_that_falls_in_different_years_on_different_paths_is_shown_once():
+    years = [SimpleNamespace(visits=each) for each in (0, 0.64, 0, 0.41, 0.34, 0.25, 0, 0, 1, 0.07)]
+    assert [at for at, made in enumerate(likely_visits(years)) if made] == [1, 5, 8]

@@ -10,7 +10,7 @@ from fms_app.presentation import wording
 from fms_app.presentation.content import Column, Facts, Table
 from fms_app.services.budgets.request.estimate import LIGHTING, TubeEstimate, apportioned, is_published
 from fms_app.services.budgets.request.result import CUTS, Proposal
-from fms_app.services.budgets.versions import PlannedYear, planned_years
+from fms_app.services.budgets.versions import PlannedYear, likely_visits, planned_years
 from fms_app.services.costs import BALLASTS, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line
 from fms_app.services.tubes.tube import Tube
 
@@ -227,7 +227,7 @@ def crews(proposal: Proposal) -> Facts:
         jobs = listed(
             [tr("{work} × {count:,}", work=wording.work_name(line.item), count=line.quantity) for line in works]
         )
-        visits = [proposal.year + at for at, made in enumerate(course.visits.mean[:, 0].tolist()) if made >= 0.5]
+        visits = [proposal.year + at for at, made in enumerate(likely_visits(planned_years(course, 0))) if made]
         if proposal.year in visits:
             texts = [tr("Inspect, and expect to do: {jobs}.", jobs=jobs) if jobs else tr("Inspect; no work is funded.")]
         else:

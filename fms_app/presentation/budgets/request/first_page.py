@@ -55,7 +55,11 @@ def figures(proposal: Proposal) -> Figures:
     work = tr("The work of {year}", year=wording.fiscal_year(proposal.year)), wording.budget(spent)
     last = tr("Not on record") if before is None else wording.budget(before)
     if before:
-        last = tr("{name} ({detail})", name=last, detail=tr("the request is {change:+.0%}", change=total / before - 1))
+        last = tr(
+            "{name} ({detail})",
+            name=last,
+            detail=tr("the request is {change:+.0%}", change=round(total / before - 1, 2) + 0.0),
+        )
     return Figures(
         [
             (tr("Sum requested"), estimate.sum_text(total)),

@@ -93,6 +93,9 @@ def _curves_text(proposal: Proposal, total: Total) -> str:
         present=wording.budget(practice.yearly_budget),
         present_risk=wording.percent(practice.risk),
     )
+    if total.yearly_budget < proposal.budget and total.risk < 1.1 * proposal.course.risk:
+        dearer = tr("The lower figure is not on offer for these years, which must start from the assets as they are.")
+        text = wording.sentences(text, dearer)
     known = proposal.confidence if isinstance(proposal, Report) else None
     social = tr("The charts add road users' losses from closures, which no budget pays.")
     text = wording.sentences(text, social * any(tube.costs.social_per_hour for tube in proposal.basis.setup.tubes))
@@ -166,7 +169,14 @@ def _model(proposal: Proposal) -> list[Block]:
             predicted=wording.percent(whole.agreement.predicted[-1] / whole.count),
         )
         missed = tr("Grade by grade or age by age, it departs from the records by more than chance would explain.")
-        texts += [text, missed * bool(poor_fits(each.check for each in models))]
+        others = tr(
+            "The others, such as first inspections and those of assets already in that grade, are no fair test."
+        )
+        texts += [
+            text,
+            others * (whole.count < proposal.basis.setup.selected.records.source.inspections),
+            missed * bool(poor_fits(each.check for each in models)),
+        ]
         found, predicted = whole.by_age()
         if len(found.ages):
             plots.append(replace(predicted_plot(curves_of(models[0].model, found, None), found, predicted), height=280))

@@ -7,7 +7,7 @@ from fms_app.presentation.budgets.request import estimate
 from fms_app.presentation.content import Block, Column, Excerpt, Paragraph, Table
 from fms_app.services.budgets.request.estimate import apportioned
 from fms_app.services.budgets.request.result import Proposal, Reactive
-from fms_app.services.budgets.versions import PlannedYear, planned_years
+from fms_app.services.budgets.versions import PlannedYear, likely_visits, planned_years
 
 YEARS = 10
 
@@ -30,7 +30,7 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
         years_of(proposal, proposal.course),
         [years_of(proposal, each) for each in proposal.estimate.run.tubes],
     )
-    totals = _costs(proposal, proposal.course)
+    totals, visited = _costs(proposal, proposal.course), list(map(likely_visits, tubes))
     costs = [apportioned(total, [own[at].cost for own in tubes]) for at, total in enumerate(totals)]
     costs[0] = estimate.tube_totals(proposal)
     replaced, repaired = (
@@ -43,7 +43,7 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
 
     def cell(place: int, at: int) -> str:
         jobs = f"{replaced[at][place]}/{repaired[at][place]}" * bool(replaced[at][place] or repaired[at][place])
-        work = f"{'●' * (tubes[place][at].visits >= 0.5)}{jobs}"
+        work = f"{'●' * visited[place][at]}{jobs}"
         return f"{costs[at][place]:,}{between}{work}".strip() if work or costs[at][place] else "–"
 
     rows: list[list[object]] = [
@@ -52,7 +52,7 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
     ]
     counts = {
         tr("Total"): totals,
-        tr("Tubes inspected"): [sum(own[at].visits >= 0.5 for own in tubes) for at in range(len(whole))],
+        tr("Tubes inspected"): [sum(own[at] for own in visited) for at in range(len(whole))],
         tr("Replacements"): list(map(sum, replaced)),
         tr("Repairs"): list(map(sum, repaired)),
     }
@@ -61,8 +61,9 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
     rows.append([found, *(wording.percent(year.found) for year in whole), ""])
     years = [Column(wording.short_fiscal_year(each.fiscal_year), ",d") for each in whole]
     note = tr(
-        "Each cell has the cost in 1,000 yen, with any lamps, overheads and tax. After it, ● is an inspection, and the "
-        "figures are replacements/repairs. Years after the first are expected values, to be revised at each request."
+        "Each cell has the cost in 1,000 yen, counted as on page 1. After it, ● is an inspection, and the figures are "
+        "replacements/repairs. Years after the first are averages over what may happen, so a small sum may stand with "
+        "no whole job. They are revised at each request."
     )
     return Table(
         title(), [Column(tr("Tunnel")), *years, Column(tr("Total"), ",d")], rows, frozenset({len(tubes)}), note

@@ -44,8 +44,8 @@ def adopt_request(database: Database, request: Request) -> AdoptedRequest:
     how = asked.spending, asked.inflation, asked.lamps, True, asked.years, asked.paths, asked.seed
     draft = draft_plan(basis.plan, Terms(request.year, (request.budget,), pins, *how))
     kept = request.asked.model_copy(update={"last_year": request.last_year})
-    grounds, closed = draft.version.grounds.model_copy(update={"request": kept}), _year_left(database, request)
-    draft = replace(draft, version=draft.version.model_copy(update={"grounds": grounds, "closed": closed}))
+    draft = draft.for_request(kept)
+    draft = replace(draft, version=draft.version.model_copy(update={"closed": _year_left(database, request)}))
     record, fitted = request.record(), basis.model.fitted
     with database.write() as connection:
         run_id = log_run(connection, **vars(replace(record, action="adopt request")))

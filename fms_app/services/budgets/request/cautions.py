@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fms_app.language import listed, tr, trn
+from fms_app.language import listed, sentences, tr, trn
 from fms_app.services.budgets.request.estimate import is_published
 from fms_app.services.budgets.request.result import Proposal
 from fms_app.services.fiscal import fiscal_year
 from fms_app.services.models.cautions import Caution
 from fms_app.services.models.named import model_cautions
-from fms_app.services.wording import budget, limit_percent, percent, sentences
+from fms_app.services.models.poor_fit import offer_to_fit
+from fms_app.services.wording import budget, limit_percent, percent
 from fms_app.services.wording import fiscal_year as year_name
 
 _MOSTLY_SPENT = 0.95
@@ -20,7 +21,11 @@ _FEW = 0.005  # of the assets
 def cautions_of(proposal: Proposal) -> list[Caution]:
     """The most serious first. Those of the models keep their own codes."""
     codes = {each.message: each.code for each in model_cautions([tube.model for tube in proposal.basis.setup.tubes])}
-    warnings = [Caution(codes.get(text, "warning"), text) for text in proposal.simulation.warnings]
+    # Once the request has tried a fit and found it no use, advice to make one would contradict it.
+    tried = offer_to_fit(proposal.basis.setup.selected.kind) * bool(proposal.basis.model.chosen_for)
+    warnings = [
+        Caution(codes.get(text, "warning"), text.removesuffix(tried).strip()) for text in proposal.simulation.warnings
+    ]
     return [*_of_visits(proposal), *_of_limit(proposal), *warnings, *_of_choices(proposal), *_of_omissions(proposal)]
 
 
@@ -44,6 +49,7 @@ def out_of_reach(proposal: Proposal) -> str:
 
 
 def _of_visits(proposal: Proposal) -> Iterator[Caution]:
+    run = proposal.estimate.run
     if enough := proposal.comparisons and proposal.comparisons.statutory:
         text = tr(
             "This sum misses statutory five-yearly inspections, since making failures safe comes first. "
@@ -52,6 +58,11 @@ def _of_visits(proposal: Proposal) -> Iterator[Caution]:
             risk=percent(enough.risk),
         )
         yield Caution("statutory-visits", text)
+    elif (
+        any((each.visits.mean[:, 1] >= 0.5).any() for each in run.tubes) and not proposal.basis.sums.overdue(run).any()
+    ):
+        text = tr("Some inspections have to wait for money, but more likely than not within the statutory five years.")
+        yield Caution("late-visits", text)
 
 
 def _of_limit(proposal: Proposal) -> Iterator[Caution]:
@@ -124,7 +135,7 @@ def _of_choices(proposal: Proposal) -> Iterator[Caution]:
             tr("Later years need more than this one: {sum} in {year}.", **_dearest_year(proposal))
             if spent.max() > 1.05 * spent[0]
             else tr(
-                "The rest of the yearly ceiling would buy no further job that is worth doing, and is not asked for."
+                "In the first year, the rest of the ceiling would buy no job that is worth doing, and is not asked for."
             )
         )
         yield Caution("below-ceiling", text)
@@ -151,7 +162,7 @@ def _of_omissions(proposal: Proposal) -> Iterator[Caution]:
         yield Caution("assumed-length", text)
     last, prices = selected.records.source.last, selected.prices
     if basis.setup.asked.start == "current" and last and fiscal_year(last) < proposal.year - 1:
-        text = tr("The records end on {date}. Any work done since then would lower the sum: import it.", date=last)
+        text = tr("The records end on {date}. Work done since then is not allowed for.", date=last)
         yield Caution("old-records", text)
     if lampless := [tube for tube in selected.tubes if tube.lighting is None] * (selected.kind == "luminaire"):
         text = (
