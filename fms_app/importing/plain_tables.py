@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fms_app.errors import InputError
+from fms_app.importing.formats.header import Lexicon
 from fms_app.importing.layout.cells import CellReader
+from fms_app.importing.opening import read_sheets
 from fms_app.importing.profile import Profile
-from fms_app.importing.sheet import read_sheets
 from fms_app.importing.vocabulary.headings import split_unit
 from fms_app.importing.vocabulary.numbers import decimal_mark, number_or_text, parse_number
 from fms_app.importing.vocabulary.words import grade_rank
@@ -51,7 +52,7 @@ def read_plain_table(
 
     Counts of defects suit only their own fit, which asks for a table `of_counts`.
     """
-    sheet = read_sheets(path, lambda cell: _column_of(cell) in _KNOWN.values(), reading)[0]
+    sheet = read_sheets(path, Lexicon(lambda cell: _column_of(cell) in _KNOWN.values()), reading)[0]
     places = {_column_of(heading): place for place, heading in enumerate(sheet.header)}
     places |= {name_key(heading): place for place, heading in enumerate(sheet.header)}
     layouts = [name for name, needed in LAYOUTS.items() if places.keys() >= set(needed)]

@@ -37,6 +37,7 @@ class Profile(BaseModel):
     constants: dict[str, Text] = {}  # column: its value in every row
     grades: dict[str, Text] = {}  # the file's word: the grade
     bands: dict[str, float] = {}  # grade: its lowest score
+    tunnels: dict[str, Text] = {}  # the file's name for a tunnel: the ledger's
     remarks: dict[str, Text] = {}  # words in a note: the work that they mean
 
     @model_validator(mode="after")

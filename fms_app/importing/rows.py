@@ -5,28 +5,34 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import chain, pairwise
+from itertools import chain
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fms_app.errors import InputError
+from fms_app.importing.formats.grid import check_size
+from fms_app.importing.layout.blocks import blocks, vacant
 from fms_app.importing.layout.cells import CellReader
-from fms_app.importing.layout.columns import is_heading, match_columns, missing_columns
+from fms_app.importing.layout.columns import lexicon, match_columns, missing_columns
+from fms_app.importing.layout.counts import counted_grades
 from fms_app.importing.layout.filling import fill_down
 from fms_app.importing.layout.findings import Findings
-from fms_app.importing.layout.layouts import Column
+from fms_app.importing.layout.layouts import COUNT, IGNORED, Column
+from fms_app.importing.layout.titles import name_the_parts
 from fms_app.importing.layout.work_sheets import as_works
+from fms_app.importing.opening import read_sheets
 from fms_app.importing.profile import Profile
 from fms_app.importing.scales import DEFAULT_KIND, SCALE_MARK, GradeReader, Vocabulary
-from fms_app.importing.sheet import Rejection, Sheet, read_sheets
+from fms_app.importing.sheet import Rejection, Sheet
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.dates import DateStyle, check_pattern, day_comes_first, is_placeholder, parse_date
-from fms_app.importing.vocabulary.headings import ATTRIBUTE_MARK, ATTRIBUTES, EVENT_DATES, column_named
+from fms_app.importing.vocabulary.headings import ATTRIBUTE_MARK, ATTRIBUTES, EVENT_DATES, IDENTITY, column_named
+from fms_app.importing.vocabulary.numbering import UNNAMED
 from fms_app.importing.vocabulary.numbers import decimal_mark, number_or_text
 from fms_app.importing.vocabulary.values import QUANTITIES, parse_asset_number, parse_name, parse_quantity
 from fms_app.language import tr
-from fms_app.progress import Progress, part, unwatched
+from fms_app.progress import Progress, part, parts, unwatched
 
 _DATES = ("installed", "date", "work_date", *EVENT_DATES)
 
@@ -78,6 +84,23 @@ class CheckedFile:
     fault: str | None = None
     is_work_list: bool = False
 
+    @property
+    def is_ledger(self) -> bool:
+        """Whether it only lists assets."""
+        return not any(column.name in ("grade", COUNT, "work", *EVENT_DATES) for column in self.columns)
+
+    @property
+    def is_export(self) -> bool:
+        """Whether FMS wrote it, so that its names and numbers are meant exactly."""
+        return tuple(self.sheet.header[: len(IDENTITY)]) == IDENTITY
+
+    @property
+    def is_rearranged(self) -> bool:
+        """Whether it was read other than as plain rows under one header."""
+        from_titles = any(column.constant and not column.stated for column in self.columns)
+        counter = any(column.name == IGNORED and not column.stated for column in self.columns)
+        return from_titles or counter or bool(self.sheet.own) or self.sheet.from_1904
+
     def column(self, name: str, date: str | None = None) -> Column | None:
         named = [column for column in self.columns if column.name == name]
         return next(
@@ -89,28 +112,38 @@ class CheckedFile:
 def read_inventory(
     path: Path, vocabulary: Vocabulary, profile: Profile, progress: Progress = unwatched
 ) -> list[CheckedFile]:
-    """One for each sheet read."""
+    """One for each table read: a sheet may have several, one below another or side by side."""
     if profile.date_format:
         check_pattern(profile.date_format)
     kind = DEFAULT_KIND
     if profile.kind:
         kind = vocabulary.define(profile.kind, profile.scale) if profile.scale else vocabulary.kind(profile.kind)
-    sheets = read_sheets(path, is_heading(profile), profile, part(progress, 0, 0.6))
-    steps = [0.6 + 0.4 * done / len(sheets) for done in range(len(sheets) + 1)]
-    return [
-        _check(sheet, vocabulary, profile, kind, part(progress, *span))
-        for sheet, span in zip(sheets, pairwise(steps), strict=True)
+    known = lexicon(profile, vocabulary.tunnels)
+    together = partial(name_the_parts, tunnels=vocabulary.tunnels)
+    sheets = [
+        block
+        for sheet in read_sheets(path, known, profile, part(progress, 0, 0.6), together)
+        for block in blocks(sheet, profile, known.is_number, _grades(sheet, vocabulary, profile, kind).is_grade)
     ]
+    shares = parts(part(progress, 0.6, 1), [1] * len(sheets))
+    return [_check(sheet, vocabulary, profile, kind, share) for sheet, share in zip(sheets, shares, strict=True)]
+
+
+def _has_kinds(sheet: Sheet, profile: Profile) -> bool:
+    return "kind" in (*map(column_named, sheet.header), *profile.columns, *profile.constants)
+
+
+def _grades(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str) -> GradeReader:
+    """Without a kind column, only this kind's grades say anything about the headings."""
+    return GradeReader(vocabulary.scales if _has_kinds(sheet, profile) else {kind: vocabulary.scales[kind]}, profile)
 
 
 def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, progress: Progress) -> CheckedFile:
     listed_work = as_works(sheet, profile)
     profile = listed_work or profile
-    # Without a kind column, only this kind's grades say anything about the headings.
-    mixed = "kind" in map(column_named, sheet.header) or "kind" in profile.columns or "kind" in profile.constants
-    grades = GradeReader(vocabulary.scales if mixed else {kind: vocabulary.scales[kind]}, profile)
-    columns, warnings = match_columns(sheet, profile, grades.is_grade)
-    if not mixed and len(vocabulary.scales[kind]) > 2:
+    is_grade, empty = _grades(sheet, vocabulary, profile, kind).is_grade, vacant(sheet)
+    columns, warnings = match_columns(sheet, profile, is_grade, vocabulary.tunnels)
+    if not _has_kinds(sheet, profile) and len(vocabulary.scales[kind]) > 2:
         warnings += [
             tr(
                 "Column {heading!r} was taken as an attribute. If these are lamps or ballasts, choose that kind "
@@ -124,13 +157,24 @@ def _check(sheet: Sheet, vocabulary: Vocabulary, profile: Profile, kind: str, pr
     if fault := missing_columns(sheet, columns, profile):
         return CheckedFile(sheet, columns, [], [], [], fault)
     warnings += fill_down(sheet, columns)
+    sheet.drop(empty)
     reader = _RowReader(sheet, columns, vocabulary, profile)
     rows = reader.rows(kind, progress)
-    places = {column.heading: column.place for column in columns}
+    places = {column.label: column.place for column in columns}
     rejections = sorted(dict.fromkeys(reader.rejections), key=lambda each: (each.row, places.get(each.column, 0)))
     return CheckedFile(
         sheet, columns, rows, rejections, [f"{sheet.file}: {text}" for text in warnings], None, listed_work is not None
     )
+
+
+def _no_heading(parse: Callable[[str], str]) -> Callable[[str], str]:
+    def checked(text: str) -> str:
+        if not text[-1].isdecimal() and column_named(text) in ("number", "grade", "date", "facility"):
+            message = tr("{value!r} is a heading, not a number. Name the header row (--header-row ROW).", value=text)
+            raise InputError(message)
+        return parse(text)
+
+    return checked
 
 
 class _RowReader(CellReader):
@@ -145,7 +189,9 @@ class _RowReader(CellReader):
 
     def rows(self, usual_kind: str, progress: Progress) -> list[Row]:
         places, figures, kinds = self._places(), self._figures(), self._kinds(usual_kind)
-        numbers, notes = self._values("number", parse_asset_number), self._values("note", str)
+        if COUNT in self.named:
+            return self._counted(places, figures, kinds)
+        numbers, notes = self._values("number", _no_heading(parse_asset_number)), self._values("note", str)
         self._require(self.named["number"], numbers, None, tr("The number is missing. Every row needs one."))
         progress(0.3)
         findings = Findings(self, kinds, self.vocabulary, GradeReader(self.vocabulary.scales, self.profile, self.mark))
@@ -187,6 +233,26 @@ class _RowReader(CellReader):
         others += [row for each in events for row in made(none, none, none, *each, none) if row.works]
         return sorted(others + rows, key=attrgetter("row")) if others else rows
 
+    def _counted(self, places: list[Place], figures: list[Figures], kinds: list[Any]) -> list[Row]:
+        """A row for each asset that a table of counts stands for."""
+        reader = GradeReader(self.vocabulary.scales, self.profile)
+        rank = cache(lambda grade, kind: reader.rank(grade, kind) if kind else 0)
+        source = self.named.get("date") or self.named["work_date"]
+        dates, installed = self._dates(source), self._dates(self.named.get("installed"))
+        assets = zip(kinds, self._values("lane", parse_name), installed, self._attributes(), strict=True)
+        counted = counted_grades(self, self.columns, lambda column, index: rank(column.mark, kinds[index]))
+        rows: list[Row] = []
+        for index, ((kind, lane, since, attributes), grades) in enumerate(zip(assets, counted, strict=True)):
+            if dates[index] is None and set(grades) - {None}:
+                self.require(index, source.place, tr("The date is missing. A grade needs one."))
+            where = self.sheet.rows[index], places[index], figures[index], kind, lane
+            for number, grade in enumerate(grades, start=1):
+                found = None if grade is None else dates[index], grade
+                rows.append(Row(*where, f"{UNNAMED}{number}", None, since, attributes, *found, None, None, None, None))
+            check_size(self.sheet.file, len(rows), 1)
+        bad = {rejection.row for rejection in self.rejections}
+        return [row for row in rows if row.row not in bad]
+
     def _events(self, name: str, kinds: list[Any]) -> tuple[list[Any], list[Any]]:
         """The works and dates that a column of failure or replacement dates stands for."""
         column, work = self.named[name], EVENT_DATES[name]
@@ -213,7 +279,7 @@ class _RowReader(CellReader):
                 self._require(source, dates, grades, tr("The date is missing. A grade needs one."))
             else:
                 try:
-                    style = DateStyle(self.day_first, self.profile.date_format)
+                    style = DateStyle(self.day_first, self.profile.date_format, from_1904=self.sheet.from_1904)
                     dates = [parse_date(columns[0].date, style).isoformat()] * len(grades)
                 except InputError as error:
                     raise InputError(
@@ -265,7 +331,9 @@ class _RowReader(CellReader):
     def _dates(self, column: Column | None) -> list[Any]:
         if column is None:
             return self.blank
-        style = DateStyle(self.day_first, self.profile.date_format, "年度" in column.heading, column.heading)
+        style = DateStyle(
+            self.day_first, self.profile.date_format, "年度" in column.heading, column.heading, self.sheet.from_1904
+        )
 
         def parse(text: str) -> str | None:
             if is_placeholder(text):

@@ -15,16 +15,18 @@ from fms_app.names import grade_name, name_key
 DEFAULT_KIND = "luminaire"
 MOST_GRADES = 12
 SCALE_MARK = "|"
+_ALIKE = str.maketrans("〇◯✕✖☓", "○○×××")
 # For each work, the grade that it treats, if any, and the one that it leaves.
 WorkGrades = dict[str, tuple[int | None, int]]
 
 
 @dataclass
 class Vocabulary:
-    """By kind's name. Reading a file adds the kinds and works that it defines."""
+    """By kind's name. Reading a file adds the kinds and works that it defines. `tunnels` are keys of known ones."""
 
     scales: dict[str, tuple[str, ...]]
     works: dict[str, WorkGrades] = field(default_factory=dict)
+    tunnels: frozenset[str] = frozenset()
 
     def kind(self, text: str) -> str:
         for name in self.scales:
@@ -63,11 +65,16 @@ class GradeReader:
         self, scales: Mapping[str, tuple[str, ...]], profile: Profile, mark: DecimalMark | None = "point"
     ) -> None:
         self._scales, self._mark = scales, mark
-        self._renamed = {name_key(word): grade for word, grade in profile.grades.items()}
+        self._renamed = {name_key(word).translate(_ALIKE): grade for word, grade in profile.grades.items()}
+        self._renamed |= {name_key(word): grade for word, grade in profile.grades.items()}
         self._bands = sorted(((lowest, grade) for grade, lowest in profile.bands.items()), reverse=True)
 
+    def renamed(self, text: str) -> str:
+        """What the profile says that a word stands for, or else the word. All the ways to write ○ are one."""
+        return self._renamed.get(key := name_key(text), self._renamed.get(key.translate(_ALIKE), text))
+
     def rank(self, text: str, kind: str) -> int:
-        name = self._renamed.get(name_key(text), text)
+        name = self.renamed(text)
         if (
             self._bands
             and name_key(text) not in self._renamed

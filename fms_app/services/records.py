@@ -14,6 +14,7 @@ from fms_app.core.budgets.starts import LastKnown
 from fms_app.core.hazards.histories import UNGRADED, Event, Histories
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.headings import column_named
+from fms_app.importing.vocabulary.numbering import is_unnamed
 from fms_app.importing.vocabulary.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
@@ -122,6 +123,15 @@ class Records:
         first, last = (as_date(seen.min()), as_date(seen.max())) if len(seen) else (None, None)
         counts = len(self.tubes), len(self.assets), len(self.inspections), len(self.works)
         return Source(*counts, first, last, digest.hexdigest()[:16])
+
+    @cached_property
+    def is_unnamed(self) -> Flags:
+        """[asset]: which are only known from tables of counts."""
+        return np.array([is_unnamed(asset.number) for asset in self.assets], dtype=bool)
+
+    def followed(self, histories: Histories) -> Histories:
+        """These histories less those of unnamed assets, since two counts do not say which asset changed."""
+        return histories.where(~self.is_unnamed[histories.asset]) if self.is_unnamed.any() else histories
 
     def watched(self, until: date | None = None, replaced_when_found: bool = False) -> tuple[Histories, Watch | None]:
         """The histories with the right-censoring that a log of failures implies, and the log's extent, or None.

@@ -141,7 +141,7 @@ def test_a_heading_that_resembles_a_known_one_is_pointed_out(read):
         ("facility,number,grade\nA,1,OK\n", "no column for 'date'"),
         ("facility,number,date,grde\nA,1,2020-01-01,OK\n", "(?s)no column for 'grade'.*If it means"),
         ('facility,number\nA,1\n"B,2\nC,3\n', "row 3: a quotation mark"),
-        ("facility,number,number\nA,1,2\n", "two columns headed"),
+        ("facility,number,number\nA,1,2\n", r"number \[B\], number \[C\]. Say which"),
         ("facility,number\nA," + "9" * 20_000, "row 2.*10,000 characters"),
     ],
     ids=range(8),

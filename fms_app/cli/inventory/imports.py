@@ -40,6 +40,15 @@ def import_(
     constant: Annotated[
         list[str] | None, typer.Option(help="A column's value in every row. Repeatable.", metavar="NAME=VALUE")
     ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(help="A column to leave out. Repeatable.", metavar="HEADING")
+    ] = None,
+    grade: Annotated[
+        list[str] | None, typer.Option(help="The grade that a word or sign means. Repeatable.", metavar="WORD=GRADE")
+    ] = None,
+    tunnel: Annotated[
+        list[str] | None, typer.Option(help="The ledger's name for a tunnel. Repeatable.", metavar="NAME=KNOWN")
+    ] = None,
     unlisted: Annotated[
         str | None, typer.Option(help="For a list of defects: the grade of the tube's other assets.", metavar="GRADE")
     ] = None,
@@ -63,6 +72,9 @@ def import_(
     values |= {name: context.params[name] for name in flags if context.params[name] is not None}
     for key, pairs in (("columns", column), ("constants", constant)):
         values[key] |= {column_named(name) or name: text for name, text in typed.pairs(pairs).items()}
+    values["ignore"] += tuple(ignore or ())
+    values["grades"] |= typed.pairs(grade)
+    values["tunnels"] |= typed.pairs(tunnel)
     answers = validated(Profile, values)
     for path in files if profile is None and profiles.saved_profiles(database) else ():
         if fitting := profiles.survey(database, path).fitting:
@@ -87,7 +99,7 @@ def import_(
         )
     if not as_json:
         output.say(imports.headline(result))
-        for file in result.files:
+        for file in imports.differently_read(result):
             output.print_table(imports.columns_table(file))
 
 

@@ -12,6 +12,7 @@ MOST_COLUMNS = 500
 MOST_CELLS = 30_000_000
 LONGEST_CELL = 10_000
 HEADER_WITHIN = 50
+MOST_TABLES = 500
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Grid:
     rows: Callable[[], Iterator[list[str]]]
     merged: Sequence[tuple[int, range]] = ()  # a column, and the rows in it that repeat a merged cell
     hidden_unit: str = ""  # one that a number format shows, and the cells do not hold
+    from_1904: bool = False  # whether its serial dates count from then
 
 
 def check_size(file: str, rows: int, columns: int) -> None:

@@ -25,6 +25,7 @@ _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,})[0-9]+"[^<>]*(?<!/)>')
 _LOW_CELL = re.compile(rb' r="[A-Z]+([0-9]{5,})"[^<>]*(?<!/)>')
 _BEYOND_EXCEL = re.compile(rb' r="[A-Z]*([0-9]{8,}|[2-9][0-9]{6})"')
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"  # the record of the date system, and the start of the next
 _CHUNK = 1 << 22
 
 
@@ -34,10 +35,12 @@ def is_workbook(content: bytes) -> bool:
 
 class Workbook:
     def __init__(self, content: bytes, file: str) -> None:
-        self._file, self._unit = file, ""
+        self._file, self._unit, self._from_1904 = file, "", _XLS_FROM_1904 in content[: 1 << 20]
         if content.startswith(_ZIP):
             _check_package(content, file)
-            self._unit = _unit_in_formats(content)
+            unit = re.search('formatCode="[^"]*?([百千万億]+円|km)', _part(content, "styles.xml"))
+            self._unit = unit[1] if unit else ""
+            self._from_1904 = bool(re.search("""date1904=["'](1|true)""", _part(content, "workbook.xml")))
         elif any(mark.encode("utf-16-le") in content for mark in ("EncryptedPackage", "DRMContent")):
             raise _protected(file)
         with self._reading():
@@ -55,7 +58,8 @@ class Workbook:
         grid.check_size(file, last_row + 1, last_column + 1)
         rows = partial(_rows, sheet, merged)
         repeats = [(left, range(top + 2, bottom + 2)) for (top, left), (bottom, _) in merged if bottom > top]
-        return Grid(file, name, "Excel", ",", last_row + 1, list(islice(rows(), top_rows)), rows, repeats, self._unit)
+        top = list(islice(rows(), top_rows))
+        return Grid(file, name, "Excel", ",", last_row + 1, top, rows, repeats, self._unit, self._from_1904)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -119,13 +123,13 @@ def _check_package(content: bytes, file: str) -> None:
         raise _unreadable(file) from None
 
 
-def _unit_in_formats(content: bytes) -> str:
+def _part(content: bytes, name: str) -> str:
+    """The start of one of the workbook's parts, or nothing if it has none of that name."""
     with zipfile.ZipFile(io.BytesIO(content)) as package:
-        if "xl/styles.xml" not in package.namelist():
+        if f"xl/{name}" not in package.namelist():
             return ""
-        with package.open("xl/styles.xml") as styles:
-            found = re.search('formatCode="[^"]*?([百千万億]+円|km)', styles.read(_CHUNK).decode("utf-8", "ignore"))
-    return found[1] if found else ""
+        with package.open(f"xl/{name}") as part:
+            return part.read(_CHUNK).decode("utf-8", "ignore")
 
 
 def _check_extent(stream: IO[bytes], file: str) -> None:

@@ -1,6 +1,6 @@
 """Reading a sheet column by column, and keeping the reason for every cell that cannot be read."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from fms_app.errors import InputError
@@ -43,7 +43,7 @@ class CellReader:
         sheet = self.sheet
         # The cells of an overlong row have slipped, so their own faults would only mislead.
         if sheet.rows[index] not in sheet.overlong:
-            heading = column_label(sheet.header, place)
+            heading = sheet.label(place)
             self.rejections.append(
                 Rejection(sheet.file, sheet.rows[index], heading, sheet.columns[place][index], message)
             )
@@ -61,14 +61,3 @@ class CellReader:
             delimiter=self.sheet.delimiter,
         )
         return Rejection(self.sheet.file, number, str(place + 1), row[place], message)
-
-
-def column_label(header: Sequence[str], place: int) -> str:
-    """Its heading, and its letter in a spreadsheet if another column has the same."""
-    heading, letters, number = " ".join(header[place].split()), "", place + 1
-    if header.count(header[place]) == 1:
-        return heading
-    while number:
-        number, last = divmod(number - 1, 26)
-        letters = chr(ord("A") + last) + letters
-    return f"{heading} [{letters}]"

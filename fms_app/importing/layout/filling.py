@@ -30,7 +30,7 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
         if (column := named.get(name)) is None:
             continue
         cells, filled = sheet.columns[column.place], []
-        for index in range(1, len(cells)) if "" in cells else ():
+        for index in range(1, len(cells)) if "" in cells and not column.constant else ():
             # A lane or date is often simply not given, so it is only continued in a file of merged cells.
             continued = not cells[index] and cells[index - 1] and (name in _LEVELS or merged[index])
             if continued and all(name_key(above[index]) == name_key(above[index - 1]) for above in wider):
@@ -47,7 +47,9 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
             warnings.append(message)
         wider += [cells] if name in _LEVELS else []
     for place, rows in sheet.merged if "cost" in named else ():
-        if place == named["cost"].place:  # one sum for several rows must not be counted in each
+        if [place] == sheet.places[
+            (at := named["cost"].place) : at + 1
+        ]:  # one sum for several rows must not be counted in each
             for index in range(bisect_left(sheet.rows, rows.start), bisect_left(sheet.rows, rows.stop)):
-                sheet.columns[place][index] = ""
+                sheet.columns[at][index] = ""
     return warnings

@@ -6,11 +6,11 @@ from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.importing.layout.cells import CellReader
-from fms_app.importing.layout.layouts import MARKS, UNMARKED, Column, mark_key
+from fms_app.importing.layout.layouts import CROSSES, MARKS, UNMARKED, Column, mark_key
 from fms_app.importing.profile import Profile
 from fms_app.importing.scales import GradeReader, Vocabulary
 from fms_app.importing.vocabulary.values import parse_name
-from fms_app.language import tr
+from fms_app.language import sentences, tr
 from fms_app.names import name_key
 
 _NO_WORK = frozenset({"なし", "無", "無し", "none", "未", "未実施"})
@@ -33,6 +33,16 @@ class Findings:
                     grades[index] = other
                 elif other not in (None, grades[index]):
                     self._reader.reject(index, column.place, self._disagreement(column, columns[0], index))
+        for column in (each for each in columns if each.mark):
+            # Beside a ○ a cross means no. By itself it may as well mean yes.
+            for index, cell in enumerate(self._reader.sheet.columns[column.place]):
+                if cell and grades[index] is None and self._mark(cell) in CROSSES:
+                    message = tr(
+                        "{value!r} is the row's only mark, and could mean yes or no. Write ○ under the grade, or say "
+                        'that it marks the grade (--grade "×=○").',
+                        value=cell,
+                    )
+                    self._reader.reject(index, column.place, message)
         return grades
 
     def works(self, column: Column | None, restores: Column | None) -> list[Any]:
@@ -65,14 +75,21 @@ class Findings:
 
         return self._by_kind(column, meant)
 
+    def _mark(self, cell: str) -> str:
+        return mark_key(self._grades.renamed(cell))
+
     def _parser(self, column: Column) -> Callable[[str, str], int | None]:
         def marked(text: str, kind: str) -> int | None:
-            if mark_key(text) not in MARKS | UNMARKED:
+            if self._mark(text) not in MARKS | UNMARKED:
                 raise InputError(tr("{value!r} is not a mark. Write ○, or leave it blank.", value=text))
-            return self._grades.rank(column.mark, kind) if mark_key(text) in MARKS else None
+            return self._grades.rank(column.mark, kind) if self._mark(text) in MARKS else None
 
         def written(text: str, kind: str) -> int | None:
-            return None if name_key(text) in NOT_INSPECTED else self._grades.rank(text, kind)
+            try:
+                return None if name_key(text) in NOT_INSPECTED else self._grades.rank(text, kind)
+            except InputError as error:
+                way_out = tr("Or say which grade it stands for (--grade WORD=GRADE).")
+                raise InputError(sentences(str(error), way_out)) from None
 
         return marked if column.mark else written
 
@@ -80,9 +97,10 @@ class Findings:
         if column.mark:
             return tr("More than one grade is marked. Leave one.")
         return tr(
-            "{value!r} disagrees with column {other}. Correct one, or rename the column not to be used.",
+            "{value!r} disagrees with column {other}. Correct one, or say which column is the grade "
+            "(--column grade=HEADING).",
             value=self._reader.sheet.columns[column.place][index],
-            other=first.heading,
+            other=first.label,
         )
 
     def _by_kind(self, column: Column, parse: Callable[[str, str], Any]) -> list[Any]:

@@ -11,15 +11,17 @@ from fms_app.importing.sheet import Sheet
 from fms_app.importing.vocabulary.dates import DateStyle, parse_date
 from fms_app.importing.vocabulary.headings import column_named, precedence
 from fms_app.importing.vocabulary.numbers import has_no_value
-from fms_app.language import tr
 from fms_app.names import half_width, name_key
 
 IGNORED = "ignored"
+COUNT, TOTAL = "count", "total"  # of a table that only counts the assets in each grade
 MARKS = frozenset("○〇◯●◎⚪⚫✓✔☑レ■◆*xXvVoO1") | {"true", "yes", "有", "あり", "該当"}
-UNMARKED = frozenset({"0", "false", "no", "無", "なし", "□", "☐", "×"})
+CROSSES = frozenset("×✕✖✗✘☓")
+UNMARKED = frozenset({"0", "false", "no", "無", "なし", "□", "☐"}) | CROSSES
 _GRADE_WORDS = re.compile(
     r"総合判定|判定区分|判定結果|点検結果|判定|健全度|点検|結果|grade|condition|rating|inspection|[_:()]", re.IGNORECASE
 )
+_COUNT_WORDS = re.compile(r"\([台灯基個件]数?\)|の?(?:灯具)?[台灯基個件]?数量?|ランク|\bcount\b", re.IGNORECASE)
 _ROUND = re.compile(
     r"前々回|前回|今回|最新|第[0-9]+回|[0-9]+回目|[0-9①-⑳]{1,2}$|(?:fy|[hr]|平成|令和)?[0-9元]{1,4}年度?|[0-9]{4}|[hr][0-9]{1,2}|previous|latest"
 )
@@ -31,7 +33,8 @@ class Column:
     """`name` is the column that a heading was taken as, or None for an attribute of the asset.
 
     A row may hold several inspections: the date and grade columns of one share a `round`. A grade column may
-    have its `date` in its heading, and may hold only a `mark` for the one grade that it names.
+    have its `date` in its heading, and may hold only a `mark` for the one grade that it names. `label` tells it from
+    another with the same heading. It is `stated` if a profile says what it is.
     """
 
     place: int
@@ -42,13 +45,21 @@ class Column:
     date: str = ""
     mark: str = ""
     constant: bool = False
+    label: str = ""
+    stated: bool = False
+
+
+def grade_named(heading: str, is_grade: Callable[[str], bool]) -> str:
+    """The grade that a heading such as 判定AA or AA(台) is for, or blank."""
+    bare = _GRADE_WORDS.sub("", _COUNT_WORDS.sub("", half_width(heading))).strip()
+    return bare if bare and is_grade(bare) else ""
 
 
 def guess_column(column: Column, cells: list[str], is_grade: Callable[[str], bool]) -> Column:
     heading, in_round = half_width(column.heading), round_of(column.heading)
     bare = _GRADE_WORDS.sub("", heading).strip()
-    if bare and is_grade(bare) and only_marks(cells):
-        return replace(column, name="grade", mark=bare)
+    if (grade := grade_named(heading, is_grade)) and only_marks(cells):
+        return replace(column, name="grade", mark=grade)
     if in_round and in_round[0] == "date" and not mostly(is_grade, cells, when_empty=False):
         return replace(column, name="date", round=in_round[1])
     # The date may be all that is left, or the part in brackets, or the lower row of a header.
@@ -75,27 +86,32 @@ def settle_rivals(sheet: Sheet, columns: list[Column], is_grade: Callable[[str],
     kept = [column for column in graded if in_scale(column)] or graded[:1]
     rounds = {column.round for column in kept}
     settled: list[Column] = []
-    for column in sorted(columns, key=lambda column: precedence(column.heading)):
+    for column in sorted(columns, key=lambda column: (precedence(column.heading), not column.stated)):
         twin = next(
             (
                 each
                 for each in settled
-                if name_key(each.heading) == name_key(column.heading) and each.round == column.round
+                if name_key(each.heading) == name_key(column.heading)
+                and each.round == column.round
+                and each.name != IGNORED
             ),
             None,
         )
         if twin and column.name not in ("grade", IGNORED):
-            if sheet.columns[twin.place] != sheet.columns[column.place]:
-                raise InputError(
-                    tr("{file} has two columns headed {name!r}. Rename one.", file=sheet.file, name=column.heading)
-                )
+            if sheet.columns[twin.place] == sheet.columns[column.place]:
+                continue
+            # Both are kept. If they are for one column, `missing_columns` asks which.
+            is_rival = twin.name == column.name not in (None, "note")
+            settled.append(
+                replace(column, heading=column.label, name=column.name if is_rival or not twin.name else None)
+            )
             continue
         taken = any((each.name, each.round) == (column.name, column.round) for each in settled)
         if column.name == "date" and column.round and column.round not in rounds:
             # 最新点検日 beside a plain 判定 is simply the date.
             alone = "" in rounds and sum(each.name == "date" for each in columns) == 1
             column = replace(column, name="date" if alone else None, round="")
-        elif column not in kept if column.name == "grade" else taken and column.name != IGNORED:
+        elif column not in kept if column.name == "grade" else taken and column.name not in (IGNORED, COUNT):
             column = replace(column, name=None)
         settled.append(column)
     return settled

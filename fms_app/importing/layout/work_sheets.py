@@ -40,9 +40,7 @@ def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
     ]
     if "number" in places:  # a row for an asset that was expected, and not found
         written = zip(sheet.columns[places["number"]], sheet.columns[places["work"]], strict=True)
-        kept = [at for at, cells in enumerate(written) if not all(map(has_no_value, cells))]
-        sheet.rows[:] = [sheet.rows[at] for at in kept]
-        sheet.columns[:] = [[each[at] for at in kept] for each in sheet.columns]
+        sheet.drop({at for at, cells in enumerate(written) if all(map(has_no_value, cells))})
     return profile.model_copy(
         update={"ignore": (*profile.ignore, *(sheet.header[place] for place in planned.values()))}
     )

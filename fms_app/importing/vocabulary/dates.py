@@ -46,6 +46,7 @@ class DateStyle:
     pattern: str | None = None
     fiscal: bool = False
     heading: str = ""  # 年月 says that 200204 is a month, and (平成) that 14 is a year
+    from_1904: bool = False  # a workbook may count its serial dates from then
 
 
 def day_comes_first(cells: Iterable[str]) -> bool | None:
@@ -139,7 +140,7 @@ def _by_form(text: str, style: DateStyle) -> date | None:
     if serial := _SERIAL.fullmatch(plain):
         if re.fullmatch(r"[12](0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", plain):
             return None  # before 1958 as a serial number, and likelier a yymmdd that has lost its zero
-        return date(1899, 12, 30) + timedelta(days=int(serial[1]))
+        return (date(1904, 1, 1) if style.from_1904 else date(1899, 12, 30)) + timedelta(days=int(serial[1]))
     if parts := _MONTH_YEAR.fullmatch(plain):
         return _middle(int(parts[2]), int(parts[1]), None, False)
     if parts := _YEAR_LAST.fullmatch(plain):

@@ -41,12 +41,18 @@ HEADINGS = {
     "scale": "健全度区分一覧",
     "cost": "費用 金額 工事費",
 }
+# The columns that an export begins with.
+IDENTITY = ("office", "route", "facility", "direction", "kind", "lane", "number")
 ATTRIBUTE_MARK = "attribute:"
 # Added to a file of rejected rows, and passed over when it comes back.
 PROBLEM = {"en": "import_problem", "ja": "取込みエラー内容"}
 # Dates that are events in the life of a lamp or ballast. In a file of any other kind they are attributes.
 EVENT_DATES = {"failed": "failure", "replaced": "replacement"}
 ATTRIBUTES = ("lighting", "material", "lamp_type", "circuit")
+_OF_AN_ASSET = re.compile(
+    "(?:灯具|照明灯?|照明器具|器具|設備|灯体|機器|資産|灯|luminaire|light|fixture|asset|fitting)(?:管理|識別)?"
+    "(?:id|no|番号?|記号|コード|名称?|#|number|code|tag|ref)|灯具|luminaire|管理(?:id|no|記号)"
+)
 _UNIT = re.compile(r"(.+?)[(\[【]([^)\]】]*)[)\]】]")
 
 
@@ -67,6 +73,16 @@ def split_unit(heading: str) -> tuple[str, str]:
 def column_named(heading: str) -> str | None:
     name, remark = split_unit(heading)
     return None if re.search("予定|計画|次回|plan|next", remark) else _KNOWN.get(_plain(name), (None, 0))[0]
+
+
+def names_an_asset(heading: str) -> bool:
+    """Whether it is one of the many further ways to head the assets' numbers, such as 灯具ID."""
+    return bool(_OF_AN_ASSET.fullmatch(_plain(split_unit(heading)[0])))
+
+
+def could_count_rows(heading: str) -> bool:
+    """Whether a heading for the number is so vague that it may also stand over 1, 2, 3 down the rows."""
+    return _plain(heading) in ("番号", "管理番号", "number")
 
 
 def precedence(heading: str) -> int:

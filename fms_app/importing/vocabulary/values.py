@@ -87,6 +87,4 @@ def parse_asset_number(text: str) -> str:
             value=text,
         )
         raise InputError(message)
-    if re.fullmatch("[0-9]+ ?[~〜] ?[0-9]+", number):
-        raise InputError(tr("{value!r} is a range of numbers. Give each asset its own row.", value=text))
     return re.sub(r"^([0-9]+)\.0$", r"\1", number)

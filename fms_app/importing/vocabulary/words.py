@@ -1,6 +1,7 @@
 """The words that offices use for directions, kinds, grades and works, and what FMS calls them."""
 
 import re
+from collections.abc import Mapping
 
 from fms_app.importing.vocabulary.headings import HEADINGS
 from fms_app.language import current_language
@@ -52,6 +53,7 @@ _ATTRIBUTES = {
     ),
     "material": _spellings(steel="鋼板 鋼板製", stainless="SUS ステンレス ステンレス鋼板 stainlesssteel"),
 }
+_LIGHTING = _spellings(basic="基本", entrance="緩和 入口", exit="出口")
 _DERUSTING = ("錆除去・防錆剤", "錆除去", "防錆剤", "錆除去防錆剤", "derusting", "derust")
 WORKS = {
     REPLACEMENT: (
@@ -126,6 +128,12 @@ def facility_type(text: str) -> str:
 
 def attribute(name: str, text: str) -> str:
     return _ATTRIBUTES.get(name, {}).get(name_key(text), text)
+
+
+def lighting_of(attributes: Mapping[str, str]) -> str:
+    """The kind of lighting that an asset's attributes name, under whatever heading; or blank."""
+    keys = (name_key(each).removesuffix("照明").removesuffix("部") for each in attributes.values())
+    return next((_LIGHTING[key] for key in keys if key in _LIGHTING), attributes.get("lighting", ""))
 
 
 def events(grades: tuple[str, ...]) -> dict[str, tuple[int | None, int]]:

@@ -3,8 +3,7 @@
 from datetime import UTC
 from pathlib import Path
 
-from fms_app.importing.layout.cells import column_label
-from fms_app.importing.layout.layouts import IGNORED
+from fms_app.importing.layout.layouts import COUNT, IGNORED, TOTAL
 from fms_app.importing.layout.layouts import Column as FileColumn
 from fms_app.importing.vocabulary.headings import PROBLEM
 from fms_app.language import current_language, later, listed, tr, trn
@@ -61,20 +60,23 @@ def counts(numbers: dict[str, int]) -> str:
 
 
 def _heading(column: FileColumn) -> str:
-    """A value given for every row has no heading in the file, only its key."""
-    return tr("Values for every row") if column.constant else column.heading
+    """A value that a title or the user gives has no heading in the file, only its key."""
+    if column.constant:
+        return tr("Values for every row") if column.stated else tr("From the titles")
+    return column.label
 
 
 def taken_as(column: FileColumn) -> str:
-    name = (
-        tr("Left out")
-        if column.name == IGNORED
-        else wording.column_name(column.name)
-        if column.name
-        else tr("Attribute")
-    )
+    special = {IGNORED: tr("Left out"), COUNT: tr("Assets"), TOTAL: tr("Total"), None: tr("Attribute")}
+    name = special.get(column.name) or wording.column_name(column.name or "")
     detail = column.mark.upper() or column.date or column.round.upper()
     return tr("{name} ({detail})", name=name, detail=detail) if detail and column.name else name
+
+
+def differently_read(result: ImportResult) -> list[FileSummary]:
+    """Of a file's tables that have the same columns, only the first."""
+    alike = {(file.source, *((each.heading, each.name) for each in file.columns)): file for file in result.files[::-1]}
+    return [file for file in result.files if any(file is each for each in alike.values())]
 
 
 def columns_table(file: FileSummary) -> Table:
@@ -105,10 +107,7 @@ def preview(file: FileSummary, only: State | None) -> tuple[Table, dict[tuple[in
         tr("The first rows of each state, of {rows:,} in all.", rows=file.rows) if len(file.cells) < file.rows else ""
     )
     places = {row[0]: place for place, row in enumerate(rows)}
-    header = [""] * (max((each.place for each in file.columns), default=0) + 1)
-    for each in file.columns:
-        header[each.place] = each.heading
-    headings = {column_label(header, each.place): place for place, each in enumerate(file.columns, start=2)}
+    headings = {each.label: place for place, each in enumerate(file.columns, start=2)}
     faults = {
         (places[each.row], headings.get(each.column, 1)): each.message for each in file.rejected if each.row in places
     }

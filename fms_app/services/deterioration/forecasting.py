@@ -114,5 +114,5 @@ def _curves(named: NamedModel, records: Records, found: GradesByAge) -> Curves:
     size = len(named.model.grades)
     if not named.suits(records.kind) or named.case:
         return curves_of(named.model, found, None)
-    survival = time_to_worst(records.watched()[0], size, np.ones(len(records.assets)))
+    survival = time_to_worst(records.followed(records.watched()[0]), size, np.ones(len(records.assets)))
     return curves_of(named.model, found, survival)

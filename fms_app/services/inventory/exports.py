@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fms_app.importing.scales import SCALE_MARK
-from fms_app.importing.vocabulary.headings import attribute_heading
+from fms_app.importing.vocabulary.headings import IDENTITY, attribute_heading
 from fms_app.services import published
 from fms_app.services.records import Records, asset_order, read_records
 from fms_app.services.runs import Json
@@ -16,7 +16,6 @@ from fms_app.store.records.inventory import TUBE_FIGURES
 
 Part = Literal["ledger", "inspections", "works"]
 PARTS: tuple[Part, ...] = ("ledger", "inspections", "works")
-_IDENTITY = ("office", "route", "facility", "direction", "kind", "lane", "number")
 
 
 @dataclass(frozen=True)
@@ -77,14 +76,14 @@ def _export(records: Records, part: Part) -> Export:
             )
             for asset in assets
         ]
-        return Export(part, (*_IDENTITY, "kp", "installed", *of_tube, *map(attribute_heading, attributes)), rows)
+        return Export(part, (*IDENTITY, "kp", "installed", *of_tube, *map(attribute_heading, attributes)), rows)
     position = {asset_id: place for place, asset_id in enumerate(identity)}
     if part == "inspections":
         inspections = sorted(records.inspections, key=lambda each: (position[each.asset_id], each.date))
         rows = [(*identity[i.asset_id], i.date, records.kind.grades[i.grade], i.note or None) for i in inspections]
-        return Export(part, (*_IDENTITY, "date", "grade", "note"), rows)
+        return Export(part, (*IDENTITY, "date", "grade", "note"), rows)
     works = sorted(records.works, key=lambda each: (position[each.asset_id], each.date))
     rows = [
         (*identity[w.asset_id], w.date, w.work, w.cost, w.note or None, records.kind.grades[w.restores]) for w in works
     ]
-    return Export(part, (*_IDENTITY, "date", "work", "cost", "note", "restores"), rows)
+    return Export(part, (*IDENTITY, "date", "work", "cost", "note", "restores"), rows)

@@ -78,7 +78,7 @@ def _has_its_own_verdict(named: NamedModel, records: Records) -> bool:
 def _fair_pairs(records: Records, ageless: bool) -> tuple[Pairs, Flags]:
     kept = _pairs.setdefault(records, {})
     if ageless not in kept:
-        histories, size, tube = records.histories, len(records.kind.grades), records.tube_of_asset
+        histories, size, tube = records.followed(records.histories), len(records.kind.grades), records.tube_of_asset
         if size == 2:
             # Where failures are logged and mended at once, rounds find only working parts, which tells nothing.
             logged = tube[histories.asset[histories.event == Event.FAILURE]]

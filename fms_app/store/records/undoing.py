@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, Table, delete, exists, func, insert, or_, select, update
+from sqlalchemy import Connection, Table, delete, exists, func, insert, null, or_, select, update
 
 from fms_app.store import tables as t
 from fms_app.store.records import additions, inventory
@@ -67,6 +67,16 @@ def renumber(connection: Connection, before_run: int, ids: NewIds) -> None:
                 records(trail.works),
             )
             connection.execute(update(t.import_trails).filter_by(run_id=run_id).values(trail=vars(moved)))
+
+
+def findings(connection: Connection, run_id: int) -> list[tuple[str | None, int | None]]:
+    """The different days and grades of an import's inspections, and with no grade the days of its works and assets."""
+    queries = (
+        select(t.inspections.c.date, t.inspections.c.grade).filter_by(run_id=run_id),
+        select(t.works.c.date, null()).filter_by(run_id=run_id),
+        select(t.assets.c.installed, null()).filter_by(run_id=run_id),
+    )
+    return [(day and day.isoformat(), grade) for each in queries for day, grade in connection.execute(each.distinct())]
 
 
 def later_records(connection: Connection, run_id: int) -> int:

@@ -128,7 +128,7 @@ def test_the_wizard_names_the_tubes_that_have_no_length(start, database, write):
     wizard = user.window.start_import([write("facility,length_m,number\nAoba,900,1\nMisaki,,1\n")])
     user.wait()
     assert wizard.warnings.text().endswith(
-        "known for Misaki. Add a column headed Length, or enter it afterwards in the inventory."
+        "known for Misaki. Give it in the file's Length column, or enter it afterwards in the inventory."
     )
     wizard.reject()
 

@@ -188,9 +188,11 @@ def test_a_stray_cell_is_one_bad_row_and_a_lost_column_of_grades_is_pointed_out(
 def test_tubes_are_not_run_together(write, tmp_path):
     path = workbook(tmp_path / "d.xlsx", {name: [HEADER, ROWS[0]] for name in ("上り", "下り")})
     assert [f.rows[0].place.direction for f in read_inventory(path, vocabulary(), Profile(sheet="*"))] == ["up", "down"]
-    assert (
-        "each direction" in checked(write("施設名,灯具番号,点検日,判定(上り),判定(下り)\n高峰,1,2020/4/1,B,\n")).fault
-    )
+    sided = write("施設名,灯具番号,点検日,判定(上り),判定(下り)\n高峰,1,2020/4/1,B,\n高峰,2,2020/4/1,A,AA\n")
+    found = [
+        (r.place.direction, r.number, r.grade) for f in read_inventory(sided, vocabulary(), Profile()) for r in f.rows
+    ]
+    assert found == [("up", "1", 1), ("up", "2", 2), ("down", "2", 3)]
 
 
 def test_money_takes_the_titles_unit_and_a_merged_sum_counts_once(tmp_path):

@@ -32,7 +32,10 @@ def test_one_bad_row_in_any_file_stops_everything_unless_skipped(database, load)
     bad = HEAD + "Misaki,up,400,1,,2018-11-05,XQ\n"
     result = load(TWO, bad)
     assert result.refused
-    assert str(result.rejected[0]) == "file2.csv, row 2, column grade: 'XQ' is not one of OK, B, A, AA. Correct it."
+    assert str(result.rejected[0]) == (
+        "file2.csv, row 2, column grade: 'XQ' is not one of OK, B, A, AA. Correct it. "
+        "Or say which grade it stands for (--grade WORD=GRADE)."
+    )
     assert rows(database, "ledger") == []
     assert load(TWO, bad, skip_bad_rows=True).changes == Changes(tubes=1, assets=2, inspections=2)
 
@@ -94,35 +97,6 @@ def test_inspections_find_their_ledger_without_its_route_direction_or_lane(datab
 
 def test_a_name_that_could_mean_two_places_is_asked_about(load):
     load(
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
         "route,facility,direction,lane,number\nR1,Aoba,up,L,1\nR2,Aoba,up,L,1\nR1,Two,up,L,1\nR1,Two,down,L,1\nR1,One,up,L,1\nR1,One,up,R,1\n"
     )
     messages = [each.message for each in load("facility,number\nAoba,1\nTwo,1\nOne,1\n").rejected]

@@ -91,7 +91,7 @@ def test_each_row_is_new_changed_unchanged_in_conflict_or_bad(load):
         ("Aoba,1,2015-01-01,A,落下防止処置実施\n", "Remarks name a repair.*row 2"),
         ("Aoba,1,2190-01-01,A,\n", "in the future"),
         ("青葉トンネル,1,,,\n青菜トンネル,1,,,\n", "青葉トンネル / 青菜トンネル"),
-        ("青葉トンネル,1,,,\n青葉TN,1,,,\n", "青葉トンネル / 青葉TN"),
+        ("青葉トンネル,1,,,\n青葉TN,1,,,\n", "same tunnel: 青葉TN → 青葉トンネル"),
     ],
 )
 def test_what_would_spoil_a_fit_is_pointed_out(load, text, words):
@@ -101,9 +101,9 @@ def test_what_would_spoil_a_fit_is_pointed_out(load, text, words):
 
 def test_tubes_with_no_length_are_named_with_the_remedy_until_they_have_one(fms, write):
     file = write("facility,direction,length_m,number\nAoba,up,900,1\nAoba,down,,1\nMisaki,,,1\n")
-    assert "none is known for Aoba (down), Misaki. Add a length_m" in fms("import", file).err
+    assert "none is known for Aoba (down), Misaki. Give it in the file's Length column" in fms("import", file).err
     assert fms("inventory", "edit", "tube", "length_m=400", "--facility", "Misaki").code == 0
-    [warning] = fms("import", write("facility,direction,number\nAoba,down,2\nMisaki,,2\n"), "--json").json["warnings"]
+    [warning] = fms("import", write("facility,direction,number\nAoba,down,1\nMisaki,,1\n"), "--json").json["warnings"]
     assert "none is known for Aoba (down). " in warning
 
 

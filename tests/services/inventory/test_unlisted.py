@@ -49,6 +49,6 @@ def test_a_list_of_defects_is_noticed_and_an_unknown_grade_refused(load):
     [warning] = load(DEFECTS, dry_run=True).warnings
     assert "--unlisted" in warning
     assert "Aoba 2020-11-06" in warning
-    assert load(DEFECTS + "Aoba,1,2020-11-06,OK\n", dry_run=True).warnings == []
+    assert [each.code for each in load(DEFECTS + "Aoba,1,2020-11-06,OK\n", dry_run=True).checks] == ["left-out"]
     with pytest.raises(InputError, match="'fine' is not one of OK, B, A, AA"):
         load(DEFECTS, profiles=[Profile(unlisted="fine")])

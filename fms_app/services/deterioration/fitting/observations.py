@@ -159,8 +159,14 @@ def records_observations(records: Records, asked: FitSettings, has_prior: bool =
             "Import them, or choose another kind (--kind)."
         )
         raise InputError(message)
+    if records.assets and records.is_unnamed.all() and not has_prior:
+        message = tr(
+            "There is nothing to fit: counts by grade do not say which asset changed. "
+            "Import inspections that list the assets by number."
+        )
+        raise InputError(message)
     histories, watch = records.watched(asked.watched_until, asked.replaced_when_found)
-    grades, weights = records.kind.grades, np.ones(len(records.assets))
+    histories, grades, weights = records.followed(histories), records.kind.grades, np.ones(len(records.assets))
     return Observations(asked, records.selection, records.name, grades, histories, weights, records, watch=watch)
 
 

@@ -58,7 +58,11 @@ def find_signs(observations: Observations) -> Signs:
     """All the signs, whichever family is to be fitted."""
     data, records, size = observations.data, observations.records, len(observations.grades)
     # Jumps that are being treated as replacements are still a sign.
-    as_kept = replace(observations, data=records.histories) if records and not observations.watch else observations
+    as_kept = (
+        replace(observations, data=records.followed(records.histories))
+        if records and not observations.watch
+        else observations
+    )
     improved = signs.improvements(_as_pairs(as_kept), size)
     found = Signs(**improved._asdict(), **_eventless(observations, _as_pairs(observations)))
     if not isinstance(data, Histories) or observations.watch:

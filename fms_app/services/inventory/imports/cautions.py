@@ -6,15 +6,16 @@ from datetime import date
 from itertools import combinations, pairwise
 
 from fms_app.importing.rows import CheckedFile
+from fms_app.importing.vocabulary.numbering import is_unnamed
+from fms_app.importing.vocabulary.places import split_direction, tunnel_key
 from fms_app.importing.vocabulary.words import INSTALLATION, REPAIR_REMARK
-from fms_app.language import later, listed, tr
+from fms_app.language import later, listed, tr, trn
 from fms_app.names import name_key
 from fms_app.services.inventory.imports.changes import used_tubes
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, FacilityDraft
 from fms_app.services.inventory.imports.merging import Merger
 from fms_app.services.selection import place_name
 
-_TUNNEL = re.compile("(トンネル|隧道|ずい道|tunnel|tn|t)$")
 _NUMERALS = re.compile("[0-9一二三四五六七八九十①-⑳上下]")
 _IMPROVED = later(
     "Grades improve with no recorded work. A fit leaves those out, unless it allows for grading error: {rows}."
@@ -35,7 +36,11 @@ def row_cautions(file: CheckedFile, assets: list[AssetDraft | None]) -> list[str
     today = date.today().isoformat()
     rows: dict[str, set[int]] = {text: set() for text in (_IMPROVED, _REMARK, _EARLY, _FUTURE, _RENEWED)}
     distinct = set(filter(None, assets))
-    improved = {asset: days for asset in distinct if len(asset.inspections) > 1 and (days := _improvements(asset))}
+    improved = {
+        asset: days
+        for asset in distinct
+        if len(asset.inspections) > 1 and not is_unnamed(asset.number) and (days := _improvements(asset))
+    }
     renewed = {asset for asset in distinct if asset.works and _newly_superseded(asset)}
     for row, asset in zip(file.rows, assets, strict=True):
         if asset is None:
@@ -59,6 +64,17 @@ def row_cautions(file: CheckedFile, assets: list[AssetDraft | None]) -> list[str
     ]
 
 
+def duplicate_cautions(file: CheckedFile, rows: list[int]) -> list[str]:
+    """A sentence that counts the rows which only repeat earlier ones, if there are any."""
+    text = trn(
+        "{n} row repeats an earlier one, and was merged with it: {rows}.",
+        "{n:,} rows repeat earlier ones, and were merged with them: {rows}.",
+        len(rows),
+        rows=tr("row {numbers}", numbers=listed(list(map(str, rows)), 5)),
+    )
+    return [f"{file.sheet.file}: {text}"] * bool(rows)
+
+
 def _improvements(asset: AssetDraft) -> set[str]:
     """The days on which an asset was found better than before, with no work or installation in between."""
     explained = [*(day for day, _ in asset.works), asset.installed or ""]
@@ -76,7 +92,10 @@ def alike_names(draft: Draft) -> list[tuple[str, str]]:
     for facility in draft.facilities:
         if facility.id is not None or any(tube.used for tube in facility.tubes.values()):
             key = name_key(facility.name)
-            stems = {(_TUNNEL.sub("", key), -2), *((key, place) for place in range(len(key) + 1))}
+            stems = {
+                (tunnel_key(split_direction(facility.name)[0]), -2),
+                *((key, place) for place in range(len(key) + 1)),
+            }
             stems |= {(key[:place] + key[place + 1 :], place) for place in range(len(key)) if len(key) > 2}
             for stem in stems:
                 by_stem[stem].append(facility)
@@ -94,23 +113,14 @@ def alike_names(draft: Draft) -> list[tuple[str, str]]:
 def merge_cautions(merger: Merger) -> list[str]:
     """Cautions about the import as a whole, each as a sentence.
 
-    They are for columns that vary within an asset or tube, new tubes beside one with no direction, facilities with
-    nearly the same name, lengths that may be in km, and conflicts that were settled.
+    They are for columns that vary within an asset or tube, facilities with nearly the same name,
+    lengths that may be in km, and conflicts that were settled.
     """
     cautions = [
         tr("Column {column} differs between rows of one asset or tube. The latest row was used.", column=column)
         for column, count in merger.varying.items()
         if count
     ]
-    added = [
-        place_name(tube.facility.name, tube.direction)
-        for tube in used_tubes(merger.draft)
-        if tube.id is None and "" in tube.facility.tubes and tube.facility.id is not None
-    ]
-    if added:
-        cautions.append(
-            tr("New tubes stand beside a stored one that has no direction: {tubes}.", tubes=listed(added, 5))
-        )
     if alike := [f"{one} / {other}" for one, other in alike_names(merger.draft)]:
         cautions.append(
             tr("Names that are nearly the same were taken as different facilities: {names}.", names=listed(alike, 3))
@@ -150,7 +160,7 @@ def length_cautions(draft: Draft) -> list[str]:
         if tube.figures["length_m"] is None and tube.facility.facility_type == "tunnel"
     ]
     text = tr(
-        "Optimisation needs a length, and none is known for {tubes}. Add a column headed Length, or enter it "
+        "Optimisation needs a length, and none is known for {tubes}. Give it in the file's Length column, or enter it "
         "afterwards in the inventory (--facility NAME, in `fms inventory edit tube length_m=METRES`).",
         tubes=listed(names, 10),
     )

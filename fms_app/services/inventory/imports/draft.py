@@ -26,6 +26,12 @@ class Objection(InputError):
         self.column, self.conflict = column, conflict
 
 
+def on_same_road(one: Place, other: Place) -> bool:
+    """Whether two places' offices and routes agree. A blank on either side does."""
+    pairs = ((one.office, other.office), (one.route, other.route))
+    return all(not mine or not given or name_key(mine) == name_key(given) for mine, given in pairs)
+
+
 @dataclass(slots=True, eq=False)
 class AssetDraft:
     """An asset and its records as they would be after the import. `id` is None until it is written.
@@ -62,9 +68,8 @@ class FacilityDraft:
     stored: tuple[str, str, str] | None = None
 
     def could_be(self, place: Place) -> bool:
-        """Whether a place's office and route agree with this facility's. A blank on either side agrees."""
-        pairs = ((self.office, place.office), (self.route, place.route))
-        return all(not mine or not given or name_key(mine) == name_key(given) for mine, given in pairs)
+        """Whether a place's office and route agree with this facility's."""
+        return on_same_road(Place(self.office, self.route, self.name, ""), place)
 
 
 @dataclass(eq=False)
@@ -120,10 +125,17 @@ class Draft:
 
     def tube_at(self, place: Place) -> TubeDraft:
         """The tube that one of the files' places means. Raises `Objection` if it could mean more than one."""
+        if place not in self._tubes:
+            self._tubes |= self._locate([place])
         tube = self._tubes[place]
         if isinstance(tube, Objection):
             raise Objection(tube.column, str(tube))
         return tube
+
+    def tubes_beside(self, place: Place) -> list[TubeDraft]:
+        """All the tubes of any facility that a place could be in."""
+        namesakes = self._facilities.get(name_key(place.facility), ())
+        return [tube for facility in namesakes if facility.could_be(place) for tube in facility.tubes.values()]
 
     def assets_of(self, tube: TubeDraft, kind: str) -> dict[str, list[AssetDraft]]:
         """A tube's assets of one kind, by number, with one for each lane. New assets are added to this very mapping."""

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fms_app.importing.rows import Figures, Row
 from fms_app.importing.scales import WorkGrades
-from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT, as_typed
+from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT, as_typed, lighting_of
 from fms_app.language import listed, tr
 from fms_app.names import column_name, grade_name, name_key
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection, TubeDraft
@@ -39,7 +39,7 @@ class Merger:
         """
         tube = self.draft.tube_at(row.place)
         by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
-        known = _in_lane(by_number[key], row, has_lanes) if key in by_number else None
+        known = _in_lane(by_number[key], row, has_lanes or bool(row.lane)) if key in by_number else None
         if not (known or may_add):
             raise Objection(
                 "number", tr("The inventory has no such asset, and a work list adds none. Check the place and number.")
@@ -203,13 +203,20 @@ def _in_lane(namesakes: list[AssetDraft], row: Row, has_lanes: bool) -> AssetDra
     Numbering may restart in each lane, so a file without lanes can only name a number that is used once.
     """
     lane = name_key(row.lane) if row.lane else ""
-    for asset in namesakes:
+    # An asset with no lane is not the only one meant, if its namesake is another kind of lighting.
+    is_unclear = (
+        not has_lanes
+        and len(namesakes) > 1
+        and not lighting_of(row.attributes)
+        and any(lighting_of({"": each.lane}) for each in namesakes)
+    )
+    for asset in () if is_unclear else namesakes:
         if asset.lane == lane or name_key(asset.lane) == lane:
             return asset
     if has_lanes:
         return None
     if len(namesakes) > 1:
-        lanes = listed([asset.lane for asset in namesakes])
+        lanes = listed([asset.lane or "–" for asset in namesakes])
         raise Objection(
             "number", tr("{value!r} is in the lanes {lanes}. Give the lane.", value=row.number, lanes=lanes)
         )

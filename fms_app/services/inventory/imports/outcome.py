@@ -11,6 +11,7 @@ from fms_app.importing.sheet import Rejection
 from fms_app.importing.vocabulary.numbers import has_no_value
 from fms_app.importing.vocabulary.words import REPAIR_REMARK
 from fms_app.services.inventory.imports.changes import Changes
+from fms_app.services.inventory.imports.checks import Check
 from fms_app.services.inventory.imports.merging import State
 from fms_app.services.runs import Json
 
@@ -92,6 +93,8 @@ class ImportResult:
 
     `changes` is what the good rows make, whether or not they were `written`. `warnings` are cautions that stop nothing,
     and `refused` means that bad rows or faults stopped it. `run` is its number in the history, if it changed anything.
+    `checks` are the differences from the ledger, which are also the first warnings. `duplicates` counts the rows that
+    only repeat an earlier one.
     """
 
     files: list[FileSummary]
@@ -99,6 +102,8 @@ class ImportResult:
     warnings: list[str]
     refused: bool
     written: bool
+    checks: list[Check]
+    duplicates: int
     run: int | None = None
 
     @property
@@ -136,6 +141,8 @@ class ImportResult:
             **asdict(Changes() if self.refused else self.changes),
             "unchanged": self.count("unchanged"),
             "conflicts": self.count("conflict"),
+            "duplicates": self.duplicates,
+            "checks": [{"code": each.code, "message": each.message} for each in self.checks],
             "written": self.written,
             "run": self.run,
             "rejected": [dict(vars(rejection)) for rejection in self.rejected],

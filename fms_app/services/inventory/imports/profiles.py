@@ -10,9 +10,9 @@ from fms_app.bundle import bundled
 from fms_app.errors import InputError
 from fms_app.files import write_bytes
 from fms_app.importing.formats.header import find_header
-from fms_app.importing.layout.columns import is_heading
+from fms_app.importing.layout.columns import lexicon
+from fms_app.importing.opening import open_grids
 from fms_app.importing.profile import Profile
-from fms_app.importing.sheet import open_grids
 from fms_app.importing.vocabulary.values import parse_name
 from fms_app.language import current_language, tr
 from fms_app.names import name_key
@@ -54,7 +54,7 @@ def survey(database: Database, path: Path) -> Survey:
     sheets: list[str] = []
     for encoding in dict.fromkeys([None, *(profile.encoding for profile in saved.values())]):
         try:
-            grids, sheets = open_grids(path, is_heading(Profile()), Profile(encoding=encoding))
+            grids, sheets = open_grids(path, lexicon(Profile()), Profile(encoding=encoding))
         except InputError:
             continue  # the preview says why
         tops = [_keys(row) for grid in grids for row in grid.top]
@@ -70,8 +70,8 @@ def save_profile(database: Database, name: str, profile: Profile, example: Path)
     """
     if not (name := parse_name(name)):
         raise InputError(tr("A profile needs a name."))
-    grid = open_grids(example, is_heading(profile), profile)[0][0]
-    row = find_header(grid.top, is_heading(profile), profile.header_row).row
+    grid = open_grids(example, lexicon(profile), profile)[0][0]
+    row = find_header(grid.top, lexicon(profile), profile.header_row).row
     with database.write() as connection:
         profiles.save(
             connection,
