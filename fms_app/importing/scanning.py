@@ -9,6 +9,7 @@ from fms_app.importing.formats import grid as limits
 from fms_app.importing.formats.grid import Grid
 from fms_app.importing.formats.header import MOST_HEADER_ROWS, Header, IsKnown, Lexicon, find_header
 from fms_app.importing.sheet import Sheet
+from fms_app.importing.vocabulary.headings import column_named, could_count_rows
 from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.progress import Progress
@@ -122,7 +123,8 @@ class _Scanner:
         self.sheets.append(self.sheet)
         self._header_rows = list(map(_trimmed, lines))
         self._openings = self._title_openings | {next(filter(None, row), "") for row in lines}
-        self._numbers = [place for place, heading in enumerate(self._headings) if self._lexicon.is_number(heading)]
+        numbers = [place for place, heading in enumerate(self._headings) if self._lexicon.is_number(heading)]
+        self._numbers = [place for place in numbers if not could_count_rows(self._headings[place])] or numbers
         # Without numbers, it is blanks that set a title apart.
         self._telling = self._numbers or list(range(min(width, 2)))
 
@@ -175,17 +177,29 @@ class _Scanner:
                 continue
             self._pages[number] = self._last_record
             if len(self._numbers) > 1 and any(row[place:] and _is_number(row[place]) for place in self._numbers):
-                self._add(number, self._without_asides(number, row))
+                if any(rest := self._without_asides(number, row)):
+                    self._add(number, rest)
             elif self._is_title(number, row, above_header):
                 self._titles[number] = row
             elif self._is_aside(row):
                 self.sheet.asides[number] = row
-            elif at >= len(rows) - lone and self._titles:
+            elif (at >= len(rows) - lone and self._titles) or self._is_words_for_a_number(row):
                 self._titles[number] = row
-                text = next(filter(None, row))[:60]
-                self.sheet.warnings.append(tr("Row {row} was passed over as a title: {text}", row=number, text=text))
+                message = tr(
+                    "Row {row} was passed over as a title: {text}. If it names the tunnel or direction of the rows "
+                    "below, put a label such as Tunnel: before it.",
+                    row=number,
+                    text=next(filter(None, row))[:60],
+                )
+                self.sheet.warnings.append(message)
             else:
                 self._add(number, row)
+
+    def _is_words_for_a_number(self, row: list[str]) -> bool:
+        """Whether a row of an inspection's table has only words, where its number should be."""
+        text = "".join(row[place] for place in self._numbers[:1] if place < len(row))
+        is_graded = "grade" in map(column_named, self._headings)
+        return is_graded and len(text) > 1 and _is_lone(row) and not any(map(str.isdigit, text))
 
     def _is_title(self, number: int, row: list[str], above_header: bool) -> bool:
         opening, labels = next(filter(None, row)), list(filter(None, self._titles.get(number - 1, ())))
@@ -211,7 +225,7 @@ class _Scanner:
 
     def _without_asides(self, number: int, row: list[str]) -> list[str]:
         """One block may have reached its total or a subtitle while the one beside it goes on."""
-        for left, right in pairwise([*self._numbers, len(row)]):
+        for left, right in pairwise([0, *self._numbers[1:], len(row)]):
             part = [cell if left <= place < right else "" for place, cell in enumerate(row)]
             is_title = any(part) and self._lexicon.is_subtitle(part, self._headings)
             if is_title or self._is_aside(part):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fms_app.services.inventory.deleting import Deletion
 
 commands = typer.Typer()
-inventory = typer.Typer(help="Search, add, edit and delete entries.", no_args_is_help=True)
+inventory = typer.Typer(help="Search, add, edit, merge and delete entries.", no_args_is_help=True)
 kinds = typer.Typer(help="The kinds of asset, and their grades.", no_args_is_help=True)
 commands.add_typer(inventory, name="inventory")
 commands.add_typer(kinds, name="kind")
@@ -39,9 +39,9 @@ _ENTRY: opt.Options = {"number": (Number, None), "lane": (Lane, None), "day": (D
 def _named(context: typer.Context) -> "Entry":
     from fms_app.services.inventory.browsing import Query, find_entry
 
-    given, day = context.params, typed.day(context.params["day"], "--date")
+    given, day = context.params, typed.day(context.params.get("day"), "--date")
     where = (opt.database(context), given["level"], opt.settings(context).selection)
-    return find_entry(*where, given["number"], given["lane"], Query(since=day, until=day), given["work"])
+    return find_entry(*where, given["number"], given["lane"], Query(since=day, until=day), given.get("work"))
 
 
 def _require_yes(yes: bool, deletion: "Deletion") -> None:
@@ -106,6 +106,35 @@ def delete(context: typer.Context, level: Level, yes: Yes = False, as_json: opt.
     deleted = delete_entries(database, [entry])
     said = sentences(deleted_text(deleted), tr("`fms undo` brings it back."))
     output.conclude(as_json, {"deleted": deleted.counts}, said)
+
+
+@inventory.command()
+@opt.also({name: _ENTRY[name] for name in ("number", "lane")}, opt.TUBES, opt.only("kind"))
+def merge(
+    context: typer.Context,
+    level: Annotated[Literal["facility", "tube", "asset"], typer.Argument(help="What sort of entry.")],
+    into: Annotated[
+        list[str],
+        typer.Argument(
+            help="How the one to keep differs, such as facility=Aoba or number=12.", metavar="NAME=VALUE..."
+        ),
+    ],
+    conflicts: Annotated[
+        Literal["stop", "keep", "replace"], typer.Option(help="Where they disagree; keep is for the one to keep.")
+    ] = "stop",
+    yes: Annotated[bool, typer.Option("--yes", help="Really merge. Without it, only say what would happen.")] = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Merge the entry that the options name into another that is really the same. `fms undo` parts them again."""
+    from fms_app.presentation.inventory.entries import merge_text, merged_text
+    from fms_app.services.inventory.duplicates import find_other, merge_entries
+
+    database, gone = opt.database(context), _named(context)
+    kept = find_other(database, gone, opt.settings(context).selection.kind, typed.pairs(into))
+    merged = merge_entries(database, gone, kept, conflicts, dry_run=not yes)
+    if not yes:
+        raise InputError(f"{merge_text(merged)} {tr('Add --yes to go ahead.')}")
+    output.conclude(as_json, {"into": merged.kept, "gains": vars(merged.gains)}, merged_text(merged))
 
 
 @kinds.command("list")

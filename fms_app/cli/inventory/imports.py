@@ -109,7 +109,7 @@ def undo(
     run: Annotated[int | None, typer.Argument(help="Its number in `fms history`; otherwise the latest.")] = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Undo an import or a deletion as a whole."""
+    """Undo an import, a merge or a deletion as a whole."""
     from fms_app.presentation.inventory.entries import undone_text
     from fms_app.services.inventory.undo import undo_change
 

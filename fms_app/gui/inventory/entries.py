@@ -12,6 +12,7 @@ from fms_app.errors import InputError
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.dialogs import EntryDialog, KindDialog
+from fms_app.gui.inventory.merge_dialog import MergeDialog
 from fms_app.gui.inventory.undoing import offer_undo
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
@@ -27,6 +28,7 @@ from fms_app.presentation.inventory.imports import imports_table
 from fms_app.progress import Progress
 from fms_app.services.inventory import deleting, editing, kinds
 from fms_app.services.inventory.browsing import FIELDS, LEVELS, PAGE_SIZE, Page, Query, browse
+from fms_app.services.inventory.duplicates import MERGED_LEVELS
 from fms_app.services.inventory.recording import job_prices
 from fms_app.services.inventory.undo import standing_changes
 from fms_app.services.runs import Run
@@ -48,7 +50,7 @@ class InventoryScreen(Screen):
 
         self.level = QListWidget()
         self.level.addItems([tr(view.LEVEL_NAMES[level]) for level in LEVELS])
-        self.level.addItems([tr("Kinds of asset"), tr("Imports"), tr("Deletions")])
+        self.level.addItems([tr("Kinds of asset"), tr("Imports"), tr("Deletions and merges")])
         self.level.setCurrentRow(LEVELS.index("asset"))
         self.level.setFixedHeight(self.level.sizeHintForRow(0) * self.level.count() + 8)
         self.search, self.since, self.until, self.grade = QLineEdit(), QLineEdit(), QLineEdit(), Choice()
@@ -73,12 +75,13 @@ class InventoryScreen(Screen):
             button(tr("Edit…"), self.start_editing),
             button("", self._delete),
         )
+        self.merge = button(tr("Merge…"), self.start_merging, tip=tr("Select two that are really one."))
         self.tables.table.doubleClicked.connect(lambda: self.edit.click())
-        self.for_editors += [self.add, self.edit, self.delete]
+        self.for_editors += [self.add, self.edit, self.merge, self.delete]
         self.back = button(tr("Previous"), lambda: self._turn_to(self._first - PAGE_SIZE))
         self.forward = button(tr("Next"), lambda: self._turn_to(self._first + PAGE_SIZE))
         self.body.addWidget(self.tables)
-        self.results.addLayout(row(self.add, self.edit, self.delete, None, self.back, self.forward))
+        self.results.addLayout(row(self.add, self.edit, self.merge, self.delete, None, self.back, self.forward))
         self.settled.connect(self._update_buttons)
 
     def reload(self) -> None:
@@ -190,6 +193,12 @@ class InventoryScreen(Screen):
         dialog.open()
         return dialog
 
+    def start_merging(self) -> MergeDialog:
+        assert self.page
+        dialog = MergeDialog(self, self.session, [self.page.entries[at] for at in self.tables.table.selected_keys()])
+        dialog.open()
+        return dialog
+
     def _choices(self) -> dict[str, list[str]]:
         assert self.page
         places = {
@@ -226,7 +235,7 @@ class InventoryScreen(Screen):
             hint = tr("An import can be undone as a whole, unless later records rest on it.")
         else:
             table = view.deletions_table(changes)
-            hint = tr("A deletion can be undone, unless something of the same name has been added since.")
+            hint = tr("Each can be undone, unless something of the same name has been added since.")
         self.tables.show_items([table])
         self.show_result("", hint)
 
@@ -234,7 +243,9 @@ class InventoryScreen(Screen):
         chosen, place, page = len(self.tables.table.selected_keys()) * self.ready, self.level.currentRow(), self.page
         self.add.setEnabled(self.ready and place <= KINDS_ROW)
         self.edit.setEnabled(chosen == 1 and place <= KINDS_ROW)
-        undoing = {_IMPORTS: tr("Undo the import…"), _DELETIONS: tr("Undo the deletion…")}
+        self.merge.setVisible(page is not None and page.level in MERGED_LEVELS)
+        self.merge.setEnabled(chosen == 2)
+        undoing = {_IMPORTS: tr("Undo the import…"), _DELETIONS: tr("Undo…")}
         self.delete.setText(undoing.get(place, tr("Delete…")))
         self.delete.setEnabled(chosen == 1 or (chosen > 1 and page is not None))
         self.back.setEnabled(self.ready and page is not None and page.first > 0)

@@ -51,12 +51,18 @@ def find_header(top: list[list[str]], lexicon: Lexicon, stated_row: int | None =
     ]
     if not found:
         return Header(stated_row or 1, 1, [], 0)
-    if max(each.known for each in found) < 2:
-        return max(found, key=lambda each: len(set(filter(None, top[each.row - 1]))) + each.known)
 
     def numbers(header: Header) -> set[str]:
         return {name_key(each) for each in header.headings if lexicon.is_number(each)}
 
+    if max(each.known for each in found) < 2:
+        return max(
+            found,
+            key=lambda each: (
+                bool(numbers(each)) and sum(map(bool, each.headings)) > 1,
+                len(set(each.headings) - {""}) + each.known,
+            ),
+        )
     # Beside one other known heading, a number may be a page's.
     best = max(found, key=lambda each: (each.known > 1 and bool(numbers(each)), each.known))
     first = next(each for each in found if each is best or (each.known > 1 and numbers(each) & numbers(best)))
@@ -77,6 +83,11 @@ def _starting_at(top: list[list[str]], row: int, lexicon: Lexicon, stated: bool)
         over = list(zip_longest(whole, top[row + height - 2], fillvalue=""))[: len(whole)]
         below = ["" if cell == above else cell for cell, above in over]
         merged = sum(cell == above and lexicon.is_heading(cell) for cell, above in over)
+        heads_records = sum(map(bool, whole)) == 1 or any(
+            a and lexicon.is_number(b) for a, b in zip(below, headings, strict=False)
+        )
+        if heads_records and lexicon.is_subtitle(whole, headings):
+            break
         if not (merged > (known(below) > 1) or _continues(headings, below, lexicon.is_heading)):
             break
         headings = _joined(headings, below, lexicon.is_heading)

@@ -1,5 +1,6 @@
 """Blocks of columns that stand side by side, each cut out as a table of its own."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,8 +15,9 @@ from fms_app.importing.vocabulary.numbers import has_no_value
 from fms_app.importing.vocabulary.places import mentions
 from fms_app.importing.vocabulary.words import as_heading
 from fms_app.language import listed
-from fms_app.names import name_key
+from fms_app.names import half_width, name_key
 
+_SUFFIX = re.compile(r"(?<![0-9/.-])[ ._]?\(?[1-9①-⑨]\)?$")
 Side = frozenset[tuple[str, str]]
 Test = Callable[[str], bool]
 
@@ -28,11 +30,14 @@ def split_heading(heading: str, is_grade: Test = lambda _: False) -> tuple[Side,
     when, undated = mentions(bare)
     if when and grade_named(undated, is_grade):
         said, bare = said | {"date": when.get("date") or when["year"]}, undated
+    if not column_named(bare) and column_named(last := bare.rpartition(" ")[2]):  # the lowest of three rows
+        bare = last
     return frozenset(said.items()), bare if said else heading
 
 
 def blocks(sheet: Sheet, profile: Profile, is_number: Test, is_grade: Test) -> list[Sheet]:
     """One for each direction, lane or tunnel that has grades of its own, and for each column of numbers."""
+    _drop_suffixes(sheet, profile, is_number)
     cut = [each for side in _by_side(sheet, profile, is_number, is_grade) for each in _by_number(side, is_number)]
     return [each for each in cut if not each.own or len(vacant(each)) < len(each.rows)] or cut[:1]
 
@@ -47,10 +52,23 @@ def vacant(block: Sheet) -> set[int]:
     return {index for index, cells in enumerate(zip(*own, strict=True)) if all(map(has_no_value, cells))}
 
 
+def _drop_suffixes(sheet: Sheet, profile: Profile, is_number: Test) -> None:
+    """灯具番号1, 判定1, 灯具番号2, 判定2 are the same headings twice, as are 灯具番号, 判定, 灯具番号.1, 判定.1."""
+    bare = [_SUFFIX.sub("", half_width(heading)) for heading in sheet.header]
+    times = Counter(bare)
+    if not (profile.columns or profile.ignore) and any(count > 1 and is_number(each) for each, count in times.items()):
+        sheet.header[:] = [
+            each if times[each] > 1 else heading for each, heading in zip(bare, sheet.header, strict=True)
+        ]
+
+
 def _by_side(sheet: Sheet, profile: Profile, is_number: Test, is_grade: Test) -> list[Sheet]:
     stated = set(map(name_key, (*profile.columns.values(), *profile.attributes, *profile.ignore)))
     split = [(frozenset(), h) if name_key(h) in stated else split_heading(h, is_grade) for h in sheet.header]
-    headings = [bare for _, bare in split]
+    headings, times = [bare for _, bare in split], Counter(sheet.header)
+    for place in range(1, len(split)):  # as in 上り灯具番号, 判定, 下り灯具番号, 判定
+        if not split[place][0] and headings[place] and times[headings[place]] > 1:
+            split[place] = split[place - 1][0], headings[place]
     unnamed = [place for place, (side, bare) in enumerate(split) if side and not bare]
     if _mark_the_side(sheet, unnamed, is_grade):
         return [_with_marked_side(sheet, {place: dict(split[place][0]) for place in unnamed})]

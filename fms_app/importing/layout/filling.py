@@ -1,9 +1,11 @@
 """Cells that stand for the one above: ditto marks, and the blanks that merged cells leave."""
 
 from bisect import bisect_left
+from itertools import pairwise
 
 from fms_app.importing.layout.layouts import Column
 from fms_app.importing.sheet import Sheet
+from fms_app.importing.vocabulary.words import lighting_of
 from fms_app.language import trn
 from fms_app.names import name_key
 
@@ -23,16 +25,19 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
                 if cell in _DITTO:
                     cells[index] = cells[index - 1] if index else ""
     named = {column.name: column for column in columns if not column.round}
+    if lighting := [each for each in columns if each.name is None and _holds_lighting(sheet.columns[each.place])]:
+        named.setdefault("lighting", lighting[0])
     merged = [not cell for cell in sheet.columns[named["facility"].place]]
     wider: list[list[str]] = []
     warnings = []
-    for name in (*_LEVELS, "lane", "date"):
+    for name in (*_LEVELS, "lane", "lighting", "date"):
         if (column := named.get(name)) is None:
             continue
         cells, filled = sheet.columns[column.place], []
+        always = name in _LEVELS or (name == "lighting" and _heads_groups(cells))
         for index in range(1, len(cells)) if "" in cells and not column.constant else ():
             # A lane or date is often simply not given, so it is only continued in a file of merged cells.
-            continued = not cells[index] and cells[index - 1] and (name in _LEVELS or merged[index])
+            continued = not cells[index] and cells[index - 1] and (always or (merged[index] and name != "lighting"))
             if continued and all(name_key(above[index]) == name_key(above[index - 1]) for above in wider):
                 cells[index] = cells[index - 1]
                 filled.append(sheet.rows[index])
@@ -53,3 +58,12 @@ def fill_down(sheet: Sheet, columns: list[Column]) -> list[str]:
             for index in range(bisect_left(sheet.rows, rows.start), bisect_left(sheet.rows, rows.stop)):
                 sheet.columns[at][index] = ""
     return warnings
+
+
+def _holds_lighting(cells: list[str]) -> bool:
+    return bool(cells and lighting_of({"": cells[0]}))
+
+
+def _heads_groups(cells: list[str]) -> bool:
+    """Whether a column only has a value where it changes."""
+    return len(set(cells) - {""}) > 1 and not any(one and one == other for one, other in pairwise(cells))

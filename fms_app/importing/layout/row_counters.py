@@ -11,6 +11,7 @@ from fms_app.language import listed, tr
 from fms_app.names import name_key
 
 _SOME_NUMBER = re.compile(r".*(?:番号?|記号|コード|位置|(?<![a-z])(?:no|id|nr|num|number|code|tag)|#)\.?")
+_TALLIES = ("台数", "件数", "数量", "個数", "count")
 _OF_SOMETHING_ELSE = re.compile(
     "写真|図|回路|路線|トンネル|施設|電話|工事|契約|型|品番|製造|盤|スパン|区間|設置位置|損傷|変状|通し?番|連番|整理|項番|行"
     "|photo|drawing|circuit|route|tunnel|serial|model|span|row"
@@ -49,12 +50,24 @@ def rival_numbers(sheet: Sheet, columns: list[Column]) -> str | None:
     taken = next((each for each in columns if each.name == "number" and not each.constant), None)
     if not (taken and could_count_rows(taken.heading) and not taken.stated):
         return None
+    tally = [each for each in columns if each.name is None and not each.stated and name_key(each.heading) in _TALLIES]
+    if (
+        tally
+        and any(each.name == "grade" for each in columns)
+        and len(set(sheet.columns[tally[0].place]) - {"1", ""}) > 1
+    ):
+        return tr(
+            "{file}: each row seems to stand for as many assets as column {heading!r} says. Give a column of counts "
+            "for each grade, or if each row is one asset, say which column is the number (--column number=HEADING).",
+            file=sheet.file,
+            heading=tally[0].heading,
+        )
     rivals = [
         each.heading
         for each in _free(sheet, columns)
         if (names_an_asset(each.heading) or _SOME_NUMBER.fullmatch(each.heading.casefold()))
         and not _OF_SOMETHING_ELSE.search(name_key(each.heading))
-        and not _counts_rows(sheet, each)
+        and not (_counts_rows(sheet, each) and sheet.columns[each.place][0] in ("1", sheet.columns[taken.place][0]))
     ]
     if not (rivals and _counts_rows(sheet, taken)):
         return None

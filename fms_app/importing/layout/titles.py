@@ -4,12 +4,13 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fms_app.importing.sheet import Sheet
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.headings import column_named
+from fms_app.importing.vocabulary.numbering import side_of
 from fms_app.importing.vocabulary.places import is_filler, mentions, split_direction, tunnel_key
 from fms_app.names import name_key
 
@@ -24,6 +25,8 @@ _LABELS = {
 _OTHER_LABEL = re.compile(r".{0,6}[日者]|天候|天気|備考|凡例|printed|created|inspector")
 _COLON = re.compile(r"(?<![0-9])[:：]|[:：](?![0-9]{2})")
 _UNPUNCTUATED = re.compile(r"(?<!\S)(?:[【\[]([^】\]]+)[】\]]|(\S+(?:名|名称|日|区分|延長))\s)(?=\s*\S)")
+_SUBJECT = re.compile("線|トンネル|隧道|照明|line|bound|tunnel", re.IGNORECASE)
+_SENTENCE = re.compile("[はをがにでもへ。]|[0-9]$")
 _LASTING = ("office", "route", "year")
 
 
@@ -83,7 +86,8 @@ def beside_columns(titled: dict[str, list[str]], own: dict[str, list[str]]) -> N
     if "facility" not in own or not (names := [name for name in ("direction", "length_m") if name in titled]):
         return
     key_of = {cell: tunnel_key(split_direction(cell)[0]) for cell in set(own["facility"])}
-    keys: list[str] = list(accumulate(map(key_of.__getitem__, own["facility"]), lambda above, key: key or above))
+    above = ""
+    keys = [above := key_of[cell] or above for cell in own["facility"]]
     named = set(map(tunnel_key, titled.get("facility", ()))) & set(keys)
     for name in names:
         tunnels = defaultdict(set)
@@ -105,7 +109,7 @@ def facts(row: list[str], above: list[str] | None = None, tunnels: Collection[st
     found = []
     for place, label, text in _phrases(row):
         if label in GIVEN_BY_TITLES:
-            found += [Fact(place, label, text, True)] * _fits(label, text)
+            found += [Fact(place, label, _trimmed(label, text), True)] * _fits(label, text)
         elif label in (None, "text") and not text.startswith(("※", "*", "注")):
             found += [Fact(place, name, value, False) for name, value in mentions(text, tunnels)[0].items()]
     return found
@@ -132,9 +136,14 @@ def is_subtitle(row: list[str], headings: list[str], tunnels: Collection[str]) -
             said, rest = mentions(text, tunnels)
             # Under their own headings, these are a record that lacks its number.
             in_place = len(phrases) > 1 and place < len(headings) and column_named(headings[place]) in said
-            if in_place or not is_filler(rest):
+            if in_place or not (is_filler(rest) or (len(phrases) == 1 and _is_wordy_subtitle(text))):
                 return False
     return bool(facts(row, None, tunnels))
+
+
+def _is_wordy_subtitle(text: str) -> bool:
+    """Such as 2. 下り線（全118灯）, but neither the number 下り線-2 nor the remark 下り線は別途."""
+    return bool(_SUBJECT.search(text)) and not (_SENTENCE.search(text) or side_of(text))
 
 
 def name_the_parts(names: list[str], tunnels: Collection[str]) -> bool:
@@ -161,6 +170,12 @@ def _label(text: str) -> str | None:
 
 def _fits(name: str, value: str) -> bool:
     return bool(value) and column_named(value) is None and (name != "date" or any(map(str.isdigit, value)))
+
+
+def _trimmed(name: str, value: str) -> str:
+    """A date or a direction less any words after it, such as the weather or where the road leads."""
+    is_wordy = (name == "date" and len(value.split()) > 1) or (name == "direction" and value.endswith((")", "）")))
+    return mentions(value)[0].get(name, value) if is_wordy else value
 
 
 def _phrases(row: list[str]) -> Iterator[tuple[int, str | None, str]]:

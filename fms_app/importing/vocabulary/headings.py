@@ -50,8 +50,9 @@ PROBLEM = {"en": "import_problem", "ja": "取込みエラー内容"}
 EVENT_DATES = {"failed": "failure", "replaced": "replacement"}
 ATTRIBUTES = ("lighting", "material", "lamp_type", "circuit")
 _OF_AN_ASSET = re.compile(
-    "(?:灯具|照明灯?|照明器具|器具|設備|灯体|機器|資産|灯|luminaire|light|fixture|asset|fitting)(?:管理|識別)?"
-    "(?:id|no|番号?|記号|コード|名称?|#|number|code|tag|ref)|灯具|luminaire|管理(?:id|no|記号)"
+    "(?:対象|不良|該当)?(?:灯具|照明灯?|照明器具|器具|設備|灯体|機器|資産|灯|ランプ|luminaire|light|fixture|asset|lamp)"
+    "(?:管理|識別)?(?:id|no|番号?|記号|コード|名称?|#|number|code|tag|ref)"
+    "|(?:対象|不良|該当)?灯具|luminaire|管理(?:id|no|記号)"
 )
 _UNIT = re.compile(r"(.+?)[(\[【]([^)\]】]*)[)\]】]")
 

@@ -16,7 +16,9 @@ _SIDE = re.compile(
     re.IGNORECASE,
 )
 _PARTS = re.compile(r" ?(?:[,、・･;/&+と]|及び|and) ?|(?<=[0-9]) (?=[0-9])")
-_SPAN = re.compile(r"(.*?)([0-9]{1,9})番? ?(?:[~〜]|から|to|\.\.) ?(?:\1)?([0-9]{1,9})番?(?:まで)?", re.IGNORECASE)
+_SPAN = re.compile(
+    r"(.*?)([0-9]{1,9})番? ?(?:[~〜]|から|to|\.\.) ?(?:[上下]り?-?)?(?:\1)?([0-9]{1,9})番?(?:まで)?", re.IGNORECASE
+)
 _DASHED = re.compile(r"([^0-9]*)([0-9]{1,9}) ?[-ー─] ?(?:\1)?([0-9]{1,9})")
 
 
@@ -58,7 +60,10 @@ def loose_key(number: str) -> str:
 @lru_cache(maxsize=1 << 12)
 def spans(number: str) -> tuple[Span, ...]:
     """The lists and ranges in a cell, such as 1～3,5. It is empty for one that can only be a name."""
-    parts, found = [part for part in _PARTS.split(_plain(number)) if part], []
+    side = (
+        number[: -len(bare)] if (bare := without_side(number)) != number and half_width(number).endswith(bare) else ""
+    )
+    parts, found = [without_side(part) for part in _PARTS.split(_plain(number)) if part], []
     if not all(re.search("[0-9]", part) for part in parts) or re.fullmatch("[1-9][0-9]?,[0-9]{3}", _plain(number)):
         return ()
     prefix = re.split("[0-9]", parts[0])[0] if parts else ""
@@ -75,4 +80,5 @@ def spans(number: str) -> tuple[Span, ...]:
             raise InputError(message)
         else:
             found.append(Span((part,)))
+    found = [each._replace(numbers=tuple(side + n for n in each.numbers)) for each in found]
     return tuple(found) if sum(len(each.numbers) for each in found) > 1 else ()

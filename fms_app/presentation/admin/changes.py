@@ -33,6 +33,9 @@ def details(stored: Stored) -> list[Block]:
     verb, _, what = run.action.partition(" ")
     if run.action == "import":
         return [Facts(tr("Details"), [(tr("File"), run.subject), (tr("Added"), imports.counts(result))])]
+    if verb == "merge":
+        items = (tr("Name"), run.subject), (tr("Keep"), result["into"]), (tr("Added"), imports.counts(result["gains"]))
+        return [Facts(tr("Details"), items)]
     if verb == "delete" and what in (*LEVELS, "kind") and result.keys() & COUNTED.values():
         taken = Facts(tr("Details"), [(tr("Name"), run.subject), (tr("Deleted"), entries.deleted_counts(result))])
         return [taken, *([_deleted(what, result["old"])] if result.get("old") else [])]

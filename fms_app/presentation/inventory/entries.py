@@ -10,6 +10,7 @@ from fms_app.presentation.content import Column, Document, Excerpt, Paragraph, T
 from fms_app.presentation.inventory.imports import counts, imports_table
 from fms_app.services.inventory.browsing import FIELDS, Level, Page
 from fms_app.services.inventory.deleting import COUNTED, Deletion
+from fms_app.services.inventory.duplicates import Merge
 from fms_app.services.inventory.undo import Undone
 from fms_app.services.runs import Run
 from fms_app.services.selection import Contents, direction_name
@@ -128,6 +129,25 @@ def deleted_text(deletion: Deletion) -> str:
     )
 
 
+def merge_text(merge: Merge) -> str:
+    """What a merge would do."""
+    own = {key: n for key, n in merge.gone.counts.items() if n and key in ("policies", "group_places", "plan_places")}
+    return wording.sentences(
+        tr(
+            "{gone} is merged into {kept}, which gains: {counts}.",
+            gone=merge.gone.names[0],
+            kept=merge.kept,
+            counts=counts(vars(merge.gains)),
+        ),
+        tr("These are not carried over: {counts}.", counts=deleted_counts(own)) * bool(own),
+        tr("It can be undone from the history."),
+    )
+
+
+def merged_text(merge: Merge) -> str:
+    return tr("Merged {gone} into {kept}.", gone=merge.gone.names[0], kept=merge.kept)
+
+
 def deleted_counts(numbers: Mapping[str, int], assets: Mapping[str, int] | None = None) -> str:
     """Such as "1 tunnel, 2 tubes, 600 luminaires". `assets` are the assets by kind, if that is known."""
     parts = []
@@ -150,8 +170,12 @@ def deletions_table(deletions: list[tuple[Run, dict[str, int]]]) -> Table:
     """Laid out as the imports are."""
     table = imports_table(deletions)
     columns = [*table.columns[:-2], Column(tr("Name")), Column(tr("Deleted"))]
-    rows = [[*row[:-1], deleted_counts(numbers)] for row, (_, numbers) in zip(table.rows, deletions, strict=True)]
-    return replace(table, title=tr("Deletions"), columns=columns, rows=rows)
+    rows = [[*row[:-1], _taken(numbers)] for row, (_, numbers) in zip(table.rows, deletions, strict=True)]
+    return replace(table, title=tr("Deletions and merges"), columns=columns, rows=rows)
+
+
+def _taken(numbers: dict[str, int]) -> str:
+    return tr("Merged into {kept}", kept=numbers["into"]) if "into" in numbers else deleted_counts(numbers)
 
 
 def undo_question(run: Run, numbers: dict[str, int]) -> str:
@@ -160,6 +184,8 @@ def undo_question(run: Run, numbers: dict[str, int]) -> str:
             "Undo this import? What it added ({counts}) will be deleted, with any policies of its new tubes.",
             counts=counts(numbers),
         )
+    if run.action.startswith("merge "):
+        return tr("Part {gone} from {kept} again?", gone=run.subject, kept=numbers["into"])
     return tr("Bring back {names}? This restores {counts}.", names=run.subject, counts=deleted_counts(numbers))
 
 
@@ -171,6 +197,6 @@ def undone_text(undone: Undone) -> str:
         "{names}.",
         names=listed(undone.gone),
     )
-    return wording.sentences(
-        tr("The deletion of {names} was undone.", names=undone.run.subject), gone if undone.gone else ""
-    )
+    merged = undone.run.action.startswith("merge ")
+    text = later("The merge of {names} was undone.") if merged else later("The deletion of {names} was undone.")
+    return wording.sentences(tr(text, names=undone.run.subject), gone if undone.gone else "")

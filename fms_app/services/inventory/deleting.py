@@ -11,7 +11,7 @@ from fms_app.services.inventory.kinds import own_kind
 from fms_app.services.runs import log_run
 from fms_app.services.selection import place_name
 from fms_app.store.database import Connection, Database
-from fms_app.store.records import deletions, entries
+from fms_app.store.records import deletions, entries, undoing
 
 # The tables whose rows are counted for the user, each with its key in `--json` and in the history.
 COUNTED = {
@@ -38,7 +38,7 @@ class Deletion:
 def consequences(database: Database, chosen: Sequence[Entry]) -> Deletion:
     """What would go if these entries, which are of one level, were deleted."""
     with database.read() as connection:
-        return _of_entries(connection, chosen)[0]
+        return deletion_of(connection, chosen)
 
 
 def delete_entries(database: Database, chosen: Sequence[Entry]) -> Deletion:
@@ -47,9 +47,10 @@ def delete_entries(database: Database, chosen: Sequence[Entry]) -> Deletion:
     It is refused if someone else has changed any of them since they were listed.
     """
     with database.write() as connection:
-        going, old = _of_entries(connection, chosen)
+        going, old = deletion_of(connection, chosen), [as_seen(connection, entry) for entry in chosen]
         run_id = log_run(connection, f"delete {chosen[0].level}", listed(going.names, 3), {"old": old, **going.counts})
-        deletions.remove(connection, run_id, entries.target(chosen), lambda: entries.remove(connection, chosen))
+        trail = deletions.remove(connection, entries.target(chosen), lambda: entries.remove(connection, chosen))
+        undoing.keep(connection, run_id, trail)
     return going
 
 
@@ -66,14 +67,16 @@ def delete_kind(database: Database, name: str) -> Deletion:
         kind = own_kind(connection, name)
         going = _deletion(connection, target := entries.kind_target(kind), [kind.name])
         run_id = log_run(connection, "delete kind", kind.name, {"grades": kind.grades, **going.counts})
-        deletions.remove(connection, run_id, target, lambda: entries.remove_kind(connection, kind))
+        undoing.keep(
+            connection, run_id, deletions.remove(connection, target, lambda: entries.remove_kind(connection, kind))
+        )
     return going
 
 
-def _of_entries(connection: Connection, chosen: Sequence[Entry]) -> tuple[Deletion, list[dict[str, Any]]]:
-    """Also the entries' values."""
-    old = [as_seen(connection, entry) for entry in chosen]
-    return _deletion(connection, entries.target(chosen), [_name(chosen[0].level, each) for each in old]), old
+def deletion_of(connection: Connection, chosen: Sequence[Entry]) -> Deletion:
+    """Like `consequences`, within a transaction."""
+    names = [entry_name(entry.level, as_seen(connection, entry)) for entry in chosen]
+    return _deletion(connection, entries.target(chosen), names)
 
 
 def _deletion(connection: Connection, target: deletions.Target, names: list[str]) -> Deletion:
@@ -82,7 +85,8 @@ def _deletion(connection: Connection, target: deletions.Target, names: list[str]
     return Deletion(target[0].name, names, counts, deletions.assets_by_kind(connection, target))
 
 
-def _name(level: Level, values: dict[str, Any]) -> str:
+def entry_name(level: Level, values: dict[str, Any]) -> str:
+    """What to call an entry, from its values."""
     if level in ("office", "route", "facility"):
         return str(values[level])
     name = place_name(values["facility"], values["direction"])

@@ -1,6 +1,7 @@
-"""Undoing an import or a deletion as a whole (docs/files.md, "Undoing an import" and "Deleting")."""
+"""Undoing an import, merge or deletion (docs/files.md, "Undoing an import" and "Deleting")."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from fms_app.errors import InputError
 from fms_app.language import later, tr
@@ -30,24 +31,31 @@ class Undone:
 
 
 def standing_changes(database: Database, imports: bool) -> list[tuple[Run, dict[str, int]]]:
-    """The imports, or else the deletions, that have not been undone: newest first, each with its counts."""
+    """The imports, or else the deletions and merges, that have not been undone: newest first, each with its counts."""
     with database.read() as connection:
         standing = runs.load(connection, undoing.standing(connection))
         return [(run, runs.result(connection, run.id)) for run in standing if (run.action == "import") == imports]
 
 
 def undo_change(database: Database, run_id: int | None = None) -> Undone:
-    """Undo one import or deletion, or the latest of either. A refusal changes nothing."""
+    """Undo one import, merge or deletion, or the latest of them. A refusal changes nothing."""
     with database.write() as connection:
         own = runs.load(connection, undoing.standing(connection))
         if (run := next((each for each in own if not run_id or each.id == run_id), None)) is None:
             raise InputError(tr("There is no such import or deletion to undo."))
-        return _undo_import(connection, run) if run.action == "import" else _undo_deletion(connection, run)
+        if run.action.startswith("delete "):
+            action, gone = "undo deletion", _bring_back(connection, run)
+        elif deleted := _take_back(connection, run).deleted:
+            action, gone = "undo merge", _bring_back(connection, run, deleted)
+        else:
+            action, gone = "undo import", []
+        log_run(connection, action, run.subject, {"run": run.id})
+        return Undone(run, gone)
 
 
-def _undo_deletion(connection: Connection, run: Run) -> Undone:
+def _bring_back(connection: Connection, run: Run, deleted: dict[str, Any] | None = None) -> list[str]:
     try:
-        gone = restoring.restore(connection, run.id)
+        return restoring.restore(connection, run.id, deleted)
     except entries.Taken:
         message = tr(
             "{names} cannot be brought back, because an entry with the same name, number or date has been added "
@@ -64,12 +72,10 @@ def _undo_deletion(connection: Connection, run: Run) -> Undone:
             owner=tr(_OWNERS[missing.table], name=name or "–"),
         )
         raise InputError(message) from None
-    log_run(connection, "undo deletion", run.subject, {"run": run.id})
-    return Undone(run, gone)
 
 
-def _undo_import(connection: Connection, run: Run) -> Undone:
-    """It is refused while later records rest on it, so that none of those is lost."""
+def _take_back(connection: Connection, run: Run) -> undoing.Trail:
+    """Remove what an import or merge added. It is refused while later records rest on it."""
     trails = undoing.trails(connection)
     mine = {*trails[run.id].tubes, *trails[run.id].new_tubes}
     with every_office(connection):
@@ -77,12 +83,12 @@ def _undo_import(connection: Connection, run: Run) -> Undone:
         logged = {each.id: each for each in runs.load(connection, trails)}
     require_tube(connection, present)
     if since := [other for other, trail in trails.items() if other > run.id and mine & set(trail.tubes)]:
-        message = tr(
-            "Import {run} ({files}) has since changed the same tubes. Undo that one first.",
-            run=max(since),
-            files=logged[max(since)].subject,
+        text = (
+            later("Merge {run} ({files}) has since changed the same tubes. Undo that one first.")
+            if trails[max(since)].deleted
+            else later("Import {run} ({files}) has since changed the same tubes. Undo that one first.")
         )
-        raise InputError(message)
+        raise InputError(tr(text, run=max(since), files=logged[max(since)].subject))
     if count := undoing.later_records(connection, run.id):
         raise InputError(
             tr(
@@ -91,5 +97,4 @@ def _undo_import(connection: Connection, run: Run) -> Undone:
             )
         )
     undoing.undo(connection, run.id, trails[run.id])
-    log_run(connection, "undo import", run.subject, {"run": run.id})
-    return Undone(run)
+    return trails[run.id]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, Connection, Table, func, insert, or_, select
+from sqlalchemy import JSON, ColumnElement, Connection, Table, func, or_, select
 
 from fms_app.store import tables as t
 
@@ -61,8 +61,8 @@ def assets_by_kind(connection: Connection, target: Target) -> dict[str, int]:
     return {row[0]: row[1] for row in connection.execute(query.group_by(t.kinds.c.id).order_by(t.kinds.c.id))}
 
 
-def remove(connection: Connection, run_id: int, target: Target, delete: Callable[[], None]) -> None:
-    """Call `delete`, which removes the target and any place that this empties, and keep the trail."""
+def remove(connection: Connection, target: Target, delete: Callable[[], None]) -> Trail:
+    """Call `delete`, which removes the target and any place that this empties, and return the trail."""
     going, trail = _going(target), Trail(target[0].name)
     for table, which in going.items():
         trail.columns[table.name] = [column.name for column in table.c]
@@ -77,7 +77,7 @@ def remove(connection: Connection, run_id: int, target: Target, delete: Callable
     for place in (t.offices, t.routes, t.facilities):
         left = set(connection.execute(select(place.c.id)).scalars())
         trail.emptied[place.name] = [row["id"] for row in trail.owners.get(place.name, ()) if row["id"] not in left]
-    connection.execute(insert(t.import_trails).values(run_id=run_id, trail=vars(trail)))
+    return trail
 
 
 def grades_of(connection: Connection, kind_id: int) -> list[str]:

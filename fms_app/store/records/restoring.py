@@ -30,12 +30,15 @@ class Homeless(Exception):
         self.table, self.name = table, name
 
 
-def restore(connection: Connection, run_id: int) -> list[str]:
+def restore(connection: Connection, run_id: int, deleted: Row | None = None) -> list[str]:
     """Undo a deletion, and return the names of any groups, plans and models that are no longer there to rejoin.
 
-    Raises `Taken` or `Homeless`, after which the transaction must be rolled back.
+    `deleted` is its trail, if it was part of a merge. Raises `Taken` or `Homeless`, after
+    which the transaction must be rolled back.
     """
-    trail = Trail(**connection.execute(select(t.import_trails.c.trail).filter_by(run_id=run_id)).scalar_one())
+    trail = Trail(
+        **deleted or connection.execute(select(t.import_trails.c.trail).filter_by(run_id=run_id)).scalar_one()
+    )
     ids: undoing.NewIds = defaultdict(dict)
     gone = []
     for table in tables_downwards():

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, delete, exists, func, insert, null, or_, select, update
 
 from fms_app.store import tables as t
-from fms_app.store.records import additions, inventory
+from fms_app.store.records import additions, deletions, inventory
 from fms_app.store.records.inventory import Asset
 
 NewIds = dict[str, dict[int, int]]  # by the name of a table, each old id with the one that its row has now
@@ -23,20 +23,21 @@ class Trail:
     assets: list[tuple[Asset, Asset]] = field(default_factory=list)  # old, new
     inspections: list[dict[str, Any]] = field(default_factory=list)
     works: list[dict[str, Any]] = field(default_factory=list)
+    deleted: dict[str, Any] | None = None  # of a merge: the trail of the entry that it deleted
 
 
-def keep(connection: Connection, run_id: int, trail: Trail) -> None:
+def keep(connection: Connection, run_id: int, trail: Trail | deletions.Trail) -> None:
     connection.execute(insert(t.import_trails).values(run_id=run_id, trail=vars(trail)))
 
 
 def standing(connection: Connection) -> list[int]:
-    """The runs of the imports and deletions that have not been undone."""
+    """The runs of the imports, merges and deletions that have not been undone."""
     return list(connection.execute(select(t.import_trails.c.run_id)).scalars())
 
 
 def trails(connection: Connection) -> dict[int, Trail]:
-    """Those of the imports that have not been undone."""
-    query = select(t.import_trails).join(t.runs).where(t.runs.c.action == "import")
+    """Those of the imports and merges that have not been undone."""
+    query = select(t.import_trails).join(t.runs).where(~t.runs.c.action.startswith("delete "))
     return {row.run_id: Trail(**row.trail) for row in connection.execute(query)}
 
 
@@ -65,6 +66,7 @@ def renumber(connection: Connection, before_run: int, ids: NewIds) -> None:
                 [(asset(old), asset(new)) for old, new in trail.assets],
                 records(trail.inspections),
                 records(trail.works),
+                trail.deleted,
             )
             connection.execute(update(t.import_trails).filter_by(run_id=run_id).values(trail=vars(moved)))
 

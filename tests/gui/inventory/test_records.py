@@ -5,10 +5,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from fms_app.gui.admin import history
+from fms_app.gui.inventory.wizard.answers import COLUMNS_TAB, LEDGER_TAB
 from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs
 from tests.made_up_files import rounds
 from tests.presentation.paper import pages_text
+from tests.services.inventory.records import ledger, lines
 
 RAW = "ID,BUILT,SEEN,DECK\n 1MD01,1980,615,8\n 1MD02,1950,1016,5\n 1MD03,1950,1016,N\n 1MD04,1950,116,2\n"
 
@@ -75,6 +77,56 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
         user.click(screen.delete)
     assert user.window.session.selection.kind == "luminaire"
     assert "Start by importing" in user.go(1).message.text()
+
+
+def test_the_wizard_asks_about_what_differs_from_the_ledger(start, database, load, write, monkeypatch):
+    load(ledger("上り", "下り", count=3))
+    user, questions = start(database), []
+    monkeypatch.setattr(dialogs, "confirm", lambda parent, question: questions.append(question))
+    text = "あおばトンネル 2023/11/6\n上り,,,,下り,\n灯具番号,外観,判定,,灯具番号,外観,判定\n1-2,△,○,,3,△,×\n3,○,○,,,\n"
+    wizard = user.window.start_import([write(text)])
+    user.wait()
+    for sign, grade in (("○", "OK"), ("×", "AA")):
+        user.choose(wizard.answers.controls[f"grade {sign}"], grade)
+    user.click(wizard.import_button)
+    assert "no such tunnels, so they are new: あおばトンネル" in questions.pop()
+    assert (lines(database), wizard.answers.currentIndex()) == ([], LEDGER_TAB)
+    user.choose(wizard.answers.controls["tunnel あおばトンネル"], "青葉トンネル")
+    assert [each.code for each in wizard.found.checks] == ["left-out"]
+    user.choose(wizard.answers.controls["unlisted"], "OK")
+    user.click(wizard.import_button)
+    assert (questions, lines(database, columns=("grade",))) == ([], ["AA", *["OK"] * 5])
+
+
+def test_the_wizard_chooses_between_two_columns_of_one_heading_and_takes_a_cross_as_a_mark(start, database, write):
+    user = start(database)
+    wizard = user.window.start_import([write("トンネル名,灯具番号,点検日,点検日,OK,AA\n甲,1,2018/1/1,2023/11/6,,×\n")])
+    user.wait()
+    assert wizard.answers.currentIndex() == COLUMNS_TAB
+    user.choose(wizard.answers.controls["column 点検日 [C]"], "Left out")
+    user.choose(wizard.answers.controls["grade ×"], "Marks the grade")
+    user.click(wizard.import_button)
+    assert lines(database) == ["甲 1 2023-11-06 AA"]
+
+
+def test_two_tunnels_are_merged_and_parted_again(start, database, load):
+    load(ledger(count=2), "トンネル名,灯具番号,点検日,判定\nあおば,2,2023/11/6,B\n")
+    user = start(database)
+    screen = user.go(list(SCREENS).index("Inventory") + 1)
+    screen.level.setCurrentRow(2)
+    user.wait()
+    assert not screen.merge.isEnabled()
+    screen.tables.table.selectAll()
+    dialog = screen.start_merging()
+    user.choose(dialog.kept, "青葉トンネル")
+    assert "あおば is merged into 青葉トンネル, which gains: 1 inspection" in dialog.effect.text()
+    user.click(dialog.ok)
+    assert lines(database) == ["青葉トンネル up 2 2023-11-06 B"]
+    screen.level.setCurrentRow(9)
+    user.wait()
+    screen.tables.table.selectRow(0)
+    user.click(screen.delete)
+    assert lines(database) == ["あおば 2 2023-11-06 B"]
 
 
 def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, database, monkeypatch):

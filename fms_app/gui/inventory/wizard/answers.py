@@ -12,21 +12,24 @@ from fms_app.errors import InputError
 from fms_app.gui.widgets.fields import Choice, NumberField
 from fms_app.gui.widgets.labels import form, label, row, tooltip
 from fms_app.importing.layout.findings import NOT_INSPECTED
-from fms_app.importing.layout.layouts import IGNORED, Column
+from fms_app.importing.layout.layouts import COUNT, IGNORED, TOTAL, Column
 from fms_app.importing.profile import EVERY_SHEET, Profile
 from fms_app.importing.scales import DEFAULT_KIND
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.headings import HEADINGS
 from fms_app.importing.vocabulary.numbers import number_or_text
-from fms_app.language import tr
+from fms_app.language import in_context, tr
 from fms_app.names import name_key, natural_order
 from fms_app.presentation import wording
 from fms_app.presentation.inventory.imports import taken_as
+from fms_app.presentation.wording import without_flags
+from fms_app.services.inventory.imports.checks import Check
 from fms_app.services.inventory.imports.outcome import FileSummary
 
 _CONSTANTS = ("facility", "office", "route", "direction", "length_m", "date", "installed")
 _NO_VALUE, _ATTRIBUTE, _NEW_KIND = "\0none", "\0attribute", "\0new"
 _MOST_WORDS = 40
+COLUMNS_TAB, GRADES_TAB, LEDGER_TAB = 1, 2, 3
 
 
 class Answers(QTabWidget):
@@ -39,7 +42,12 @@ class Answers(QTabWidget):
         super().__init__()
         self.controls: dict[str, Any] = {}
         self._profile = Profile()
-        for title in (tr("File"), tr("Columns"), tr("Grades and works")):
+        for title in (
+            tr("File"),
+            tr("Columns"),
+            tr("Grades and works"),
+            tr(in_context("a tab of the import", "Ledger")),
+        ):
             area = QScrollArea()
             area.setWidgetResizable(True)
             area.setFrameShape(QFrame.Shape.NoFrame)
@@ -53,6 +61,8 @@ class Answers(QTabWidget):
         scales: dict[str, tuple[str, ...]],
         methods: dict[str, list[str]],
         file: FileSummary | None,
+        checks: list[Check],
+        tunnels: list[str],
     ) -> None:
         focused = next((name for name, control in self.controls.items() if control.hasFocus()), None)
         self.controls, self._profile = {}, profile
@@ -62,8 +72,9 @@ class Answers(QTabWidget):
             DEFAULT_KIND,
         )
         self._fill(0, partial(self._file, sheets, list(scales), kind, file))
-        self._fill(1, partial(self._columns, file))
-        self._fill(2, partial(self._grades, scales[kind], methods.get(kind, [words.REPLACEMENT]), file))
+        self._fill(COLUMNS_TAB, partial(self._columns, file))
+        self._fill(GRADES_TAB, partial(self._grades, scales[kind], methods.get(kind, [words.REPLACEMENT]), file))
+        self._fill(LEDGER_TAB, partial(self._ledger, checks, tunnels))
         if focused in self.controls:
             self.controls[focused].setFocus()
 
@@ -169,34 +180,36 @@ class Answers(QTabWidget):
         for place, column in enumerate(file.columns if file else ()):
             if file is None or column.constant:
                 continue
-            guessed = [(taken_as(column), None)] if column.name and (column.mark or column.round) else []
+            guessed = (
+                [(taken_as(column), None)]
+                if column.name and (column.mark or column.round or column.name == TOTAL)
+                else []
+            )
             items = [*guessed, (tr("Attribute"), _ATTRIBUTE), (tr("Left out"), IGNORED), *known]
             choice = self._choice(
-                f"column {column.heading}",
+                f"column {column.label}",
                 items,
                 None if guessed else column.name or _ATTRIBUTE,
                 partial(self._column, column),
             )
-            caption = label(
-                self.fontMetrics().elidedText(column.heading, Qt.TextElideMode.ElideMiddle, 170), wrap=False
-            )
+            caption = label(self.fontMetrics().elidedText(column.label, Qt.TextElideMode.ElideMiddle, 170), wrap=False)
             samples = dict.fromkeys(cells[place] for _, cells in file.cells.values() if cells[place])
             caption.setToolTip(
-                tooltip(tr("{name}: {text}", name=column.heading, text=", ".join(list(samples)[:5])[:200]))
+                tooltip(tr("{name}: {text}", name=column.label, text=", ".join(list(samples)[:5])[:200]))
             )
             layout.addRow(caption, choice)
 
     def _column(self, column: Column, name: str | None) -> dict[str, Any]:
-        profile, key = self._profile, name_key(column.heading)
+        profile, key = self._profile, name_key(column.label)
         columns = {other: heading for other, heading in profile.columns.items() if name_key(heading) != key}
         lists = {
             each: [heading for heading in getattr(profile, each) if name_key(heading) != key]
             for each in ("attributes", "ignore")
         }
         if name in (_ATTRIBUTE, IGNORED):
-            lists["ignore" if name == IGNORED else "attributes"].append(column.heading)
+            lists["ignore" if name == IGNORED else "attributes"].append(column.label)
         elif name:
-            columns[name] = column.heading
+            columns[name] = column.label
         return {"columns": columns, "constants": _with(profile.constants, name or "", None), **lists}
 
     def _grades(
@@ -224,9 +237,16 @@ class Answers(QTabWidget):
             meaning = _NO_VALUE if blank else None if rank is None else scale[rank]
             items = [("?", None), *names, (tr("not graded"), _NO_VALUE)]
             layout.addRow(label(word[:20]), self._choice(f"grade {word}", items, meaning, partial(self._grade, word)))
-        if not found:
+        for cross in file.crosses if file else ():
+            items = [(tr("Means no"), None), (tr("Marks the grade"), "○")]
+            layout.addRow(
+                label(cross),
+                self._choice(f"grade {cross}", items, profile.grades.get(cross), partial(self._grade, cross)),
+            )
+        has_grades = bool(file and any(column.name in ("grade", COUNT) for column in file.columns))
+        if not (found or has_grades):
             layout.addRow(label(tr("There are no grade names to match."), "hint"))
-        if found or profile.unlisted:
+        if has_grades or profile.unlisted:
             layout.addRow(label(tr("If the file lists only defects"), "heading"))
             items = [(tr("Not inspected"), None), *names]
             layout.addRow(tr("Unlisted assets"), self._choice("unlisted", items, profile.unlisted))
@@ -237,6 +257,21 @@ class Answers(QTabWidget):
             items = [(tr("Only a remark"), None), *((wording.work_name(name), name) for name in methods)]
             record = partial(lambda remark, work: {"remarks": _with(self._profile.remarks, remark, work)}, remark)
             layout.addRow(label(remark), self._choice(f"remark {remark}", items, profile.remarks.get(remark), record))
+
+    def _ledger(self, checks: list[Check], tunnels: list[str], layout: QFormLayout) -> None:
+        for check in checks:
+            layout.addRow(label(without_flags(check.message), "warning"))
+        if not checks:
+            layout.addRow(label(tr("Nothing differs from the ledger."), "hint"))
+        new = [name for check in checks if check.code == "new-tunnels" for name in check.names]
+        if names := list(dict.fromkeys([*self._profile.tunnels, *new]))[:_MOST_WORDS]:
+            layout.addRow(label(tr("Which tunnel is it?"), "heading"))
+        for name in names:
+            items = [(tr("A new tunnel"), None), *((each, each) for each in tunnels)]
+            same = partial(lambda name, known: {"tunnels": _with(self._profile.tunnels, name, known)}, name)
+            layout.addRow(
+                label(name[:20]), self._choice(f"tunnel {name}", items, self._profile.tunnels.get(name), same)
+            )
 
     def _grade(self, word: str, meaning: str | None) -> dict[str, Any]:
         blank = meaning == _NO_VALUE

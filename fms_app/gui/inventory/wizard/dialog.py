@@ -9,13 +9,14 @@ from shiboken6 import isValid
 from fms_app.errors import Cancelled, InputError
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.dialogs import KindDialog
-from fms_app.gui.inventory.wizard.answers import Answers
+from fms_app.gui.inventory.wizard.answers import COLUMNS_TAB, GRADES_TAB, LEDGER_TAB, Answers
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.fields import Choice
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.results import Item, ResultTabs
 from fms_app.importing.profile import Profile
 from fms_app.language import listed, tr
+from fms_app.names import natural_order
 from fms_app.presentation.content import Facts
 from fms_app.presentation.inventory import imports
 from fms_app.presentation.wording import without_flags
@@ -25,7 +26,7 @@ from fms_app.services.inventory.imports.importer import ImportOptions, import_fi
 from fms_app.services.inventory.imports.outcome import ImportResult
 from fms_app.services.inventory.imports.profiles import Survey
 from fms_app.services.inventory.recording import job_prices
-from fms_app.services.selection import contents
+from fms_app.services.selection import Contents, contents
 from fms_app.services.settings.files import validated
 
 _MOST_WARNINGS, _LONGEST_WARNING = 3, 500
@@ -39,6 +40,7 @@ class ImportWizard(QDialog):
         self._surveys = [Survey([], {}, None) for _ in paths]
         self._scales: dict[str, tuple[str, ...]] = {}
         self._methods: dict[str, list[str]] = {}
+        self._tunnels: list[str] = []
         self.found: ImportResult | None = None
         self.setWindowTitle(tr("Import"))
         self.resize(min(1240, parent.width() - 20), min(680, parent.height() - 20))
@@ -58,7 +60,7 @@ class ImportWizard(QDialog):
         self.save_rejected = button(
             tr("Save the bad rows…"), self._save_rejected, tip=tr("With their reasons, to mend and import again.")
         )
-        self.import_button = button(tr("Import"), lambda: self._start(write=True), main=True)
+        self.import_button = button(tr("Import"), self._import, main=True)
         self._lay_out()
 
         self.file.currentIndexChanged.connect(self._show_answers)
@@ -116,18 +118,16 @@ class ImportWizard(QDialog):
         layout.addLayout(right, 1)
         self.warnings.hide()
 
-    def _survey(self, _: Progress) -> tuple[list[Survey], dict[str, tuple[str, ...]], dict[str, list[str]]]:
+    def _survey(self, _: Progress) -> tuple[list[Survey], Contents, dict[str, list[str]]]:
         database = self._session.database
-        kinds = contents(database).kinds
-        methods = {kind.name: list(job_prices(database, kind)) for kind in kinds}
-        return (
-            [profiles.survey(database, path) for path in self._paths],
-            {kind.name: kind.grades for kind in kinds},
-            methods,
-        )
+        known = contents(database)
+        methods = {kind.name: list(job_prices(database, kind)) for kind in known.kinds}
+        return [profiles.survey(database, path) for path in self._paths], known, methods
 
-    def _surveyed(self, found: tuple[list[Survey], dict[str, tuple[str, ...]], dict[str, list[str]]]) -> None:
-        self._surveys, self._scales, self._methods = found
+    def _surveyed(self, found: tuple[list[Survey], Contents, dict[str, list[str]]]) -> None:
+        self._surveys, known, self._methods = found
+        self._scales = {kind.name: kind.grades for kind in known.kinds}
+        self._tunnels = sorted({tube.facility for tube in known.tubes}, key=natural_order)
         kind = self._session.selection.kind
         self.profiles = [
             each.profiles.get(each.fitting or "") or Profile(kind=None if kind == "luminaire" else kind)
@@ -150,6 +150,14 @@ class ImportWizard(QDialog):
                 self.import_button.setEnabled(False)
             else:
                 self._start()
+
+    def _import(self) -> None:
+        checks = [f"• {without_flags(each.message)}" for each in (self.found.checks if self.found else ())]
+        question = "\n\n".join([tr("The files differ from the ledger."), *checks, tr("Import them as they are?")])
+        if not checks or dialogs.confirm(self, question):
+            self._start(write=True)
+        else:
+            self.answers.setCurrentIndex(LEDGER_TAB)
 
     def _start(self, write: bool = False) -> None:
         options = ImportOptions(
@@ -180,10 +188,8 @@ class ImportWizard(QDialog):
             self._session.records_changed.emit()
             self.accept()
             return
-        if self.found is None and any("--column" in fault for fault in result.faults):
-            self.answers.setCurrentIndex(1)
-        elif self.found is None and any("--unlisted" in warning for warning in result.warnings):
-            self.answers.setCurrentIndex(2)
+        if self.found is None:
+            self.answers.setCurrentIndex(_tab_for(result))
         self.found = result
         headline, *hints = without_flags(imports.headline(result, preview=True)).split("\n")
         self.headline.setText(headline)
@@ -240,8 +246,8 @@ class ImportWizard(QDialog):
         survey, profile = self._surveys[place], self.profiles[place]
         self.saved.fill([(tr("none"), None), *((name, name) for name in survey.profiles)])
         self.saved.set_value(next((name for name, each in survey.profiles.items() if each == profile), None))
-        file = next((file for file in self.found.files if file.source == place), None) if self.found else None
-        self.answers.show_file(profile, survey.sheets, self._scales, self._methods, file)
+        file, checks = (self.found.of_source(place), self.found.checks) if self.found else (None, [])
+        self.answers.show_file(profile, survey.sheets, self._scales, self._methods, file, checks, self._tunnels)
 
     def _failed(self, error: Exception) -> None:
         self._set_busy(False)
@@ -281,3 +287,12 @@ class ImportWizard(QDialog):
                 lambda paths: tr("Wrote {file}.", file=listed(list(map(str, paths)))),
                 changes=False,
             )
+
+
+def _tab_for(result: ImportResult) -> int:
+    """The tab with the answer to the first thing that is asked."""
+    if any("--column" in fault for fault in result.faults):
+        return COLUMNS_TAB
+    if any("--grade" in each.message for each in result.rejected) or "defects-only" in (c.code for c in result.checks):
+        return GRADES_TAB
+    return LEDGER_TAB if result.checks else 0

@@ -8,7 +8,7 @@ from fms_app.importing.vocabulary.words import INSTALLATION
 from fms_app.progress import Progress
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, FacilityDraft, TubeDraft
 from fms_app.store.database import Connection
-from fms_app.store.records import additions, inventory, undoing
+from fms_app.store.records import additions, inventory
 from fms_app.store.records.inventory import Asset, Kind, Work
 from fms_app.store.records.undoing import Trail
 
@@ -57,8 +57,8 @@ def count_changes(draft: Draft) -> Changes:
 
 def write_changes(
     connection: Connection, draft: Draft, work_grades: Mapping[str, WorkGrades], run_id: int, progress: Progress
-) -> None:
-    """Write a draft's differences to the database as the import `run_id`, with the trail that undoing it needs.
+) -> Trail:
+    """Write a draft's differences to the database as the run `run_id`, and return the trail that undoing it needs.
 
     The draft's new kinds, facilities and assets are given their ids.
     """
@@ -84,7 +84,7 @@ def write_changes(
             assets = list(_assets(tube, kind))
             _write_assets(connection, draft.kinds[kind], tube_id, assets, run_id, trail)
             _write_records(connection, assets, work_grades[kind], run_id, trail)
-    undoing.keep(connection, run_id, trail)
+    return trail
 
 
 def _assets(tube: TubeDraft, kind: str) -> Iterator[AssetDraft]:

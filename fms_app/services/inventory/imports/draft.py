@@ -18,12 +18,13 @@ from fms_app.store.records.inventory import TUBE_FIGURES, Kind
 class Objection(InputError):
     """The rejection of a row that does not agree with the inventory, because of one of its columns.
 
-    It is a `conflict` if keeping the records or taking the file would settle it.
+    It is a `conflict` if keeping the records or taking the file would settle it. Its `values` are then the file's and
+    the records'.
     """
 
-    def __init__(self, column: str, message: str, conflict: bool = False) -> None:
+    def __init__(self, column: str, message: str, values: tuple[object, ...] = ()) -> None:
         super().__init__(message)
-        self.column, self.conflict = column, conflict
+        self.column, self.values, self.conflict = column, values, bool(values)
 
 
 def on_same_road(one: Place, other: Place) -> bool:

@@ -28,7 +28,7 @@ from fms_app.services.inventory.imports.unlisted import grade_unlisted
 from fms_app.services.inventory.recording import work_grades
 from fms_app.services.runs import log_run
 from fms_app.store.database import Database
-from fms_app.store.records import inventory
+from fms_app.store.records import inventory, undoing
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,6 @@ def import_files(
         if result.written and result.changes:
             logged = replace(result, files=[]).to_json() | {"rejected": result.bad_rows}
             run_id = log_run(connection, "import", ", ".join(path.name for path in paths), logged)
-            write_changes(connection, draft, works, run_id, part(progress, 0.7, 1))
+            undoing.keep(connection, run_id, write_changes(connection, draft, works, run_id, part(progress, 0.7, 1)))
             result = replace(result, run=run_id)
     return result

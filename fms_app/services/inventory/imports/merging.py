@@ -104,7 +104,7 @@ class Merger:
                 value=value,
                 known=known,
             )
-            raise Objection(column, message, conflict=True)
+            raise Objection(column, message, (value, known))
         self.settled += 1
         return self.conflicts == "replace"
 

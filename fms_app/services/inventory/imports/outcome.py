@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import chain, islice
 
-from fms_app.importing.layout.layouts import Column
+from fms_app.importing.layout.layouts import CROSSES, Column
 from fms_app.importing.rows import CheckedFile
 from fms_app.importing.sheet import Rejection
 from fms_app.importing.vocabulary.numbers import has_no_value
@@ -25,7 +25,8 @@ class FileSummary:
 
     `source` is the file's index among those given. `fault` says why it cannot be imported at all. `states` counts its
     rows, and `cells` holds, by row number, the first rows of each state and every bad one. `grade_words` and
-    `repair_remarks` are the different grades written in it and the repairs named in its notes, for a profile to map.
+    `repair_remarks` are the different grades written in it and the repairs named in its notes, and `crosses` those
+    among its marks, for a profile to map.
     """
 
     source: int
@@ -40,6 +41,7 @@ class FileSummary:
     rejected: list[Rejection]
     grade_words: list[str]
     repair_remarks: list[str]
+    crosses: list[str]
 
 
 def summarise(source: int, file: CheckedFile, states: dict[int, State], objections: list[Rejection]) -> FileSummary:
@@ -84,6 +86,7 @@ def summarise(source: int, file: CheckedFile, states: dict[int, State], objectio
         cells,
         rejected,
         *words,
+        sorted({cell for each in file.columns if each.mark for cell in set(sheet.columns[each.place])} & CROSSES),
     )
 
 
@@ -114,12 +117,22 @@ class ImportResult:
     @property
     def faults(self) -> list[str]:
         """Why each file that cannot be imported at all cannot be, such as for a missing column."""
-        return [file.fault for file in self.files if file.fault]
+        return list(dict.fromkeys(file.fault for file in self.files if file.fault))
 
     @property
     def bad_rows(self) -> int:
         """The number of rows rejected, counting each once."""
         return sum(len({rejection.row for rejection in file.rejected}) for file in self.files)
+
+    def of_source(self, source: int) -> FileSummary | None:
+        """One file's first table with a fault, or else its first, with the words of all its tables."""
+        tables = sorted((each for each in self.files if each.source == source), key=lambda each: not each.fault)
+
+        def joined(name: str) -> list[str]:
+            return list(dict.fromkeys(word for each in tables for word in getattr(each, name)))
+
+        words = joined("grade_words"), joined("repair_remarks"), joined("crosses")
+        return replace(tables[0], grade_words=words[0], repair_remarks=words[1], crosses=words[2]) if tables else None
 
     def count(self, state: State) -> int:
         """The number of rows in one state, over all the files."""
