@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from fms_app.store.engines.backend import Backend
 from fms_app.store.memory import Memory
 
 __all__ = ["Connection", "Database", "insert_rows"]
+
+_ROWS_A_STATEMENT = 100
 
 
 class Database:
@@ -72,7 +75,12 @@ def insert_rows(connection: Connection, table: Table, columns: Sequence[str], ro
         return
     names = ", ".join(map(connection.dialect.identifier_preparer.quote, columns))
     if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({', '.join('?' * len(columns))})", rows)
+        into, marks = f"INSERT INTO {table.name} ({names}) VALUES ", f"({', '.join('?' * len(columns))})"
+        whole = len(rows) - len(rows) % _ROWS_A_STATEMENT
+        if batches := [tuple(chain(*rows[at : at + _ROWS_A_STATEMENT])) for at in range(0, whole, _ROWS_A_STATEMENT)]:
+            connection.exec_driver_sql(into + ", ".join([marks] * _ROWS_A_STATEMENT), batches)
+        if rows[whole:]:
+            connection.exec_driver_sql(into + marks, rows[whole:])
         return
     driver: Any = connection.connection.driver_connection
     with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as stream:

@@ -77,8 +77,10 @@ def duplicate_cautions(file: CheckedFile, rows: list[int]) -> list[str]:
 
 def _improvements(asset: AssetDraft) -> set[str]:
     """The days on which an asset was found better than before, with no work or installation in between."""
-    explained = [*(day for day, _ in asset.works), asset.installed or ""]
     found = sorted(asset.inspections.items())
+    if (grades := [grade for _, (grade, _) in found]) == sorted(grades):
+        return set()
+    explained = [*(day for day, _ in asset.works), asset.installed or ""]
     return {
         day
         for (before, (was, _)), (day, (grade, _)) in pairwise(found)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal
 
-from fms_app.importing.rows import Figures, Row
+from fms_app.importing.rows import Figures, Place, Row
 from fms_app.importing.scales import WorkGrades
 from fms_app.importing.vocabulary.words import FAILURE, INSTALLATION, REPLACEMENT, as_typed, lighting_of
 from fms_app.language import listed, tr
@@ -25,11 +25,16 @@ class Merger:
     conflicts".
     """
 
+    _tube: TubeDraft
+    _by_number: dict[str, list[AssetDraft]]
+
     def __init__(self, draft: Draft, work_grades: Mapping[str, WorkGrades], conflicts: Conflicts) -> None:
         self.draft, self.work_grades, self.conflicts = draft, work_grades, conflicts
         self.settled = 0  # conflicts that `conflicts` decided
         self.varying: Counter[str] = Counter()  # by label, columns that describe one asset or tube differently
         self._last_figures: tuple[TubeDraft, Figures, str] | None = None
+        self._last_place: Place | None = None
+        self._last_kind = ""
 
     def merge(self, row: Row, has_lanes: bool, may_add: bool = True) -> tuple[AssetDraft, State]:
         """Take one row into the draft, and return its asset and what became of the row.
@@ -37,9 +42,15 @@ class Merger:
         `has_lanes` says whether its file has a column of lanes, and `may_add` whether it may add an asset. Raises
         `Objection`, having changed nothing, if the row cannot be taken.
         """
-        tube = self.draft.tube_at(row.place)
-        by_number, key = self.draft.assets_of(tube, row.kind), number_key(row.number)
-        known = _in_lane(by_number[key], row, has_lanes or bool(row.lane)) if key in by_number else None
+        if row.place is not self._last_place or row.kind is not self._last_kind:  # a file's rows come tube by tube
+            self._tube = self.draft.tube_at(row.place)
+            self._by_number = self.draft.assets_of(self._tube, row.kind)
+            self._last_place, self._last_kind = row.place, row.kind
+        tube, by_number, key = self._tube, self._by_number, number_key(row.number)
+        if (namesakes := by_number.get(key)) is None or (len(namesakes) == 1 and not (has_lanes or row.lane)):
+            known = namesakes[0] if namesakes else None
+        else:
+            known = _in_lane(namesakes, row, has_lanes or bool(row.lane))
         if not (known or may_add):
             raise Objection(
                 "number", tr("The inventory has no such asset, and a work list adds none. Check the place and number.")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -81,12 +82,17 @@ class Numbers:
         self._draft, self._file, self._merges = draft, file, merges
         self._ledgers: dict[tuple[TubeDraft, str], _Ledger] = {}
         self._meant: dict[_Written, tuple[Place, list[_Asset]] | Objection] = {}
-        for written in dict.fromkeys(map(attrgetter("place", "kind", "number"), file.rows)):
-            try:
-                if (meant := self._find(*written)) != (written[0], [_Asset(written[2])]):
-                    self._meant[written] = meant
-            except InputError as error:
-                self._meant[written] = Objection("number", str(error))
+        by_place: dict[tuple[Place, str], dict[str, None]] = defaultdict(dict)
+        for (place, kind), rows in groupby(file.rows, attrgetter("place", "kind")):
+            by_place[place, kind] |= dict.fromkeys(map(attrgetter("number"), rows))
+        for (place, kind), numbers in by_place.items():
+            is_empty = not ((ledger := self._ledger(place, kind)) and ledger.assets)
+            for number in (number for number in numbers if not (is_empty and number.isdecimal())):
+                try:
+                    if (meant := self._find(place, kind, number)) != (place, [_Asset(number)]):
+                        self._meant[place, kind, number] = meant
+                except InputError as error:
+                    self._meant[place, kind, number] = Objection("number", str(error))
 
     def rows(self, object_to: list[tuple[Row, Objection]]) -> list[Row]:
         """A row for each asset, with the ledger's number. Those that are unclear go to `object_to`."""

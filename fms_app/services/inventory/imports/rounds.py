@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import NamedTuple
 
-from fms_app.importing.rows import CheckedFile, Row
+from fms_app.importing.rows import CheckedFile
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, TubeDraft
 from fms_app.services.selection import place_name
 
 PAUSE = 14  # the most days between two visits of one round
-_Days = dict[str, list[tuple[Row, AssetDraft]]]
+_Days = dict[str, dict[AssetDraft, int]]
 
 
 class Listing(NamedTuple):
@@ -24,7 +26,7 @@ class Listing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """One round of one tube: the rows and assets of each of its `days`, in order."""
+    """One round of one tube: the grade of each asset on each of its `days`, in order."""
 
     tube: TubeDraft
     kind: str
@@ -48,13 +50,13 @@ class Round:
     @property
     def is_new(self) -> bool:
         """Whether the records lack any of its inspections."""
-        found = ((day, asset.stored) for day, rows in self.days.items() for _, asset in rows)
+        found = ((day, asset.stored) for day, graded in self.days.items() for asset in graded)
         return any(stored is None or day not in stored.inspections for day, stored in found)
 
     @property
-    def grades(self) -> list[int | None]:
-        """The grade in each of its rows."""
-        return [row.grade for rows in self.days.values() for row, _ in rows]
+    def grades(self) -> list[int]:
+        """Those that it found."""
+        return list(chain(*(graded.values() for graded in self.days.values())))
 
     def left_out(self, ungraded: dict[AssetDraft, list[str]]) -> list[AssetDraft]:
         """The tube's assets that were in place, and that neither a file nor the records mention around then."""
@@ -80,25 +82,22 @@ def passed_over(listings: Sequence[Listing]) -> dict[AssetDraft, list[str]]:
 
 def rounds(draft: Draft, listings: Sequence[Listing]) -> Iterator[Round]:
     """A round ends with a long pause, or when an asset is graded again."""
-    by_tube: dict[tuple[TubeDraft, str], _Days] = defaultdict(lambda: defaultdict(list))
+    by_tube: dict[tuple[TubeDraft, str], _Days] = defaultdict(lambda: defaultdict(dict))
     for listing in listings:
-        for row, asset in zip(listing.file.rows, listing.assets, strict=True):
-            if asset and row.date and row.grade is not None:
-                by_tube[draft.tube_at(row.place), row.kind][row.date].append((row, asset))
+        assets = iter(listing.assets)
+        for (place, kind, day), rows in groupby(listing.file.rows, attrgetter("place", "kind", "date")):
+            found = zip(map(attrgetter("grade"), rows), assets, strict=False)
+            if (graded := {asset: grade for grade, asset in found if asset and grade is not None}) and day:
+                by_tube[draft.tube_at(place), kind][day] |= graded
     for (tube, kind), every in by_tube.items():
         days: _Days = {}
         seen: set[AssetDraft] = set()
         for day in sorted(every):
-            assets = {asset for _, asset in every[day]}
-            if days and (day > _shifted(max(days), PAUSE) or assets & seen):
+            if days and (day > _shifted(max(days), PAUSE) or not seen.isdisjoint(every[day])):
                 yield Round(tube, kind, days)
                 days, seen = {}, set()
-            days[day] = (
-                list({asset: (row, asset) for row, asset in every[day]}.values())
-                if len(assets) < len(every[day])
-                else every[day]
-            )
-            seen |= assets
+            days[day] = every[day]
+            seen.update(every[day])
         yield Round(tube, kind, days)
 
 

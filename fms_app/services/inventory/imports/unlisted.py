@@ -29,7 +29,7 @@ def lists_of_defects(every: list[Round], ungraded: dict[AssetDraft, list[str]]) 
     """The rounds that cover part of a tube and never find the best grade."""
     grades = [each.grades for each in every]
     lacking = lacks_best(np.array(list(map(len, grades))), np.array([each.count(0) for each in grades]))
-    return [each for each in compress(every, lacking) if each.left_out(ungraded)]
+    return [each for each in compress(every, lacking) if each.is_partial and each.left_out(ungraded)]
 
 
 def _fill(draft: Draft, listings: list[Listing], grade: str, ungraded: dict[AssetDraft, list[str]]) -> list[str]:
