@@ -18,8 +18,8 @@ __all__ = ["RECORD_CHANGES", "Json", "Result", "Run", "RunRecord", "keep_pages",
 Json = dict[str, Any]
 # The actions that can change the inventory's records. Fingerprints are compared again only after one of them.
 RECORD_CHANGES = (
-    *("import", "undo import", "undo deletion", "restore", "rename kind", "delete kind"),
-    *(f"{verb} {level}" for verb in ("add", "edit", "delete") for level in LEVELS),
+    *("import", "undo import", "undo deletion", "undo merge", "restore", "rename kind", "delete kind"),
+    *(f"{verb} {level}" for verb in ("add", "edit", "merge", "delete") for level in LEVELS),
 )
 
 

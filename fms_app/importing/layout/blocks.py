@@ -140,7 +140,8 @@ def _by_number(sheet: Sheet, is_number: Test) -> list[Sheet]:
     cut = []
     for left, right in pairwise([*starts, len(keys)]):
         own = [place for place in range(left, right) if place not in shared]
-        letters = f"{column_letters(sheet.places[own[0]])}-{column_letters(sheet.places[own[-1]])}"
+        headed = [column_letters(sheet.places[place]) for place in own if keys[place]]
+        letters = f"{headed[0]}-{headed[-1]}"
         cut.append(_cut(sheet, sorted({*shared, *own}), own, letters))
     return cut
 

@@ -199,15 +199,12 @@ def _add_constants(sheet: Sheet, columns: list[Column], profile: Profile, tunnel
         columns.append(Column(len(sheet.header), name, name, constant=True, label=name, stated=name in stated))
         sheet.header.append(name)
         sheet.columns.append(cells)
-    return [
-        tr(
-            "{name} was taken from the title: {value}.",
-            name=column_name(name),
-            value=listed(list(filter(None, dict.fromkeys(cells))), 5),
-        )
+    values = [
+        tr("{name} ({detail})", name=column_name(name), detail=listed(list(filter(None, dict.fromkeys(cells))), 5))
         for name, cells in titled.items()
         if name not in sheet.given
     ]
+    return [tr("Taken from the titles: {values}.", values=listed(values))] * bool(values)
 
 
 def _lost_grades(sheet: Sheet, columns: list[Column], is_grade: Callable[[str], bool]) -> list[str]:

@@ -15,7 +15,7 @@ _SIDE = re.compile(
     r"^\(?(上り線?|下り線?|上|下|up|down)\)?[-_ .ー]*(?=[0-9①-⑳]|no)|(?<=[0-9])[-_ ]*\(?(上り?|下り?)\)?$",
     re.IGNORECASE,
 )
-_PARTS = re.compile(r" ?(?:[,、・･;/&+と]|及び|and) ?|(?<=[0-9]) (?=[0-9])")
+_PARTS = re.compile(r" ?(?:[,、・･;/&と]|及び|and) ?|(?<=[0-9]) (?=[0-9])")
 _SPAN = re.compile(
     r"(.*?)([0-9]{1,9})番? ?(?:[~〜]|から|to|\.\.) ?(?:[上下]り?-?)?(?:\1)?([0-9]{1,9})番?(?:まで)?", re.IGNORECASE
 )
@@ -23,10 +23,14 @@ _DASHED = re.compile(r"([^0-9]*)([0-9]{1,9}) ?[-ー─] ?(?:\1)?([0-9]{1,9})")
 
 
 class Span(NamedTuple):
-    """The numbers from one to another, or one by itself. If it is `dashed`, as 1-4 is, it may also be a mere name."""
+    """The numbers from one to another, or one by itself, and how that is `written`.
+
+    It `may_be_name` if that is as 1-4, or is part of 1/4.
+    """
 
     numbers: tuple[str, ...]
-    dashed: bool = False
+    written: str
+    may_be_name: bool = False
 
 
 def is_unnamed(number: str) -> bool:
@@ -60,25 +64,23 @@ def loose_key(number: str) -> str:
 @lru_cache(maxsize=1 << 12)
 def spans(number: str) -> tuple[Span, ...]:
     """The lists and ranges in a cell, such as 1～3,5. It is empty for one that can only be a name."""
-    side = (
-        number[: -len(bare)] if (bare := without_side(number)) != number and half_width(number).endswith(bare) else ""
-    )
-    parts, found = [without_side(part) for part in _PARTS.split(_plain(number)) if part], []
-    if not all(re.search("[0-9]", part) for part in parts) or re.fullmatch("[1-9][0-9]?,[0-9]{3}", _plain(number)):
+    text = _plain(number)
+    side = text[: -len(bare)] if (bare := without_side(text)) != text and text.endswith(bare) else ""
+    parts = [without_side(part) for part in _PARTS.split(text) if part]
+    if not parts or not all(re.search("[0-9]", part) for part in parts) or re.fullmatch("[1-9][0-9]?,[0-9]{3}", text):
         return ()
-    prefix = re.split("[0-9]", parts[0])[0] if parts else ""
-    for whole in parts:
-        part = prefix + whole if whole[0].isdecimal() else whole
-        span = _SPAN.fullmatch(part) or _DASHED.fullmatch(part)
-        if span and 0 < int(span[3]) - int(span[2]) < MOST_IN_A_RANGE:
-            each = range(int(span[2]), int(span[3]) + 1)
-            found.append(Span(tuple(f"{span[1]}{n:0{len(span[2])}}" for n in each), span.re is _DASHED))
-        elif span and span.re is _SPAN:
-            message = tr(
-                "{value!r}: give a rising range of at most {most:,} numbers.", value=number, most=MOST_IN_A_RANGE
-            )
-            raise InputError(message)
-        else:
-            found.append(Span((part,)))
-    found = [each._replace(numbers=tuple(side + n for n in each.numbers)) for each in found]
+    prefix, is_loose = re.split("[0-9]", parts[0])[0], bool(re.search("/|[0-9] [0-9]", text))
+    found = [_span(side + prefix * part[0].isdecimal() + part, len(side), is_loose) for part in parts]
     return tuple(found) if sum(len(each.numbers) for each in found) > 1 else ()
+
+
+def _span(written: str, start: int, is_loose: bool) -> Span:
+    """Its numbers begin at `start`, after any direction."""
+    span = _SPAN.fullmatch(written, start) or _DASHED.fullmatch(written, start)
+    if span and 0 < int(span[3]) - int(span[2]) < MOST_IN_A_RANGE:
+        each = range(int(span[2]), int(span[3]) + 1)
+        return Span(tuple(f"{written[:start]}{span[1]}{n:0{len(span[2])}}" for n in each), written, span.re is _DASHED)
+    if span and span.re is _SPAN:
+        message = tr("{value!r}: give a rising range of at most {most:,} numbers.", value=written, most=MOST_IN_A_RANGE)
+        raise InputError(message)
+    return Span((written,), written, is_loose)

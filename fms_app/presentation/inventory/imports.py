@@ -67,7 +67,7 @@ def _heading(column: FileColumn) -> str:
 
 
 def taken_as(column: FileColumn) -> str:
-    special = {IGNORED: tr("Left out"), COUNT: tr("Assets"), TOTAL: tr("Total"), None: tr("Attribute")}
+    special = {IGNORED: tr("Left out"), COUNT: tr("Count"), TOTAL: tr("Total"), None: tr("Attribute")}
     name = special.get(column.name) or wording.column_name(column.name or "")
     detail = column.mark.upper() or column.date or column.round.upper()
     return tr("{name} ({detail})", name=name, detail=detail) if detail and column.name else name

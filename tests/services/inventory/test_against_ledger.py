@@ -7,6 +7,7 @@ from fms_app.errors import InputError
 from fms_app.importing.profile import Profile
 from fms_app.presentation.spreadsheets import export_table, save_tables
 from fms_app.services.inventory.exports import export_parts
+from fms_app.services.inventory.imports.changes import Changes
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.settings.sections import Selection
 from fms_app.services.workspace import open_database
@@ -56,6 +57,12 @@ def test_a_name_that_the_ledger_has_is_that_asset_and_with_no_ledger_a_dash_is_a
     assert numbers(database) == ["1", "1-4", "4", "7", "8", "⑥"]
     assert load(HEAD + graded("1-4", day="2024/11/6") + graded("6", day="2024/11/6")).changes.assets == 0
     assert lines(database, columns=("date", "number"))[-2:] == ["2024-11-06 1-4", "2024-11-06 ⑥"]
+
+
+def test_a_list_may_be_of_names_with_dashes_and_other_signs_make_no_list(database, load):
+    load(HEAD + "".join(map(graded, ["1-1,1-2", "No.12+5", "3/4", "1,001"])))
+    assert numbers(database) == ["1,001", "1-1", "1-2", "3/4", "No.12+5"]
+    assert load(HEAD + graded("1-2・1-1", day="2024/11/6")).changes == Changes(inspections=2)
 
 
 def test_a_number_listed_beside_its_look_alike_is_another_asset(database, load):

@@ -202,7 +202,9 @@ class ImportWizard(QDialog):
             [tr("The saved profile {name} fits, and is in use. Check its values.", name=listed(offered))]
             * bool(offered)
             + hints
-            + list(map(without_flags, result.warnings))
+            + [tr("Differences from the ledger: {count}. See the Ledger tab.", count=len(result.checks))]
+            * bool(result.checks)
+            + list(map(without_flags, result.warnings[len(result.checks) :]))
         )
         more = len(notes) - _MOST_WARNINGS
         self.warnings.setText(

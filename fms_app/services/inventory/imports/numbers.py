@@ -156,8 +156,11 @@ class Numbers:
             number = number if ledger and ledger.assets else without_side(number)
         if not (ledger and ledger.has_names):
             listing = () if number.isdecimal() else spans(number)
-            is_name = not listing or (len(listing) == 1 and listing[0].dashed)
-            return place, [_Asset(number)] if is_name else [_Asset(n) for each in listing for n in each.numbers]
+            if all(each.may_be_name for each in listing):
+                return place, [_Asset(number)]
+            return place, [
+                _Asset(n) for each in listing for n in ([each.written] if each.may_be_name else each.numbers)
+            ]
         if asset := ledger.named(number):
             return place, [asset]
         if not (listing := spans(number)):
@@ -165,8 +168,9 @@ class Numbers:
             return place, [
                 asset if asset and not self._listed_too(given, kind, number, [asset.number]) else _Asset(number)
             ]
-        ends = listing[0].numbers[0], listing[0].numbers[-1]
-        may_be_name = len(listing) == 1 and listing[0].dashed  # as 1-2 is, for one that was put in between 1 and 2
+        ends = listing[0].numbers[0], listing[-1].numbers[-1]
+        may_be_name = all(each.may_be_name and not (len(listing) > 1 and ledger.like(each.written)) for each in listing)
+        # 1-2 may also be one that was put in between 1 and 2.
         if may_be_name and (not any(map(ledger.like, ends)) or self._listed_too(given, kind, number, ends[:1])):
             return place, [_Asset(number)]
         return place, [asset for span in listing for asset in self._in_span(ledger, span, number)]
@@ -194,10 +198,10 @@ class Numbers:
 
     def _in_span(self, ledger: _Ledger, span: Span, written: str) -> list[_Asset]:
         """Numbers that the ledger skips are left out. Only a ledger's own rows may go beyond its ends."""
-        found = list(map(ledger.like, span.numbers))
+        found = [own] if (own := ledger.like(span.written)) else list(map(ledger.like, span.numbers))
         if found[0] and found[-1]:
             return list(filter(None, found))
-        if self._file.is_ledger and not span.dashed:
+        if self._file.is_ledger and not span.may_be_name:
             return [asset or _Asset(number) for asset, number in zip(found, span.numbers, strict=True)]
         message = tr(
             "{value!r} seems to mean several assets, but the ledger has no number {number}. Correct it, or add that "
