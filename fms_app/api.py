@@ -6,6 +6,7 @@ from typing import Any
 from fms_app.cli import main, output
 from fms_app.cli.options import Globals
 from fms_app.errors import InputError
+from fms_app.logs import without_passwords
 
 __all__ = ["InputError", "run"]
 
@@ -28,9 +29,12 @@ def run(
     with output.collecting() as printed:
         try:
             code = main.app([str(each) for each in line], "fms", standalone_mode=False, obj=Globals(password=password))
+        except InputError as error:
+            error.args = (without_passwords(str(error)),)
+            raise
         except Exception as error:
             if hasattr(error, "format_message"):  # the parser's, for an unknown command or option
-                raise InputError(error.format_message()) from None
+                raise InputError(without_passwords(error.format_message())) from None
             raise
     if code or not printed:
         raise InputError("\n".join(each["message"] for values in printed for each in values.get("rejected", ())))

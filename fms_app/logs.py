@@ -11,7 +11,7 @@ from platformdirs import user_log_path
 from fms_app import __version__
 
 _MOST_BYTES = 1_000_000
-_SECRETS = re.compile(r"(?<=:/)(/?[^\s/:@]*:)\S*(?=@)|(password=)[^\s&]*", re.IGNORECASE)
+_SECRETS = re.compile(r"(?<=:[/\\])(/?[^\s/:@]*:)\S*(?=@)|((?:password|pwd) ?= ?)(?:\\?'[^']*'|[^\s&]*)", re.IGNORECASE)
 
 
 def log_file() -> Path:

@@ -11,6 +11,7 @@ from hypothesis import settings
 
 from fms_app import language, logs
 from fms_app.cli.main import main
+from fms_app.files import forget_inputs
 from fms_app.services.admin.backups import copy_database
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.plans import Terms, load_plan
@@ -37,6 +38,7 @@ def isolated(monkeypatch, tmp_path):
     for name in ("FMS_USER", "FMS_PASSWORD", "FMS_NEW_PASSWORD"):
         monkeypatch.delenv(name, raising=False)
     language.set_language("en")
+    forget_inputs()
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from contextlib import redirect_stderr
 from typing import Annotated, Literal
 
 import typer
@@ -17,6 +18,7 @@ from fms_app.cli.inventory import entries, groups, imports, overview
 from fms_app.cli.options import Globals
 from fms_app.cli.policies import prices
 from fms_app.errors import InputError
+from fms_app.files import forget_inputs
 from fms_app.language import set_language, system_language, tr
 from fms_app.logs import log_fault, log_file
 from fms_app.registry import ANALYSES
@@ -52,6 +54,7 @@ def start(
 ) -> None:
     """Plan the upkeep of tunnel luminaires. With no command, opens the window."""
     set_language(language or system_language())
+    forget_inputs()
     context.obj = Globals(db, user, context.obj and context.obj.password)
     if version:
         print(f"FMS {__version__}")
@@ -68,7 +71,8 @@ def main(words: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # a pipe would get the system's code page, which lacks many names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(words, prog_name="fms")
+        with redirect_stderr(output.WithoutPasswords(sys.stderr)):  # the parser repeats any word that it cannot place
+            app(words, prog_name="fms")
     except InputError as error:
         output.warn(str(error))
         sys.exit(2)

@@ -11,6 +11,8 @@ import typer
 
 from fms_app.cli import asking
 from fms_app.cli.output import warn
+from fms_app.errors import InputError
+from fms_app.files import note_input, same_file
 from fms_app.language import tr
 from fms_app.registry.options import pairs
 
@@ -58,6 +60,10 @@ OUTPUT: Options = {
 }
 
 
+_INPUTS = ("files", "profile", "settings_file", "table")
+_TABLE_OUTPUTS = {"import": ["rejected"], "export": ["path"], "work": ["sheet"]}  # by command
+
+
 def only(*names: str) -> Options:
     return {name: PLACE[name] for name in names}
 
@@ -95,18 +101,37 @@ class Globals:
     opened: "Database | None" = None
 
 
-def database(context: typer.Context) -> "Database":
-    """Opened once, and signed in to if it has accounts."""
+def database(context: typer.Context, create: bool = True) -> "Database":
+    """Opened once, and signed in to if it has accounts. Its notices are given when the command ends."""
     from fms_app.services.admin.accounts import needs_sign_in, sign_in
     from fms_app.services.workspace import open_database
 
     given: Globals = context.obj
     if given.opened is None:
-        opened = open_database(given.db)
+        check_outputs(context)
+        opened = open_database(given.db, create)
+        context.call_on_close(lambda: list(map(warn, opened.notices)))
         if needs_sign_in(opened) and (name := given.user or asking.user_id()):
             sign_in(opened, name, given.password or asking.password())
         given.opened = opened
     return given.opened
+
+
+def check_outputs(context: typer.Context) -> None:
+    """Refuse a file that could not be written before anything is changed, and not once the work is done."""
+    from fms_app.presentation import outputs
+
+    given, taken = context.params, list[Path]()
+    for name in _INPUTS:
+        for each in given.get(name) or () if name == "files" else filter(None, [given.get(name)]):
+            note_input(Path(each))
+    kinds = {"pdf": outputs.PDF, "xlsx": outputs.WORKBOOK, "chart": outputs.CHART}
+    kinds |= dict.fromkeys(_TABLE_OUTPUTS.get(context.info_name or "", ()), outputs.TABLES)
+    for path, endings in ((Path(given[name]), endings) for name, endings in kinds.items() if given.get(name)):
+        outputs.check_output(path, endings)
+        if any(same_file(path, other) for other in taken):
+            raise InputError(tr("{file} is named for two outputs. Give each its own name.", file=path))
+        taken.append(path)
 
 
 def settings(

@@ -51,7 +51,8 @@ class MainWindow(QMainWindow):
         self.sidebar.setObjectName("screens")
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
         self._subject = ElidedLabel("lead")
-        self._leaving = False
+        self._leaving, self.notice = False, label(role="warning")
+        self.session.jobs.idle.connect(self._show_notices)
         self.screens: dict[tuple[int, int], Screen] = {}
         self.tabs, self._last_tabs = QTabBar(), dict[int, int]()
         self.tabs.setDrawBase(False)
@@ -140,6 +141,10 @@ class MainWindow(QMainWindow):
         self.sidebar.setCurrentRow(place if place in range(len(SCREENS)) else 0)
         self.tree.reload()
 
+    def _show_notices(self) -> None:
+        self.notice.setText("\n".join(notices := self.session.database.notices))
+        self.notice.setVisible(bool(notices))
+
     def _name_window(self) -> None:
         database = self.session.database
         self.setWindowTitle(
@@ -172,7 +177,9 @@ class MainWindow(QMainWindow):
         main = QVBoxLayout(right)
         main.setContentsMargins(6, 6, 8, 0)
         main.addLayout(header)
+        main.addWidget(self.notice)
         main.addWidget(self._stack, 1)
+        self.notice.hide()
         splitter = QSplitter()
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(left)

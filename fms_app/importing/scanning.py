@@ -255,7 +255,7 @@ class _Cells(dict[str, str]):
 
     def __missing__(self, raw: str) -> str:
         self.too_long |= len(raw) > limits.LONGEST_CELL
-        text = raw.replace("\r\n", "\n").strip().strip("\ufeff\u200b").strip()
+        text = raw.replace("\r\n", "\n").replace("\0", "").strip().strip("\ufeff\u200b").strip()
         text = _CONTINUED.sub("", text) if text.endswith((")", "）")) else text
         if guarded := _GUARDED.fullmatch(text):
             text = guarded[1] or guarded[2]

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from fms_app.errors import InputError
-from fms_app.files import write_bytes
 from fms_app.language import tr
-from fms_app.presentation import colours
+from fms_app.presentation import colours, outputs
 from fms_app.presentation.content import (
     Approval,
     Axis,
@@ -72,7 +71,7 @@ class _Book:
 
     def save(self, path: Path) -> None:
         self._book.close()
-        write_bytes(path, self._content.getvalue())
+        outputs.save(path, outputs.WORKBOOK, self._content.getvalue())
 
     def add_summary(self, document: Document) -> None:
         sheet, wrapped = self._sheet(tr("Summary")), self._format(text_wrap=True, valign="top")

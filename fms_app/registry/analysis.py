@@ -63,7 +63,7 @@ class StoredRun(NamedTuple):
 
     result: Any
     document: "Document"
-    run_id: int
+    run_id: int | None
 
 
 @dataclass(frozen=True)
@@ -101,11 +101,18 @@ class Analysis:
         """The whole result. Nothing is stored."""
         return self.steps.refine(self.steps.compute(database, settings, progress, **more), progress)
 
-    def store(self, database: "Database", result: "Result", document: "Document") -> int:
-        """Put a result in the history with its printed form, and return the run's number."""
-        from fms_app.services.runs import store_run
+    def store(self, database: "Database", result: "Result", document: "Document") -> int | None:
+        """Put a result in the history with its printed form, and return the run's number.
 
-        return _with_pages(database, store_run(database, result.record()), document)
+        If the database cannot be written to, the result still stands, and the database's notices say so.
+        """
+        from fms_app.services.runs import Unwritable, store_run
+
+        try:
+            return _with_pages(database, store_run(database, result.record()), document)
+        except Unwritable:
+            database.unstored_runs += 1
+            return None
 
     def adopt(
         self, database: "Database", result: "Result", *which: Any, shown: "Document | None" = None

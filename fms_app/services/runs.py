@@ -9,10 +9,22 @@ from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.store import runs
 from fms_app.store.database import Connection, Database
+from fms_app.store.engines.backend import Unwritable
 from fms_app.store.records.entries import LEVELS
 from fms_app.store.runs import Run
 
-__all__ = ["RECORD_CHANGES", "Json", "Result", "Run", "RunRecord", "keep_pages", "log_run", "stale_edit", "store_run"]
+__all__ = [
+    "RECORD_CHANGES",
+    "Json",
+    "Result",
+    "Run",
+    "RunRecord",
+    "Unwritable",
+    "keep_pages",
+    "log_run",
+    "stale_edit",
+    "store_run",
+]
 
 # Only what is printed or stored takes this form. Everything else is passed as typed results.
 Json = dict[str, Any]

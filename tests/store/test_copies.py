@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import event, select
 
 from fms_app.errors import Cancelled, InputError
 from fms_app.services.admin import accounts, backups
@@ -64,11 +64,10 @@ def test_a_damaged_file_is_set_aside_for_its_backup(database, load, fms, tmp_pat
     assert fms("overview", "--json").json["assets"] == 900
 
 
-@pytest.mark.file_only
 def test_the_days_first_change_makes_a_copy_and_seven_are_kept(database, load):
     load(rounds([2012], count=5))
     folder, before = database.backend.backups, contents(database)
-    folder.mkdir()
+    folder.mkdir(parents=True)
     for name in (*(f"daily-2020-01-0{day}.db" for day in range(1, 10)), "before-restore-2019.db"):
         (folder / name).touch()
     load(rounds([2016], count=5))
@@ -109,3 +108,78 @@ def test_an_old_database_is_backed_up_and_then_upgraded(tmp_path, worker_id):
     before = copy.read_bytes()
     assert backups.check_backup(copy).counts["assets"] == 0
     assert copy.read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["backup", "copy"])
+def test_a_mistyped_database_is_neither_made_nor_copied(fms, tmp_path, worker_id, command):
+    for name in ["typo.db", *([server.create(f"{worker_id}_empty")] if server.ADDRESS else [])] * 2:
+        refused = fms("--db", name, command, "b.db")
+        assert (refused.code, "There is no FMS database" in refused.err) == (2, True)
+    assert "does not exist" in fms("--db", "typo.db", "restore", "b.db").err
+    assert not [*tmp_path.glob("*.db")]
+
+
+def test_a_failed_daily_copy_is_shown_by_every_command_until_one_succeeds(database, load, fms, write):
+    load(rounds([2012], count=5))
+    (folder := database.backend.backups).parent.mkdir(parents=True, exist_ok=True)
+    folder.write_text("in the way")
+    for words in (("import", write(rounds([2016], count=5))), ("overview",), ("kind", "add", "fan", "--grades", "a,b")):
+        done = fms(*words)
+        assert (done.code, "daily backup could not be written" in done.err) == (0, True)
+    assert [run["action"] for run in fms("history", "--json").json["runs"]].count("daily copy failed") == 1
+    folder.unlink()
+    assert "daily" not in fms("backup", "b.db").err + fms("overview").err
+    assert len([*folder.glob("daily-*")]) == 1
+
+
+@pytest.mark.file_only
+def test_a_database_is_not_restored_or_copied_onto_itself(database, load, fms, tmp_path):
+    load(rounds([2012], count=5))
+    (tmp_path / "link.db").hardlink_to(database.path)
+    for name in ("office.db", "link.db"):
+        assert "is the database itself" in fms("restore", name).err
+        assert "already in use" in fms("copy", name).err
+
+
+@pytest.mark.file_only
+def test_a_full_disk_is_blamed_on_the_database_and_not_on_the_backup(database, load, tmp_path):
+    small = open_database(tmp_path / "small.db")
+    load(rounds([2012, 2016], count=500))
+    good = Path(backups.back_up(database, tmp_path / "good.db").location)
+    event.listen(small.backend.engine, "connect", lambda driver, _: driver.execute("PRAGMA max_page_count = 1"))
+    with pytest.raises(InputError, match=r"small\.db cannot be opened or written"):
+        backups.restore(small, good)
+
+
+def test_a_failed_copy_leaves_nothing_behind(database, load, tmp_path, worker_id):
+    load(rounds([2012]))
+
+    def cancel(done):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        backups.copy_database(database, str(tmp_path / "new.db"), cancel)
+    assert not [*tmp_path.glob("new.db*"), *tmp_path.glob(".fms-*")]
+    if server.ADDRESS:
+        with pytest.raises(Cancelled):
+            backups.copy_database(database, url := server.create(f"{worker_id}_empty"), cancel)
+        with transactions.reading(backend := backend_at(url)) as connection:
+            assert schema.format_of(backend, connection) is None
+
+
+@server.needed
+@pytest.mark.file_only
+def test_a_nul_that_an_earlier_release_stored_does_not_block_the_move_to_a_server(database, load, worker_id):
+    load("facility,number,date,grade,note\nA,1,2020,B,rust")
+    with database.write() as connection:
+        connection.execute(tables.inspections.update().values(note="ru\0st"))
+    backups.copy_database(database, url := server.create(f"{worker_id}_empty"))
+    with open_database(url).read() as connection:
+        assert connection.execute(select(tables.inspections.c.note)).scalar() == "rust"
+
+
+@server.needed
+def test_a_read_only_server_answers_and_says_that_the_run_was_not_stored(database, fms, monkeypatch):
+    monkeypatch.setenv("PGOPTIONS", "-c default_transaction_read_only=on")
+    done = fms("forecast", "--json")
+    assert ("expected_life" in done.json, "not stored" in done.err) == (True, True)

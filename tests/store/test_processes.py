@@ -4,10 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from fms_app.errors import InputError
+from fms_app.files import read_bytes, write_bytes
+from fms_app.services.admin.backups import check_backup
 from fms_app.services.admin.history import list_runs
 from fms_app.services.records import load_records
 from fms_app.services.settings.sections import Selection
@@ -134,6 +138,25 @@ def test_a_read_only_folder_can_be_read_but_not_changed(database, large, tmp_pat
         assert "that you may write there" in refused("import", "large.csv", preexec_fn=as_anyone)
         with python("-m", "fms_app", "overview", preexec_fn=as_anyone) as process:
             assert "of 20 luminaires" in process.communicate()[0]
+        with python("-m", "fms_app", "forecast", "--json", preexec_fn=as_anyone) as process:
+            answer, said = process.communicate()
+        assert (process.returncode, "expected_life" in answer, "not stored" in said) == (0, True, True)
     finally:
         tmp_path.chmod(0o755)
     assert database.path.read_bytes() == before
+
+
+@posix
+@pytest.mark.file_only
+def test_nothing_that_looks_at_the_file_drops_the_write_lock(database, fms, tmp_path):
+    (link := tmp_path / "link.csv").hardlink_to(database.path)
+    intruder = "import sqlite3; sqlite3.connect('office.db', timeout=0).execute('BEGIN IMMEDIATE')"
+    with database.write():
+        open_database()
+        for look in (lambda: read_bytes(link, 300), lambda: write_bytes(link, b""), lambda: check_backup(link)):
+            with suppress(InputError):
+                look()
+        with python("-c", intruder) as process:
+            assert "database is locked" in process.communicate()[1]
+    with python("-c", intruder) as process:
+        assert process.communicate()[1] == ""

@@ -70,6 +70,16 @@ def password(context: typer.Context, name: UserId, as_json: opt.Json = False) ->
 
 
 @user.command()
+def recover(context: typer.Context, name: UserId, as_json: opt.Json = False) -> None:
+    """Set a new password for an administrator who has lost theirs, without signing in. The history records it."""
+    from fms_app.services.admin.accounts import recover_password
+    from fms_app.services.workspace import open_database
+
+    recover_password(open_database(context.obj.db, create=False), name, asking.new_password())
+    output.conclude(as_json, {"changed": name}, tr("The change was saved."))
+
+
+@user.command()
 def remove(context: typer.Context, name: UserId, as_json: opt.Json = False) -> None:
     """Remove an account. What it did stays in the history."""
     from fms_app.services.admin.accounts import remove_account
@@ -91,7 +101,7 @@ def backup(
     from fms_app.presentation.admin.administration import backups_table, copied_text
     from fms_app.services.admin.backups import back_up, list_backups
 
-    database = opt.database(context)
+    database = opt.database(context, create=False)
     if not list_:
         with output.progress_bar(tr("Copying")) as progress:
             copied = back_up(database, file, progress)
@@ -122,6 +132,7 @@ def restore(
     if check:
         _conclude(as_json, copied := backups.check_backup(file), checked_text(copied))
         return
+    backups.check_source(context.obj.db, file)
     try:
         database = opt.database(context)
     except backups.Damaged:
@@ -144,13 +155,15 @@ def copy(
 
     if not target.strip():
         raise InputError(tr("It is missing. Add it."))
-    database = opt.database(context)
+    database = opt.database(context, create=False)
     with output.progress_bar(tr("Copying")) as progress:
         copied = copy_database(database, target, progress)
     _conclude(as_json, copied, copied_text(copied))
 
 
 def _conclude(as_json: bool, copied: "Copied", text: str) -> None:
+    if not copied.counts["tubes"]:
+        output.warn(tr("{file} holds no tunnels. Check that this is the database you meant.", file=copied.location))
     output.conclude(
         as_json, {"location": copied.location, **copied.counts, "kept": copied.kept and str(copied.kept)}, text
     )

@@ -6,7 +6,7 @@ import typer
 
 from fms_app.cli import options as opt
 from fms_app.cli import output
-from fms_app.language import tr, trn
+from fms_app.language import sentences, tr, trn
 
 commands = typer.Typer()
 model_commands = typer.Typer(help="List, assign and delete saved models.", no_args_is_help=True)
@@ -51,5 +51,8 @@ def delete(context: typer.Context, name: ModelName, as_json: opt.Json = False) -
     """Delete a saved model. Its tubes go back to the preset."""
     from fms_app.services.deterioration.saved_models import delete_model
 
-    delete_model(opt.database(context), name)
-    output.conclude(as_json, {"model": name}, tr("Deleted the model {name!r}.", name=name))
+    tubes = delete_model(opt.database(context), name)
+    back = tr("Tubes that go back to the preset: {count:,}.", count=tubes) * bool(tubes)
+    output.conclude(
+        as_json, {"model": name, "tubes": tubes}, sentences(tr("Deleted the model {name!r}.", name=name), back)
+    )

@@ -114,7 +114,7 @@ def undo(
     from fms_app.services.inventory.undo import undo_change
 
     undone = undo_change(opt.database(context), run)
-    values = {"run": undone.run.id, "action": undone.run.action, "not_rejoined": undone.gone}
+    values = {"run": undone.run.id, "action": undone.run.action, "not_rejoined": undone.gone, "kept_tubes": undone.kept}
     output.conclude(as_json, values, undone_text(undone))
 
 

@@ -28,6 +28,8 @@ class SignInDialog(FormDialog):
         self.form.addRow(label(database.backend.location, "hint"))
         self.form.addRow(tr("User ID"), self.name)
         self.form.addRow(tr("Password"), self.password)
+        lost = tr("An administrator can reset a lost password. For an administrator's own, run: fms user recover ID")
+        self.form.addRow(label(lost, "hint"))
         self.ok.setText(tr("Sign in"))
 
     def check(self) -> None:

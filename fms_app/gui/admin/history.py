@@ -5,7 +5,6 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
-from fms_app.files import write_bytes
 from fms_app.gui.common.document_screen import DocumentScreen
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.undoing import offer_undo
@@ -13,7 +12,7 @@ from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, label, row
 from fms_app.gui.widgets.tables import TableView, Whole
 from fms_app.language import tr
-from fms_app.presentation import wording
+from fms_app.presentation import outputs, wording
 from fms_app.presentation.admin import history as view
 from fms_app.presentation.content import Document, Paragraph
 from fms_app.progress import Progress
@@ -36,7 +35,7 @@ class HistoryScreen(DocumentScreen):
             tr("Run it again"), self._again, True, tr("With the same settings, on today's records. Nothing is adopted.")
         )
         self.export = button(tr("Save its settings…"), self._export)
-        self.undo = button(tr("Undo…"), self._undo, tip=tr("Take back an import or a deletion."))
+        self.undo = button(tr("Undo…"), self._undo, tip=tr("Take back an import, a merge or a deletion."))
         self.for_editors.append(self.undo)
         self.hint = label(role="hint", wrap=False)
         self.put_inputs_above(190)
@@ -115,7 +114,7 @@ class HistoryScreen(DocumentScreen):
         run = self.stored.run
         if path := dialogs.ask_save(self, tr("Save its settings…"), tr("Run {run}", run=run.id), {"toml": "TOML"}):
             self.session.write(
-                lambda: write_bytes(path, run.settings.encode()),
+                lambda: outputs.save(path, outputs.SETTINGS, run.settings.encode()),
                 lambda _: tr("Wrote {file}.", file=path),
                 changes=False,
             )

@@ -11,6 +11,7 @@ from fms_app.errors import InputError
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.preferences import preferences
 from fms_app.language import tr
+from fms_app.logs import without_passwords
 from fms_app.presentation.wording import without_flags
 
 
@@ -81,7 +82,7 @@ def _folder() -> str:
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
-    box = QMessageBox(icon, "FMS", text, parent=parent)
+    box = QMessageBox(icon, "FMS", without_passwords(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
 

@@ -17,6 +17,8 @@ _MARKS = (
 _UNMARKED = ("utf-8", "euc-jp", "cp932")
 # What cp932 makes of Western accents: a lone kanji or half-width kana inside a Latin word.
 _INSIDE_A_WORD = re.compile(r"[a-z][^\x00-\x7f][a-z]|[A-Za-z][^\x00-\x7f][a-z]{2}")
+_STRAY_NULS = 0.1  # of the characters: some systems pad their fields with them
+_BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}")
 
 
@@ -35,9 +37,9 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             continue
         if not stated and name != "utf-8" and (garbled := _garbled(text)) is not None:
             raise _unreadable(file, text.count("\n", 0, garbled) + 1, _UNMARKED)
-        if "\0" in text:
+        if text.count("\0") > _STRAY_NULS * len(text) or ("\0" in text and _BINARY.search(text)):
             raise InputError(tr("{file} is not a text file. Save the table as CSV UTF-8.", file=file))
-        return text, name.removesuffix("-sig")
+        return text.replace("\0", ""), name.removesuffix("-sig")
     raise _unreadable(file, content.count(b"\n", 0, furthest) + 1, (stated,) if stated else _UNMARKED)
 
 

@@ -29,7 +29,7 @@ def as_counts(sheet: Sheet, columns: list[Column], is_grade: Callable[[str], boo
         if (grade := grade_named(each.heading, is_grade)) and mostly(_is_whole, sheet.columns[each.place])
     }
     numbers = [each for each in columns if each.name == "number"]
-    if len(counted) < 2 or not all(could_count_rows(each.heading) for each in numbers):
+    if len(counted) < 2 or not all(could_count_rows(each.heading) or each.heading == "number" for each in numbers):
         return columns
     sums = [
         sum(_whole(cell) for cell in row if _is_whole(cell))

@@ -22,9 +22,9 @@ def choose_number(sheet: Sheet, columns: list[Column]) -> tuple[list[Column], li
     """The columns with the assets' own numbers as `number`, and what to tell the user. See also `rival_numbers`."""
     taken = next((each for each in columns if each.name == "number"), None)
     own = [each for each in _free(sheet, columns) if names_an_asset(each.heading)]
-    if not own or (taken and not could_count_rows(taken.heading)):
+    if not own or (taken and not could_count_rows(taken.heading) and name_key(taken.heading) != "number"):
         return columns, []
-    if taken and not _counts_rows(sheet, taken):
+    if taken and not (could_count_rows(taken.heading) and _counts_rows(sheet, taken)):
         message = tr(
             "Column {taken!r} was taken as the number. If that is {other!r}, say so (--column number=HEADING).",
             taken=taken.heading,

@@ -22,16 +22,24 @@ PLANNED = {"last_found": "現況", "planned_job": "予定工種", "planned_price
 FILLED_IN = {"work_date": "施工日", "work": "工種", "cost": "費用", "note": "備考"}
 
 
+def planned_columns(sheet: Sheet) -> dict[str, int]:
+    """The places of the columns that FMS fills in; none unless `sheet` is a work list."""
+    english = {_key(word): name for name, japanese in PLANNED.items() for word in (name, japanese)}
+    planned = {english[_key(h)]: place for place, h in enumerate(sheet.header) if _key(h) in english}
+    names = set(map(column_named, sheet.header))
+    return (
+        planned if "planned_job" in planned and "work" in names and (len(planned) > 1 or "work_date" in names) else {}
+    )
+
+
 def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
     """If `sheet` is a work list, its dated rows get their planned job unless they name another.
 
     Returns the profile to read it with.
     """
-    english = {_key(word): name for name, japanese in PLANNED.items() for word in (name, japanese)}
-    planned = {english[_key(h)]: place for place, h in enumerate(sheet.header) if _key(h) in english}
-    places = {column_named(heading): place for place, heading in enumerate(sheet.header)}
-    if not ("planned_job" in planned and "work" in places and (len(planned) > 1 or "work_date" in places)):
+    if not (planned := planned_columns(sheet)):
         return None
+    places = {column_named(heading): place for place, heading in enumerate(sheet.header)}
     # A cost with no date also counts, so that the missing date is asked for.
     signs = [sheet.columns[places[name]] for name in ("work_date", "cost") if name in places]
     cells = zip(sheet.columns[places["work"]], sheet.columns[planned["planned_job"]], *signs, strict=True)

@@ -83,7 +83,7 @@ def names_an_asset(heading: str) -> bool:
 
 def could_count_rows(heading: str) -> bool:
     """Whether a heading for the number is so vague that it may also stand over 1, 2, 3 down the rows."""
-    return _plain(heading) in ("番号", "管理番号", "number")
+    return _plain(heading) in ("番号", "管理番号")
 
 
 def precedence(heading: str) -> int:

@@ -73,7 +73,7 @@ def parse_amounts(text: str, unit: str = "") -> list[float]:
 
 
 def parse_name(text: str) -> str:
-    name = " ".join(text.split())
+    name = " ".join(text.replace("\0", "").split())
     if len(name) > LONGEST_NAME:
         raise InputError(tr("{value!r}… is over {most} characters. Shorten it.", value=name[:20], most=LONGEST_NAME))
     return name

@@ -19,6 +19,7 @@ _LABELS = {
     "model": later("Model"),
     "position": later("Position in the list"),
     "profile": later("Profile"),
+    "reason": later("Problem"),
     "renewal": later("Next block renewal"),
     "role": later("Role"),
     "run": later("Number in the history"),

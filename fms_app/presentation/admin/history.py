@@ -33,6 +33,8 @@ _NAMES = {
     "undo import": later("Import undone"),
     "undo deletion": later("Deletion undone"),
     "undo merge": later("Merge undone"),
+    "daily copy failed": later("Daily backup failed"),
+    "recover password": later("Lost password reset"),
     "restore": later("Backup restored"),
     "close year": later("Year closed"),
     "tube": later("Tube"),

@@ -131,7 +131,11 @@ def deleted_text(deletion: Deletion) -> str:
 
 def merge_text(merge: Merge) -> str:
     """What a merge would do."""
-    own = {key: n for key, n in merge.gone.counts.items() if n and key in ("policies", "group_places", "plan_places")}
+    own = {
+        key: n
+        for key, n in merge.gone.counts.items()
+        if n and key in ("policies", "model_assignments", "group_places", "plan_places")
+    }
     return wording.sentences(
         tr(
             "{gone} is merged into {kept}, which gains: {counts}.",
@@ -159,6 +163,7 @@ def deleted_counts(numbers: Mapping[str, int], assets: Mapping[str, int] | None 
                 "kinds": trn("{n} kind of asset", "{n:,} kinds of asset", n),
                 "offices": trn("{n} office", "{n:,} offices", n),
                 "routes": trn("{n} route", "{n:,} routes", n),
+                "model_assignments": trn("{n} assigned model", "{n:,} assigned models", n),
                 "group_places": trn("{n} place in a group", "{n:,} places in groups", n),
                 "plan_places": trn("{n} place in a plan", "{n:,} places in plans", n),
             }
@@ -181,7 +186,8 @@ def _taken(numbers: dict[str, int]) -> str:
 def undo_question(run: Run, numbers: dict[str, int]) -> str:
     if run.action == "import":
         return tr(
-            "Undo this import? What it added ({counts}) will be deleted, with any policies of its new tubes.",
+            "Undo this import? What it added ({counts}) will be deleted. A tube that has a policy, a model, a group or "
+            "a plan stays, without those records.",
             counts=counts(numbers),
         )
     if run.action.startswith("merge "):
@@ -191,7 +197,13 @@ def undo_question(run: Run, numbers: dict[str, int]) -> str:
 
 def undone_text(undone: Undone) -> str:
     if undone.run.action == "import":
-        return tr("The import of {files} was undone.", files=undone.run.subject)
+        kept = tr(
+            "These tubes stay without its records, since they are in use or were edited: {tubes}.",
+            tubes=listed(undone.kept, 5),
+        )
+        return wording.sentences(
+            tr("The import of {files} was undone.", files=undone.run.subject), kept * bool(undone.kept)
+        )
     gone = tr(
         "These groups, plans or models have since been deleted or renamed, so its links to them were not restored: "
         "{names}.",

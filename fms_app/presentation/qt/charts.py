@@ -12,10 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 from shiboken6 import delete
 
-from fms_app.errors import InputError
-from fms_app.files import replacing
-from fms_app.language import tr
-from fms_app.presentation import colours
+from fms_app.presentation import colours, outputs
 from fms_app.presentation.content import Chart, JobGrid, Pies, Plot, Strip
 from fms_app.presentation.qt import job_grid, legend, pictures
 from fms_app.presentation.qt.plots import PlotDrawing
@@ -178,11 +175,8 @@ def chart_image(chart: Chart, size: QSize, scale: float) -> QImage:
 
 def save_chart(chart: Chart, path: Path) -> None:
     """As PNG or SVG, by the name's ending."""
-    ending = path.suffix.lower()
-    if ending not in (".png", ".svg"):
-        raise InputError(tr("{file}: a chart's name must end in .png or .svg.", file=path))
-    with replacing(path) as draft:
-        if ending == ".png":
+    with outputs.writing(path, outputs.CHART) as draft:
+        if path.suffix.lower() == ".png":
             if not chart_image(chart, _FILE_SIZE, _PNG_SCALE).save(str(draft)):
                 raise OSError(0, "PNG")
             return

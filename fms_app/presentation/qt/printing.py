@@ -10,8 +10,8 @@ from PySide6.QtPrintSupport import QPrinter
 
 from fms_app import __version__
 from fms_app.errors import InputError
-from fms_app.files import write_bytes
 from fms_app.language import tr
+from fms_app.presentation import outputs
 from fms_app.presentation.content import Chart, Document
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.qt.charts import chart_image, paint_chart
@@ -37,7 +37,7 @@ def save_pdf(document: Document, path: Path, progress: Progress = unwatched) -> 
     pages = Pages(document, paint_chart)
     with QPainter(writer) as painter:
         _paint_pages(painter, writer, pages, range(len(pages)), progress)
-    write_bytes(path, _searchable(bytes(content.data().data())))
+    outputs.save(path, outputs.PDF, _searchable(bytes(content.data().data())))
 
 
 def a4_printer() -> QPrinter:

@@ -109,6 +109,21 @@ def set_password(database: Database, name: str, password: str) -> None:
     database.account = account if own else database.account
 
 
+def recover_password(database: Database, name: str, password: str) -> None:
+    """Set an administrator's lost password, with nobody signed in. It takes only the right to write to the database.
+
+    The history has it under the name of the system's user.
+    """
+    hashed = _hashed(password)
+    with transactions.writing(database.backend, access.system_user()) as connection:
+        known = {name_key(each.name): each for each in access.accounts(connection) if each.role == "administrator"}
+        if name_key(name) not in known:
+            raise not_found(tr("Administrator"), name, [each.name for each in known.values()])
+        users.save(connection, account := replace(known[name_key(name)], password_hash=hashed))
+        users.set_failures(connection, _attempts_key(name), 0, datetime.now(UTC).replace(tzinfo=None))
+        log_run(connection, "recover password", account.name, {})
+
+
 def remove_account(database: Database, name: str) -> None:
     """Delete an account, unless it is the last administrator for all offices."""
     with database.write("administrator") as connection:

@@ -4,7 +4,7 @@ Whatever reads or replaces a working database takes an administrator for all off
 "Backups").
 """
 
-import shutil
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fms_app.errors import InputError
-from fms_app.files import reason
+from fms_app.files import same_file, unwritable
 from fms_app.language import tr
 from fms_app.progress import Progress, unwatched
 from fms_app.services.runs import log_run
-from fms_app.services.workspace import backend_at, open_database
+from fms_app.services.workspace import backend_at, open_database, refuse_address
 from fms_app.store import access
-from fms_app.store.database import Database
+from fms_app.store.database import Connection, Database
 from fms_app.store.engines import copies, schema, transactions
 from fms_app.store.engines.backend import Damaged
 from fms_app.store.engines.postgresql import server_url
@@ -67,13 +67,16 @@ def back_up(database: Database, target: Path | None = None, progress: Progress =
     If `target` is a folder, the file in it is named for the time. The default is the database's own folder of backups.
     """
     _require_whole(database)
+    if database.notices:
+        database.copy_daily("administrator")
     if target is None:
         with suppress(OSError):
             database.backend.backups.mkdir(parents=True, exist_ok=True)
         target = database.backend.backups
-    if target.is_dir():
+    refuse_address(str(target))
+    if os.path.isdir(target):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
         target /= f"backup-{datetime.now():%Y-%m-%d-%H%M%S}.db"
-    if target.exists():
+    if os.path.lexists(target):
         raise InputError(tr("{file} already exists, and was left as it is. Choose another name.", file=target))
     counts = copies.snapshot(database.backend, target, progress)
     return Copied(str(target), {table.name: counts[table.name] for table in _COUNTED})
@@ -86,9 +89,17 @@ def check_backup(source: Path) -> Copied:
     return Copied(str(source), counts)
 
 
+def check_source(location: str | None, source: Path) -> None:
+    """Before restoring into a new file, check the backup, so that a failure leaves no empty database there."""
+    if not backend_at(location).may_exist:
+        check_backup(source)
+
+
 def restore(database: Database, source: Path, progress: Progress = unwatched) -> Copied:
     """Put a backup's contents, accounts and all, in place of the database's, having first copied those."""
     _require_whole(database)
+    if database.path and same_file(source, database.path):
+        raise InputError(tr("{file} is the database itself. Choose a backup of it.", file=source))
     with _opened(source) as backup, database.write("administrator") as connection:
         # Others may read meanwhile but not write, so the copy misses nothing.
         kept = copies.safety_copy(database.backend, "before-restore")
@@ -115,28 +126,35 @@ def replace_damaged(location: str | None, source: Path) -> Copied:
         backend.path.replace(kept)
         ready.replace(backend.path)
     except OSError as error:
-        message = tr(
-            "{file} cannot be written ({reason}). Close it in other programs, or choose another folder.",
-            file=backend.path,
-            reason=reason(error),
-        )
-        raise InputError(message) from None
+        raise unwritable(backend.path, error) from None
     return Copied(str(source), counts, kept)
 
 
 def copy_database(database: Database, location: str, progress: Progress = unwatched) -> Copied:
-    """Copy everything into a new or unused database, in a file or on a server."""
+    """Copy everything into a new or unused database, in a file or on a server. A failure leaves nothing there."""
     _require_whole(database)
-    target = open_database(location)
-    with transactions.writing(target.backend, access.system_user()) as into:
-        used = copies.row_counts(into, [metadata.tables[name] for name in ("runs", "users", "tubes")])
-        if any(used.values()) or target.backend.location == database.backend.location:
-            raise InputError(
-                tr("{file} is already in use, and was left as it is. Copy to a new one.", file=target.backend.location)
-            )
+    target = backend_at(location)
+    if target.path and not target.may_exist:
+        return back_up(database, target.path, progress)
+    in_use = InputError(tr("{file} is already in use, and was left as it is. Copy to a new one.", file=target.location))
+    if target.location == database.backend.location or (
+        target.path and database.path and same_file(target.path, database.path)
+    ):
+        raise in_use
+    with transactions.writing(target, access.system_user(), migrating=True) as into:
+        schema.format_of(target, into)
+        schema.migrate(target, into)
+        if not _is_unused(into):
+            raise in_use
         with database.read() as connection:
             copies.copy_rows(connection, into, metadata.sorted_tables, progress)
-        return Copied(target.backend.location, copies.row_counts(into, _COUNTED))
+        return Copied(target.location, copies.row_counts(into, _COUNTED))
+
+
+def _is_unused(connection: Connection) -> bool:
+    return not any(
+        copies.row_counts(connection, [metadata.tables[name] for name in ("runs", "users", "tubes")]).values()
+    )
 
 
 def _require_whole(database: Database) -> None:
@@ -147,13 +165,13 @@ def _require_whole(database: Database) -> None:
 @contextmanager
 def _opened(source: Path) -> Iterator[Database]:
     """A checked backup. One in an older format is upgraded in a scratch copy, and stays as it is."""
-    if not source.is_file():
+    if not os.path.isfile(source):  # noqa: PTH113
         raise InputError(tr("{file} does not exist. Check the name and the folder.", file=source))
     backend = FileBackend(source)
     with transactions.reading(backend) as connection:
         if (found := schema.format_of(backend, connection, thorough=True)) is None:
             raise backend.foreign()
     with TemporaryDirectory() as folder:
-        yield open_database(
-            source if found == schema.formats()[-1] else shutil.copyfile(source, Path(folder, "old.db"))
-        )
+        if found != schema.formats()[-1]:
+            copies.snapshot(backend, source := Path(folder, "old.db"))
+        yield open_database(source)

@@ -4,8 +4,7 @@ import csv
 from dataclasses import dataclass
 from pathlib import Path
 
-from fms_app.errors import InputError
-from fms_app.files import replacing
+from fms_app.files import forget_inputs, make_folder, replacing
 from fms_app.language import current_language, tr
 from fms_app.services.budgets.request.adoption import adopt_request
 from fms_app.services.budgets.request.request import Request, completed, make_request
@@ -67,10 +66,8 @@ def run_demo(folder: Path) -> Demo:
 
 def import_office(folder: Path) -> tuple[Database, Path, bool]:
     """The database, the file of inspections that it was filled from, and whether the office is new to it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(tr("{file} cannot be made. Choose another folder (--output).", file=folder)) from error
+    make_folder(folder)
+    forget_inputs()  # its files are its own, from an earlier run
     csv_file = folder / f"made-up-inspections-{current_language()}.csv"
     lamps_file = folder / f"made-up-lamps-{current_language()}.csv"
     for file, source in ((csv_file, office), (lamps_file, lamps)):

@@ -36,14 +36,18 @@ def check_model_name(name: str) -> str:
     return name
 
 
-def delete_model(database: Database, name: str) -> None:
-    """Delete a model that is not a preset. Its tubes go back to the default preset."""
+def delete_model(database: Database, name: str) -> int:
+    """Delete a model that is not a preset, and return how many tubes go back to the default preset."""
     with database.write() as connection:
         row = _row(connection, name)
         if row.origin == "preset":
             raise InputError(tr("{name!r} is a preset, and cannot be deleted.", name=name))
+        tubes = sum(
+            list(models.assigned(connection, kind).values()).count(row.id) for kind in inventory.kinds(connection)
+        )
         models.remove(connection, row.id)
         log_run(connection, "delete model", row.name, row.definition)
+    return tubes
 
 
 def assign_model(database: Database, name: str, selection: Selection) -> int:

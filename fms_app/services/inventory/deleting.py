@@ -17,6 +17,7 @@ from fms_app.store.records import deletions, entries, undoing
 COUNTED = {
     **{name: name for name in ("kinds", "offices", "routes", "facilities", "tubes", "assets", "inspections", "works")},
     "adopted_policies": "policies",
+    "tube_models": "model_assignments",
     "group_members": "group_places",
     "plan_tubes": "plan_places",
 }

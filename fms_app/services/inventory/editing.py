@@ -162,7 +162,7 @@ def _read(
     """Parse typed texts into the values of known fields, and an asset's attributes."""
     values, attributes = {}, {}
     for heading, text in typed.items():
-        name, text = column_named(heading) or parse_name(heading), text.strip()
+        name, text = column_named(heading) or parse_name(heading), text.replace("\0", "").strip()
         try:
             if len(text) > LONGEST_CELL:
                 parse_name(text)

@@ -6,7 +6,7 @@ from typing import Any
 from fms_app.errors import InputError
 from fms_app.language import later, tr
 from fms_app.services.runs import Run, log_run
-from fms_app.services.selection import direction_name
+from fms_app.services.selection import direction_name, place_name
 from fms_app.store import runs
 from fms_app.store.access import every_office, own_tubes, require_tube
 from fms_app.store.database import Connection, Database
@@ -24,10 +24,14 @@ _OWNERS = {
 
 @dataclass(frozen=True)
 class Undone:
-    """The run that was undone. `gone` names the groups, plans and models that a restored tube could not rejoin."""
+    """The run that was undone. `gone` names the groups, plans and models that a restored tube could not rejoin.
+
+    `kept` names an import's tubes that stay without its records, since they are in use or have been edited.
+    """
 
     run: Run
     gone: list[str] = field(default_factory=list)
+    kept: list[str] = field(default_factory=list)
 
 
 def standing_changes(database: Database, imports: bool) -> list[tuple[Run, dict[str, int]]]:
@@ -44,13 +48,14 @@ def undo_change(database: Database, run_id: int | None = None) -> Undone:
         if (run := next((each for each in own if not run_id or each.id == run_id), None)) is None:
             raise InputError(tr("There is no such import or deletion to undo."))
         if run.action.startswith("delete "):
-            action, gone = "undo deletion", _bring_back(connection, run)
-        elif deleted := _take_back(connection, run).deleted:
-            action, gone = "undo merge", _bring_back(connection, run, deleted)
+            action, undone = "undo deletion", Undone(run, _bring_back(connection, run))
         else:
-            action, gone = "undo import", []
+            trail = _checked_trail(connection, run)
+            kept = [place_name(tube.facility, tube.direction) for tube in undoing.undo(connection, run.id, trail)]
+            gone = _bring_back(connection, run, trail.deleted) if trail.deleted else []
+            action, undone = "undo merge" if trail.deleted else "undo import", Undone(run, gone, kept)
         log_run(connection, action, run.subject, {"run": run.id})
-        return Undone(run, gone)
+        return undone
 
 
 def _bring_back(connection: Connection, run: Run, deleted: dict[str, Any] | None = None) -> list[str]:
@@ -74,8 +79,8 @@ def _bring_back(connection: Connection, run: Run, deleted: dict[str, Any] | None
         raise InputError(message) from None
 
 
-def _take_back(connection: Connection, run: Run) -> undoing.Trail:
-    """Remove what an import or merge added. It is refused while later records rest on it."""
+def _checked_trail(connection: Connection, run: Run) -> undoing.Trail:
+    """That of an import or merge, which cannot be undone while later records rest on it."""
     trails = undoing.trails(connection)
     mine = {*trails[run.id].tubes, *trails[run.id].new_tubes}
     with every_office(connection):
@@ -96,5 +101,4 @@ def _take_back(connection: Connection, run: Run) -> undoing.Trail:
                 count=count,
             )
         )
-    undoing.undo(connection, run.id, trails[run.id])
     return trails[run.id]

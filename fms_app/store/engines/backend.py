@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, event
 
 from fms_app.errors import InputError
 from fms_app.language import tr
@@ -15,6 +15,10 @@ class Damaged(InputError):
     """An FMS database that cannot be read."""
 
 
+class Unwritable(InputError):
+    """A database that is read-only, or whose disk is full."""
+
+
 class Backend:
     """`name` is short and `location` whole; neither holds a password. `path` is None on a server."""
 
@@ -23,6 +27,15 @@ class Backend:
     location: str
     path: Path | None = None
     backups: Path
+
+    @property
+    def may_exist(self) -> bool:
+        """False if merely connecting would create it."""
+        return True
+
+    def own_errors(self) -> None:
+        """Mark the engine's errors as this database's, since a copy has two transactions open, one within the other."""
+        event.listen(self.engine, "handle_error", lambda context: setattr(context.original_exception, "backend", self))
 
     def reading(self, connection: Connection) -> None:
         """Begin a transaction that sees one state throughout."""

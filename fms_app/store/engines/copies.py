@@ -1,25 +1,23 @@
 """Whole copies of a database: into a checked file, or into another database."""
 
 import sqlite3
-import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, MetaData, Table, delete, func, insert, select
 
 from fms_app.errors import InputError
 from fms_app.files import replacing
 from fms_app.language import tr
-from fms_app.logs import log
 from fms_app.progress import Progress, part, unwatched
 from fms_app.store.engines import schema
 from fms_app.store.engines.backend import Backend
 from fms_app.store.engines.sqlite import FileBackend
 from fms_app.store.engines.transactions import reading, writing
 
-DAILY_COPIES = 7
 _ROWS_AT_ONCE = 10_000
 _PAGES_AT_ONCE = 2000
 
@@ -56,21 +54,6 @@ def safety_copy(source: Backend, reason: str) -> Path:
     return target
 
 
-def daily_copy(source: Backend) -> None:
-    """Make today's if there is none, and drop the oldest. A failure is logged, and does not stop the day's work."""
-    target = source.backups / f"daily-{date.today()}.db"
-    try:
-        if target.exists():
-            return
-        source.backups.mkdir(exist_ok=True)
-        snapshot(source, target)
-        abandoned = [each for each in source.backups.glob(".fms-*") if each.stat().st_mtime < time.time() - 86_400]
-        for old in (*sorted(source.backups.glob("daily-????-??-??.db"))[:-DAILY_COPIES], *abandoned):
-            old.unlink()
-    except (OSError, InputError) as error:
-        log(f"The daily copy of {source.location} failed: {error}")
-
-
 def copy_rows(source: Connection, target: Connection, tables: Sequence[Table], progress: Progress) -> None:
     """Put the source's rows in place of the target's. `tables` have parents before children."""
     counts, done = row_counts(source, tables), 0
@@ -81,7 +64,9 @@ def copy_rows(source: Connection, target: Connection, tables: Sequence[Table], p
         with source.execute(query) as found:
             for rows in found.mappings().partitions():
                 progress((done := done + len(rows)) / sum(counts.values()))
-                target.execute(insert(table), list(map(dict, rows)))
+                target.execute(
+                    insert(table), list(map(_without_nuls if target.dialect.name == "postgresql" else dict, rows))
+                )
         advance_ids(target, table)
     if row_counts(target, tables) != counts:
         raise InputError(tr("The copy did not pass its check, and was not kept. Try another disk."))
@@ -97,6 +82,11 @@ def advance_ids(connection: Connection, table: Table) -> None:
 
 def row_counts(connection: Connection, tables: Sequence[Table]) -> dict[str, int]:
     return {table.name: connection.execute(select(func.count()).select_from(table)).scalar_one() for table in tables}
+
+
+def _without_nuls(row: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A server's text cannot hold them, and earlier releases let them in. They show as nothing."""
+    return {name: value.replace("\0", "") if isinstance(value, str) else value for name, value in row.items()}
 
 
 def _tables(connection: Connection) -> list[Table]:

@@ -15,6 +15,7 @@ from fms_app.store.engines import backend
 
 _DRIVER = "postgresql+psycopg"
 _WRITERS_LOCK = int.from_bytes(b"FMS1")
+_UNWRITABLE = ("25006", "42501", "53100")  # read-only; no right to write; disk full
 _HOLDER = text(
     "SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) "
     "WHERE locktype = 'advisory' AND granted AND datname = current_database()"
@@ -41,6 +42,7 @@ class ServerBackend(backend.Backend):
             raise InputError(
                 tr('PostgreSQL needs its driver. In the folder of FMS, run: pip install ".[postgresql]"')
             ) from None
+        self.own_errors()
 
     def reading(self, connection: Connection) -> None:
         connection.exec_driver_sql(
@@ -72,7 +74,7 @@ class ServerBackend(backend.Backend):
             server=self.location,
             reason=reason,
         )
-        return InputError(message)
+        return backend.Unwritable(message) if state in _UNWRITABLE else InputError(message)
 
 
 def _parsed(address: str) -> URL:
@@ -84,4 +86,10 @@ def _parsed(address: str) -> URL:
         url = make_url(address)
         if url.database and "@" not in f"{url.host}{url.database}{url.query}":
             return url.set(drivername=_DRIVER)
-    raise InputError(tr("Write the address as postgresql+psycopg://USER@HOST/DATABASE. In a password, write @ as %40."))
+    raise wrong_address()
+
+
+def wrong_address() -> InputError:
+    return InputError(
+        tr("Write the address as postgresql+psycopg://USER@HOST/DATABASE. In a password, write @ as %40.")
+    )

@@ -28,6 +28,7 @@ def _explained(backend: Backend) -> Iterator[None]:
     try:
         yield
     except (DBAPIError, backend.engine.dialect.loaded_dbapi.Error) as error:
-        if (explained := backend.explain(getattr(error, "orig", error))) is None:
+        original = getattr(error, "orig", error)
+        if (explained := getattr(original, "backend", backend).explain(original)) is None:
             raise
         raise explained from None

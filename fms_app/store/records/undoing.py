@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Table, delete, exists, func, insert, null, or
 
 from fms_app.store import tables as t
 from fms_app.store.records import additions, deletions, inventory
-from fms_app.store.records.inventory import Asset
+from fms_app.store.records.inventory import Asset, TubeRow
 
 NewIds = dict[str, dict[int, int]]  # by the name of a table, each old id with the one that its row has now
 
@@ -23,6 +23,8 @@ class Trail:
     assets: list[tuple[Asset, Asset]] = field(default_factory=list)  # old, new
     inspections: list[dict[str, Any]] = field(default_factory=list)
     works: list[dict[str, Any]] = field(default_factory=list)
+    bare_routes: list[int] = field(default_factory=list)  # those that were there before it, holding nothing
+    bare_offices: list[int] = field(default_factory=list)
     deleted: dict[str, Any] | None = None  # of a merge: the trail of the entry that it deleted
 
 
@@ -66,6 +68,8 @@ def renumber(connection: Connection, before_run: int, ids: NewIds) -> None:
                 [(asset(old), asset(new)) for old, new in trail.assets],
                 records(trail.inspections),
                 records(trail.works),
+                [now(t.routes, each) for each in trail.bare_routes],
+                [now(t.offices, each) for each in trail.bare_offices],
                 trail.deleted,
             )
             connection.execute(update(t.import_trails).filter_by(run_id=run_id).values(trail=vars(moved)))
@@ -93,8 +97,14 @@ def later_records(connection: Connection, run_id: int) -> int:
     return count(t.inspections) + count(t.works)
 
 
-def undo(connection: Connection, run_id: int, trail: Trail) -> None:
-    """Anything that has been edited by hand since then keeps its edit."""
+def undo(connection: Connection, run_id: int, trail: Trail) -> list[TubeRow]:
+    """Anything that has been edited by hand since then keeps its edit, and anything that is in use stays, emptied.
+
+    Returns the new tubes that stay.
+    """
+    by_hand = _edited_since(connection, run_id)
+    for asset_id, edit in by_hand[t.assets].items():
+        connection.execute(update(t.assets).filter_by(id=asset_id, run_id=run_id).values(run_id=edit))
     for table in (t.inspections, t.works, t.assets, t.import_trails):
         connection.execute(delete(table).filter_by(run_id=run_id))
     for table, rows in ((t.inspections, trail.inspections), (t.works, trail.works)):
@@ -118,10 +128,11 @@ def undo(connection: Connection, run_id: int, trail: Trail) -> None:
         ):
             inventory.set_tube_figures(connection, tube_id, back)
     routes = set(connection.execute(select(t.facilities.c.route_id)).scalars())
-    for tube_id in trail.new_tubes:
-        connection.execute(
-            delete(t.tubes).where(t.tubes.c.id == tube_id, ~exists().where(t.assets.c.tube_id == tube_id))
-        )
+    empty = [tube for tube in inventory.tubes(connection) if tube.id in trail.new_tubes]
+    for tube in empty:
+        edited = tube.id in by_hand[t.tubes] or tube.facility_id in by_hand[t.facilities]
+        if not edited and all(getattr(tube, name) is None for name in inventory.TUBE_FIGURES):
+            _remove_unused(connection, t.tubes, tube.id)
     remove_empty_facilities(connection)
     for facility_id, office, route, facility_type in trail.facilities:
         if key := connection.execute(select(t.facilities.c.key).filter_by(id=facility_id)).scalar():
@@ -131,21 +142,48 @@ def undo(connection: Connection, run_id: int, trail: Trail) -> None:
                 facility_id,
             ):
                 additions.place_facility(connection, facility_id, office, route, "", facility_type)
-    _remove_emptied(connection, routes)
+    for route_id in routes - {*trail.bare_routes, *by_hand[t.routes]}:
+        office_id = connection.execute(select(t.routes.c.office_id).filter_by(id=route_id)).scalar()
+        if _remove_unused(connection, t.routes, route_id) and office_id not in (
+            *trail.bare_offices,
+            *by_hand[t.offices],
+        ):
+            _remove_unused(connection, t.offices, office_id)
     for kind_id in trail.new_kinds:
-        connection.execute(
-            delete(t.kinds).where(t.kinds.c.id == kind_id, ~exists().where(t.assets.c.kind_id == kind_id))
-        )
+        _remove_unused(connection, t.kinds, kind_id)
+    return [tube for tube in inventory.tubes(connection) if tube.id in trail.new_tubes]
+
+
+def bare_places(connection: Connection) -> tuple[list[int], list[int]]:
+    """The routes and the offices that hold nothing yet."""
+    routes = select(t.routes.c.id).where(~exists().where(t.facilities.c.route_id == t.routes.c.id))
+    offices = select(t.offices.c.id).where(~exists().where(t.routes.c.office_id == t.offices.c.id))
+    return list(connection.execute(routes).scalars()), list(connection.execute(offices).scalars())
 
 
 def remove_empty_facilities(connection: Connection) -> None:
     connection.execute(delete(t.facilities).where(~exists().where(t.tubes.c.facility_id == t.facilities.c.id)))
 
 
-def _remove_emptied(connection: Connection, route_ids: set[int]) -> None:
-    """Of routes that had facilities, those that now have none; and their offices, if that empties them."""
-    for route_id in route_ids - set(connection.execute(select(t.facilities.c.route_id)).scalars()):
-        office_id = connection.execute(delete(t.routes).filter_by(id=route_id).returning(t.routes.c.office_id)).scalar()
-        connection.execute(
-            delete(t.offices).where(t.offices.c.id == office_id, ~exists().where(t.routes.c.office_id == office_id))
-        )
+def _remove_unused(connection: Connection, table: Table, row_id: int | None) -> bool:
+    """Delete a row unless another refers to it. It follows the schema, so a new table needs no change here."""
+    users = [
+        exists().where(key.parent == table.c.id)
+        for other in t.metadata.sorted_tables
+        for key in other.foreign_keys
+        if key.column.table is table and other is not t.grades
+    ]
+    return bool(connection.execute(delete(table).where(table.c.id == row_id, ~or_(*users))).rowcount)
+
+
+def _edited_since(connection: Connection, run_id: int) -> dict[Table, dict[int, int]]:
+    """For each level of the inventory, the ids of the entries that were edited by hand after a run, with that edit."""
+    levels = {"office": t.offices, "route": t.routes, "facility": t.facilities, "tube": t.tubes, "asset": t.assets}
+    edited: dict[Table, dict[int, int]] = {table: {} for table in levels.values()}
+    actions = t.runs.c.action.in_([f"edit {level}" for level in levels])
+    for run in connection.execute(
+        select(t.runs.c.id, t.runs.c.action, t.runs.c.result).where(t.runs.c.id > run_id, actions)
+    ):
+        if entry_id := run.result["old"].get("id"):
+            edited[levels[run.action.removeprefix("edit ")]][entry_id] = run.id
+    return edited

@@ -5,9 +5,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from fms_app.gui.admin import history
+from fms_app.gui.common import session
 from fms_app.gui.inventory.wizard.answers import COLUMNS_TAB, LEDGER_TAB
 from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs
+from fms_app.services.workspace import open_database
+from tests.contents import contents
 from tests.made_up_files import rounds
 from tests.presentation.paper import pages_text
 from tests.services.inventory.records import ledger, lines
@@ -75,8 +78,8 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     for _ in range(2):
         screen.tables.table.selectRow(0)
         user.click(screen.delete)
-    assert user.window.session.selection.kind == "luminaire"
-    assert "Start by importing" in user.go(1).message.text()
+    kept = contents(database)
+    assert (kept["assets"], len(kept["tubes"]), len(kept["tube_models"])) == ([], 1, 1)
 
 
 def test_the_wizard_asks_about_what_differs_from_the_ledger(start, database, load, write, monkeypatch):
@@ -107,6 +110,28 @@ def test_the_wizard_chooses_between_two_columns_of_one_heading_and_takes_a_cross
     user.choose(wizard.answers.controls["grade ×"], "Marks the grade")
     user.click(wizard.import_button)
     assert lines(database) == ["甲 1 2023-11-06 AA"]
+
+
+def test_a_failing_daily_backup_stays_in_view_until_it_works(start, database, load, write):
+    load(ledger())
+    database.backend.backups.write_text("in the way")
+    load(ledger("下り"))
+    user = start(open_database())
+    assert "daily backup could not be written" in user.window.notice.text()
+    database.backend.backups.unlink()
+    wizard = user.window.start_import([write(ledger(tunnel="若葉"))])
+    user.wait()
+    user.click(wizard.import_button)
+    assert user.window.notice.isHidden()
+
+
+def test_the_wizard_does_not_save_its_bad_rows_over_the_file(start, database, write, monkeypatch):
+    user, said, file = start(database), [], write("facility,number,date,grade\nA,1,2020,B\nA,2,2020,XQ\n", "saved.csv")
+    monkeypatch.setattr(session, "complain", lambda parent, message: said.append(message))
+    wizard = user.window.start_import([file])
+    user.wait()
+    user.click(wizard.save_rejected)
+    assert ("read as an input" in said[0], "A,1" in file.read_text()) == (True, True)
 
 
 def test_two_tunnels_are_merged_and_parted_again(start, database, load):

@@ -19,7 +19,7 @@ from fms_app.services.budgets.request.adoption import adopt_request
 from fms_app.services.budgets.request.request import make_request
 from fms_app.services.deterioration import saved_models
 from fms_app.services.deterioration.fitting.keeping import save_keeping
-from fms_app.services.inventory import deleting, editing, groups, kinds, undo
+from fms_app.services.inventory import deleting, duplicates, editing, groups, kinds, undo
 from fms_app.services.inventory.browsing import Query, browse
 from fms_app.services.inventory.imports import profiles
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
@@ -31,7 +31,7 @@ from fms_app.services.settings.sections import Selection
 from fms_app.services.tubes.pins import fix_dates
 from fms_app.services.workspace import open_database
 from fms_app.store import tables
-from fms_app.store.access import Refused
+from fms_app.store.access import Refused, system_user
 from fms_app.store.engines.transactions import writing
 from resources.translations.update import SOURCE
 from tests.contents import contents
@@ -74,7 +74,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
     asked = checked({"selection": place, "search": {"risk_limit": 0.3, "cycles": [10]}})
     lit = checked({"selection": place | {"kind": "lamp"}, "search": {"risk_limit": 0.3}})
     curves, plan = optimise_luminaires(viewer, asked), planning.load_plan(viewer, Selection())
-    [entry, *_], group = browse(viewer, "tube", Selection(), Query()).entries, groups.list_groups(viewer)[0].name
+    [entry, other, *_], group = browse(viewer, "tube", Selection(), Query()).entries, groups.list_groups(viewer)[0].name
     changes = {
         import_files: ([file], ImportOptions()),
         undo.undo_change: (),
@@ -85,6 +85,7 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
         editing.edit_entry: (entry, "luminaire", {"length_m": "9"}),
         editing.set_figures: ({},),
         deleting.delete_entries: ([entry],),
+        duplicates.merge_entries: (entry, other),
         kinds.add_kind: ("pump", ["good", "bad"]),
         kinds.rename_kind: ("fan", "blower"),
         deleting.delete_kind: ("fan",),
@@ -225,3 +226,14 @@ def test_the_manuals_way_back_from_a_lost_password(database, load, fms):
     with closing(sqlite3.connect(database.path)) as connection:
         connection.executescript("DELETE FROM users")
     assert fms("overview", "--json").json["assets"] == 2
+
+
+def test_an_administrators_lost_password_is_reset_without_signing_in_and_recorded(database, fms, fms_as, monkeypatch):
+    signed_in(database, "editor")
+    monkeypatch.setenv("FMS_NEW_PASSWORD", "another horse")
+    assert "chief" in fms("user", "recover", "clerk").err
+    assert fms("user", "recover", "chief").code == 0
+    assert fms_as("chief", "history").code == 2
+    newest = fms_as("chief", "history", "--json", typed="another horse").json["runs"][0]
+    assert (newest["action"], newest["subject"], newest["user"]) == ("recover password", "chief", system_user())
+    assert fms_as("clerk", "history").code == 0

@@ -204,6 +204,7 @@ class ImportWizard(QDialog):
             + hints
             + [tr("Differences from the ledger: {count}. See the Ledger tab.", count=len(result.checks))]
             * bool(result.checks)
+            + [without_flags(each.message) for each in result.checks if each.code == "defects-only"]
             + list(map(without_flags, result.warnings[len(result.checks) :]))
         )
         more = len(notes) - _MOST_WARNINGS

@@ -8,7 +8,7 @@ from fms_app.importing.vocabulary.words import INSTALLATION
 from fms_app.progress import Progress
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, FacilityDraft, TubeDraft
 from fms_app.store.database import Connection
-from fms_app.store.records import additions, inventory
+from fms_app.store.records import additions, inventory, undoing
 from fms_app.store.records.inventory import Asset, Kind, Work
 from fms_app.store.records.undoing import Trail
 
@@ -63,6 +63,7 @@ def write_changes(
     The draft's new kinds, facilities and assets are given their ids.
     """
     tubes, trail = used_tubes(draft), Trail()
+    trail.bare_routes, trail.bare_offices = undoing.bare_places(connection)
     for name in dict.fromkeys(kind for tube in tubes for kind, assets in tube.assets.items() if assets):
         if not draft.kinds[name].id:
             draft.kinds[name] = inventory.add_kind(connection, name, draft.kinds[name].grades)

@@ -8,7 +8,7 @@ import tomli_w
 
 from fms_app.bundle import bundled
 from fms_app.errors import InputError
-from fms_app.files import write_bytes
+from fms_app.files import make_folder, write_bytes
 from fms_app.importing.formats.header import find_header
 from fms_app.importing.layout.columns import lexicon
 from fms_app.importing.opening import open_grids
@@ -101,6 +101,7 @@ def copy_templates(folder: Path) -> list[Path]:
     One that is already there is left alone.
     """
     made = []
+    make_folder(folder)
     for template in sorted(bundled("resources", "templates").glob(f"*-{current_language()}.csv")):
         if not (folder / template.name).exists():
             write_bytes(folder / template.name, template.read_bytes())
