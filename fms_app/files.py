@@ -5,7 +5,7 @@ import os
 import threading
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -47,6 +47,19 @@ def held_by_sqlite(path: Path) -> Iterator[None]:
     finally:
         with _holding:
             _held_by_sqlite[identity] -= 1
+
+
+@contextmanager
+def databases_closed(wait: Callable[[], None]) -> Iterator[None]:
+    """For code that opens files of its own accord. It calls `wait` until no database is open, and keeps other threads
+    from opening one meanwhile.
+    """
+    while True:
+        with _holding:
+            if not any(_held_by_sqlite.values()):
+                yield
+                return
+        wait()
 
 
 def first_bytes(path: Path, size: int) -> bytes | None:

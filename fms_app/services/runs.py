@@ -86,7 +86,7 @@ def log_run(
         connection,
         time=datetime.now(UTC).replace(tzinfo=None),
         action=action,
-        subject=subject,
+        subject=subject.replace("\0", ""),
         version=__version__,
         fingerprint=fingerprint,
         settings=settings,

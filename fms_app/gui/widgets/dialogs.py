@@ -1,13 +1,18 @@
 """Messages, questions and file choosers."""
 
+import os
 import re
+import time
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from PySide6.QtCore import QDir, Qt
+from PySide6.QtCore import QDir, QEventLoop, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QInputDialog, QMessageBox, QVBoxLayout, QWidget
+from shiboken6 import delete
 
 from fms_app.errors import InputError
+from fms_app.files import databases_closed
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.preferences import preferences
 from fms_app.language import tr
@@ -47,34 +52,49 @@ def ask_name(parent: QWidget, title: str, prompt: str, suggestion: str) -> str |
 
 
 def ask_files(parent: QWidget | None, title: str, kinds: str, folder: Path | None = None) -> list[Path]:
-    paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder or _folder()), kinds)[0]))
+    with _choosing():
+        paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder or _folder()), kinds)[0]))
     if paths and not folder:
         preferences().setValue("folder", str(paths[0].parent))
     return paths
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
-    return Path(name) if (name := QFileDialog.getExistingDirectory(parent, title, _folder())) else None
+    with _choosing():
+        return Path(name) if (name := QFileDialog.getExistingDirectory(parent, title, _folder())) else None
 
 
 def ask_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
     """`kinds` gives the description of each ending allowed."""
     filters = {f"{description} (*.{ending})": ending for ending, description in kinds.items()}
     safe = re.sub(r'[\\/:*?"<>|\s]+', " ", name).strip()[:80]
-    dialog = QFileDialog(parent, title, _folder(), ";;".join(filters))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(next(iter(kinds)))
-    dialog.selectFile(f"{safe}.{next(iter(kinds))}")
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
-    if not dialog.exec():
+    with _choosing():
+        dialog = QFileDialog(parent, title, _folder(), ";;".join(filters))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(next(iter(kinds)))
+        dialog.selectFile(f"{safe}.{next(iter(kinds))}")
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+        chosen, ending = dialog.selectedFiles() if dialog.exec() else [], dialog.defaultSuffix()
+        delete(dialog)  # or it would go on watching its folder
+    if not chosen:
         return None
-    path = Path(dialog.selectedFiles()[0])
+    path = Path(chosen[0])
     if path.suffix.lower()[1:] not in kinds:  # Qt takes the .2 of v1.2 for an ending
-        path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")
-        if path.exists() and not confirm(parent, tr("Replace {file}?", file=path)):
+        path = path.with_name(f"{path.name}.{ending}")
+        if os.path.lexists(path) and not confirm(parent, tr("Replace {file}?", file=path)):
             return None
     preferences().setValue("folder", str(path.parent))
     return path
+
+
+def _choosing() -> AbstractContextManager[None]:
+    """A file chooser looks into the files that it lists, which would drop the locks of a database among them."""
+
+    def wait() -> None:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        time.sleep(0.02)
+
+    return databases_closed(wait)
 
 
 def _folder() -> str:

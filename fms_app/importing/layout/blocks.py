@@ -49,7 +49,8 @@ def vacant(block: Sheet) -> set[int]:
         for heading, place, cells in zip(block.header, block.places, block.columns, strict=False)
         if place in block.own and column_named(heading) not in GIVEN_BY_TITLES
     ]
-    return {index for index, cells in enumerate(zip(*own, strict=True)) if all(map(has_no_value, cells))}
+    blank = (index for index, cells in enumerate(zip(*own, strict=True)) if all(map(has_no_value, cells)))
+    return {index for index in blank if block.rows[index] not in block.overlong}
 
 
 def _drop_suffixes(sheet: Sheet, profile: Profile, is_number: Test) -> None:

@@ -48,7 +48,13 @@ def as_works(sheet: Sheet, profile: Profile) -> Profile | None:
     ]
     if "number" in places:  # a row for an asset that was expected, and not found
         written = zip(sheet.columns[places["number"]], sheet.columns[places["work"]], strict=True)
-        sheet.drop({at for at, cells in enumerate(written) if all(map(has_no_value, cells))})
+        sheet.drop(
+            {
+                at
+                for at, cells in enumerate(written)
+                if all(map(has_no_value, cells)) and sheet.rows[at] not in sheet.overlong
+            }
+        )
     return profile.model_copy(
         update={"ignore": (*profile.ignore, *(sheet.header[place] for place in planned.values()))}
     )

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from fms_app.names import half_width, name_key
 
+_LONGEST_TITLE = 300
 _WORD = "トンネル|隧道|ずい道"
 _SUFFIX = re.compile(rf" ?(?:{_WORD}|tunnel)$|(?:(?<=[^\x21-\x7e])|(?<=[^\x00-\x7e][0-9]))tn?\.?$")
 _ALIKE = str.maketrans("一二三四五六七八九ヶ", "123456789ケ")
@@ -81,6 +82,8 @@ def mentions(text: str, tunnels: Collection[str] = (), dates: bool = True) -> tu
     One that it names in two ways, as in 青葉トンネル・若葉トンネル, is left out. A name that lacks the word for tunnel
     counts if its key is among `tunnels`.
     """
+    if len(text) > _LONGEST_TITLE:
+        return {}, text
     rest, found = half_width(text), dict[str, list[str]]()
     for name, pattern in _MENTIONS:
         if name not in found and (dates or name not in ("date", "year")) and (matches := list(pattern.finditer(rest))):

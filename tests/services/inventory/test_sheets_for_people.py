@@ -5,6 +5,7 @@ import xlsxwriter
 
 from fms_app.errors import InputError
 from fms_app.importing.profile import Profile
+from fms_app.importing.vocabulary.places import mentions
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from tests.importing.reading import workbook
 from tests.services.inventory.records import ledger, lines
@@ -368,3 +369,12 @@ def test_a_profile_that_picks_one_directions_column_keeps_its_meaning(database, 
     profile = Profile(columns={"grade": "上り判定"}, constants={"direction": "上り"}, ignore=["下り判定"])
     load("トンネル名,灯具番号,点検日,上り判定,下り判定\n甲,1,2023/11/6,B,AA\n", profiles=[profile])
     assert lines(database) == ["甲 up 1 2023-11-06 B"]
+
+
+def test_a_cell_beyond_the_last_block_is_a_bad_row_even_where_the_blocks_are_blank(load):
+    result = load("青葉トンネル 2023/11/6\n灯具番号,上り線,下り線\n1,B,AA\n2,,,左\n")
+    assert {(each.row, each.value) for each in result.rejected} == {(4, "左")}
+
+
+def test_a_cell_too_long_for_a_title_is_not_searched():
+    assert mentions("上り線" + "1" * 5000) == ({}, "上り線" + "1" * 5000)

@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from fms_app.errors import InputError
+from fms_app.importing.formats.grid import check_size
 from fms_app.importing.rows import CheckedFile, Place, Row
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.numbering import Span, is_unnamed, loose_key, side_of, spans, without_side
@@ -85,14 +86,16 @@ class Numbers:
         by_place: dict[tuple[Place, str], dict[str, None]] = defaultdict(dict)
         for (place, kind), rows in groupby(file.rows, attrgetter("place", "kind")):
             by_place[place, kind] |= dict.fromkeys(map(attrgetter("number"), rows))
+        count = 0
         for (place, kind), numbers in by_place.items():
             is_empty = not ((ledger := self._ledger(place, kind)) and ledger.assets)
             for number in (number for number in numbers if not (is_empty and number.isdecimal())):
                 try:
                     if (meant := self._find(place, kind, number)) != (place, [_Asset(number)]):
-                        self._meant[place, kind, number] = meant
+                        self._meant[place, kind, number], count = meant, count + len(meant[1])
                 except InputError as error:
                     self._meant[place, kind, number] = Objection("number", str(error))
+                check_size(file.sheet.file, count, 1)
 
     def rows(self, object_to: list[tuple[Row, Objection]]) -> list[Row]:
         """A row for each asset, with the ledger's number. Those that are unclear go to `object_to`."""
@@ -105,6 +108,7 @@ class Numbers:
                 rows.append(row)
             else:
                 place, assets = meant
+                check_size(self._file.sheet.file, len(rows) + len(assets), 1)
                 shared = row._replace(kp=None, cost=row.cost and row.cost / len(assets)) if len(assets) > 1 else row
                 rows += [
                     shared._replace(place=place, number=each.number, lane=each.lane or row.lane) for each in assets
