@@ -99,7 +99,7 @@ def test_a_chart_is_saved_as_png_or_svg(result, tmp_path):
     drawing = ElementTree.parse(tmp_path / "c.svg").getroot()
     assert "Risk limit 12%" in "".join(drawing.itertext())
     assert not drawing.findall(".//{*}image")
-    with pytest.raises(InputError, match="must end in"):
+    with pytest.raises(InputError, match=r"End its name in \.png, \.svg"):
         save_chart(plot, tmp_path / "c.gif")
 
 

@@ -26,7 +26,7 @@ def test_two_fiscal_years(start, database, write, tmp_path):
         screen = user.go(7, 1)
         user.click(screen.sheet)
         done = fill_in(tmp_path / "saved.xlsx", day, count)
-        take_in(user, tmp_path / "saved.xlsx")
+        take_in(user, (tmp_path / "saved.xlsx").rename(tmp_path / f"{day}.xlsx"))  # a filled one is never replaced
         return screen, [int(row[6]) for row in done]
 
     inspect(2023, grades * 3)

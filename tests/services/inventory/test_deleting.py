@@ -51,7 +51,7 @@ def test_the_commands_delete_and_undo(fms, load):
     asked = ("inventory", "delete", "tube", "--facility", "Aoba")
     assert "This deletes 1 tube: Aoba. It also deletes 1 luminaire, 1 inspection." in fms(*asked).err
     assert fms(*asked, "--yes", "--json").json["deleted"]["group_places"] == 0
-    assert fms("undo", "--json").json == {"run": 2, "action": "delete tube", "not_rejoined": []}
+    assert fms("undo", "--json").json == {"run": 2, "action": "delete tube", "not_rejoined": [], "kept_tubes": []}
     assert fms("overview", "--json").json["assets"] == 1
     assert "no such import or deletion" in fms("undo", 2).err
 

@@ -214,6 +214,7 @@ def test_entries_are_added_edited_and_deleted(database):
         "works": 1,
         "policies": 0,
         "group_places": 0,
+        "model_assignments": 0,
         "plan_places": 0,
     }
     with pytest.raises(InputError, match="changed this since you loaded it"):  # it has been renamed
@@ -273,6 +274,7 @@ def test_every_analysis_works_for_a_kind_of_the_offices_own(database, load):
         "inspections": 1,
         "works": 0,
         "policies": 1,
+        "model_assignments": 1,
         "plan_places": 0,
     }
     deleting.delete_kind(database, kinds.rename_kind(database, "jet fan", "fan").name)
