@@ -38,12 +38,15 @@ COLUMN_NAMES = {
     "replaced": later("Date of replacement"),
     "grade": later("Grade"),
     "note": later("Note"),
+    "retired": later("Retired on"),
+    "watts": later("Wattage"),
     "remark": later("Remark"),
     "work": later("Work"),
     "cost": later("Cost"),
     "restores": later("Restores grade"),
     "scale": later("Grade scale"),
 }
+RETIRED_ON = "retired"  # the attribute that holds the day
 _GRADES = {"lit": later("lit"), "dark": later("dark"), "working": later("working"), "failed": later("failed")}
 _VALUES = {
     "basic": later("basic"),
@@ -69,6 +72,11 @@ _VALUES = {
 _NOT_ENCLOSED = re.compile("[^\u2460-\u24ff\u3251-\u325f\u32b1-\u32bf]+")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
+
+
+def retired_kind(kind: str) -> str:
+    """The kind that a tube's assets are kept under once it has been converted to LED."""
+    return f"retired {kind}"
 
 
 def column_name(name: str) -> str:

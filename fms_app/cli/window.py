@@ -42,6 +42,7 @@ def demo(
     as_json: opt.Json = False,
 ) -> None:
     """Run the whole job on a made-up office, in a database of its own."""
+    from fms_app.presentation.budgets import conversion
     from fms_app.presentation.budgets.request.document import document
     from fms_app.presentation.deterioration import fits
     from fms_app.presentation.policies import luminaires as optimisation
@@ -59,6 +60,7 @@ def demo(
     pdf = folder / f"cost-risk-curve-{current_language()}.pdf"
     application(with_display=windowed)
     save_pdf(optimisation.document(best, best.overall.place), pdf)
+    save_pdf(conversion.document(result.conversion), led_pdf := folder / f"led-conversion-{current_language()}.pdf")
     meeting, report_pdf = document(result.request), folder / f"report-{current_language()}.pdf"
     save_pdf(meeting, report_pdf)
     save_workbook(meeting, report_pdf.with_suffix(".xlsx"))
@@ -76,6 +78,7 @@ def demo(
         output.say(text)
     output.print_document(meeting, "first page")
     output.say("\n" + tr("Wrote {file}.", file=pdf))
+    output.say(tr("Wrote {file}.", file=led_pdf))
     output.say(tr("Wrote {file} and its workbook.", file=report_pdf))
     if windowed:
         open_window(result.database.backend.location, language_given=True)

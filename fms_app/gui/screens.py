@@ -27,6 +27,7 @@ SCREENS: dict[str, dict[str, str]] = {
     later("Plans"): {
         later("Five-year plan"): "budgets.five_year.FiveYearScreen",
         later("The year's work"): "budgets.work.WorkScreen",
+        later("Conversion to LED"): "budgets.conversion.ConversionScreen",
     },
     later("Inventory"): {"": "inventory.entries.InventoryScreen"},
     later("History"): {"": "admin.history.HistoryScreen"},

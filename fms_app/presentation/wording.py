@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fms_app.core.policies.policy import Policy
 from fms_app.language import later, listed, tr, trn
 from fms_app.language import sentences as sentences
-from fms_app.names import grade_name
+from fms_app.names import grade_name, retired_kind
 from fms_app.names import value_name as value_name
 from fms_app.presentation.content import Column
 from fms_app.services.costs import LAMPS, PRICED_ITEMS
@@ -93,6 +93,8 @@ def observations(count: float, noun: str) -> str:
 
 
 def kind_name(kind: str) -> str:
+    if former := next((each for each in KINDS if retired_kind(each) == kind), None):
+        return tr("{name} ({detail})", name=kind_name(former), detail=tr("retired"))
     return capitalised(noun(kind, plural=True)) if kind in KINDS else kind
 
 

@@ -1,10 +1,11 @@
 """The analyses of budgets: sharing one among tubes, simulating it, and reporting on it."""
 
 from dataclasses import replace
+from typing import Any
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import MARKUP, MODEL, PREVENTIVE, RISK_HELP, adopting, amount, share_of
+from fms_app.registry.options import MARKUP, MODEL, PREVENTIVE, RISK_HELP, adopting, amount, pairs, share_of
 from fms_app.services.wording import STARTS
 
 
@@ -150,6 +151,84 @@ def network() -> Steps:
         document,
         adopt=adopt_network,
         adopted=lambda done: adoption_text(replace(done, result=done.result.network.curves)),
+    )
+
+
+def _figure(key: str, help_text: str, label: str, unit: str, metavar: str, **more: Any) -> Option:
+    return Option(f"conversion.{key}", help_text, metavar, label=label, unit=unit, **more)
+
+
+_OWN = later("by tube")
+
+
+@analysis(
+    "optimise conversion",
+    later("Conversion to LED"),
+    later("Optimising"),
+    Option("conversion.budget", "Yen a year for the contracts; otherwise as saved, or unlimited.", "YEN", amount),
+    _figure(
+        "deadline",
+        "The fiscal year by which every tube is converted.",
+        later("Deadline"),
+        "",
+        "YEAR",
+        blank=later("none"),
+    ),
+    _figure("electricity", "Yen a kWh.", later("Electricity"), later("yen/kWh"), "YEN", blank=later("needed")),
+    Option(
+        "conversion.price_each",
+        "Yen for each new luminaire, installed.",
+        "YEN",
+        amount,
+        label=later("Price of each"),
+        unit=later("yen"),
+        tip=later("For each new luminaire, installed, before overheads and tax."),
+        blank=_OWN,
+    ),
+    _figure("new_watts", "Of each LED luminaire.", later("LED wattage"), "W", "W", blank=_OWN),
+    _figure(
+        "watts", "Of each present luminaire, where the ledger has none.", later("Present wattage"), "W", "W", blank=_OWN
+    ),
+    _figure("hours_lit", "A day, where the ledger has none.", later("Hours lit"), later("h/day"), "HOURS", blank=_OWN),
+    _figure("life", "Years that LED luminaires last; 20 unless given.", later("LED life"), later("years"), "YEARS"),
+    Option("conversion.pins", "Fix a tube's first year. Repeatable.", "NAME=YEAR", pairs, "--pin", list[str]),
+    Option("conversion.model", "A saved model of the LED luminaires' wear.", "NAME", flag="--led-model"),
+    _figure(
+        "first_year",
+        "The first fiscal year; otherwise the next.",
+        later("First year"),
+        "",
+        "YEAR",
+        blank=later("next"),
+        advanced=True,
+    ),
+    _figure(
+        "years", "Years to value the costs over; 20 unless given.", later("Period"), later("years"), "N", advanced=True
+    ),
+    share_of("conversion.discount_rate", "4% unless given.", label=later("Discount rate"), advanced=True),
+    _figure(
+        "co2_per_kwh",
+        "Your supplier's kg of CO2 a kWh; 0.423 unless given.",
+        later("CO2"),
+        later("kg/kWh"),
+        "KG",
+        advanced=True,
+    ),
+    Option("then.save_inputs", "Save these figures for the tubes.", flag="--save-inputs", typed=bool),
+    adopting("Put the programme in the simulation, the request and the plan, and save its figures."),
+)
+def conversion() -> Steps:
+    """Choose the year in which each tube is converted to LED, within a yearly budget and any deadline."""
+    from fms_app.presentation.budgets.conversion import adoption_text, document
+    from fms_app.services.budgets.conversion.adoption import adopt_conversion, save_figures
+    from fms_app.services.budgets.conversion.programme import plan_conversion
+
+    return Steps(
+        plan_conversion,
+        document,
+        adopt=adopt_conversion,
+        adopted=adoption_text,
+        save_inputs=lambda database, plan: save_figures(database, plan.subject, plan.entries, plan.asked),
     )
 
 

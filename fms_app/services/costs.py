@@ -15,8 +15,8 @@ from fms_app.services.settings.sections import Costs, TubeSettings
 
 MARKUP_KEYS = ("overheads", "tax")  # of [costs]; an office has one pair for every kind of asset
 
-BALLASTS, LAMP_ROUNDS, RECORDED = "ballasts", "lamp_rounds", "recorded"
-Unit = Literal["each", "km", "closure", "lump"]
+BALLASTS, LAMP_ROUNDS, RECORDED, CONVERSION = "ballasts", "lamp_rounds", "recorded", "conversion"
+Unit = Literal["each", "km", "closure", "tube", "lump"]
 
 
 class Line(NamedTuple):

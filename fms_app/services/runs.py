@@ -30,7 +30,17 @@ __all__ = [
 Json = dict[str, Any]
 # The actions that can change the inventory's records. Fingerprints are compared again only after one of them.
 RECORD_CHANGES = (
-    *("import", "undo import", "undo deletion", "undo merge", "restore", "rename kind", "delete kind"),
+    *(
+        "import",
+        "undo import",
+        "undo deletion",
+        "undo merge",
+        "record conversion",
+        "undo conversion",
+        "restore",
+        "rename kind",
+        "delete kind",
+    ),
     *(f"{verb} {level}" for verb in ("add", "edit", "merge", "delete") for level in LEVELS),
 )
 

@@ -80,7 +80,7 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
     for tab in (1, 2):
         save_pdf(user.go(3, tab).document(), tmp_path / "page.pdf")
         texts += pages_text(tmp_path / "page.pdf")
-    for number, tab in ((3, 3), (3, 4), (3, 0), (7, 1), (10, 1), (10, 2)):
+    for number, tab in ((3, 3), (3, 4), (3, 0), (7, 1), (7, 2), (10, 1), (10, 2)):
         user.go(number, tab)
     user.go(4).start_group()
     screen = user.go(5)

@@ -214,6 +214,29 @@ def reopen(context: typer.Context, dry_run: DryRun = False) -> None:
 
 
 @app.command()
+@opt.also(opt.TUBES)
+def converted(
+    context: typer.Context,
+    day: Annotated[str, typer.Argument(help="The day on which the work ended.", metavar="DATE")],
+    assets: Annotated[
+        int | None, typer.Option(help="The number of new luminaires; otherwise as planned.", min=1)
+    ] = None,
+    watts: Annotated[float | None, typer.Option(help="The wattage of each; otherwise as planned.")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Record that one tube has been converted to LED: its old assets retire, and new ones begin."""
+    from fms_app.presentation.budgets.conversion import recorded_text
+    from fms_app.services.budgets.conversion.finishing import record_conversion
+
+    when = typed.day(day, "DATE")
+    assert when
+    name, retired, begun = record_conversion(
+        opt.database(context), opt.settings(context).selection, when, assets, watts
+    )
+    output.conclude(as_json, {"name": name, "retired": retired, "assets": begun}, recorded_text(name, retired, begun))
+
+
+@app.command()
 def delete(context: typer.Context, name: str, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
     """Delete a plan. Its versions stay in the history."""
     from fms_app.services.budgets.plans import delete_plan

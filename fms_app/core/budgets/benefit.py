@@ -48,6 +48,10 @@ class _Priced(NamedTuple):
 
 class _Planner:
     def __init__(self, starts: Sequence[Start], budgets: Floats, inflation: float, years: int) -> None:
+        """It plans for each stage of a converted tube as for a tube of its own. `owner` has the tube of each."""
+        self.scale = sum(start.costs.assets for start in starts)
+        self.owner = [place for place, start in enumerate(starts) for _ in start.stages]
+        self.stages = starts = [stage for start in starts for stage in start.stages]
         # Beyond the years asked, prices and the last budget both stand still.
         self.process = process = Induction(starts, (1 + inflation) ** np.minimum(np.arange(len(budgets)), years - 1))
         self.visit_costs = np.outer(process.levels, [start.visit_cost for start in starts]) / process.unit
@@ -61,7 +65,10 @@ class _Planner:
         self.visit_costs[0] -= closures * working / process.unit
         self.money = (budgets - _pinned_costs(starts, budgets, process.levels)) / process.unit
         self.money[0] -= (closures * (working - opened)).sum() / process.unit
-        self.scale = sum(start.costs.assets for start in starts)
+
+    def by_stage(self, by_tube: np.ndarray) -> np.ndarray:
+        """Turn [year, tube] into [year, stage], with nothing in the years that a stage is not there."""
+        return np.asarray(by_tube[:, self.owner] * self.process.lasting)
 
     def opening(self, visits: Flags | Floats) -> Floats:
         open_ = visits[:, self.process.tube].astype(float)
@@ -124,7 +131,7 @@ class _Planner:
         last, fixed = np.array([(each.last_visit, max(each.last_visit, *each.pinned, 0)) for each in process.starts]).T
         years = np.arange(1, len(visits) + 1)[:, None]
         before = np.maximum.accumulate(np.vstack([last, np.where(visits, years, last)]))
-        following = np.full(len(last), len(visits) + 1)
+        following = np.minimum([each.ends for each in process.starts], len(visits)) + 1
 
         def revise(year: int, gain: Floats, spend: Floats) -> None:
             unseen = best.solution.assets[year] * (1 - self._first_open * (year == 0))
@@ -132,7 +139,7 @@ class _Planner:
             net = np.where(now, -1, 1) * (np.bincount(process.tube, unseen * gain) - price * cost)
             moved = np.where(now, -1, 1) * (np.bincount(process.tube, unseen * spend) + cost)
             needed = now & (following - before[year] > STATUTORY_INTERVAL)
-            free = (net > 0) & ~needed & (year >= fixed) & (process.renewals != year + 1)
+            free = (net > 0) & ~needed & (year >= fixed) & (process.renewals != year + 1) & process.lasting[year]
             total, stiffness = 0.0, caution * price / max(self.money[year], _LEAST_MONEY)
             for tube in sorted(np.flatnonzero(free), key=lambda each: -net[each] / (abs(moved[each]) + 1e-9)):
                 # Without a year's only visit its money would lapse, unless much work is already known.
@@ -157,9 +164,9 @@ def plan_spending(
         progress(1 - 0.98 ** next(ticks))
 
     # The share of the budget that yearly visits would take. The greater, the more a change of visits moves the prices.
-    crowded = planner.visit_costs[-1].sum() / max(planner.money[-1], _LEAST_MONEY)
-    guess = [_calendar(each, years, 1 if crowded < _YEARLY_BELOW else each.policy.interval) for each in starts]
-    visits = _filled(np.array(guess).T, starts)
+    crowded = (planner.visit_costs * planner.process.lasting)[-1].sum() / max(planner.money[-1], _LEAST_MONEY)
+    guess = [_calendar(each, years, 1 if crowded < _YEARLY_BELOW else each.policy.interval) for each in planner.stages]
+    visits = _filled(np.array(guess).T & planner.process.lasting, planner.stages)
     rough = planner.priced(visits, np.full(years, _FIRST_PRICE), tick, 10 * _SOFTNESS)
     trial = best = planner.priced(visits, rough.prices, tick)
     caution = float(np.clip(crowded, 0.25, 1))
@@ -172,7 +179,8 @@ def plan_spending(
         best, caution = (trial, caution) if gained > 0 else (best, 4 * caution)
         if abs(gained) < _SETTLED * planner.scale * years:
             break
-    calendars = tuple(tuple((np.flatnonzero(each) + 1).tolist()) for each in best.visits.T)
+    by_tube = best.visits @ np.eye(len(starts))[planner.owner]
+    calendars = tuple(tuple((np.flatnonzero(each) + 1).tolist()) for each in by_tube.T)
     return SpendingPlan(tuple((best.prices / planner.process.unit).tolist()), calendars)
 
 
@@ -180,16 +188,17 @@ def following(starts: Sequence[Start], plan: SpendingPlan, budgets: Floats, infl
     """The same tubes with the plan's visits, and with the values that rank their jobs."""
     planner = _planner(starts, budgets, inflation)
     process, years = planner.process, len(planner.money)
-    visits, prices = _visits(plan, years), np.array(plan.worth) * process.unit
+    visits, prices = planner.by_stage(_visits(plan, years)), np.array(plan.worth) * process.unit
     values = process.values(process.solve(prices, planner.opening(visits), _HARD), prices, len(budgets))
     calendars = [
         sorted({*(year for year in own if year > start.last_visit), *start.pinned, years + 1})
-        for start, own in zip(starts, plan.visits, strict=True)
+        for start, own in zip(planner.stages, ((np.flatnonzero(each) + 1).tolist() for each in visits.T), strict=True)
     ]
-    return [
+    stages = (
         replace(start, visit=own[0], later_visits=tuple(own[1:]), values=each)
-        for start, own, each in zip(starts, calendars, values, strict=True)
-    ]
+        for start, own, each in zip(planner.stages, calendars, values, strict=True)
+    )
+    return [replace(next(stages), successor=next(stages) if start.successor else None) for start in starts]
 
 
 def least_found(
@@ -206,10 +215,11 @@ def least_found(
     gives other visits: the [year, tube] chance that a tube is inspected, and that it is worked on at all.
     """
     planner = _Planner(starts, budgets, inflation, len(budgets))
-    process, visits = planner.process, _visits(plan, len(budgets))
+    process, visits = planner.process, planner.by_stage(_visits(plan, len(budgets)))
     open_, money = planner.opening(visits), planner.left_by(visits)
     if worked:
-        inspections = np.outer(process.levels, [each.costs.price_of("visit") for each in starts]) / process.unit
+        worked = planner.by_stage(worked[0]), planner.by_stage(worked[1])
+        inspections = np.outer(process.levels, [each.costs.price_of("visit") for each in planner.stages]) / process.unit
         open_, money = (
             planner.opening(worked[1]),
             planner.left_by(worked[1]) + (inspections * (worked[1] - worked[0])).sum(axis=1),
@@ -219,7 +229,9 @@ def least_found(
         prices, _ = planner.maximise(open_, money, prices, softness, lambda: progress(1))
     # At any prices, the dual with hard choices is below what any plan can reach.
     dual = process.solve(prices, open_, _HARD).value - prices @ np.maximum(money, 0)
-    return max(float(dual), 0) / (len(budgets) * sum(start.costs.assets for start in starts))
+    return max(float(dual), 0) / (
+        len(budgets) * (process.lasting @ [each.costs.assets for each in planner.stages]).max()
+    )
 
 
 def _visits(plan: SpendingPlan, years: int) -> Flags:
@@ -241,7 +253,7 @@ def _filled(visits: Flags, starts: Sequence[Start]) -> Flags:
     """With a visit, to each tube in turn, in every year that has none, since that year's money would lapse."""
     visits, fixed = visits.copy(), [max([start.last_visit, *start.pinned]) for start in starts]
     for turn, year in enumerate(np.flatnonzero(~visits.any(axis=1)).tolist()):
-        if free := [tube for tube, last in enumerate(fixed) if year >= last]:
+        if free := [tube for tube, last in enumerate(fixed) if last <= year < starts[tube].ends]:
             visits[year, free[turn % len(free)]] = True
     return visits
 
@@ -257,7 +269,7 @@ def _pinned_costs(starts: Sequence[Start], budgets: Floats, levels: Floats) -> F
             (1, each) for each in (start.recorded.states if start.recorded else ())
         ]
         due[0] += start.job_prices[REPLACE] * sum(count for count, state in held if state % GRADE_STEP == RENEWAL)
-        due += np.resize(start.lamps or 0, len(due)) * levels
+        due += np.resize(start.lamps or 0, len(due)) * levels * start.lasting(len(due))
         if start.renewal and start.renewal <= len(due):
             due[start.renewal - 1] += start.costs.assets * start.job_prices[REPLACE] * levels[start.renewal - 1]
     paid, owed, spent = np.zeros(len(budgets)), 0.0, sum(start.spent for start in starts)

@@ -15,7 +15,7 @@ import scipy
 from fms_app.core.arrays import Floats, Ints
 from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import GRADE_STEP, States
-from fms_app.core.budgets.values import Values, place_of
+from fms_app.core.budgets.values import Values, offered, place_of
 from fms_app.errors import InputError
 from fms_app.language import tr
 
@@ -46,7 +46,9 @@ class Induction:
     """
 
     def __init__(self, starts: Sequence[Start], levels: Floats) -> None:
+        """`starts` has each stage of a tube that is converted, as a tube of its own."""
         self.starts, self.levels = starts, levels
+        self.lasting = np.array([start.lasting(len(levels)) for start in starts]).T  # [year, tube]
         self.unit = max(max(float(start.job_prices.max()) for start in starts), 1.0)
         self.places = [_places(start.space) for start in starts]
         self.ends = np.cumsum([0, *(places.max() + 1 for places in self.places)])
@@ -68,6 +70,12 @@ class Induction:
         self._barred = np.isinf(np.hstack(price)) * _FORBIDDEN
         self._price = np.nan_to_num(np.hstack(price), posinf=0) / self.unit
         self.worst, (self.first, self.known, renewing) = np.concatenate(worst), np.hstack(assets)
+        begins = np.array([start.begins for start in starts])[self.tube]
+        self._arriving = {year - 1: self.first * (begins == year) for year in set(begins.tolist()) - {1}}
+        self.first = self.first * (begins == 1)
+        self._staying = {
+            int(each.ends): self.lasting[int(each.ends), self.tube] for each in starts if each.ends < len(levels)
+        }
         # Assets whose replacement is pinned are taken as new from then on; the caller counts the money for it.
         self._new = self.ends[self.tube]
         self.renewals = np.array([start.renewal or 0 for start in starts])
@@ -92,6 +100,7 @@ class Induction:
             np.empty((years, *self._after.shape), np.float32),
             np.zeros(size),
         )
+        arriving = 0.0
         for year in reversed(range(years)):
             ahead[year] = self._wear @ value
             if (renewed := self._renewal == year + 1).any():
@@ -105,7 +114,11 @@ class Induction:
             if revise:
                 revise(year, gain, (chosen[year] * self._price).sum(axis=0) * self.levels[year])
             value = self.worst + ahead[year] - open_[year] * gain
-        whole = float(self.first @ value + self._renewing @ (self.worst + ahead[0, self._new]))
+            if year in self._arriving:
+                arriving += float(self._arriving[year] @ value)
+            if year in self._staying:
+                value *= self._staying[year]
+        whole = arriving + float(self.first @ value + self._renewing @ (self.worst + ahead[0, self._new]))
         return Solution(whole, ahead, chosen, *self._follow(chosen, open_))
 
     def curvature(self, solution: Solution, open_: Floats, softness: float) -> Floats:
@@ -142,13 +155,14 @@ class Induction:
         """Each tube's values for the first so many years."""
         own = np.split(solution.ahead[:years], self.ends[1:-1], axis=1)
         return [
-            Values(start.space, places, ahead, prices / self.unit)
+            Values(start.space, places, ahead, prices / self.unit, start.sparing)
             for start, places, ahead in zip(self.starts, self.places, own, strict=True)
         ]
 
     def _follow(self, chosen: Floats, open_: Floats) -> tuple[Floats, Floats]:
         found, spent, assets, after = np.empty(open_.shape), np.empty(len(open_)), self.first, self._after.ravel()
         for year, (own, share) in enumerate(zip(chosen, open_, strict=True)):
+            assets = assets * self._staying.get(year, 1) + self._arriving.get(year, 0)
             found[year], taken = assets, own * (reached := assets * share)
             spent[year] = np.vdot(taken, self._price) * self.levels[year]
             left = np.bincount(after, taken.ravel(), len(assets)) + (assets - reached)
@@ -181,7 +195,7 @@ def _tube(start: Start, places: Ints, choices: int) -> tuple[Any, Ints, Floats, 
     rows = np.repeat(np.arange(size), space.grade_count)
     wear = scipy.sparse.csr_array((chances.ravel(), (rows, place_of(space, places, later.ravel()))), (size, size))
     wear.eliminate_zeros()
-    after = space.after(states)
+    after = offered(space, states, start.sparing)
     jobs = np.argsort(after < 0, axis=0, kind="stable")[: choices - 1]
     after = np.take_along_axis(after, jobs, axis=0)
     left, price = np.tile(np.arange(size), (choices, 1)), np.full((choices, size), np.inf)

@@ -46,7 +46,10 @@ class Sums:
     @property
     def ceiling(self) -> float:
         """Yen a year to visit every tube and replace every asset, beyond which money buys nothing."""
-        most = sum(each.visit_cost + each.costs.assets * each.job_prices.max() for each in self.starts)
+        most = sum(
+            each.visit_cost + max(stage.costs.assets for stage in each.stages) * each.job_prices.max()
+            for each in self.starts
+        )
         lamps = sum(max(each.lamps, default=0) for each in self.starts)
         return max(round_up((most + lamps) * max(1 + self.scenario.inflation, 1) ** self.scenario.years), self.floor)
 
@@ -70,6 +73,9 @@ class Sums:
         visits = np.array([course.visits.mean for course in run.tubes])
         years, last = np.arange(visits.shape[1]) + 1, np.array([[each.last_visit] for each in self.starts])
         recent = [np.convolve(made, np.ones(STATUTORY_INTERVAL))[: len(years)] for made in visits[:, :, 0]]
+        for place, start in enumerate(self.starts):
+            if start.successor:  # new assets are not due for five years
+                recent[place][int(start.ends) : int(start.ends) + STATUTORY_INTERVAL - 1] = 1
         return np.asarray((years - last >= STATUTORY_INTERVAL) & (np.array(recent) < 0.5) & (visits[:, :, 1] >= 0.5))
 
     def _trying(self, measure: Callable[[Simulated], float], progress: Progress) -> Callable[[float], float]:

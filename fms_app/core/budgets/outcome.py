@@ -100,7 +100,11 @@ class Tally:
         self._worst: Floats = np.zeros(0)  # by path, over the years after the first, or in the first if it is alone
 
     def add(self, figures: Floats) -> None:
-        """Add the next year's `year_figures`."""
+        """Add the next year's `year_figures`. Its grades are shares of however many assets it has."""
+        if (assets := figures[: self._grade_count, 0].sum()) != self._assets:
+            figures = np.vstack(
+                [figures[: 2 * self._grade_count] * self._assets / assets, figures[2 * self._grade_count :]]
+            )
         self._worst = figures[self._grade_count - 1] + (self._worst if len(self._years) > 1 else 0)
         ordered = np.sort(figures, axis=1)
         last = ordered.shape[1] - 1

@@ -39,8 +39,11 @@ class TubePaths:
 
     def __init__(self, start: Start, paths: int, seed: int, foresees: bool = False) -> None:
         self.start, self._seed = start, seed
-        self.stock = Stock(start.space, start.cohorts, paths, self._random(0))
-        self.to_visit, self.last_visit = np.full(paths, start.visit), np.full(paths, start.last_visit)
+        self.stock = Stock(start.space, start.cohorts, paths, self._random(0 if start.begins == 1 else _NOT_PLANNED))
+        self.to_visit, self.last_visit = (
+            np.full(paths, start.visit - start.begins + 1),
+            np.full(paths, start.last_visit),
+        )
         self._to_renewal = np.full(paths, start.renewal or _NOT_PLANNED)
         self._items, self._names = start.costs.with_repairs(start.space.methods), cost_names(start)
         # The event that each item is paid on: a job, or after those the visit, or the closure.

@@ -99,7 +99,9 @@ def sample_years(starts: Sequence[Start], scenario: Scenario, progress: Progress
     for year in range(1, scenario.years + 1):
         for place, tube in enumerate(tubes):
             progress((year - 1 + place / len(tubes)) / scenario.years)
-            tube.begin(year, (1 + scenario.inflation) ** (year - 1))
+            if year > tube.start.ends and tube.start.successor:
+                tubes[place] = TubePaths(tube.start.successor, scenario.paths, scenario.seed, early_visits)
+            tubes[place].begin(year, (1 + scenario.inflation) ** (year - 1))
         purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
         allocate(tubes, purse, ORDERS[scenario.spending], early_visits, early_replacement)
         yield [tube.finish() for tube in tubes]

@@ -1,11 +1,12 @@
 """One tube as a budget finds it. The simulation, the plan and the work list all begin from this."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fms_app.core.arrays import Floats, Ints
+from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets.states import States
 from fms_app.core.budgets.stock import Cohort
 from fms_app.core.budgets.values import Values
@@ -41,6 +42,9 @@ class Start:
 
     `lamps` is the yen by year, repeating, that its lamps take before anything else. Every tube of a group has some, if
     only zeros, or none has.
+
+    A tube that is converted to LED `ends` with the year in which that work does. Its `successor` then `begins` with new
+    assets, and counts its years from the same first one.
     """
 
     key: int
@@ -57,6 +61,27 @@ class Start:
     decided: Sequence[tuple[int, int]] = ()
     values: Values | None = None
     lamps: tuple[float, ...] = ()
+    begins: int = 1
+    successor: "Start | None" = None
+
+    @property
+    def ends(self) -> float:
+        """The last year of these assets; infinite unless it has a successor."""
+        return self.successor.begins - 1 if self.successor else math.inf
+
+    @property
+    def sparing(self) -> bool:
+        """Whether it follows a conversion. Money left over is then not to go on replacing what is nearly new."""
+        return self.begins > 1
+
+    @property
+    def stages(self) -> "list[Start]":
+        """Itself, and any successor."""
+        return [self, *([self.successor] if self.successor else [])]
+
+    def lasting(self, years: int) -> Flags:
+        """For each of so many years from the first, whether these assets are in place."""
+        return np.asarray((self.begins <= (each := np.arange(1, years + 1))) & (each <= self.ends))
 
     @property
     def visit_cost(self) -> float:

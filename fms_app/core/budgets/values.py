@@ -30,17 +30,19 @@ class Values:
 
     `ahead` is [year, place]: the years that an asset left in a state will be found in the worst grade from the next
     year on, plus the money that will be spent on it at the `worth` of each year's money, in asset-years a yen. `places`
-    gives the place of each [clock, memory, grade]; its last clock stands for all later ones.
+    gives the place of each [clock, memory, grade]; its last clock stands for all later ones. With `sparing`,
+    only the worst grade is ever replaced.
     """
 
     space: States
     places: Ints
     ahead: Floats
     worth: Floats
+    sparing: bool = False
 
     def gains(self, year: int, states: Ints) -> Floats:
         """[job, state]: the asset-years in the worst grade that each job avoids; minus infinity if not allowed."""
-        after, ahead = self.space.after(states), self.ahead[year - 1]
+        after, ahead = offered(self.space, states, self.sparing), self.ahead[year - 1]
         left = ahead[place_of(self.space, self.places, np.maximum(after, 0))]
         return np.where(after >= 0, ahead[place_of(self.space, self.places, states)] - left, -np.inf)
 
@@ -74,6 +76,14 @@ class Values:
             gain, price = gain + rows[-1][2], price + rows[-1][1]
             if not (some & (job != prices.argmax())).any():
                 return Steps(*map(np.array, zip(*rows, strict=True)))
+
+
+def offered(space: States, states: Ints, sparing: bool) -> Ints:
+    """[job, state]: the state that each job would leave, or -1 where it is not to be considered."""
+    after = space.after(states)
+    if sparing:
+        after[REPLACE, space.decode(states)[2] < space.grade_count - 1] = -1
+    return after
 
 
 def place_of(space: States, places: Ints, states: Ints) -> Ints:

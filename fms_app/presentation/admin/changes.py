@@ -13,6 +13,7 @@ from fms_app.services.inventory.browsing import FIELDS, LEVELS
 from fms_app.services.inventory.deleting import COUNTED
 
 _LABELS = {
+    "assets": later("Assets"),
     "from": later("Former name"),
     "grades": later("Grade scale"),
     "kept": later("Before a restore"),

@@ -35,6 +35,8 @@ _NAMES = {
     "undo merge": later("Merge undone"),
     "daily copy failed": later("Daily backup failed"),
     "recover password": later("Lost password reset"),
+    "record conversion": later("Conversion to LED recorded"),
+    "undo conversion": later("Conversion to LED undone"),
     "restore": later("Backup restored"),
     "close year": later("Year closed"),
     "tube": later("Tube"),
@@ -62,7 +64,8 @@ def action_name(action: str, titles: Titles) -> str:
     names, (verb, _, what) = {**_NAMES, **titles}, action.partition(" ")
     if action in names or verb not in _VERBS:
         return tr(names.get(action) or names.get(verb) or "{text}.", text=action)
-    what = (tr(names[what]) if what in names else wording.column_name(what)).lower()
+    words = (tr(names[what]) if what in names else wording.column_name(what)).split(" ")
+    what = " ".join(word.lower() if word.istitle() else word for word in words)  # LED stays as it is
     return tr(_VERBS[verb], what=what, name=what)
 
 

@@ -76,7 +76,9 @@ def headline(version: Version) -> str:
         text = wording.sentences(text, tr("With nothing pinned it would be {cost} and {found}.", **free))
     if version.by_policy:
         text = wording.sentences(text, spending.yardsticks_sentence(_found(version.by_policy), version.bound or 0))
-    return text
+    led = sum(each.conversion for each in years)
+    more = tr("Conversion to LED takes {sum} more, from its own budget.", sum=wording.budget(led))
+    return wording.sentences(text, more * bool(led))
 
 
 def cost_plot(version: Version) -> Plot:
@@ -144,7 +146,15 @@ def calendar_table(version: Version) -> Table:
     rows: list[list[object]] = [[tube.name, *cells(tube, place)] for place, tube in enumerate(version.tubes)]
     rows.append([tr("Total"), *totals])
     note = tr("Expected cost, in 1,000 yen. ● visit; ◆ block renewal; ○ only jobs left from before; * pinned.")
-    return Table(tr("Visits and cost"), columns, rows, frozenset({len(rows) - 1}), note)
+    rows += [
+        [
+            tr("{name}: {text}", name=tr("Conversion to LED"), text=tube.name),
+            *(year.conversion / 1000 or "–" for year in tube.years),
+        ]
+        for tube in version.tubes
+        if any(year.conversion for year in tube.years)
+    ]
+    return Table(tr("Visits and cost"), columns, rows, frozenset({len(version.tubes)}), note)
 
 
 def years_table(version: Version) -> Table:

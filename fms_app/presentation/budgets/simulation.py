@@ -142,8 +142,10 @@ def years_table(result: Simulation, course: Course, jobs: bool = True) -> Table:
         ]
         for year, fiscal in enumerate(result.setup.fiscal_years)
     ]
-    end = None if jobs else -2
-    return Table(tr("Year by year"), columns[:end], [row[:end] for row in rows])
+    end, note = None if jobs else -2, tr("The contracts for conversion to LED are not in these costs.")
+    return Table(
+        tr("Year by year"), columns[:end], [row[:end] for row in rows], note=note * bool(result.setup.converted)
+    )
 
 
 def budgets_table(result: Simulation, names: Sequence[str] | None = None) -> Table:
@@ -238,6 +240,12 @@ def facts(result: Simulation) -> Facts:
         if selected.records.assets
         else []
     )
+    led = tr(
+        "Tubes that get new luminaires and lose their lamps as adopted: {count:,}. Their contracts have a budget of "
+        "their own, and are not in the yearly costs.",
+        count=len(setup.converted),
+    )
+    items += [(tr("Conversion to LED"), led)] * bool(setup.converted)
     items += [
         (tr("Period"), period),
         (

@@ -190,6 +190,8 @@ def undo_question(run: Run, numbers: dict[str, int]) -> str:
             "a plan stays, without those records.",
             counts=counts(numbers),
         )
+    if run.action == "record conversion":
+        return tr("Delete the LED luminaires of {tube}, and bring back its old assets and policies?", tube=run.subject)
     if run.action.startswith("merge "):
         return tr("Part {gone} from {kept} again?", gone=run.subject, kept=numbers["into"])
     return tr("Bring back {names}? This restores {counts}.", names=run.subject, counts=deleted_counts(numbers))
@@ -204,6 +206,8 @@ def undone_text(undone: Undone) -> str:
         return wording.sentences(
             tr("The import of {files} was undone.", files=undone.run.subject), kept * bool(undone.kept)
         )
+    if undone.run.action == "record conversion":
+        return tr("The conversion of {tube} is no longer on record.", tube=undone.run.subject)
     gone = tr(
         "These groups, plans or models have since been deleted or renamed, so its links to them were not restored: "
         "{names}.",

@@ -147,7 +147,7 @@ class FirstYear:
         if renewing_since == self.year:  # under way, so the next is a cycle later
             renewal = self.policy.cycle + 1 if self.policy.cycle and self.spending == "policy" else None
         waiting_for_nothing = self.states_now - self.states_now % GRADE_STEP
-        return Start(
+        start = Start(
             self.tube.id,
             self.space,
             self.policy,
@@ -161,13 +161,42 @@ class FirstYear:
             last_visit=(dates.last or self.year - STATUTORY_INTERVAL) - zero,
             decided=[(int(waiting_for_nothing[place]), job) for place, job in self.decided.items()],
         )
+        return self._converted(start)
+
+    def _converted(self, start: Start) -> Start:
+        """With the new luminaires of an adopted conversion. One that is late, or not recorded, ends this year."""
+        if (conversion := self.tube.conversion) is None:
+            return start
+        ends, led = max(conversion.end - self.year + 1, 1), self.tube.as_led(conversion.new_assets, conversion.model)
+        assert led.policy
+        space, new = tube_states(led, self.spending), starts.new_start(led.assets)
+        successor = Start(
+            led.id,
+            space,
+            led.policy,
+            led.costs,
+            new,
+            ends + led.policy.interval,
+            None,
+            last_visit=ends,
+            begins=ends + 1,
+        )
+        renewal = start.renewal if start.renewal and start.renewal < ends - conversion.years_of_work + 1 else None
+        return replace(
+            start, renewal=renewal, pinned=tuple(pin for pin in start.pinned if pin <= ends), successor=successor
+        )
 
 
 def with_lamps(starts: Sequence[Start], tubes: Sequence[Tube], year: int) -> list[Start]:
     """The same starts with their tubes' lamps to be paid for from this fiscal year on, if any tube has adopted some."""
     if not any(tube.lighting for tube in tubes):
         return list(starts)
-    return [replace(start, lamps=tube.lamp_costs(year)) for start, tube in zip(starts, tubes, strict=True)]
+    return [
+        replace(
+            start, lamps=tube.lamp_costs(year), successor=start.successor and replace(start.successor, lamps=(0.0,))
+        )
+        for start, tube in zip(starts, tubes, strict=True)
+    ]
 
 
 def tube_states(

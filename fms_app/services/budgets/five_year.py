@@ -15,7 +15,13 @@ from fms_app.progress import Progress, part, unwatched
 from fms_app.services.budgets.first_year import FirstYear
 from fms_app.services.budgets.plans import Plan, Terms, digests
 from fms_app.services.budgets.scenarios import check_spending
-from fms_app.services.budgets.shortfalls import lamps_left_out, outdone, overspending, unpaid_visits
+from fms_app.services.budgets.shortfalls import (
+    lamps_left_out,
+    outdone,
+    overspending,
+    unpaid_visits,
+    unrecorded_conversions,
+)
 from fms_app.services.budgets.versions import Grounds, PlannedTube, Version, planned_years
 from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
@@ -66,7 +72,7 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
             assets=course.assets,
             pinned_visits=each.tube.pins.visits,
             pinned_renewal=each.tube.pins.renewal,
-            years=planned_years(course, first, each.dates.renewal),
+            years=planned_years(course, first, each.dates.renewal, [each.tube]),
         )
         for each, course in zip(tubes, run.tubes, strict=True)
     )
@@ -77,10 +83,16 @@ def draft_plan(plan: Plan, terms: Terms, progress: Progress = unwatched) -> Draf
         number=len(plan.versions) + 1,
         made=date.today(),
         worst_grade=plan.records.kind.grades[-1],
-        years=planned_years(run.group, first),
+        years=planned_years(run.group, first, tubes=plan.selected.tubes),
         unpinned=unpinned,
         tubes=planned,
-        warnings=tuple(_warnings(tubes, planned) + over + outdone(run.group, against) + left_out),
+        warnings=tuple(
+            _warnings(tubes, planned)
+            + over
+            + outdone(run.group, against)
+            + left_out
+            + unrecorded_conversions(plan.selected.tubes, first)
+        ),
         grounds=_grounds(plan.selected, tubes, run.plan),
         **{key: value for key, value in vars(terms).items() if key not in ("first_year", "pins")},
         by_policy=against and planned_years(against.by_policy, first),

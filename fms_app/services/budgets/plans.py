@@ -37,6 +37,7 @@ _CHANGES = {
     "policy": later("Since the plan was saved, another policy has been adopted for {tubes}."),
     "model": later("Since the plan was saved, the model has changed for {tubes}."),
     "prices": later("Since the plan was saved, prices or lengths have changed for {tubes}."),
+    "conversion": later("Since the plan was saved, the conversion to LED has changed for {tubes}."),
     "lamps": later("Since the plan was saved, the cost of lamps has changed for {tubes}."),
 }
 
@@ -165,6 +166,7 @@ def digests(tube: Tube) -> dict[str, str]:
         "policy": (tube.policy, tube.repair_clock),
         "model": [f"{each:.9g}" for each in (*model.shapes, *model.rates)],
         "prices": sorted(map(float, prices)),
+        "conversion": tube.conversion and (tube.conversion.start, tube.conversion.end, tube.conversion.price),
         "lamps": tube.lamp_costs(FISCAL_YEARS[0]),
     }
     return {what: f"{zlib.crc32(repr(value).encode()):08x}" for what, value in things.items()}

@@ -44,6 +44,11 @@ class Setup:
         return range(first := self.asked.first_year or 0, first + self.asked.years)
 
     @property
+    def converted(self) -> list[Tube]:
+        """The tubes whose adopted conversion to LED is simulated, which it is only from today's records."""
+        return [tube for tube, start in zip(self.tubes, self.starts, strict=True) if start.successor]
+
+    @property
     def draws_models(self) -> bool:
         """Whether each sample path has a model of its own, drawn from a fit's uncertainty."""
         return bool(self.asked.doubt) and any(tube.model.spread for tube in self.tubes)

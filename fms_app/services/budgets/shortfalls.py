@@ -31,6 +31,17 @@ def lamps_left_out(tubes: Sequence[Tube]) -> list[str]:
     return [tr(text, sum=budget(mean_lamp_cost(tubes)))]
 
 
+def unrecorded_conversions(tubes: Sequence[Tube], first_year: int) -> list[str]:
+    """A warning that names the tubes whose adopted conversion was to end before a budget's first year."""
+    late = [tube.name for tube in tubes if tube.conversion and tube.conversion.end < first_year]
+    text = tr(
+        "The conversion to LED was to be finished by now, but is not on record: {tubes}. It is taken to end in the "
+        "first year, at no further cost. Record it, or plan it again.",
+        tubes=listed(late, 3),
+    )
+    return [text] * bool(late)
+
+
 def unpaid_visits(names: list[str]) -> list[str]:
     """A warning that names the tubes whose visit the budget cannot pay for, if there are any."""
     return [tr("The budget cannot pay for a visit that is due: {tubes}.", tubes=listed(names, 5))] * bool(names)

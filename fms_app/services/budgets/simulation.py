@@ -14,7 +14,13 @@ from fms_app.language import tr
 from fms_app.progress import Progress, parts, unwatched
 from fms_app.services.budgets.scenarios import reserve_balance, scenarios_of
 from fms_app.services.budgets.setup import Setup, load_to_simulate, set_up
-from fms_app.services.budgets.shortfalls import lamps_left_out, missed_visits, outdone, overspending
+from fms_app.services.budgets.shortfalls import (
+    lamps_left_out,
+    missed_visits,
+    outdone,
+    overspending,
+    unrecorded_conversions,
+)
 from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
@@ -76,6 +82,7 @@ class Simulation:
             )
             warnings.append(message)
         warnings += [] if setup.asked.lamps else lamps_left_out(setup.tubes)
+        warnings += unrecorded_conversions(setup.converted, setup.fiscal_years[0])
         if setup.asked.doubt and not setup.draws_models:
             warnings.append(
                 tr("A preset or corrected model states no uncertainty, so it is taken to be exactly right.")

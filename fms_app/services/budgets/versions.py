@@ -16,6 +16,7 @@ from fms_app.services.runs import Json
 from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.sections import RequestSettings
 from fms_app.services.tubes.pins import Pins
+from fms_app.services.tubes.tube import Tube
 
 PLAN_YEARS = 5
 PLAN_PATHS = 400
@@ -43,6 +44,7 @@ class PlannedYear(_Kept):
     found: float
     left: float
     lamps: float = 0.0  # the part of the cost that is for lamps and ballasts
+    conversion: float = 0.0  # for conversion to LED, which has a budget of its own and is not in the cost
 
 
 class PlannedTube(_Kept):
@@ -144,8 +146,13 @@ class Version(_Kept):
         return self.budget[min(year - self.first_year, len(self.budget) - 1)] if self.budget else None
 
 
-def planned_years(course: Course, first: int, renewal: int | None = None) -> tuple[PlannedYear, ...]:
-    """Each year of a course that begins in the fiscal year `first`. `renewal` is the year of a block renewal."""
+def planned_years(
+    course: Course, first: int, renewal: int | None = None, tubes: Sequence[Tube] = ()
+) -> tuple[PlannedYear, ...]:
+    """Each year of a course that begins in the fiscal year `first`, with the conversions of these `tubes`.
+
+    `renewal` is the year of a block renewal.
+    """
     done = course.needed.mean - course.deferred.mean
     return tuple(
         PlannedYear(
@@ -161,6 +168,7 @@ def planned_years(course: Course, first: int, renewal: int | None = None) -> tup
             found=course.found.mean[year, -1],
             left=course.left.mean[year, -1],
             lamps=course.cost.mean[year, -2] * (LAMPS in course.cost_names),
+            conversion=sum(tube.conversion_cost(first + year) for tube in tubes),
         )
         for year in range(len(done))
     )

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from fms_app.files import forget_inputs, make_folder, replacing
 from fms_app.language import current_language, tr
+from fms_app.services.budgets.conversion.adoption import save_figures
+from fms_app.services.budgets.conversion.programme import ConversionPlan, plan_conversion
 from fms_app.services.budgets.request.adoption import adopt_request
 from fms_app.services.budgets.request.request import Request, completed, make_request
 from fms_app.services.demo import lamps, office
@@ -28,6 +30,8 @@ RISK_LIMIT = 0.15
 # Made up, like the rest of this office.
 _HEADING = {"last_year": 75_000_000}
 _MARKUP = {"overheads": 0.2, "tax": 0.1}
+_CONVERSION = {"electricity": 27, "watts": 180, "hours_lit": 18, "new_watts": 60, "price_each": 250_000}
+_LED_BUDGET, _LUMINAIRES_A_YEAR = 200_000_000, 300
 _TRAFFIC = {
     "light": {"time_cost_per_min": 40, "running_cost_per_km": 15},
     "heavy": {"time_cost_per_min": 65, "running_cost_per_km": 35},
@@ -44,6 +48,7 @@ class Demo:
     fit: FitReport
     optimisation: Optimisation
     request: Request
+    conversion: ConversionPlan
 
 
 def run_demo(folder: Path) -> Demo:
@@ -61,7 +66,7 @@ def run_demo(folder: Path) -> Demo:
         store_run(database, request.record())
     else:
         request = adopt_request(database, request).result
-    return Demo(database, csv_file, request.basis.overview, fitted, optimisation, request)
+    return Demo(database, csv_file, request.basis.overview, fitted, optimisation, request, plan_led(database, is_new))
 
 
 def import_office(folder: Path) -> tuple[Database, Path, bool]:
@@ -101,6 +106,19 @@ def adopt_policies(database: Database) -> tuple[Optimisation, str]:
     divide(database, "route", settings.selection)
     [group] = divide(database, "office", settings.selection)
     return optimisation, group.name
+
+
+def plan_led(database: Database, saving: bool) -> ConversionPlan:
+    """A programme of conversion on made-up prices. It is not adopted, so the request is for the upkeep alone."""
+    work = [
+        {"name": tr(each.name), "years_of_work": 1 + each.luminaires // _LUMINAIRES_A_YEAR} for each in office.TUNNELS
+    ]
+    figures = _CONVERSION | {"budget": _LED_BUDGET, "tubes": work}
+    given = checked({"selection": {"office": tr(office.OFFICE)}, "conversion": figures})
+    store_run(database, (plan := plan_conversion(database, given, as_saved=False)).record())
+    if saving:
+        save_figures(database, plan.subject, plan.entries, plan.asked)
+    return plan
 
 
 def _settings() -> Settings:

@@ -10,7 +10,7 @@ from fms_app.services.selection import direction_name, place_name
 from fms_app.store import runs
 from fms_app.store.access import every_office, own_tubes, require_tube
 from fms_app.store.database import Connection, Database
-from fms_app.store.records import entries, restoring, undoing
+from fms_app.store.records import entries, restoring, retiring, undoing
 
 _OWNERS = {
     "kinds": later("the kind {name}"),
@@ -19,6 +19,11 @@ _OWNERS = {
     "facilities": later("the tunnel {name}"),
     "tubes": later("the tube {name}"),
     "assets": later("asset No. {name}"),
+}
+_SINCE = {
+    "import": later("Import {run} ({files}) has since changed the same tubes. Undo that one first."),
+    "merge": later("Merge {run} ({files}) has since changed the same tubes. Undo that one first."),
+    "record": later("Run {run} has since recorded the conversion of {files}. Undo that one first."),
 }
 
 
@@ -38,7 +43,8 @@ def standing_changes(database: Database, imports: bool) -> list[tuple[Run, dict[
     """The imports, or else the deletions and merges, that have not been undone: newest first, each with its counts."""
     with database.read() as connection:
         standing = runs.load(connection, undoing.standing(connection))
-        return [(run, runs.result(connection, run.id)) for run in standing if (run.action == "import") == imports]
+        wanted = ("import",) if imports else ("delete ", "merge ")
+        return [(run, runs.result(connection, run.id)) for run in standing if run.action.startswith(wanted)]
 
 
 def undo_change(database: Database, run_id: int | None = None) -> Undone:
@@ -53,7 +59,8 @@ def undo_change(database: Database, run_id: int | None = None) -> Undone:
             trail = _checked_trail(connection, run)
             kept = [place_name(tube.facility, tube.direction) for tube in undoing.undo(connection, run.id, trail)]
             gone = _bring_back(connection, run, trail.deleted) if trail.deleted else []
-            action, undone = "undo merge" if trail.deleted else "undo import", Undone(run, gone, kept)
+            action = "undo merge" if trail.deleted else "undo conversion" if trail.retired else "undo import"
+            undone = Undone(run, gone, kept)
         log_run(connection, action, run.subject, {"run": run.id})
         return undone
 
@@ -88,11 +95,7 @@ def _checked_trail(connection: Connection, run: Run) -> undoing.Trail:
         logged = {each.id: each for each in runs.load(connection, trails)}
     require_tube(connection, present)
     if since := [other for other, trail in trails.items() if other > run.id and mine & set(trail.tubes)]:
-        text = (
-            later("Merge {run} ({files}) has since changed the same tubes. Undo that one first.")
-            if trails[max(since)].deleted
-            else later("Import {run} ({files}) has since changed the same tubes. Undo that one first.")
-        )
+        text = _SINCE[logged[max(since)].action.split()[0]]
         raise InputError(tr(text, run=max(since), files=logged[max(since)].subject))
     if count := undoing.later_records(connection, run.id):
         raise InputError(
@@ -101,4 +104,6 @@ def _checked_trail(connection: Connection, run: Run) -> undoing.Trail:
                 count=count,
             )
         )
+    if trails[run.id].retired and retiring.has_others(connection, run.id, trails[run.id]):
+        raise InputError(tr("Assets have since been added to this tube by hand. Delete those first."))
     return trails[run.id]

@@ -10,6 +10,7 @@ from fms_app.core.policies.policy import OLDEST_AGE
 from fms_app.language import later, tr
 
 MOST_ASSETS = 10_000_000
+MOST_CONVERTED = 20_000  # new luminaires in one tube
 LONGEST_CYCLE = 100
 MOST_REPEATS = 100
 HIGHEST_PRICE = 1e12

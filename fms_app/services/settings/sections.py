@@ -10,6 +10,7 @@ from fms_app.services.settings.limits import (
     LONGEST_GAP,
     MOST_ASSETS,
     MOST_BUDGETS,
+    MOST_CONVERTED,
     MOST_MONTHS,
     MOST_PATHS,
     MOST_REPEATS,
@@ -399,6 +400,64 @@ class NetworkSettings(BudgetOrLimit):
     simulate: bool = False
 
 
+class ConversionFigures(Section):
+    """A tube's lighting before and after conversion to LED. Watts are for one luminaire, and hours for one day.
+
+    The contract is priced for the whole tube, or by `price_each` new luminaire.
+    """
+
+    watts: Annotated[Number, Field(gt=0, le=5000)] | None = None
+    hours_lit: Annotated[Number, Field(gt=0, le=24)] | None = None
+    new_watts: Annotated[Number, Field(gt=0, le=5000)] | None = None
+    price_each: Yen | None = None
+    years_of_work: Annotated[Whole, Field(ge=1, le=20)] | None = None
+
+
+class ConversionTube(ConversionFigures):
+    """[[conversion.tubes]]: a tube of the inventory by its `name`, or one that is described by `assets` and `upkeep`.
+
+    `start` pins the fiscal year in which its work begins, and `keep` leaves it as it is.
+    """
+
+    name: Name
+    route: str | None = None
+    direction: str | None = None
+    assets: Annotated[Whole, Field(ge=1, le=MOST_ASSETS)] | None = None
+    upkeep: Yen | None = None
+    new_assets: Annotated[Whole, Field(ge=1, le=MOST_CONVERTED)] | None = None
+    new_hours_lit: Annotated[Number, Field(gt=0, le=24)] | None = None
+    new_upkeep: Yen | None = None
+    price: Yen | None = None
+    start: FiscalYear | None = None
+    keep: bool | None = None
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if (self.price is not None and self.price_each is not None) or (self.keep and self.start):
+            raise ValueError(tr("Give either the tube's price or that of each luminaire, and either a year or keep."))
+        return self
+
+
+class ConversionSettings(ConversionFigures):
+    """[conversion]: the programme's money and years, and the figures of any tube that lacks its own.
+
+    `electricity` is yen a kWh, and `co2_per_kwh` kg. `life` is the years that a new system lasts; its luminaires wear
+    by the saved `model`, or else to that life. `pins` are starts by the tubes' names.
+    """
+
+    first_year: FiscalYear | None = None
+    years: Annotated[Whole, Field(ge=2, le=60)] = 20
+    budget: Yen | None = None
+    deadline: FiscalYear | None = None
+    discount_rate: Discount = 0.04
+    electricity: Annotated[Number, Field(ge=0, le=1000)] | None = None
+    co2_per_kwh: Annotated[Number, Field(ge=0, le=10)] = 0.423
+    life: Years = 20
+    model: Name | None = None
+    pins: dict[str, FiscalYear] = {}
+    tubes: Annotated[tuple[ConversionTube, ...], Field(max_length=2000)] = ()
+
+
 class ForecastSettings(Section):
     """[forecast]: the ages, in years, that a forecast is given for, and the day that remaining lives look ahead to."""
 
@@ -503,6 +562,7 @@ class AllSections(Section):
     simulation: SimulationSettings = SimulationSettings()
     request: RequestSettings = RequestSettings()
     network: NetworkSettings = NetworkSettings()
+    conversion: ConversionSettings = ConversionSettings()
     forecast: ForecastSettings = ForecastSettings()
     fit: FitSettings = FitSettings()
     prior: PriorSettings = PriorSettings()

@@ -14,6 +14,7 @@ from fms_app.services.records import Records, read_records
 from fms_app.services.selection import cases_by_tube, find_kind, find_tubes, selection_name
 from fms_app.services.settings.sections import SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.conversion import read_conversions
 from fms_app.services.tubes.lighting import read_lighting
 from fms_app.services.tubes.pins import find_plan, read_pins
 from fms_app.services.tubes.tube import Adopted, Tube
@@ -182,7 +183,7 @@ def resolve_tubes(
     whole = {tube for tube, case in cases.items() if case.later_visits is not None}
     pins = pins | {tube: own for tube, case in cases.items() if any(own := _pins(case)) or tube in whole}
     adopted |= {tube: replace(adopted[tube], pins=Pins()) for tube in whole & adopted.keys()}
-    lighting = read_lighting(connection, kind)
+    lighting, conversions = read_lighting(connection, kind), read_conversions(connection, kind)
     for place, model in zip(filled, models, strict=False):
         (assets, counted), case, alone = counts[place.id], cases.get(place.id), len(filled) == 1
         figures = _figures(place, assets, given.tube if alone else TubeSettings())
@@ -192,7 +193,8 @@ def resolve_tubes(
         )
         own_prices = replace(prices, repairs=prices.repairs + (case.repairs if case else ()), traffic=traffic)
         decided = adopted.get(place.id), stated(case), pins.get(place.id, Pins()), lighting.get(place.id)
-        tubes.append(Tube(place, figures, model, own_prices, records, "" if given.tube.assets else counted, *decided))
+        counted = "" if given.tube.assets else counted
+        tubes.append(Tube(place, figures, model, own_prices, records, counted, *decided, conversions.get(place.id)))
     return Selected(records, library, prices, places, tubes, given.tube), settings
 
 

@@ -22,6 +22,7 @@ from fms_app.services.selection import place_json, place_name, tube_place, tube_
 from fms_app.services.settings.files import parse_settings
 from fms_app.services.settings.sections import Selection, SimulatedPolicy, TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
+from fms_app.services.tubes.conversion import Conversion
 from fms_app.services.tubes.lighting import Lighting
 from fms_app.services.tubes.practice import policy_json, policy_of, stated_policy
 from fms_app.store.decisions.plans import Pins
@@ -88,6 +89,7 @@ class Tube:
     stated: SimulatedPolicy | None = None
     pins: Pins = field(default_factory=Pins)
     lighting: Lighting | None = None
+    conversion: Conversion | None = None
 
     @property
     def id(self) -> int:
@@ -167,6 +169,27 @@ class Tube:
         """Yen for its lamps, with overheads and tax, in each fiscal year from `first` until they repeat."""
         years = self.lighting.years(first) if self.lighting else [[]]
         return tuple(sum(line.amount for line in lines) * self.costs.markup for lines in years)
+
+    def conversion_cost(self, year: int) -> float:
+        """Yen for its conversion to LED in a fiscal year, with overheads and tax."""
+        return self.conversion.payment(year) * self.costs.markup if self.conversion else 0.0
+
+    def as_led(self, assets: int, model: NamedModel) -> "Tube":
+        """The tube with so many new luminaires and no lamps. It keeps its visits and repairs, but no ages or cycle."""
+        assert self.policy
+        repairs = self.prices.repairs + tuple(
+            each
+            for each in (self.adopted.settings.repairs if self.adopted else ())
+            if each.name not in {own.name for own in self.prices.repairs}
+        )
+        new = replace(
+            self,
+            figures=self.figures.model_copy(update={"assets": assets}),
+            model=model,
+            prices=replace(self.prices, repairs=repairs),
+        )
+        new = replace(new, adopted=None, pins=Pins(), lighting=None, conversion=None)
+        return new.following(Policy("sequential", self.policy.interval, None, self.policy.repairs), self.repair_clock)
 
     def following(self, policy: Policy, repair_clock: RepairClock) -> "Tube":
         """The same tube under another policy."""

@@ -7,11 +7,13 @@ from sqlalchemy import Connection, delete, insert, select
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.store import tables as t
-from fms_app.store.access import own_tubes
+from fms_app.store.access import own_tubes, require_tube
 from fms_app.store.records.inventory import Kind
 
 # The analyses whose policies are adopted, as the table names them.
 LUMINAIRES, LAMPS, SCHEDULE = "luminaires", "lamps", "schedule"
+# A tube's adopted conversion to LED, and the figures that have been entered for one.
+CONVERSION, CONVERSION_FIGURES = "conversion", "conversion figures"
 
 
 class PolicyRow(NamedTuple):
@@ -37,3 +39,8 @@ def save(connection: Connection, kind: Kind, analysis: str, row: PolicyRow) -> N
     scope = {"kind_id": kind.id, "analysis": analysis}
     connection.execute(delete(t.adopted_policies).filter_by(tube_id=row.tube_id, **scope))
     connection.execute(insert(t.adopted_policies).values(**row._asdict(), **scope))
+
+
+def remove(connection: Connection, kind: Kind, analysis: str, tube_id: int) -> None:
+    require_tube(connection, [tube_id])
+    connection.execute(delete(t.adopted_policies).filter_by(tube_id=tube_id, kind_id=kind.id, analysis=analysis))

@@ -1,31 +1,16 @@
 """Taking an import back. Its new rows carry its run's id; its trail holds whatever it overwrote."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, Table, delete, exists, func, insert, null, or_, select, update
 
 from fms_app.store import tables as t
-from fms_app.store.records import additions, deletions, inventory
+from fms_app.store.records import additions, deletions, inventory, retiring
 from fms_app.store.records.inventory import Asset, TubeRow
+from fms_app.store.records.trail import Trail as Trail
 
 NewIds = dict[str, dict[int, int]]  # by the name of a table, each old id with the one that its row has now
-
-
-@dataclass
-class Trail:
-    tubes: list[int] = field(default_factory=list)  # those that it added to
-    new_tubes: list[int] = field(default_factory=list)
-    new_kinds: list[int] = field(default_factory=list)
-    facilities: list[tuple[int, str, str, str]] = field(default_factory=list)  # id, and old office, route and type
-    figures: list[tuple[int, dict[str, Any], dict[str, Any]]] = field(default_factory=list)  # tube, old, new
-    assets: list[tuple[Asset, Asset]] = field(default_factory=list)  # old, new
-    inspections: list[dict[str, Any]] = field(default_factory=list)
-    works: list[dict[str, Any]] = field(default_factory=list)
-    bare_routes: list[int] = field(default_factory=list)  # those that were there before it, holding nothing
-    bare_offices: list[int] = field(default_factory=list)
-    deleted: dict[str, Any] | None = None  # of a merge: the trail of the entry that it deleted
 
 
 def keep(connection: Connection, run_id: int, trail: Trail | deletions.Trail) -> None:
@@ -71,6 +56,8 @@ def renumber(connection: Connection, before_run: int, ids: NewIds) -> None:
                 [now(t.routes, each) for each in trail.bare_routes],
                 [now(t.offices, each) for each in trail.bare_offices],
                 trail.deleted,
+                trail.retired,
+                trail.decisions,
             )
             connection.execute(update(t.import_trails).filter_by(run_id=run_id).values(trail=vars(moved)))
 
@@ -103,10 +90,12 @@ def undo(connection: Connection, run_id: int, trail: Trail) -> list[TubeRow]:
     Returns the new tubes that stay.
     """
     by_hand = _edited_since(connection, run_id)
-    for asset_id, edit in by_hand[t.assets].items():
+    for asset_id, edit in () if trail.retired else by_hand[t.assets].items():  # the old ones need their numbers back
         connection.execute(update(t.assets).filter_by(id=asset_id, run_id=run_id).values(run_id=edit))
     for table in (t.inspections, t.works, t.assets, t.import_trails):
         connection.execute(delete(table).filter_by(run_id=run_id))
+    if trail.retired:
+        retiring.bring_back(connection, trail)
     for table, rows in ((t.inspections, trail.inspections), (t.works, trail.works)):
         for row in rows:
             values = row | {"date": date.fromisoformat(row["date"])}

@@ -2,7 +2,7 @@ import ast
 import io
 import sqlite3
 from contextlib import closing
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from sqlalchemy import select, update
@@ -13,10 +13,13 @@ from fms_app.services import prices
 from fms_app.services.admin import accounts, backups
 from fms_app.services.admin.history import list_runs
 from fms_app.services.budgets import plans as planning
+from fms_app.services.budgets.conversion.adoption import adopt_conversion, save_figures
+from fms_app.services.budgets.conversion.finishing import record_conversion
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.network import adopt_network, optimise_network
 from fms_app.services.budgets.request.adoption import adopt_request
 from fms_app.services.budgets.request.request import make_request
+from fms_app.services.demo.job import plan_led
 from fms_app.services.deterioration import saved_models
 from fms_app.services.deterioration.fitting.keeping import save_keeping
 from fms_app.services.inventory import deleting, duplicates, editing, groups, kinds, undo
@@ -75,7 +78,11 @@ def test_a_viewer_is_refused_every_change_through_every_service(demo, write, tmp
     lit = checked({"selection": place | {"kind": "lamp"}, "search": {"risk_limit": 0.3}})
     curves, plan = optimise_luminaires(viewer, asked), planning.load_plan(viewer, Selection())
     [entry, other, *_], group = browse(viewer, "tube", Selection(), Query()).entries, groups.list_groups(viewer)[0].name
+    led = plan_led(viewer, saving=False)
     changes = {
+        adopt_conversion: (led,),
+        save_figures: (led.subject, led.entries, led.asked),
+        record_conversion: (asked.selection, date.today(), 10, 50),
         import_files: ([file], ImportOptions()),
         undo.undo_change: (),
         adopt_request: (make_request(viewer, checked({"request": {"budget": 2e6}}).over(asked)),),

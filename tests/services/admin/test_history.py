@@ -14,6 +14,7 @@ from tests.made_up_files import rounds
 from tests.presentation.paper import pages_text
 
 QUICK = "--years", "3", "--paths", "20", "--budget", "900000"
+LED = "--electricity", "27", "--watts", "180", "--hours-lit", "18", "--new-watts", "60", "--price-each", "250000"
 COMMANDS = {
     "forecast": ["forecast"],
     "outlook": ["outlook"],
@@ -27,6 +28,7 @@ COMMANDS = {
     "optimise schedule": ["optimise", "schedule", "--settings", "tube.toml"],
     "optimise repairs": ["optimise", "repairs"],
     "optimise network": ["optimise", "network", "--budget", "700000"],
+    "optimise conversion": ["optimise", "conversion", *LED],
     "simulate": ["simulate", *QUICK],
     "request": ["request", *QUICK],
     "report": ["report", *QUICK],

@@ -38,7 +38,7 @@ def document(proposal: Proposal) -> Document:
 
 def for_screen(proposal: Proposal) -> Document:
     """Most of the pages, with the sentences as one headline. All the cautions have a tab, and the first are in view."""
-    texts = first_page.state, first_page.outcome, first_page.cuts, estimate.against_saved
+    texts = first_page.state, first_page.outcome, first_page.cuts, first_page.conversion, estimate.against_saved
     cautions = [each.message for each in cautions_of(proposal)]
     listing = [(str(number), text) for number, text in enumerate(cautions, start=1)]
     blocks: list[Block] = [

@@ -11,19 +11,21 @@ from fms_app.presentation.content import Column, Facts, Table
 from fms_app.services.budgets.request.estimate import LIGHTING, TubeEstimate, apportioned, is_published
 from fms_app.services.budgets.request.result import CUTS, Proposal
 from fms_app.services.budgets.versions import PlannedYear, likely_visits, planned_years
-from fms_app.services.costs import BALLASTS, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line
+from fms_app.services.costs import BALLASTS, CONVERSION, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line
 from fms_app.services.tubes.tube import Tube
 
 _NAMES = {
     LAMPS: later("Replacing lamps"),
     BALLASTS: later("Replacing ballasts"),
     LAMP_ROUNDS: later("Inspection and traffic control for lamps"),
+    CONVERSION: later("Conversion to LED"),
     RECORDED: later("Already spent in the year"),
 }
 _UNITS = {
     "each": in_context("unit of an estimate", "each"),
     "km": in_context("unit of an estimate", "km"),
     "closure": in_context("unit of an estimate", "closure"),
+    "tube": in_context("unit of an estimate", "tube"),
     "lump": in_context("unit of an estimate", "lump sum"),
 }
 _VISITING = [each.name for each in PRICED_ITEMS if each.per != "replacement"]
@@ -63,6 +65,8 @@ def line_name(proposal: Proposal, line: Line) -> str:
     tubes = [each.tube for each in proposal.estimate.tubes if each.part_of(line)]
     if line.item in _NAMES:
         name = tr(_NAMES[line.item])
+        if line.item == CONVERSION:
+            return tr("{name}: {text}", name=name, text=listed([tube.name for tube in tubes], 2))
         return name if alone else tr("{name} ({detail})", name=name, detail=_which(tubes))
     if line.item == REPLACEMENT:
         return tr("Replacing {assets}", assets=wording.noun(proposal.basis.setup.selected.kind, plural=True))
@@ -122,7 +126,10 @@ def tube_costs(proposal: Proposal) -> dict[str, list[int]]:
     headings = dict.fromkeys(_VISITING, tr("Inspection and traffic control")) | dict.fromkeys(
         LIGHTING, wording.cost_name(LAMPS)
     )
-    headings |= {REPLACEMENT: wording.cost_name(REPLACEMENT), RECORDED: tr(_NAMES[RECORDED])}
+    headings |= {
+        REPLACEMENT: wording.cost_name(REPLACEMENT),
+        **{item: tr(_NAMES[item]) for item in (RECORDED, CONVERSION)},
+    }
     totals, exact = dict[str, int](), dict[str, np.ndarray]()
     for line, amount in zip(found.lines, amounts, strict=True):
         name = headings.get(line.item, tr("Repairs"))
@@ -238,6 +245,9 @@ def crews(proposal: Proposal) -> Facts:
                 wording.counted(int(line.quantity), "lamp" if line.item == LAMPS else "ballast") for line in lighting
             ]
             texts.append(tr("On the rounds for lamps, replace about {needs}.", needs=listed(needs)))
+        if (conversion := each.tube.conversion) and any(line.item == CONVERSION for line in each.lines):
+            text = tr("Conversion to LED is under way, and ends in {year}.", year=wording.fiscal_year(conversion.end))
+            texts = [text, *(texts if jobs or proposal.year in visits else texts[1:])]
         if to_come := [year for year in visits if year > proposal.year]:
             texts.append(tr("The next inspection is in {year}.", year=wording.fiscal_year(to_come[0])))
         items.append((each.tube.name, wording.sentences(*texts)))

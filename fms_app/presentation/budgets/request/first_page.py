@@ -4,7 +4,7 @@ from datetime import date
 
 from fms_app.language import in_context, tr
 from fms_app.presentation import colours, wording
-from fms_app.presentation.budgets.request import estimate
+from fms_app.presentation.budgets.request import estimate, ten_years
 from fms_app.presentation.budgets.simulation_charts import budget_name
 from fms_app.presentation.content import (
     Approval,
@@ -40,7 +40,11 @@ def blocks(proposal: Proposal) -> list[Block]:
     return [
         Approval(made, list(map(tr, _APPROVERS))),
         figures(proposal),
-        *(Paragraph(text, "lead") for text in (state(proposal), outcome(proposal), cuts(proposal)) if text),
+        *(
+            Paragraph(text, "lead")
+            for text in (state(proposal), outcome(proposal), cuts(proposal), conversion(proposal))
+            if text
+        ),
         curve_plot(proposal),
         Excerpt(estimate.lines_table(proposal)),
         *(Paragraph(each.message, "warning") for each in cautions_of(proposal)),
@@ -155,6 +159,19 @@ def cuts(proposal: Proposal) -> str:
     unused = tr("The ceiling is not reached in most years, so a cut to it changes little.")
     same = second == wording.percent(proposal.course.risk) and proposal.course.mean_cost < 0.9 * proposal.budget
     return wording.sentences(text, unused * same)
+
+
+def conversion(proposal: Proposal) -> str:
+    """How an adopted conversion to LED stands beside the yearly budget."""
+    if not proposal.basis.setup.converted:
+        return ""
+    later = sum(year.conversion for year in ten_years.years_of(proposal, proposal.course)[1:])
+    return tr(
+        "Conversion to LED comes on top of the yearly budget and is not cut: {first} of this sum, and {later} in the "
+        "later years. The shares above count on it.",
+        first=wording.budget(proposal.estimate.conversion),
+        later=wording.budget(later),
+    )
 
 
 def curve_plot(proposal: Proposal) -> Plot:

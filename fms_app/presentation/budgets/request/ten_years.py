@@ -21,7 +21,11 @@ def blocks(proposal: Proposal) -> list[Block]:
 
 
 def years_of(proposal: Proposal, course: Course) -> tuple[PlannedYear, ...]:
-    return planned_years(course, proposal.year)[:YEARS]
+    """Of one tube or of all. Their costs include the payments for conversion to LED."""
+    setup = proposal.basis.setup
+    own = [tube for tube, each in zip(setup.tubes, proposal.estimate.run.tubes, strict=True) if each is course]
+    years = planned_years(course, proposal.year, tubes=[tube for tube in own or setup.tubes if tube in setup.converted])
+    return tuple(year.model_copy(update={"cost": year.cost + year.conversion}) for year in years[:YEARS])
 
 
 def years_table(proposal: Proposal, between: str = "\n") -> Table:
@@ -43,15 +47,17 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
 
     def cell(place: int, at: int) -> str:
         jobs = f"{replaced[at][place]}/{repaired[at][place]}" * bool(replaced[at][place] or repaired[at][place])
-        work = f"{'●' * visited[place][at]}{jobs}"
+        work = f"{'★' * bool(tubes[place][at].conversion)}{'●' * visited[place][at]}{jobs}"
         return f"{costs[at][place]:,}{between}{work}".strip() if work or costs[at][place] else "–"
 
     rows: list[list[object]] = [
         [tube.name, *(cell(place, at) for at in range(len(whole))), sum(year[place] for year in costs)]
         for place, tube in enumerate(proposal.basis.setup.tubes)
     ]
+    led = [estimate.thousands(year.conversion) for year in whole]
     counts = {
         tr("Total"): totals,
+        **({tr("Of which, conversion to LED"): led} if any(led) else {}),
         tr("Tubes inspected"): [sum(own[at] for own in visited) for at in range(len(whole))],
         tr("Replacements"): list(map(sum, replaced)),
         tr("Repairs"): list(map(sum, repaired)),
@@ -65,6 +71,7 @@ def years_table(proposal: Proposal, between: str = "\n") -> Table:
         "replacements/repairs. Years after the first are averages over what may happen, so a small sum may stand with "
         "no whole job. They are revised at each request."
     )
+    note = wording.sentences(note, tr("★ is a payment for conversion to LED.") * any(led))
     return Table(
         title(), [Column(tr("Tunnel")), *years, Column(tr("Total"), ",d")], rows, frozenset({len(tubes)}), note
     )
@@ -122,4 +129,7 @@ def _reactive_table(proposal: Proposal, reactive: Reactive) -> Table:
         Column(tr("{worst} (later years)", worst=estimate.worst_grade(proposal)), ".1%"),
     ]
     note = tr("The last column is the average share in {years}.", years=estimate.span(years[1:] or years))
+    note = wording.sentences(
+        note, tr("Each row includes the conversion to LED.") * bool(proposal.basis.setup.converted)
+    )
     return Table(tr("Against replacing only what has failed"), columns, rows, frozenset({0}), note)

@@ -129,7 +129,10 @@ def _of_choices(proposal: Proposal) -> Iterator[Caution]:
         if other.budget is not None and (more := proposal.budget - other.budget) >= 1000:
             text = sentences(text, tr("For the same risk, the rules cost {sum} a year more.", sum=budget(more)))
         yield Caution("adopted-rules", text)
-    if proposal.estimate.total < _MOSTLY_SPENT * scenario.budget_in(1) and not scenario.reserve:
+    if (
+        proposal.estimate.total - proposal.estimate.conversion < _MOSTLY_SPENT * scenario.budget_in(1)
+        and not scenario.reserve
+    ):
         spent = proposal.course.cost.mean[:, -1]
         text = (
             tr("Later years need more than this one: {sum} in {year}.", **_dearest_year(proposal))

@@ -13,7 +13,7 @@ from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.simulation import Simulated
 from fms_app.services import published
 from fms_app.services.budgets.setup import Setup
-from fms_app.services.costs import BALLASTS, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line, lump
+from fms_app.services.costs import BALLASTS, CONVERSION, LAMP_ROUNDS, LAMPS, PRICED_ITEMS, RECORDED, Line, lump
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json
 from fms_app.services.tubes.tube import Tube
@@ -39,7 +39,8 @@ class TubeEstimate:
 class Estimate:
     """A budget's first year in whole jobs. `run` is its simulation, whose first year has these jobs and costs.
 
-    `lines` and `direct` are before `overheads` and `tax`, which are whole yen, as is the `total`.
+    `lines` and `direct` are before `overheads` and `tax`, which are whole yen, as is the `total`. Of that,
+    `conversion` is for conversion to LED, which the run's budget and costs leave out.
     """
 
     run: Simulated
@@ -49,10 +50,11 @@ class Estimate:
     overheads: int
     tax: int
     total: int
+    conversion: float = 0.0
 
     def to_json(self) -> Json:
         """The lines and their sums."""
-        sums = {key: getattr(self, key) for key in ("direct", "overheads", "tax", "total")}
+        sums = {key: getattr(self, key) for key in ("direct", "overheads", "tax", "total", "conversion")}
         return {"lines": lines_json(self.lines), **sums}
 
 
@@ -62,14 +64,15 @@ def estimate(setup: Setup, run: Simulated) -> Estimate:
     own = [_lines(tube, paths, setup.fiscal_years[0]) for tube, paths in zip(setup.tubes, spent.tubes, strict=True)]
     works = [method.name for tube in setup.tubes for method in sorted(tube.every_method, key=lambda m: -m.grade)]
     items = [each.name for each in PRICED_ITEMS]
-    order = list(dict.fromkeys([items[0], *works, *items, *LIGHTING, RECORDED]))
+    order = list(dict.fromkeys([items[0], *works, *items, *LIGHTING, RECORDED, CONVERSION]))
     lines = _merged((line for each in own for line in each), order)
     direct = round(sum(line.amount for line in lines), 6)
     # The running sums are rounded, so that rounding cannot take the total past the budget.
     bare, loaded, total = (math.floor(direct * each + 0.5) for each in (1, 1 + costs.overheads, costs.markup))
     totals = apportioned(total, [sum(line.amount for line in each) for each in own])
     tubes = list(map(TubeEstimate, setup.tubes, (_merged(each, order) for each in own), totals))
-    return Estimate(spent.opening(run), tubes, lines, direct, loaded - bare, total - loaded, total)
+    conversion = sum(tube.conversion_cost(setup.fiscal_years[0]) for tube in setup.converted)
+    return Estimate(spent.opening(run), tubes, lines, direct, loaded - bare, total - loaded, total, conversion)
 
 
 def apportioned(total: int, parts: Sequence[float], owed: Floats | float = 0.0) -> list[int]:
@@ -107,6 +110,8 @@ def _lines(tube: Tube, paths: TubePaths, year: int) -> list[Line]:
     if tube.lighting and paths.start.lamps:
         paid = float(paths.lamps_paid[0])
         lines += tube.lighting.years(year)[0] if paid > paths.start.lamps[0] - 1 else [lump(LAMP_ROUNDS, paid / markup)]
+    if tube.conversion and paths.start.successor and tube.conversion.payment(year):
+        lines.append(Line(CONVERSION, 1, "tube", tube.conversion.payment(year)))
     return [*lines, lump(RECORDED, sum(paths.recorded.cost) / markup if paths.recorded else 0)]
 
 

@@ -23,6 +23,7 @@ from fms_app.services.models.cautions import cautions_json
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.pins import Pins
+from fms_app.services.tubes.tube import Tube
 from fms_app.store.database import Database
 
 P = TypeVar("P", bound=Proposal)
@@ -40,7 +41,7 @@ class Request(Proposal):
         tubes = [
             each.tube.place_json()
             | {"name": each.tube.name, "assets": each.tube.assets, "lines": lines_json(each.lines)}
-            | {"total": each.total, "risk": course.risk, "years": _years_json(self, course)}
+            | {"total": each.total, "risk": course.risk, "years": _years_json(self, course, [each.tube])}
             for each, course in zip(self.estimate.tubes, run.tubes, strict=True)
         ]
         cuts = [
@@ -58,7 +59,7 @@ class Request(Proposal):
             "model": self.basis.model.to_json(),
             **self.estimate.to_json(),
             "tubes": tubes,
-            "years": _years_json(self, run.group),
+            "years": _years_json(self, run.group, self.basis.setup.tubes),
             "curve": [{"budget": each.scenario.mean_budget, "risk": each.group.risk} for each in self.simulation.curve],
             "cuts": cuts,
             "reactive": beside and _reactive_json(beside.reactive),
@@ -162,5 +163,5 @@ def _reactive_json(reactive: Reactive) -> Json:
     return {"cost": reactive.course.mean_cost, "risk": reactive.course.risk, "risk_within_budget": reactive.within.risk}
 
 
-def _years_json(proposal: Proposal, course: Course) -> list[Json]:
-    return [each.model_dump(exclude={"renewal"}) for each in planned_years(course, proposal.year)]
+def _years_json(proposal: Proposal, course: Course, tubes: list[Tube]) -> list[Json]:
+    return [each.model_dump(exclude={"renewal"}) for each in planned_years(course, proposal.year, tubes=tubes)]

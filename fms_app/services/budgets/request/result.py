@@ -125,6 +125,7 @@ class Proposal:
         """Yen for the year before: as given; as in the request adopted for this year; or else as it was planned."""
         earlier = [each for each in self.basis.plan.versions if each.first_year < self.year]
         planned = earlier[-1].budget_in(self.year - 1) if earlier and earlier[-1].covers(self.year - 1) else None
+        planned = planned and planned + earlier[-1].years[self.year - 1 - earlier[-1].first_year].conversion
         adopted = self.saved and self.saved.grounds.request
         known = self.asked.last_year, adopted.last_year if adopted else None, planned
         return next((each for each in known if each is not None), None)

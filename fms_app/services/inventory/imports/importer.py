@@ -11,6 +11,7 @@ from fms_app.importing.profile import Profile
 from fms_app.importing.rows import read_inventory
 from fms_app.importing.scales import Vocabulary
 from fms_app.importing.vocabulary.places import tunnel_key
+from fms_app.names import retired_kind
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.inventory.imports.cautions import (
     duplicate_cautions,
@@ -85,6 +86,7 @@ def import_files(
     if faults and not options.preview:
         raise InputError("\n".join(faults))
     works, dry_run = {kind: vocabulary.works_of(kind) for kind in vocabulary.scales}, options.dry_run or options.preview
+    works |= {retired_kind(kind): own for kind, own in works.items()}
     # Judged inside the writing transaction, so that nobody can change the records in between.
     with database.read() if dry_run else database.write() as connection:
         merger, notices = merge_tables(

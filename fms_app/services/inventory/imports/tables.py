@@ -2,7 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from operator import attrgetter
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from fms_app.importing.rows import CheckedFile, Place, Row
 from fms_app.importing.scales import WorkGrades
 from fms_app.importing.sheet import Rejection
 from fms_app.language import tr
+from fms_app.names import RETIRED_ON, retired_kind
 from fms_app.progress import Progress, parts, unwatched
 from fms_app.services.inventory.imports.draft import AssetDraft, Draft, Objection
 from fms_app.services.inventory.imports.history import Merges, read_plainly_before, standing_merges
@@ -112,11 +115,31 @@ def _match_assets(table: Table, draft: Draft, merges: Merges) -> bool:
     """Give the rows the ledger's numbers and lanes. Returns whether kinds of lighting were newly kept apart."""
     if table.file.is_export:
         return False
+    table.rewrite(_with_retired(draft, table.file.rows), [], [])
     numbers, unclear = Numbers(draft, table.file, merges), list[tuple[Row, Objection]]()
     table.rewrite(numbers.rows(unclear), unclear, numbers.notices())
     rows, notices = keep_apart(draft, table.file)
     table.rewrite(rows, [], notices)
     return bool(notices)
+
+
+def _with_retired(draft: Draft, rows: list[Row]) -> list[Row]:
+    """A row from before its tube's conversion to LED is about the retired asset of that number, not the new one."""
+    if not (kinds := {kind for kind in draft.kinds if retired_kind(kind) in draft.kinds}):
+        return rows
+
+    @cache
+    def retired_on(place: Place, kind: str) -> str:
+        with suppress(Objection):
+            old = draft.assets_of(draft.tube_at(place), retired_kind(kind)) if kind in kinds else {}
+            return max((each.attributes.get(RETIRED_ON, "") for lanes in old.values() for each in lanes), default="")
+        return ""
+
+    def is_earlier(row: Row) -> bool:
+        day = row.date or row.work_date or row.installed
+        return bool(day and day < retired_on(row.place, row.kind))
+
+    return [row._replace(kind=retired_kind(row.kind)) if is_earlier(row) else row for row in rows]
 
 
 def _pass_over(table: Table, draft: Draft, run: int) -> list[str]:

@@ -1,0 +1,1 @@
+"""Planning the conversion of tubes to LED (docs/conversion.md)."""
