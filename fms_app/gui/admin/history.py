@@ -35,7 +35,9 @@ class HistoryScreen(DocumentScreen):
             tr("Run it again"), self._again, True, tr("With the same settings, on today's records. Nothing is adopted.")
         )
         self.export = button(tr("Save its settings…"), self._export)
-        self.undo = button(tr("Undo…"), self._undo, tip=tr("Take back an import, a merge or a deletion."))
+        self.undo = button(
+            tr("Undo…"), self._undo, tip=tr("Take back an import, a merge, a deletion or a recorded conversion.")
+        )
         self.for_editors.append(self.undo)
         self.hint = label(role="hint", wrap=False)
         self.put_inputs_above(190)

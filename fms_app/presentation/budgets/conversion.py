@@ -76,6 +76,8 @@ def adoption_text(done: Adoption[ConversionPlan]) -> str:
         "Tubes with a year for conversion: {count:,}. The simulation and the request now include them.",
         count=len(done.adopted),
     )
+    if not done.adopted:
+        return tr("None of these tubes now has a year for conversion.")
     return wording.sentences(text, tr("Adopt the request again to put them in the plan."))
 
 

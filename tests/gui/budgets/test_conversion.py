@@ -33,3 +33,8 @@ def test_prices_are_asked_for_and_a_programme_is_adopted_and_recorded(start, dat
     user.wait()
     assert "New luminaires: 30" in user.said
     assert screen.headline.text() == "Already LED, and left alone: B."
+
+    history = user.go(9)
+    user.click(history.undo)
+    assert user.said == "The conversion of B is no longer on record."
+    assert [each.start for each in user.go(7, 2).result.prospects] == [0]

@@ -121,6 +121,16 @@ def test_next_years_programme_keeps_the_work_that_is_under_way(load, convert):
     assert "not on record, so they are planned again: C." in " ".join(convert("--first-year", 2029)["warnings"])
 
 
+def test_a_budget_of_nothing_drops_the_programme(load, fms, convert):
+    load(FILE)
+    assert any(starts(convert(*FLAGS, "--adopt")).values())
+    done = fms("optimise", "conversion", "--budget", 0, "--adopt")
+    assert "None of these tubes now has a year" in done.out + done.err
+    assert "conversion" not in {
+        line["item"] for line in fms("request", *QUICK, "--budget", 4e6, "--json").json["lines"]
+    }
+
+
 def test_a_finished_conversion_retires_the_old_assets_and_is_undone(adopted, database, fms, load, convert):
     before, record = contents(database), ("plan", "converted", "2026-03-01", "--facility", "B")
     assert "from the tube's last record" in fms("plan", "converted", "2021-03-01", "--facility", "B").err
