@@ -1,4 +1,4 @@
-"""The main window: the screens in the order of the job, beside the selection."""
+"""The main window: the screens, beside the selection."""
 
 import json
 from contextlib import suppress
@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QByteArray, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QListWidget,
     QMainWindow,
     QSplitter,
     QStackedWidget,
@@ -21,8 +20,9 @@ from PySide6.QtWidgets import (
 from fms_app.gui.common.screen import Screen
 from fms_app.gui.common.session import Session
 from fms_app.gui.menus import Menus
-from fms_app.gui.screens import SCREENS, STEPS, make_screen
+from fms_app.gui.screens import NEXT, SCREENS, STEPS, Tab, make_screen
 from fms_app.gui.selection_tree import SelectionTree
+from fms_app.gui.sidebar import Sidebar
 from fms_app.gui.status_bar import StatusBar
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import ElidedLabel, button, label, lock, row
@@ -47,21 +47,21 @@ class MainWindow(QMainWindow):
         self._name_window()
         self.setAcceptDrops(True)
         self.setStatusBar(StatusBar(self.session))
-        self.sidebar, self.tree = QListWidget(), SelectionTree(self.session)
-        self.sidebar.setObjectName("screens")
+        self.sidebar, self.tree = Sidebar(), SelectionTree(self.session)
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
         self._subject = ElidedLabel("lead")
         self._leaving, self.notice = False, label(role="warning")
         self.session.jobs.idle.connect(self._show_notices)
-        self.screens: dict[tuple[int, int], Screen] = {}
-        self.tabs, self._last_tabs = QTabBar(), dict[int, int]()
+        self.screens: dict[Tab, Screen] = {}
+        self.tabs, self._last_tabs = QTabBar(), dict[str, int]()
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.currentChanged.connect(self._show_tab)
         self.menus = Menus(self, self.session, lambda: self.current)
         self.menus.files_chosen.connect(self.start_import)
         self.menus.reopen_wanted.connect(self.reopen_wanted)
-        self.menus.screen_wanted.connect(self.sidebar.setCurrentRow)
+        self.menus.screen_wanted.connect(self.sidebar.choose)
+        self.menus.manual_wanted.connect(self._show_manual)
         self.menus.next_tab_wanted.connect(self._show_next_tab)
         self.menus.search_wanted.connect(self.tree.search.setFocus)
         self.session.import_wanted.connect(self.menus.choose_import)
@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
         self.next_step.clicked.connect(self._go_on)
         self.statusBar().addPermanentWidget(self.next_step)
         self._lay_out()
-        self.sidebar.currentRowChanged.connect(self._show_screen)
+        self.sidebar.chosen.connect(self._show_screen)
         self._return_to_place()
         geometry = preferences().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
@@ -81,8 +81,12 @@ class MainWindow(QMainWindow):
             self.resize(min(1440, room.width()), min(860, room.height() - 40))
 
     @property
+    def tab(self) -> Tab:
+        return list(SCREENS[self.sidebar.title].values())[self.tabs.currentIndex()]
+
+    @property
     def current(self) -> Screen:
-        return self.screens[self.sidebar.currentRow(), self.tabs.currentIndex()]
+        return self.screens[self.tab]
 
     def start_import(self, paths: list[Path]) -> "ImportWizard":
         from fms_app.gui.inventory.wizard.dialog import ImportWizard
@@ -93,7 +97,7 @@ class MainWindow(QMainWindow):
         return dialog
 
     def remember(self) -> None:
-        place = [self.sidebar.currentRow(), self.session.selection.model_dump()]
+        place = [self.sidebar.title, self.session.selection.model_dump()]
         preferences().setValue(place_key(self.session.database.backend.location), json.dumps(place))
         preferences().setValue("geometry", self.saveGeometry())
 
@@ -123,22 +127,27 @@ class MainWindow(QMainWindow):
 
     def _go_on(self) -> None:
         if self.current.may_go_on():
-            self.sidebar.setCurrentRow(self.sidebar.currentRow() + 1)
+            self.sidebar.choose(NEXT[self.sidebar.title])
+
+    def _show_manual(self) -> None:
+        from fms_app.gui.common.manual_window import show_manual
+
+        show_manual(self, self.tab.manual)
 
     def _open_fit(self, kind: str) -> None:
         from fms_app.gui.deterioration.screen import DeteriorationScreen  # as late as the screens themselves
 
         self.tree.choose_kind(kind)
-        self.sidebar.setCurrentRow(list(SCREENS).index("Deterioration"))
+        self.sidebar.choose("Deterioration")
         assert isinstance(self.current, DeteriorationScreen)
         self.current.start_fit()
 
     def _return_to_place(self) -> None:
-        place = 0
+        place = ""
         with suppress(ValueError, TypeError):
             place, selection = json.loads(text(place_key(self.session.database.backend.location)))
             self.session.selection = Selection.model_validate(selection)
-        self.sidebar.setCurrentRow(place if place in range(len(SCREENS)) else 0)
+        self.sidebar.choose(place if place in list(SCREENS) else next(iter(SCREENS)))
         self.tree.reload()
 
     def _show_notices(self) -> None:
@@ -152,13 +161,6 @@ class MainWindow(QMainWindow):
         )
 
     def _lay_out(self) -> None:
-        self.sidebar.addItems([f"{number}  {tr(title)}" for number, title in enumerate(SCREENS, start=1)])
-        for place, step in enumerate(STEPS):
-            self.sidebar.item(place).setToolTip(
-                tr("The main job, step {number}: {step}", number=place + 1, step=tr(step))
-            )
-        self.sidebar.setFixedHeight(self.sidebar.sizeHintForRow(0) * len(SCREENS) + 8)
-        self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         left, right = QWidget(), QWidget()
         side = QVBoxLayout(left)
         side.setContentsMargins(8, 6, 2, 0)
@@ -188,26 +190,24 @@ class MainWindow(QMainWindow):
         splitter.setSizes([235, 1100])
         self.setCentralWidget(splitter)
 
-    def _show_screen(self, place: int) -> None:
-        title = list(SCREENS)[place]
+    def _show_screen(self, title: str) -> None:
         with QSignalBlocker(self.tabs):
             while self.tabs.count():
                 self.tabs.removeTab(0)
             for name in SCREENS[title]:
                 self.tabs.addTab(tr(name))
-            self.tabs.setCurrentIndex(self._last_tabs.get(place, 0))
+            self.tabs.setCurrentIndex(self._last_tabs.get(title, 0))
         self.tabs.setVisible(self.tabs.count() > 1)
         self._title.setText(tr(title))
         self._title.setVisible(self.tabs.count() <= _TABS_BESIDE_TITLE)
-        self.next_step.setVisible(place < len(STEPS) - 1)
-        self.next_step.setText(tr("Next: {step} →", step=tr(STEPS[min(place + 1, len(STEPS) - 1)])))
+        self.next_step.setVisible(title in NEXT)
+        self.next_step.setText(tr("Next: {step} →", step=tr(STEPS[NEXT[title]])) if title in NEXT else "")
         self._show_tab(self.tabs.currentIndex())
 
     def _show_tab(self, tab: int) -> None:
-        place = self.sidebar.currentRow()
-        self._last_tabs[place] = tab
-        if (place, tab) not in self.screens:
-            self.screens[place, tab] = make_screen(place, tab, self.session)
+        self._last_tabs[self.sidebar.title] = tab
+        if self.tab not in self.screens:
+            self.screens[self.tab] = make_screen(self.tab, self.session)
             self.current.settled.connect(self._update_actions)
             self._stack.addWidget(self.current)
             self._lock_for_viewers(*self.current.for_editors)

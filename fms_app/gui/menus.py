@@ -63,7 +63,8 @@ class Menus(QObject):
 
     files_chosen = Signal(object)  # a list of paths to import
     reopen_wanted = Signal(object, str)  # a database or its location, and a language
-    screen_wanted = Signal(int)  # its place in SCREENS
+    screen_wanted = Signal(str)  # a key of SCREENS
+    manual_wanted = Signal()
     next_tab_wanted = Signal()
     search_wanted = Signal()
 
@@ -81,7 +82,8 @@ class Menus(QObject):
         file.addSeparator()
         _add(file, tr("Quit"), window.close, "Ctrl+Q")
         self._fill_view(view)
-        _add(help_, tr("Terms"), self.show_terms, "F1")
+        _add(help_, tr("Manual"), self.manual_wanted.emit, "F1")
+        _add(help_, tr("Terms"), self.show_terms, "Shift+F1")
         _add(help_, tr("About FMS"), self._about)
 
     def choose_import(self) -> None:
@@ -127,7 +129,7 @@ class Menus(QObject):
 
     def _fill_view(self, view: QMenu) -> None:
         for place, title in enumerate(SCREENS):
-            _add(view, tr(title), partial(self.screen_wanted.emit, place), f"Ctrl+{(place + 1) % 10}")
+            _add(view, tr(title), partial(self.screen_wanted.emit, title), f"Ctrl+{(place + 1) % 10}")
         view.addSeparator()
         _add(view, tr("Next tab"), self.next_tab_wanted.emit, "Ctrl+T")
         _add(view, tr("Find a tunnel"), self.search_wanted.emit, "Ctrl+F")

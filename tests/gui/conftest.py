@@ -20,8 +20,8 @@ class User:
         self.qtbot.waitUntil(lambda: not self.window.session.jobs.busy, timeout=60_000)
         QApplication.processEvents()
 
-    def go(self, number, tab=None):
-        self.window.sidebar.setCurrentRow(number - 1)
+    def go(self, title, tab=None):
+        self.window.sidebar.choose(title)
         if tab is not None:
             self.window.tabs.setCurrentIndex(tab)
         self.wait()

@@ -41,9 +41,9 @@ def test_every_screen_says_something_prints_and_fits_a_small_display(start, load
     if records:
         load(records)
     user = start(database)
-    for number, tabs in enumerate(SCREENS.values(), start=1):
+    for title, tabs in SCREENS.items():
         for tab in range(len(tabs)):
-            screen = user.go(number, tab)
+            screen = user.go(title, tab)
             assert (screen.headline if screen.ready else screen.message).text()
             if screen.ready:
                 save_pdf(screen.document(), tmp_path / "page.pdf")
@@ -60,10 +60,10 @@ def test_the_window_returns_to_its_screen_and_selection_if_that_is_still_there(s
     load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 5))
     first = start(database)
     first.select("", "", "Misaki")
-    first.click(first.window.next_step)
+    first.go("Deterioration")
     first.window.close()
     second = start(database)
-    assert (second.window.sidebar.currentRow(), second.window.current.subject) == (1, "Misaki")
+    assert (second.window.sidebar.title, second.window.current.subject) == ("Deterioration", "Misaki")
     second.window.close()
     fms("inventory", "delete", "facility", "--facility", "Misaki", "--yes")
     assert start(database).window.current.subject == "Aoba"
@@ -125,13 +125,13 @@ def test_a_name_too_long_for_the_header_is_elided_and_kept_in_its_tooltip(qtbot)
 def test_next_asks_before_leaving_a_model_that_no_tube_uses(start, load, database, monkeypatch):
     load(rounds([2016, 2020], {"Aoba": 1}, 200))
     user = start(database)
-    user.click(user.go(2).fitting.start)
+    user.click(user.go("Deterioration").fitting.start)
     monkeypatch.setattr(dialogs, "confirm", lambda parent, question: False)
     user.click(user.window.next_step)
-    assert user.window.sidebar.currentRow() == 1
+    assert user.window.sidebar.title == "Deterioration"
     user.click(user.window.current.assign)
     user.click(user.window.next_step)
-    assert user.window.sidebar.currentRow() == 2
+    assert user.window.sidebar.title == "Optimisation"
 
 
 def test_a_language_that_was_declined_is_not_ticked(start, database, qtbot, monkeypatch):

@@ -72,24 +72,25 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
     language.set_language("ja")
     user = start(run_demo(tmp_path).database)
     texts = []
-    for number in range(1, len(SCREENS) + 1):
-        screen = user.go(number)
+    for title in SCREENS:
+        screen = user.go(title)
         if screen.ready:
             save_pdf(screen.document(), tmp_path / "page.pdf")
             texts += pages_text(tmp_path / "page.pdf")
     for tab in (1, 2):
-        save_pdf(user.go(3, tab).document(), tmp_path / "page.pdf")
+        save_pdf(user.go("Optimisation", tab).document(), tmp_path / "page.pdf")
         texts += pages_text(tmp_path / "page.pdf")
-    for number, tab in ((3, 3), (3, 4), (3, 0), (7, 1), (7, 2), (10, 1), (10, 2)):
-        user.go(number, tab)
-    user.go(4).start_group()
-    screen = user.go(5)
+    for title, tabs in {"Optimisation": (3, 4, 0), "Plans": (1, 2), "Settings": (1, 2)}.items():
+        for tab in tabs:
+            user.go(title, tab)
+    user.go("Grouping").start_group()
+    screen = user.go("Simulation")
     user.type(screen.panel.fields["simulation.years"], "3")
     user.click(screen.run)
-    user.go(8).start_adding()
-    user.go(1).asset.start_record("work")
-    user.click(user.go(2).fitting.start)
-    user.go(3).prices.edit_methods()
+    user.go("Inventory").start_adding()
+    user.go("Condition overview").asset.start_record("work")
+    user.click(user.go("Deterioration").fitting.start)
+    user.go("Optimisation").prices.edit_methods()
     (tmp_path / "点検.csv").write_text("施設名,灯具番号,点検日,判定\n岬,1,2020/2/30,OK\n", encoding="utf-8")
     user.window.start_import([tmp_path / "点検.csv"])
     user.wait()
@@ -99,7 +100,7 @@ def test_nothing_is_left_in_english(start, tmp_path, monkeypatch):
 def test_the_menu_changes_the_language_and_keeps_the_place(start, demo, qtbot):
     desktop = Desktop(demo)
     old = desktop.window
-    old.sidebar.setCurrentRow(1)
+    old.sidebar.choose("Deterioration")
     next(action for action in old.findChildren(QAction) if action.text() == "日本語").trigger()
     qtbot.waitUntil(lambda: desktop.window is not old)
     qtbot.addWidget(desktop.window)

@@ -23,10 +23,12 @@ def at(view, x, y):
 
 def test_empty_screens_say_what_to_do(start, database):
     user = start(database)
-    assert "Start by importing" in user.go(1).message.text()
+    assert "Start by importing" in user.go("Condition overview").message.text()
     assert not any(action.isEnabled() for action in user.window.menus.paper)
-    assert "12.5 years" in user.go(2).headline.text()
-    assert all("Start by importing" in user.go(number).message.text() for number in (3, 4, 5))
+    assert "12.5 years" in user.go("Deterioration").headline.text()
+    assert all(
+        "Start by importing" in user.go(title).message.text() for title in ("Optimisation", "Grouping", "Simulation")
+    )
 
 
 def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, write):
@@ -40,20 +42,20 @@ def test_the_preview_marks_bad_cells_and_writes_only_when_told(start, database, 
     assert user.window.current.result.records.assets == []
     user.click(dialog.import_button)
     assert user.said.startswith("Imported: 1 tube, 1 asset, 1 inspection")
-    assert all(user.go(number).ready for number in (1, 2, 3))
+    assert all(user.go(title).ready for title in ("Condition overview", "Deterioration", "Optimisation"))
 
 
 def test_every_screen_fits_a_small_display(start, demo):
     user = start(demo)
-    for number in range(1, len(SCREENS) + 1):
-        user.go(number)
+    for title in SCREENS:
+        user.go(title)
         assert (user.window.width(), user.window.height()) == (1366, 690)
 
 
 def test_the_overview_draws_compares_and_records(start, demo):
     user = start(demo)
     user.select(*MOMIJI)
-    screen = user.go(1)
+    screen = user.go("Condition overview")
     counts, drawn = screen.result.now.counts, pixels(screen.pie.chart)
     areas = np.array([count_near(drawn, colours.grade_colour(rank, 4)) for rank in (1, 2, 3)])
     assert areas / areas.sum() == pytest.approx(np.array(counts[1:]) / sum(counts[1:]), abs=0.02)
@@ -76,14 +78,14 @@ def test_the_overview_draws_compares_and_records(start, demo):
 def test_a_model_is_corrected_or_fitted_then_assigned(start, demo):
     user = start(demo)
     user.select(*MOMIJI)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.type(screen.life.whole, "25")
     assert sum(field.value() for field in screen.life.stays) == pytest.approx(25, abs=0.02)
     user.click(screen.assign)
     assert user.said == "1 tube now uses ours."
-    assert user.go(3).result.tubes[0].model.model.expected_life == pytest.approx(25)
+    assert user.go("Optimisation").result.tubes[0].model.model.expected_life == pytest.approx(25)
 
-    user.go(2)
+    user.go("Deterioration")
     screen.fitting.covariates.items["lighting"].setCheckState(0, Qt.CheckState.Checked)
     user.choose(screen.fitting.family, "Markov")
     user.click(screen.fitting.start)
@@ -102,7 +104,7 @@ def test_a_model_is_corrected_or_fitted_then_assigned(start, demo):
 def test_the_curve_follows_a_price_and_refuses_a_bad_one(start, demo):
     user = start(demo)
     user.select(*MOMIJI)
-    screen = user.go(3)
+    screen = user.go("Optimisation")
     user.click(screen.preventive)  # off, so that the same policies are listed at every price
     assert count_near(pixels(screen.charts.chart), colours.ACCENT) > 150
     before = screen.result.overall.curve
@@ -120,7 +122,7 @@ def test_the_curve_follows_a_price_and_refuses_a_bad_one(start, demo):
 def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, qtbot, tmp_path):
     user = start(demo)
     user.select(*MOMIJI)
-    screen = user.go(3)
+    screen = user.go("Optimisation")
     view, curve = screen.charts.chart, screen.result.overall.curve
     view.drawing.limit_line.setValue(0.35)
     view.drawing.limit_line.sigPositionChangeFinished.emit(view.drawing.limit_line)
@@ -148,7 +150,7 @@ def test_dragging_the_limit_clicking_a_point_adopting_and_printing(start, demo, 
 
 def test_methods_search_and_practice_are_editable(start, demo):
     user = start(demo)
-    screen = user.go(3)
+    screen = user.go("Optimisation")
     dialog = screen.prices.edit_methods()
     user.click(dialog.add)
     dialog.pages[-1].name.setText("derusting (A)")

@@ -26,7 +26,7 @@ class Steps(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """One tube's values under a plan of spending (docs/simulation.md, "Spending by benefit").
+    """One tube's values under a plan of spending (docs/benefit.md).
 
     `ahead` is [year, place]: the years that an asset left in a state will be found in the worst grade from the next
     year on, plus the money that will be spent on it at the `worth` of each year's money, in asset-years a yen. `places`

@@ -22,6 +22,7 @@ _SHADES = {
     "disabled": ("#7a8591", "#808a95"),
     "rule": (colours.RULE, "#4a535d"),
     "accent": (colours.ACCENT, "#1f6fc2"),
+    "link": (colours.ACCENT, "#7db8f5"),
     "idle": (colours.FAINT, "#4a535d"),
     "marked": ("#e1edf9", "#243c57"),
     "warning": ("#fff4e0", "#45371f"),

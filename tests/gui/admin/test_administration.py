@@ -28,7 +28,7 @@ def complaint():
 def test_an_administrator_adds_a_viewer_who_then_cannot_adopt(start, load, database, qtbot):
     load(rounds([2020], {"Usual": 1}, 10))
     user = start(database)
-    screen = user.go(10, 2)
+    screen = user.go("Settings", 2)
     for name in ("chief", "guest"):
         form = screen.start_editing(None)
         for field, text in ((form.name, name), (form.password, PASSWORD), (form.again, "another")):
@@ -49,7 +49,7 @@ def test_an_administrator_adds_a_viewer_who_then_cannot_adopt(start, load, datab
         user.type(form.password, password)
         user.click(form.ok)
     guest = start(other)
-    screen = guest.go(3)
+    screen = guest.go("Optimisation")
     assert screen.ready and not screen.adopt.isEnabled() and "guest is a viewer" in screen.adopt.toolTip()
     screen.adopt.clicked.emit()  # the service refuses as well
     guest.wait()
@@ -59,9 +59,9 @@ def test_an_administrator_adds_a_viewer_who_then_cannot_adopt(start, load, datab
 def test_the_history_reopens_repeats_and_compares(start, load, database, tmp_path):
     load(rounds([2020], {"Usual": 1}, 10))
     user = start(database)
-    user.click(user.go(3).adopt)
+    user.click(user.go("Optimisation").adopt)
     load(rounds([2024], {"Usual": 1}, 10))
-    screen = user.go(9)
+    screen = user.go("History")
     assert not screen.again.isEnabled()
     screen.runs.selectRow(1)
     user.wait()
@@ -81,7 +81,7 @@ def test_the_history_reopens_repeats_and_compares(start, load, database, tmp_pat
 def test_a_backup_is_made_and_restored(start, load, database, tmp_path, monkeypatch):
     load(rounds([2020], {"Usual": 1}, 10))
     user = start(database)
-    screen = user.go(10, 3)
+    screen = user.go("Settings", 3)
     user.click(screen.back_up)
     assert "10 assets" in user.said
     load(rounds([2020], {"Other": 1}, 5))
@@ -90,7 +90,7 @@ def test_a_backup_is_made_and_restored(start, load, database, tmp_path, monkeypa
     user.wait()
     assert user.said.startswith("Restored from")
     assert screen.tables.current.rows[0][1] == "Before a restore"
-    assert "of 10 luminaires" in user.go(1).headline.text()
+    assert "of 10 luminaires" in user.go("Condition overview").headline.text()
 
 
 def test_a_damaged_database_offers_its_backups(start, load, database, monkeypatch):
@@ -98,12 +98,12 @@ def test_a_damaged_database_offers_its_backups(start, load, database, monkeypatc
     back_up(database)
     database.path.write_bytes(database.path.read_bytes()[:20_000])
     monkeypatch.setattr(dialogs, "ask_files", lambda parent, title, kinds, folder: sorted(folder.glob("backup-*")))
-    assert "of 10 luminaires" in start(opening.opened(None, None)).go(1).headline.text()
+    assert "of 10 luminaires" in start(opening.opened(None, None)).go("Condition overview").headline.text()
 
 
 def test_prices_are_saved_from_the_settings(start, database):
     user = start(database)
-    screen = user.go(10, 0)
+    screen = user.go("Settings", 0)
     user.type(screen.prices.items["replacement"], "170000")
     user.click(screen.save)
     assert screen.tables.current.rows[0][2:] == [170_000, "the office's own"]
@@ -119,4 +119,4 @@ def test_an_unexpected_error_is_logged_without_passwords_and_the_window_carries_
     user.wait()
     assert "you can carry on" in complaint()
     assert "RuntimeError: postgresql://someone:***@127.0.0.1/fms" in logs.log_file().read_text(encoding="utf-8")
-    assert user.go(2).ready
+    assert user.go("Deterioration").ready

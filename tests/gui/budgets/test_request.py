@@ -21,12 +21,12 @@ def drag(user, screen, value):
 
 def test_three_clicks_lead_from_a_file_to_the_printed_request(start, database, write, tmp_path, qtbot):
     user = start(database)
-    assert "Start by importing" in user.go(6).message.text()
-    user.go(1)
+    assert "Start by importing" in user.go("Budget request").message.text()
+    user.go("Condition overview")
     wizard = user.window.start_import([write(FILE)])
     user.wait()
     user.click(wizard.import_button)
-    screen = user.go(6)
+    screen = user.go("Budget request")
     user.window.menus.paper[2].trigger()
     user.wait()
     first = pages_text(tmp_path / "saved.pdf")[0]
@@ -43,7 +43,7 @@ def test_three_clicks_lead_from_a_file_to_the_printed_request(start, database, w
 def test_a_request_is_dragged_adopted_and_cut_and_every_screen_follows(start, database, load):
     load(FILE)
     user = start(database)
-    screen = user.go(6)
+    screen = user.go("Budget request")
     screen.options.fields["simulation.paths"].setText("40")
     screen.options.fields["costs.tax"].setText("10")
     drag(user, screen, 0.0804)
@@ -57,11 +57,11 @@ def test_a_request_is_dragged_adopted_and_cut_and_every_screen_follows(start, da
     assert screen.result.estimate.total == asked.estimate.total
 
     later = start(database)
-    assert (later.go(6).risk.text(), later.window.current.author.text()) == ("8", "Sato")
-    simulation = later.go(5)
+    assert (later.go("Budget request").risk.text(), later.window.current.author.text()) == ("8", "Sato")
+    simulation = later.go("Simulation")
     later.click(simulation.run)
     assert simulation.result.runs[0].group.risk == pytest.approx(asked.course.risk)
-    assert later.go(7, 1).works.cost == pytest.approx(asked.estimate.total, abs=1)
+    assert later.go("Plans", 1).works.cost == pytest.approx(asked.estimate.total, abs=1)
 
     user.choose(screen.by, "The risk")
     assert screen.result.budget == asked.budget
@@ -78,7 +78,7 @@ def test_the_sum_covers_the_statutory_inspections_unless_that_is_unticked(start,
     day = f"{next_fiscal_year() - 5}-06-01"
     load("facility,length_m,number,installed,date,grade\n" + "".join(f"A,900,{n},2000,{day},AA\n" for n in range(100)))
     user = start(database)
-    screen = user.go(6)
+    screen = user.go("Budget request")
     screen.options.fields["simulation.paths"].setText("20")
     screen.options.fields["simulation.years"].setText("3")
     user.type(screen.risk, "90")
@@ -92,12 +92,12 @@ def test_the_sum_covers_the_statutory_inspections_unless_that_is_unticked(start,
 def test_next_leads_on_to_the_plan_and_a_closed_year_is_reopened(start, database, load):
     load(FILE)
     user = start(database)
-    user.go(5)
+    user.go("Simulation")
     user.click(user.window.next_step)
     user.click(user.window.current.adopt)
     user.click(user.window.next_step)
-    assert user.window.sidebar.currentRow() == 6
-    work = user.go(7, 1)
+    assert user.window.sidebar.title == "Plans"
+    work = user.go("Plans", 1)
     assert not work.reopen.isVisible()
     user.click(work.close_year)
     assert work.works.year == next_fiscal_year() + 1

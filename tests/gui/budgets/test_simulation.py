@@ -16,8 +16,8 @@ def names(screen):
 def test_a_group_is_made_ordered_and_given_policies(start, database, load):
     load(FILE)
     user = start(database)
-    assert "no adopted policy: Aoba, Misaki, Takamine" in user.go(5).message.text()
-    screen = user.go(4)
+    assert "no adopted policy: Aoba, Misaki, Takamine" in user.go("Simulation").message.text()
+    screen = user.go("Grouping")
     dialog = screen.start_group()
     dialog.name.setText("<b>North")
     dialog.search.setText("r2")
@@ -56,7 +56,7 @@ def test_a_group_is_made_ordered_and_given_policies(start, database, load):
 def test_budgets_are_simulated_and_compared(start, demo):
     user = start(demo)
     user.window.tree.tree.setCurrentItem(user.window.tree.groups["Mountain Road"])
-    screen = user.go(5)
+    screen = user.go("Simulation")
     panel = screen.panel
     user.choose(panel.spending, "By the adopted policy")
     user.choose(panel.mode, "Unlimited")
@@ -91,7 +91,7 @@ def test_budgets_are_simulated_and_compared(start, demo):
 
 def test_a_cancelled_run_stores_nothing(start, demo):
     user = start(demo)
-    screen, before = user.go(5), len(list_runs(demo))
+    screen, before = user.go("Simulation"), len(list_runs(demo))
     user.type(screen.panel.fields["simulation.years"], "200")
     screen.run.click()
     user.click(user.window.statusBar().cancel)

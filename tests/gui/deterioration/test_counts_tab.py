@@ -13,7 +13,7 @@ ROUNDS = "facility,number,date,grade,lighting\n" + "\n".join(
 def test_the_tab_gives_each_tunnels_spares_as_the_command_does(start, load, database, fms):
     load(ROUNDS)
     user = start(database)
-    screen = user.go(2, 1)
+    screen = user.go("Deterioration", 1)
     assert "Expect 16 failures next year" in screen.headline.text()
     assert not screen.caution.isVisible()
     assert screen.result.to_json() == fms("fit", "poisson", "--by", "facility", "--json").json

@@ -18,7 +18,7 @@ def titles(tabs):
 def user(start, demo):
     user = start(demo)
     user.select(*AOBA)
-    user.go(2)
+    user.go("Deterioration")
     return user
 
 
@@ -77,15 +77,15 @@ def test_comparing_tunnels_and_the_back_test(user):
 def test_a_benchmark_flags_the_overview_and_its_speeds_reach_a_cautious_choice(start, load, database):
     load(rounds([2012, 2020], count=60))
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.choose(screen.fitting.task, "Benchmark")
     user.choose(screen.fitting.family, "Markov")
     user.click(screen.fitting.start)
     assert screen.headline.text().startswith("Needing attention, with their lives: Fast")
     user.click(screen.assign)
-    assert "fastest 5% to wear: Fast" in user.go(1).headline.text()
+    assert "fastest 5% to wear: Fast" in user.go("Condition overview").headline.text()
     user.select("", "", "Fast")
-    screen = user.go(3)
+    screen = user.go("Optimisation")
     user.type(screen.limit.risk, "21")
     assert "chance that it really meets the limit" in screen.headline.text()
     assert count_near(pixels(screen.charts.chart), colours.BAND) > 2000
@@ -96,7 +96,7 @@ def test_a_benchmark_flags_the_overview_and_its_speeds_reach_a_cautious_choice(s
 def test_an_expected_life_is_updated_with_a_few_records(start, load, database):
     load(rounds([2012], {"LED": 0.3}, 10))
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.choose(screen.fitting.task, "Update")
     user.choose(screen.fitting.family, "Markov")
     user.type(screen.fitting.prior.life, "50")
@@ -111,7 +111,7 @@ def test_an_expected_life_is_updated_with_a_few_records(start, load, database):
 
 def test_the_seed_is_under_advanced_settings_and_counts_while_hidden(start, demo):
     user = start(demo)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     screen.ways.setCurrentWidget(screen.fitting)
     screen.fitting.choose_task("update")
     prior = screen.fitting.prior

@@ -17,7 +17,7 @@ def questions(screen):
 def test_the_first_fit_asks_with_the_likely_answers_and_remembers_them(start, database, load):
     load(*ledger(TRUTHS["markov"], assets=600, earlier="lost"))
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.click(screen.fitting.start)
     dialog = questions(screen)
     assert (dialog.lost.value(), dialog.day.value(), dialog.work.value()) == (True, date(2015, 10, 1), None)
@@ -32,7 +32,7 @@ def test_the_first_fit_asks_with_the_likely_answers_and_remembers_them(start, da
     assert life == pytest.approx(15, rel=0.1)
 
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.choose(screen.fitting.family, "Markov")
     user.click(screen.fitting.start)
     assert questions(screen) is None
@@ -48,7 +48,7 @@ def test_the_first_fit_asks_with_the_likely_answers_and_remembers_them(start, da
 def test_unexplained_jumps_may_be_treated_as_replacements(start, database, load):
     load(*ledger(TRUTHS["markov"], assets=600, work_recorded=False))
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.click(screen.fitting.start)
     assert questions(screen).work.currentText() == "No"
     user.choose(questions(screen).work, "No; treat")
@@ -60,7 +60,7 @@ def test_unexplained_jumps_may_be_treated_as_replacements(start, database, load)
 def test_a_young_stock_is_led_to_a_prior(start, database, load):
     load(young_lamps(1))
     user = start(database)
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     user.window.session.fit_wanted.emit("lamp")
     user.wait()
     assert "The life is at least" in screen.headline.text()

@@ -7,7 +7,6 @@ from PySide6.QtGui import QGuiApplication
 from fms_app.gui.admin import history
 from fms_app.gui.common import session
 from fms_app.gui.inventory.wizard.answers import COLUMNS_TAB, LEDGER_TAB
-from fms_app.gui.screens import SCREENS
 from fms_app.gui.widgets import dialogs
 from fms_app.services.workspace import open_database
 from tests.contents import contents
@@ -50,7 +49,7 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     user.choose(control("grade N"), "not graded")
     user.click(wizard.keep)
     user.click(wizard.import_button)
-    assert (user.window.session.selection.kind, user.go(1).result.now.counts) == ("deck", [1, 1, 1])
+    assert (user.window.session.selection.kind, user.go("Condition overview").result.now.counts) == ("deck", [1, 1, 1])
 
     wizard = user.window.start_import([write(RAW.replace("615,8", "615,6") + "1MD05,1990,617,9\n", "next.csv")])
     user.wait()
@@ -64,15 +63,15 @@ def test_a_raw_file_goes_in_by_answers_alone_and_its_profile_is_offered_again(st
     ]
     user.choose(wizard.conflicts, "Take the file")
     user.click(wizard.import_button)
-    assert user.go(1).result.now.counts == [1, 2, 1]
+    assert user.go("Condition overview").result.now.counts == [1, 2, 1]
 
-    screen = user.go(2)
+    screen = user.go("Deterioration")
     assert "no preset for deck" in screen.message.text()
     user.type(screen.life.whole, "60")
     user.click(screen.assign)
-    assert "length of County is not known" in user.go(3).message.text()
+    assert "length of County is not known" in user.go("Optimisation").message.text()
 
-    screen = user.go(8)
+    screen = user.go("Inventory")
     screen.level.setCurrentRow(8)
     user.wait()
     for _ in range(2):
@@ -137,7 +136,7 @@ def test_the_wizard_does_not_save_its_bad_rows_over_the_file(start, database, wr
 def test_two_tunnels_are_merged_and_parted_again(start, database, load):
     load(ledger(count=2), "トンネル名,灯具番号,点検日,判定\nあおば,2,2023/11/6,B\n")
     user = start(database)
-    screen = user.go(list(SCREENS).index("Inventory") + 1)
+    screen = user.go("Inventory")
     screen.level.setCurrentRow(2)
     user.wait()
     assert not screen.merge.isEnabled()
@@ -157,7 +156,7 @@ def test_two_tunnels_are_merged_and_parted_again(start, database, load):
 def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, database, monkeypatch):
     user, questions = start(database), []
     monkeypatch.setattr(dialogs, "confirm", lambda parent, question: questions.append(question) or True)
-    screen = user.go(list(SCREENS).index("Inventory") + 1)
+    screen = user.go("Inventory")
 
     def show(level):
         screen.level.setCurrentRow(level)
@@ -189,9 +188,9 @@ def test_an_inventory_is_built_searched_edited_and_deleted_by_hand(start, databa
     assert screen.tables.table.table.rows == [["A<B", "up", "599", 12.345, "2002-07-01", "Acme"]]
     show(5)
     fill(screen.start_adding(), number="599", date="2020-01-01", grade="AA")
-    assert user.go(1).result.now.counts == [0, 0, 0, 1]
+    assert user.go("Condition overview").result.now.counts == [0, 0, 0, 1]
 
-    user.go(8)
+    user.go("Inventory")
     screen.search.clear()
     show(2)
     screen.tables.table.selectRow(0)
@@ -213,7 +212,7 @@ def test_the_wizard_names_the_tubes_that_have_no_length(start, database, write):
 def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, database, load):
     load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 3))
     user = start(database)
-    screen = user.go(8)
+    screen = user.go("Inventory")
 
     def delete_first(level):
         screen.level.setCurrentRow(level)
@@ -228,18 +227,18 @@ def test_a_deletion_is_undone_from_the_inventory_and_from_the_history(start, dat
     assert [row[-2:] for row in screen.tables.table.table.rows] == [
         ["Aoba", "1 tunnel, 1 tube, 3 assets, 3 inspections"]
     ]
-    past = user.go(9)
+    past = user.go("History")
     assert not past.undo.isEnabled()
     past.runs.selectRow(2)
     user.wait()
     user.click(past.undo)
-    assert sum(user.go(1).result.now.counts) == 6
+    assert sum(user.go("Condition overview").result.now.counts) == 6
 
 
 def test_saving_and_copying_give_every_matching_row_and_paper_says_that_it_does_not(start, database, load, tmp_path):
     load(rounds([2020], {"Aoba": 1, "Misaki": 1}, 620))
     user = start(database)
-    screen = user.go(8)
+    screen = user.go("Inventory")
     user.type(screen.search, "Aoba")
     user.click(screen.forward)
     table = screen.tables.table
@@ -263,7 +262,7 @@ def test_a_history_that_is_cut_short_says_so_and_is_copied_whole(start, database
     for name in "ABC":
         load(rounds([2020], {name: 1}, 1))
     user = start(database)
-    screen = user.go(9)
+    screen = user.go("History")
     assert (len(screen.runs.table.rows), screen.hint.text()[:17]) == (2, "Only the newest 2")
     screen.runs.copy(whole=False)
     user.wait()

@@ -9,7 +9,7 @@ KUROTAKI = ("Demo office (made-up data)", "Mountain Road", "Kurotaki Tunnel")
 
 
 def tab(user, number):
-    user.go(3)
+    user.go("Optimisation")
     user.window.tabs.setCurrentIndex(number)
     user.wait()
     return user.window.current

@@ -9,7 +9,7 @@ from tests.services.policies.test_preventive import LEDGER
 def test_the_window_uses_the_preventive_rule_and_one_click_gives_the_released_figures(start, database, load):
     load(LEDGER)
     user = start(database)
-    screen = user.go(3)
+    screen = user.go("Optimisation")
     user.type(screen.limit.risk, "3")
     assert screen.result.overall.chosen.policy.rule == "preventive"
     assert "The preventive rule saves" in screen.headline.text()
@@ -34,11 +34,11 @@ def test_grouping_and_the_network_adopt_it_unless_unticked(start, database, load
 
     load(LEDGER)
     user = start(database)
-    grouping = user.go(4)
+    grouping = user.go("Grouping")
     user.click(grouping.adopt)
     assert rules() == {"preventive"}
     assert "Before age" in grouping.tables.items[1].items[0][1]
-    network = user.go(3, tab=4)
+    network = user.go("Optimisation", tab=4)
     assert "preventive" in {each.policy.rule for each in network.result.network.outcomes}
     user.click(network.preventive)
     user.click(network.adopt)

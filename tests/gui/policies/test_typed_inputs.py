@@ -29,22 +29,22 @@ def refresh(user):
 
 
 def test_typed_lengths_stay_with_their_tubes_on_every_tab_until_they_are_saved(user, database):
-    screen = user.go(3, 0)
+    screen = user.go("Optimisation", 0)
     length = screen.road.tube["length_m"]
     assert not screen.has_unsaved()
     user.type(length, "900")
     user.select(*MISAKI)
     assert length.text() == ""
-    lamps = user.go(3, 1)
+    lamps = user.go("Optimisation", 1)
     user.type(lamps.fields["tube.length_m"], "x")
-    user.go(3, 0)
+    user.go("Optimisation", 0)
     assert length.text() == "x"
     user.type(length, "400")
     user.select(*AOBA)
     refresh(user)
     assert (length.text(), screen.result.tubes[0].figures.length_m) == ("900", 900)
     user.select()
-    network = user.go(3, 4)
+    network = user.go("Optimisation", 4)
     assert network.unsaved_tubes.text() == "The figures typed for Aoba, Misaki are not yet in the ledger."
     assert (screen.has_unsaved(), lengths(database)) == (True, [None, None])
     user.click(network.save_figures)
@@ -53,7 +53,7 @@ def test_typed_lengths_stay_with_their_tubes_on_every_tab_until_they_are_saved(u
 
 
 def test_save_inputs_and_adopt_store_the_figures_and_discard_drops_them(user, database, monkeypatch):
-    screen = user.go(3, 0)
+    screen = user.go("Optimisation", 0)
     length = screen.road.tube["length_m"]
     user.type(length, "900")
     user.type(screen.prices.items["replacement"], "170000")
@@ -73,25 +73,25 @@ def test_save_inputs_and_adopt_store_the_figures_and_discard_drops_them(user, da
 
 
 def test_typed_prices_outlive_a_change_of_kind_and_prices_saved_elsewhere(user, database):
-    rules, screen = user.go(3, 3), user.go(3, 0)
+    rules, screen = user.go("Optimisation", 3), user.go("Optimisation", 0)
     user.type(screen.prices.repairs[0], "1234")
     user.type(screen.search.intervals, "2-3")
     assert screen.has_unsaved()  # although there is no result, for want of a length
-    user.type(user.go(3, 3).prices.items["replacement"], "99000")
+    user.type(user.go("Optimisation", 3).prices.items["replacement"], "99000")
     for kind in ("lamp", "luminaire"):
         user.window.tree.choose_kind(kind)
-        user.go(3, 0)
+        user.go("Optimisation", 0)
     save_prices(database, checked({"costs": {"replacement": 170_000}}))
     refresh(user)
     assert (screen.prices.repairs[0].value(), screen.search.intervals.value()) == (1234, [2, 3])
     assert screen.prices.items["replacement"].value() == 170_000
-    assert user.go(3, 3).prices.items["replacement"].value() == 99_000
-    user.click(user.go(3, 0).undo)
+    assert user.go("Optimisation", 3).prices.items["replacement"].value() == 99_000
+    user.click(user.go("Optimisation", 0).undo)
     assert (screen.has_unsaved(), rules.has_unsaved()) == (False, False)
 
 
 def test_what_is_tried_for_a_tube_returns_with_it(user):
-    screen = user.go(3, 2)
+    screen = user.go("Optimisation", 2)
     user.type(renewed := screen.fields["schedule.renewed"], "2024-10-01")
     user.select(*MISAKI)
     assert renewed.text() == ""
@@ -101,7 +101,7 @@ def test_what_is_tried_for_a_tube_returns_with_it(user):
 
 def test_the_two_prices_of_securing_say_how_they_differ(user):
     def words(tab):
-        return " ".join(each.text() for each in user.go(3, tab).findChildren(QLabel))
+        return " ".join(each.text() for each in user.go("Optimisation", tab).findChildren(QLabel))
 
     assert "a lasting repair. On the Whole system tab it is a stopgap" in words(0)
     assert "A stopgap, paid again at every visit for each worn body" in words(2)

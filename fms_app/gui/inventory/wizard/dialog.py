@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 from shiboken6 import isValid
 
 from fms_app.errors import Cancelled, InputError
+from fms_app.gui.common.manual_window import show_manual
 from fms_app.gui.common.session import Session
 from fms_app.gui.inventory.dialogs import KindDialog
 from fms_app.gui.inventory.wizard.answers import COLUMNS_TAB, GRADES_TAB, LEDGER_TAB, Answers
@@ -63,6 +65,7 @@ class ImportWizard(QDialog):
         self.import_button = button(tr("Import"), self._import, main=True)
         self._lay_out()
 
+        QShortcut("F1", self, lambda: show_manual(self, "yearly-job.md#import"))
         self.file.currentIndexChanged.connect(self._show_answers)
         self.saved.activated.connect(self._use_saved)
         self.answers.answered.connect(self._answer)
