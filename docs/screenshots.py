@@ -12,18 +12,23 @@ from PySide6.QtGui import QImage
 from fms_app.gui.budgets.simulation import SimulationScreen
 from fms_app.gui.main_window import MainWindow
 from fms_app.gui.widgets.theme import dress
-from fms_app.language import set_language, tr
+from fms_app.language import LANGUAGES, current_language, set_language, tr
 from fms_app.presentation.content import Document
+from fms_app.presentation.manual import folder_of
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.qt.printing import save_pdf
 from fms_app.services.demo.job import run_demo
+from fms_app.services.workspace import Database, open_database
 
-IMAGES = Path(__file__).parent / "images"
 TUBE = ("Demo office (made-up data)", "Coast Expressway", "Aoba Tunnel")
-# By language, each picture's name and its screen's place in the sidebar.
+# Each picture's name, and its screen.
 PICTURES = {
-    "en": {"overview": 0, "deterioration": 1, "optimisation": 2, "simulation": 4, "request": 5, "plan": 6},
-    "ja": {"optimisation-ja": 2, "request-ja": 5},
+    "overview": "Condition overview",
+    "request": "Budget request",
+    "plan": "Plans",
+    "deterioration": "Deterioration",
+    "optimisation": "Optimisation",
+    "simulation": "Simulation",
 }
 
 
@@ -36,18 +41,40 @@ def settle(window: MainWindow) -> None:
         application().processEvents()
 
 
-def take(window: MainWindow, name: str, place: int) -> None:
-    window.tree.tree.setCurrentItem(window.tree.items[tuple(map(tr, TUBE)) if place == 2 else ()])
-    window.sidebar.setCurrentRow(place)
+def save(picture: QImage, name: str) -> None:
+    (folder := folder_of(current_language()) / "images").mkdir(exist_ok=True)
+    picture.save(str(folder / f"{name}.png"), quality=0)  # for PNG, the smallest file
+
+
+def take(window: MainWindow, name: str, title: str) -> None:
+    window.tree.tree.setCurrentItem(window.tree.items[tuple(map(tr, TUBE)) if title == "Optimisation" else ()])
+    window.sidebar.choose(title)
     settle(window)
     if isinstance(screen := window.current, SimulationScreen):
         screen.run.click()
         settle(window)
         screen.charts.tabs.setCurrentIndex(1)
         settle(window)
-    window.grab().save(str(IMAGES / f"{name}.png"))
+    save(window.grab().toImage(), name)
     if name == "request":
         take_first_page(window.current.document())
+
+
+def take_import(folder: Path) -> None:
+    window = opened(open_database(folder / f"empty-{current_language()}.db"))
+    wizard = window.start_import([folder / f"made-up-inspections-{current_language()}.csv"])
+    settle(window)
+    save(wizard.grab().toImage(), "import")
+    wizard.reject()
+    window.close()
+
+
+def opened(database: Database) -> MainWindow:
+    window = MainWindow(database)
+    window.resize(1366, 768)
+    window.show()
+    settle(window)
+    return window
 
 
 def take_first_page(document: Document) -> None:
@@ -56,22 +83,20 @@ def take_first_page(document: Document) -> None:
         with closing(pypdfium2.PdfDocument(file)) as pdf:
             page = pdf[0].render(scale=1.4, rev_byteorder=True)
             image = QImage(bytes(page.buffer), page.width, page.height, page.stride, QImage.Format.Format_RGB888)
-            image.save(str(IMAGES / "request-page.png"))
+            save(image, "request-page")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        for language, pictures in PICTURES.items():
+        for language in LANGUAGES:
             set_language(language)
             dress(application())
-            window = MainWindow(run_demo(Path(folder)).database)
-            window.resize(1366, 768)
-            window.show()
-            settle(window)
-            for name, place in pictures.items():
-                take(window, name, place)
+            window = opened(run_demo(Path(folder)).database)
+            for name, title in PICTURES.items():
+                take(window, name, title)
             window.close()
+            take_import(Path(folder))
 
 
 if __name__ == "__main__":

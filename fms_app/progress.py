@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 
 Progress = Callable[[float], None]
+Pause = Callable[[], None]  # the same, where the share done is not known
 
 
 def unwatched(done: float) -> None:
     """The callback of work that nobody is watching."""
+
+
+def no_pause() -> None:
+    """Likewise."""
 
 
 def part(progress: Progress, start: float, end: float) -> Progress:

@@ -21,6 +21,8 @@ from fms_app.logs import log_fault, log_file
 from fms_app.presentation.qt.application import application
 from fms_app.services.workspace import Database
 
+_SWEEPS, _MOST_SWEEPS = 100, 1000  # of new objects, between two of all objects
+
 
 class Desktop(QObject):
     """Holds the one window, and makes a new one for another database or language."""
@@ -73,7 +75,7 @@ def run_window(location: str | None, language_given: bool) -> None:
         raise
     # A collection that began on a worker thread would destroy Qt objects there, and crash.
     gc.disable()
-    collector = QTimer(app, interval=1000)
+    collector = QTimer(app, interval=100)
     collector.timeout.connect(_collect)
     collector.start()
     sys.setswitchinterval(0.001)  # each call into Qt hands the lock to a busy worker, and must win it back
@@ -95,8 +97,15 @@ def _first_database(location: str | None) -> Database | None:
 
 
 def _collect() -> None:
-    if gc.get_count()[0] > 10_000 and not QApplication.mouseButtons():
-        gc.collect(2 if gc.get_count()[2] > 30 else 1)
+    """Sweep new objects often, so that each sweep is short. Sweeping them all waits until the user is elsewhere."""
+    new, _, sweeps = gc.get_count()
+    if QApplication.mouseButtons():
+        return
+    away = QApplication.applicationState() != Qt.ApplicationState.ApplicationActive
+    if sweeps > (_SWEEPS if away else _MOST_SWEEPS):
+        gc.collect()
+    elif new > 10_000:
+        gc.collect(1)
 
 
 def report_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,7 @@ _TABS_BESIDE_TITLE = 4
 
 class MainWindow(QMainWindow):
     reopen_wanted = Signal(object, str)  # a database or its location, and a language
+    tab: Tab  # in view
 
     def __init__(self, database: Database) -> None:
         super().__init__()
@@ -66,6 +68,7 @@ class MainWindow(QMainWindow):
         self.menus.search_wanted.connect(self.tree.search.setFocus)
         self.session.import_wanted.connect(self.menus.choose_import)
         self.session.fit_wanted.connect(self._open_fit)
+        self.session.prices_wanted.connect(self._open_prices)
         self._import = button(tr("Import inspections…"), self.menus.choose_import)
         self._lock_for_viewers(self._import)
         self.next_step = QToolButton()
@@ -79,10 +82,6 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = self.screen().availableSize()
             self.resize(min(1440, room.width()), min(860, room.height() - 40))
-
-    @property
-    def tab(self) -> Tab:
-        return list(SCREENS[self.sidebar.title].values())[self.tabs.currentIndex()]
 
     @property
     def current(self) -> Screen:
@@ -133,6 +132,10 @@ class MainWindow(QMainWindow):
         from fms_app.gui.common.manual_window import show_manual
 
         show_manual(self, self.tab.manual)
+
+    def _open_prices(self) -> None:
+        self._last_tabs["Settings"] = 0
+        self.sidebar.choose("Settings")
 
     def _open_fit(self, kind: str) -> None:
         from fms_app.gui.deterioration.screen import DeteriorationScreen  # as late as the screens themselves
@@ -204,13 +207,28 @@ class MainWindow(QMainWindow):
         self.next_step.setText(tr("Next: {step} →", step=tr(STEPS[NEXT[title]])) if title in NEXT else "")
         self._show_tab(self.tabs.currentIndex())
 
-    def _show_tab(self, tab: int) -> None:
-        self._last_tabs[self.sidebar.title] = tab
-        if self.tab not in self.screens:
-            self.screens[self.tab] = make_screen(self.tab, self.session)
-            self.current.settled.connect(self._update_actions)
-            self._stack.addWidget(self.current)
-            self._lock_for_viewers(*self.current.for_editors)
+    def _show_tab(self, place: int) -> None:
+        self._last_tabs[self.sidebar.title] = place
+        tab, jobs = list(SCREENS[self.sidebar.title].values())[place], self.session.jobs
+        jobs.forget(self._stack)
+        if tab.is_imported or not self.screens:
+            self._raise(tab)
+        else:  # importing its code would stop the window for a moment
+            jobs.start(
+                self._stack,
+                tr("Loading"),
+                lambda _: import_module(tab.module),
+                lambda _: self._raise(tab),
+                lambda _: None,
+            )
+
+    def _raise(self, tab: Tab) -> None:
+        if tab not in self.screens:
+            screen = self.screens[tab] = make_screen(tab, self.session)
+            screen.settled.connect(self._update_actions)
+            self._stack.addWidget(screen)
+            self._lock_for_viewers(*screen.for_editors)
+        self.tab = tab
         self._stack.setCurrentWidget(self.current)
         self._update_actions()
 

@@ -1,5 +1,6 @@
 """The screens, with the main job first. Each is imported when it is first shown, which keeps start-up quick."""
 
+import sys
 from importlib import import_module
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,6 +14,16 @@ from fms_app.registry import ANALYSES
 class Tab(NamedTuple):
     made_by: str  # a class under fms_app.gui, or the name of an analysis
     manual: str  # where F1 leads
+
+    @property
+    def module(self) -> str:
+        return "fms_app.gui." + (
+            "common.analysis_screen" if self.made_by in ANALYSES else self.made_by.rpartition(".")[0]
+        )
+
+    @property
+    def is_imported(self) -> bool:
+        return self.module in sys.modules
 
 
 # Each entry of the sidebar, with its tabs.
@@ -69,10 +80,9 @@ NEXT = dict([*pairwise(MAIN_JOB), *pairwise([*FURTHER, "Budget request"])])
 
 
 def make_screen(tab: Tab, session: Session) -> Screen:
+    module = import_module(tab.module)
     if tab.made_by in ANALYSES:
-        from fms_app.gui.common.analysis_screen import AnalysisScreen
-
-        return AnalysisScreen(session, ANALYSES[tab.made_by])
-    module, _, name = tab.made_by.rpartition(".")
-    screen: Screen = getattr(import_module(f"fms_app.gui.{module}"), name)(session)
+        screen: Screen = module.AnalysisScreen(session, ANALYSES[tab.made_by])
+    else:
+        screen = getattr(module, tab.made_by.rpartition(".")[2])(session)
     return screen

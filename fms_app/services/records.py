@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from operator import attrgetter
 
 import numpy as np
 
-from fms_app.core.arrays import DAYS_A_YEAR, Flags, Floats, Ints
+from fms_app.core.arrays import DAYS_A_YEAR, Flags, Ints
 from fms_app.core.budgets.starts import LastKnown
 from fms_app.core.hazards.histories import UNGRADED, Event, Histories
 from fms_app.importing.vocabulary import words
@@ -95,17 +95,18 @@ class Records:
     @cached_property
     def histories(self) -> Histories:
         """Every installation, inspection and work as the core's events, with times in years since 1970."""
-        dated = [asset for asset in self.assets if asset.installed]
-        ids = [a.id for a in dated] + [i.asset_id for i in self.inspections] + [w.asset_id for w in self.works]
-        days = [a.installed for a in dated] + [i.date for i in self.inspections] + [w.date for w in self.works]
-        events = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(dated), len(self.inspections)])
-        events = np.append(events, [EVENTS.get(work.work, Event.REPAIR) for work in self.works]).astype(np.int64)
-        grades = [0] * len(dated) + [i.grade for i in self.inspections] + [w.restores for w in self.works]
-        places = np.searchsorted([asset.id for asset in self.assets], ids).astype(np.int64)
-        times = {day: as_time(date.fromisoformat(day)) for day in set(days) if day}
-        time: Floats = np.array([times[day] for day in days if day], dtype=float)
-        treats = [UNGRADED] * (len(ids) - len(self.works)) + [work.treats or UNGRADED for work in self.works]
-        return Histories.of(places, time, events, np.array(grades, dtype=np.int64), np.array(treats, dtype=np.int64))
+        dated, seen, works = [asset for asset in self.assets if asset.installed], self.inspections, self.works
+        ids = np.concatenate([_column(dated, "id"), _column(seen, "asset_id"), _column(works, "asset_id")])
+        time_of = cache(lambda day: as_time(date.fromisoformat(day)))
+        days = ((dated, "installed"), (seen, "date"), (works, "date"))
+        time = np.concatenate([np.fromiter(map(time_of, map(attrgetter(day), rows)), float) for rows, day in days])
+        events = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(dated), len(seen)])
+        events = np.append(events, [EVENTS.get(work.work, Event.REPAIR) for work in works]).astype(np.int64)
+        grades = np.concatenate([np.zeros(len(dated), np.int64), _column(seen, "grade"), _column(works, "restores")])
+        treats = np.full(len(ids), UNGRADED, dtype=np.int64)
+        treats[len(ids) - len(works) :] = [work.treats or UNGRADED for work in works]
+        places = np.searchsorted(_column(self.assets, "id"), ids).astype(np.int64)
+        return Histories.of(places, time, events, grades, treats)
 
     @cached_property
     def source(self) -> Source:
@@ -118,7 +119,10 @@ class Records:
         digest = hashlib.sha256(f"({self.kind.grades!r}, [{tubes}])".encode())
         for array in (self.tube_of_asset, histories.asset, histories.time, histories.event, histories.grade):
             digest.update(array.tobytes())
-        digest.update(repr([(asset.lane, asset.kp, asset.attributes) for asset in self.assets]).encode())
+        # The text of one list, made piece by piece so that the window's thread gets its turn.
+        texts = {id(each): repr(each) for each in self._different_attributes}
+        assets = ", ".join([f"({each.lane!r}, {each.kp!r}, {texts[id(each.attributes)]})" for each in self.assets])
+        digest.update(f"[{assets}]".encode())
         seen = histories.time[histories.is_sighting]
         first, last = (as_date(seen.min()), as_date(seen.max())) if len(seen) else (None, None)
         counts = len(self.tubes), len(self.assets), len(self.inspections), len(self.works)
@@ -180,10 +184,13 @@ class Records:
         return digest.hexdigest()[:16]
 
     @cached_property
+    def _different_attributes(self) -> list[dict[str, str]]:
+        return list({id(asset.attributes): asset.attributes for asset in self.assets}.values())
+
+    @cached_property
     def attribute_names(self) -> list[str]:
         """The names of the ledger's own columns that any asset has, in the order first met."""
-        different = {id(asset.attributes): asset.attributes for asset in self.assets}
-        return list(dict.fromkeys(name for attributes in different.values() for name in attributes))
+        return list(dict.fromkeys(name for attributes in self._different_attributes for name in attributes))
 
     @cached_property
     def covariate_names(self) -> list[str]:
@@ -213,7 +220,7 @@ class Records:
 
     def filters(self, most_values: int = 20) -> dict[str, list[str]]:
         """The attributes with few enough values to choose from, and those values."""
-        different = {id(asset.attributes): asset.attributes for asset in self.assets}.values()
+        different = self._different_attributes
         values = {name: {each[name] for each in different if name in each} for name in self.attribute_names}
         return {name: sorted(each, key=natural_order) for name, each in values.items() if len(each) <= most_values}
 
@@ -284,6 +291,10 @@ def _read(connection: Connection, kind: Kind, selection: Selection, tubes: list[
     filled = {asset.tube_id for asset in assets}
     held = inventory.inspections(connection, kind, ids), inventory.works(connection, kind, ids)
     return Records(kind, selection, [tube for tube in tubes if tube.id in filled], assets, *held)
+
+
+def _column(rows: Sequence[object], name: str) -> Ints:
+    return np.fromiter(map(attrgetter(name), rows), np.int64, len(rows))
 
 
 def having(values: Sequence[float | str | None], name: str, text: str) -> Flags:

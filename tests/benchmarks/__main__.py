@@ -36,14 +36,16 @@ CASES = {
     "conversion-deadline": ("conversion.missed_deadline", None, (1,)),
     "conversion-excess": ("conversion.excess", None, (1,)),
     "import": ("records.importing", "records.bare_inserts", (0.1, 1, 10)),
-    "window-usable": ("records.window_usable", None, (1, 10)),
-    "window-frozen": ("records.window_frozen", None, (1, 10)),
+    "window-usable": ("window.usable", None, (1, 10)),
+    "window-frozen": ("window.frozen", None, (1, 10)),
+    "window-printing": ("window.printing", None, (1,)),
 }
 
 
 def measured(function, size):
     command = [sys.executable, "-m", "tests.benchmarks", "--one", function, str(size)]
     variables = os.environ | {"OPENBLAS_NUM_THREADS": "1", "QT_QPA_PLATFORM": "offscreen"}  # as `fms` sets the first
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program is not compiled at each start
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables)
     return [float(each) for each in done.stdout.split()[-2:]]
 

@@ -33,6 +33,8 @@ class RequestScreen(AnalysisScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session, budgets.request, (250, 190))
         self._keeper = BasisKeeper()
+        self._printed: Document | None = None
+        self._stored: Loaded | None = None
         self.by = Choice([(tr("The sum for a risk"), "risk_limit"), (tr("The risk for a sum"), "budget")])
         self.risk = NumberField(
             tr("Risk limit"),
@@ -69,7 +71,12 @@ class RequestScreen(AnalysisScreen):
         self.adopt = button(
             tr("Adopt as the plan"), self._adopt, True, tr("The plan gets the same year, budget and jobs.")
         )
-        for place, widget in ((0, self.aim), (2, heading), (-1, self.adopt)):
+        self.prices = button(
+            tr("The office's prices…"),
+            session.prices_wanted.emit,
+            tip=tr("Until you enter yours, published prices (†) are used."),
+        )
+        for place, widget in ((0, self.aim), (2, heading), (-1, self.prices), (-1, self.adopt)):
             self.inputs.insertWidget(place, widget)
         align_labels(self.aim.form, self.options.form, heading.form)
         self.results.insertWidget(1, self.headline)  # below the sum that it speaks of
@@ -83,6 +90,17 @@ class RequestScreen(AnalysisScreen):
     def load(self, database: Database, settings: Settings) -> Loaded:
         loaded = super().load(database, settings)
         return loaded._replace(stored=opening_settings(database, settings, loaded.stored))
+
+    def refill_prices(self, loaded: Loaded) -> None:
+        """Saving prices on another screen must not lose the limit or the author that was typed here."""
+        before, now = self._stored, loaded
+        self._stored = now
+        if before is None or _aim_of(before) != _aim_of(now):
+            self.fill_prices(now)
+            return
+        for name in ("overheads", "tax"):
+            if (saved := getattr(now.stored.costs, name)) != getattr(before.stored.costs, name):
+                self.options.fields[f"costs.{name}"].set_value(saved)
 
     def fill_prices(self, loaded: Loaded) -> None:
         asked = loaded.stored.request
@@ -125,11 +143,12 @@ class RequestScreen(AnalysisScreen):
         self.compute(tr("Working out the cuts and the curve"), partial(_completed, self.result), self._finish)
 
     def document(self) -> Document:
-        return document(self.result)
+        assert self._printed
+        return self._printed
 
-    def _finish(self, done: tuple[Request, Document]) -> None:
-        self.result = done[0]
-        self.show_whole(done[1])
+    def _finish(self, done: tuple[Request, Document, Document]) -> None:
+        self.result, shown, self._printed = done
+        self.show_whole(shown)
 
     def _show_aim(self) -> None:
         for place, key in enumerate(("risk_limit", "budget", "risk_limit"), start=1):
@@ -151,5 +170,9 @@ class RequestScreen(AnalysisScreen):
             self.adopt_result()
 
 
-def _completed(request: Request, progress: Progress) -> tuple[Request, Document]:
-    return (whole := completed(request, progress)), for_screen(whole)
+def _aim_of(loaded: Loaded) -> object:
+    return loaded.library.kind, loaded.stored.request, loaded.stored.simulation
+
+
+def _completed(request: Request, progress: Progress) -> tuple[Request, Document, Document]:
+    return (whole := completed(request, progress)), for_screen(whole), document(whole)

@@ -23,6 +23,7 @@ class Session(QObject):
     flagged = Signal()  # a benchmark may have flagged other tubes
     said = Signal(str)
     import_wanted = Signal()
+    prices_wanted = Signal()
     fit_wanted = Signal(str)  # to the records of this kind of asset
 
     def __init__(self, database: Database, window: QWidget) -> None:

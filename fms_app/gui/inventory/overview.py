@@ -1,6 +1,7 @@
 """The screen: grades as a pie, one tube as a strip, and the tunnels ranked."""
 
 from dataclasses import replace
+from datetime import date
 
 from PySide6.QtWidgets import QCheckBox, QSplitter
 
@@ -74,18 +75,18 @@ class OverviewScreen(Screen):
         earlier = self.earlier.value() if self.compare.isChecked() else None
         wanted = self.filter.value()
 
-        def work(_: Progress) -> tuple[Records, dict[str, list[str]], Overview]:
+        def work(_: Progress) -> tuple[Records, dict[str, list[str]], Overview, date | None]:
             records = loaded or load_records(database, selection)
             within, filters = narrowed(records, wanted)
             result = flagged(database, overview(within, as_of, earlier))
-            result.ranking  # noqa: B018 - worked out here, off the GUI thread
-            return records, filters, result
+            result.ranking, within.source  # noqa: B018 - worked out here, off the GUI thread
+            return records, filters, result, None if loaded else previous_round(records)
 
         self.compute(tr("Loading"), work, lambda found: self._show(*found))
 
-    def _show(self, records: Records, filters: dict[str, list[str]], result: Overview) -> None:
-        if records is not self._records and not self.compare.isChecked() and (day := previous_round(records)):
-            self.earlier.set_value(day)
+    def _show(self, records: Records, filters: dict[str, list[str]], result: Overview, earlier: date | None) -> None:
+        if earlier and not self.compare.isChecked():
+            self.earlier.set_value(earlier)
         self._records, self.result = records, result
         self.filter.offer(filters)
         self.asset.setVisible(bool(result.records.assets))

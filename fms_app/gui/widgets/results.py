@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -13,6 +14,7 @@ from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import label, row, tooltip
 from fms_app.gui.widgets.tables import TableView
 from fms_app.gui.widgets.theme import shade
+from fms_app.gui.widgets.waiting import wait_for
 from fms_app.language import tr
 from fms_app.presentation.content import Chart, Column, Facts, Table
 from fms_app.presentation.qt.charts import ChartView, chart_image, save_chart
@@ -35,12 +37,7 @@ class ResultTabs(QWidget):
         self.tabs.setExpanding(False)
         self.tabs.setDrawBase(False)
         self.tabs.currentChanged.connect(self._draw)
-        self.chart, self.table, self.facts = ChartView(titled=False), TableView(), QTextBrowser()
-        self.chart.picked.connect(self.picked)
-        self.table.picked.connect(self.picked)
         self._stack, self._note = QStackedWidget(), label(role="hint")
-        for view in (self.chart, self.table, self.facts):
-            self._stack.addWidget(view)
         self.copy_button = self._tool(tr("Copy"), tr("Copy this to the clipboard."))
         self.save_button = self._tool(tr("Save…"), tr("Save a chart as PNG or SVG, or a table as a workbook or CSV."))
         self.copy_button.clicked.connect(self._copy)
@@ -53,6 +50,24 @@ class ResultTabs(QWidget):
         layout.addLayout(top)
         layout.addWidget(self._stack, 1)
         layout.addWidget(self._note)
+
+    # Each view is made when it is first wanted, since most tabs never need all three.
+    @cached_property
+    def chart(self) -> ChartView:
+        self._stack.addWidget(view := ChartView(titled=False))
+        view.picked.connect(self.picked)
+        return view
+
+    @cached_property
+    def table(self) -> TableView:
+        self._stack.addWidget(view := TableView())
+        view.picked.connect(self.picked)
+        return view
+
+    @cached_property
+    def facts(self) -> QTextBrowser:
+        self._stack.addWidget(view := QTextBrowser())
+        return view
 
     @property
     def current(self) -> Item | None:
@@ -126,4 +141,4 @@ class ResultTabs(QWidget):
         if whole := self.table.whole:
             whole.run(lambda: save_tables([whole.read()], path), lambda _: tr("Wrote {file}.", file=path))
         else:
-            save_tables([table], path)
+            wait_for(self, lambda: save_tables([table], path))

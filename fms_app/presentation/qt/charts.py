@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
@@ -16,6 +16,7 @@ from fms_app.presentation import colours, outputs
 from fms_app.presentation.content import Chart, JobGrid, Pies, Plot, Strip
 from fms_app.presentation.qt import job_grid, legend, pictures
 from fms_app.presentation.qt.plots import PlotDrawing
+from fms_app.progress import Pause, no_pause
 
 _REACH = 9  # pixels from a point within which a click picks it
 _FILE_SIZE = QSize(900, 520)
@@ -36,6 +37,7 @@ class ChartView(pg.GraphicsView):
     ) -> None:
         self.chart: Chart | None = None
         self._on_white = on_white
+        self._drawn_in = self._tint
         super().__init__(parent, background=self._tint(colours.WHITE))
         self.setAntialiasing(True)
         self.current: int | None = None
@@ -43,14 +45,16 @@ class ChartView(pg.GraphicsView):
         self._titled, self._pen_scale = titled, pen_scale
         self._drawing: PlotDrawing | None = None
         self._pressed = QPointF()
+        # A new chart is followed by several changes of size, and is drawn once after them all.
+        self._due = QTimer(self, singleShot=True, interval=0)
+        self._due.timeout.connect(self.draw_now)
 
     @property
     def drawing(self) -> PlotDrawing:
-        """Slow to make, and many views never show a plot."""
-        if self._drawing is None:
-            self._drawing = PlotDrawing(self._pen_scale, self.limit_moved.emit)
-            self.scene().addItem(self._drawing.item)
-            self._drawing.item.hide()
+        """The plot that is shown."""
+        if self._due.isActive():
+            self.draw_now()
+        assert self._drawing
         return self._drawing
 
     @property
@@ -60,13 +64,22 @@ class ChartView(pg.GraphicsView):
 
     def show_chart(self, chart: Chart | None) -> None:
         self.chart = chart
+        self._due.start()
+
+    def draw_now(self) -> None:
+        self._due.stop()
+        self._drawn_in = self._tint
         self.setBackground(self._tint(colours.WHITE))
-        if self._drawing or isinstance(chart, Plot):
-            self.drawing.item.setVisible(isinstance(chart, Plot))
-        if isinstance(chart, Plot):
+        if isinstance(self.chart, Plot):
+            if self._drawing is None:
+                self._drawing = PlotDrawing(self._pen_scale, self.limit_moved.emit)
+                self.scene().addItem(self._drawing.item)
             body = self._body()
-            self.drawing.draw(chart, body.width(), body.height(), self._tint)
-            self.drawing.item.setGeometry(body.adjusted(0, 6, -14, 0))
+            self._drawing.item.setGeometry(body.adjusted(0, 6, -14, 0))
+            self._drawing.draw(self.chart, body.width(), body.height(), self._tint)
+            self._drawing.item.layout.activate()
+        if self._drawing:
+            self._drawing.item.setVisible(isinstance(self.chart, Plot))
         self.viewport().update()
 
     def key_at(self, point: QPointF) -> int | None:
@@ -83,7 +96,7 @@ class ChartView(pg.GraphicsView):
         return key
 
     def position_of(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        origin, unit = (self.drawing.item.vb.mapViewToScene(QPointF(at, at)) for at in (0, 1))
+        origin, unit = (self.drawing.box.mapViewToScene(QPointF(at, at)) for at in (0, 1))
         return origin.x() + x * (unit.x() - origin.x()), origin.y() + y * (unit.y() - origin.y())
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -93,8 +106,8 @@ class ChartView(pg.GraphicsView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.StyleChange and self.chart is not None:  # as when the theme changes
-            self.show_chart(self.chart)
+        if event.type() == QEvent.Type.StyleChange and self.chart is not None and self._tint is not self._drawn_in:
+            self.draw_now()  # the theme has changed
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = event.position()
@@ -144,32 +157,37 @@ class ChartView(pg.GraphicsView):
         return QRectF(0, top, width, max(self.height() - top - legend.legend_height(self._entries(), width), 1))
 
 
-def paint_chart(painter: QPainter, chart: Chart, area: QRect, pen_scale: float = 1) -> None:
+def paint_chart(painter: QPainter, chart: Chart, area: QRect, pause: Pause = no_pause, pen_scale: float = 1) -> None:
     """Draw as vectors, with one unit of the painter for a pixel at 96 dpi."""
+    pause()
     view = ChartView(pen_scale=pen_scale, on_white=True)
-    view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    view.setFixedSize(area.size())
-    view.show()
-    view.show_chart(chart)
-    view.drawing.item.layout.activate()
-    for item in view.scene().items():
-        if hasattr(item, "setExportMode"):  # otherwise points are drawn as bitmaps
-            item.setExportMode(True, {"antialias": True, "resolutionScale": pen_scale})
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    view.render(painter, QRectF(area), QRect(0, 0, area.width(), area.height()))
-    painter.restore()
-    view.chart = None
-    view.close()
-    delete(view)
+    try:
+        view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        view.setFixedSize(area.size())
+        view.show()
+        view.show_chart(chart)
+        view.draw_now()
+        for item in view.scene().items():
+            if hasattr(item, "setExportMode"):  # otherwise points are drawn as bitmaps
+                item.setExportMode(True, {"antialias": True, "resolutionScale": pen_scale})
+        pause()
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        view.render(painter, QRectF(area), QRect(0, 0, area.width(), area.height()))
+        painter.restore()
+    finally:
+        view.chart = None
+        view.close()
+        delete(view)
+    pause()
 
 
-def chart_image(chart: Chart, size: QSize, scale: float) -> QImage:
+def chart_image(chart: Chart, size: QSize, scale: float, pause: Pause = no_pause) -> QImage:
     image = QImage(size * scale, QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
         painter.scale(scale, scale)
-        paint_chart(painter, chart, QRect(0, 0, size.width(), size.height()), scale)
+        paint_chart(painter, chart, QRect(0, 0, size.width(), size.height()), pause, scale)
     return image
 
 

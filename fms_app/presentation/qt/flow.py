@@ -24,20 +24,21 @@ from fms_app.presentation.content import (
 )
 from fms_app.presentation.qt.typesetting import CELL_PADDING, Text, column_widths, text_width
 from fms_app.presentation.wording import without_flags
+from fms_app.progress import Pause
 
 LEFT, TOP, WIDTH, BOTTOM = 56, 48, 681, 1056
 _GAP = 10
 _SEAL = 56  # the side of a box for a seal
 _SHADE = "#eef1f4"
 
-ChartPainter = Callable[[QPainter, Chart, QRect], None]
+ChartPainter = Callable[[QPainter, Chart, QRect, Pause], None]
 
 
 class Flow:
-    """Each of `pages` is the calls that paint it."""
+    """Each of `pages` is the calls that paint it. `pause` is called often, so that a window can answer."""
 
-    def __init__(self, paint_chart: ChartPainter, width: float = WIDTH, bottom: float = BOTTOM) -> None:
-        self._paint_chart, self._width, self._bottom = paint_chart, width, bottom
+    def __init__(self, paint_chart: ChartPainter, pause: Pause, width: float = WIDTH, bottom: float = BOTTOM) -> None:
+        self._paint_chart, self._pause, self._width, self._bottom = paint_chart, pause, width, bottom
         self.pages: list[list[Callable[[QPainter], None]]] = [[]]
         self._y: float = TOP
 
@@ -87,6 +88,7 @@ class Flow:
             self._y += _GAP if self._y > TOP else 0
 
     def _need(self, height: float) -> None:
+        self._pause()
         if self._y + height > self._bottom and self._y > TOP:
             self.pages.append([])
             self._y = TOP
@@ -188,13 +190,14 @@ class Flow:
         self._y += charts[0].height
 
     def _draw_chart(self, chart: Chart, area: QRect, painter: QPainter) -> None:
-        self._paint_chart(painter, chart, area)
+        self._paint_chart(painter, chart, area, self._pause)
 
     def _table(self, table: Table) -> None:
         texts = [table.texts(row) for row in range(len(table.rows))]
         widths, size = column_widths(table, texts, self._width)
 
         def cells(row: Sequence[str], bold: bool = False) -> list[Text]:
+            self._pause()
             columns = zip(row, widths, table.columns, strict=True)
             return [
                 Text(text, width - 2 * CELL_PADDING, size, bold, bool(column.form)) for text, width, column in columns

@@ -1,4 +1,4 @@
-"""Putting a `Plot` into a pyqtgraph plot item."""
+"""Putting a `Plot` into pyqtgraph's view box and axes."""
 
 import html
 import math
@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainterPath, QPen, QPolygonF
-from PySide6.QtWidgets import QGraphicsPathItem
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from fms_app.presentation import colours
 from fms_app.presentation.content import Axis, Dash, Limit, Plot, Series
@@ -22,17 +22,25 @@ class PlotDrawing:
     """pyqtgraph's pens are in device pixels, so an enlarged image needs them `pen_scale` times as wide."""
 
     def __init__(self, pen_scale: float, limit_moved: Callable[[float], None] | None) -> None:
-        self.item = pg.PlotItem(enableMenu=False)
-        self.item.hideButtons()
-        self.item.setMouseEnabled(False, False)
+        # A PlotItem has these parts too, but takes far longer to make, for a menu that is never shown.
+        self.item, self.box = pg.GraphicsLayout(), pg.ViewBox(enableMouse=False, enableMenu=False)
+        self._axes = {side: pg.AxisItem(side, linkView=self.box) for side in ("left", "bottom")}
+        for axis, place in zip(self._axes.values(), [(0, 0), (1, 1)], strict=True):
+            self.item.addItem(axis, *place)
+            axis.setZValue(0.5)
+        self.item.addItem(self.box, 0, 1)
+        self.item.setContentsMargins(1, 1, 1, 1)
+        self.item.setSpacing(0)
         self._pen_scale, self._limit_moved = pen_scale, limit_moved
         self._tint: colours.Tint = colours.on_white
+        self._shown: list[QGraphicsItem] = []
         self.limit_line: Any = None
 
     def draw(self, plot: Plot, width: float, height: float, tint: colours.Tint) -> None:
         self._tint = tint
-        self.item.clear()
-        self.item.setRange(xRange=(plot.x.low, plot.x.high), yRange=(plot.y.low, plot.y.high), padding=0)
+        while self._shown:  # the box's own `clear` leaves some in the scene
+            self.box.removeItem(self._shown.pop())
+        self.box.setRange(xRange=(plot.x.low, plot.x.high), yRange=(plot.y.low, plot.y.high), padding=0)
         across, up = self._axis("bottom", plot.x, width / 85), self._axis("left", plot.y, height / 45)
         grid = QPainterPath()
         for x in across:
@@ -48,6 +56,10 @@ class PlotDrawing:
         self.limit_line = None
         if plot.limit:
             self._limit(plot.limit, plot)
+
+    def _add(self, item: QGraphicsItem) -> None:
+        self.box.addItem(item, ignoreBounds=True)
+        self._shown.append(item)
 
     def _pen(self, colour: str, width: float, dash: Dash = "solid") -> QPen:
         pen: QPen = pg.mkPen(
@@ -65,7 +77,7 @@ class PlotDrawing:
         if side == "bottom" and axis.ticks:
             widest = max(QFontMetricsF(font(TEXT_SIZE)).horizontalAdvance(text) for _, text in ticks)
             ticks = ticks[:: math.ceil(len(ticks) * (widest + 14) / max(room * 85 - 70, 1))]
-        item = self.item.getAxis(side)
+        item = self._axes[side]
         item.enableAutoSIPrefix(False)
         item.setTicks([ticks, []])
         item.setStyle(tickFont=font(TEXT_SIZE), tickLength=3, tickAlpha=255, hideOverlappingLabels=False)
@@ -99,7 +111,7 @@ class PlotDrawing:
             self._add_path(pg.arrayToQPath(x, y), self._pen(style.colour, style.width, style.dash), None)
         if style.marker:
             pen, brush = self._pen(style.colour, style.width), self._brush(style.fill)
-            self.item.addItem(
+            self._add(
                 pg.ScatterPlotItem(x, y, symbol=style.marker, size=style.size, pen=pen, brush=brush, antialias=True)
             )
 
@@ -107,7 +119,7 @@ class PlotDrawing:
         item = QGraphicsPathItem(path)
         item.setPen(pen)
         item.setBrush(self._brush(fill))
-        self.item.addItem(item, ignoreBounds=True)
+        self._add(item)
 
     def _text(
         self, text: str, at: tuple[float, float], anchor: tuple[float, float], size: int, fill: str | None = None
@@ -116,7 +128,7 @@ class PlotDrawing:
         item.setFont(font(size))
         item.textItem.document().setDocumentMargin(2)
         item.setPos(*at)
-        self.item.addItem(item, ignoreBounds=True)
+        self._add(item)
 
     def _limit(self, limit: Limit, plot: Plot) -> None:
         upright, axis = limit.axis == "x", plot.x if limit.axis == "x" else plot.y
@@ -129,7 +141,7 @@ class PlotDrawing:
             movable=self._limit_moved is not None and not limit.fixed,
             bounds=(0, min(axis.high, 1) if axis.percent else axis.high),
         )
-        self.item.addItem(self.limit_line, ignoreBounds=True)
+        self._add(self.limit_line)
         if (moved := self._limit_moved) and not limit.fixed:
             self.limit_line.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
             self.limit_line.sigPositionChangeFinished.connect(lambda line: moved(float(line.value())))

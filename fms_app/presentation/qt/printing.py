@@ -9,14 +9,14 @@ from PySide6.QtGui import QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
 from PySide6.QtPrintSupport import QPrinter
 
 from fms_app import __version__
-from fms_app.errors import InputError
+from fms_app.errors import Cancelled, InputError
 from fms_app.language import tr
 from fms_app.presentation import outputs
 from fms_app.presentation.content import Chart, Document
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.qt.charts import chart_image, paint_chart
 from fms_app.presentation.qt.pages import PAGE_HEIGHT, PAGE_WIDTH, Pages
-from fms_app.progress import Progress, unwatched
+from fms_app.progress import Pause, Progress, unwatched
 
 _PRINTED_CHART_SCALE = 4  # 384 dpi
 # Characters that share their glyph with a commoner one, and that NFKC does not map to it.
@@ -24,7 +24,11 @@ _TWINS = dict(zip("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長
 _TWINS |= {"\t": " ", "\u2012": "–", "\u2011": "-", "\u2027": "・", "\u22ef": "…"}
 
 
-def save_pdf(document: Document, path: Path, progress: Progress = unwatched) -> None:
+def save_pdf(document: Document, path: Path) -> None:
+    outputs.save(path, outputs.PDF, pdf_of(document))
+
+
+def pdf_of(document: Document, progress: Progress = unwatched) -> bytes:
     application()
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -34,10 +38,10 @@ def save_pdf(document: Document, path: Path, progress: Progress = unwatched) -> 
     writer.setResolution(96)  # at any other, pyqtgraph's lines turn to hairs
     writer.setTitle(f"{document.title} | {document.subject}")
     writer.setCreator(f"FMS {__version__}")
-    pages = Pages(document, paint_chart)
+    pages = Pages(document, paint_chart, progress)
     with QPainter(writer) as painter:
-        _paint_pages(painter, writer, pages, range(len(pages)), progress)
-    outputs.save(path, outputs.PDF, _searchable(bytes(content.data().data())))
+        _paint_pages(painter, writer, pages, range(len(pages)))
+    return _searchable(bytes(content.data().data()))
 
 
 def a4_printer() -> QPrinter:
@@ -47,9 +51,9 @@ def a4_printer() -> QPrinter:
     return printer
 
 
-def print_document(document: Document, printer: QPrinter) -> None:
+def print_document(document: Document, printer: QPrinter, progress: Progress = unwatched) -> None:
     """Charts go as fine images, since printers and the preview disagree about the width of pyqtgraph's lines."""
-    pages, painter = Pages(document, _paint_chart_as_image), QPainter()
+    pages, painter = Pages(document, _paint_chart_as_image, progress), QPainter()
     if not painter.begin(printer):
         raise InputError(tr("The printer could not be started. Check it, or save a PDF instead."))
     try:
@@ -59,27 +63,23 @@ def print_document(document: Document, printer: QPrinter) -> None:
         wanted = printer.pageRanges()
         numbers = [page for page in range(len(pages)) if wanted.isEmpty() or wanted.contains(page + 1)]
         _paint_pages(painter, printer, pages, numbers)
+    except Cancelled:
+        printer.abort()
+        raise
     finally:
         painter.end()
 
 
-def _paint_pages(
-    painter: QPainter,
-    device: QPagedPaintDevice,
-    pages: Pages,
-    numbers: list[int] | range,
-    progress: Progress = unwatched,
-) -> None:
+def _paint_pages(painter: QPainter, device: QPagedPaintDevice, pages: Pages, numbers: list[int] | range) -> None:
     for page in numbers:
-        progress(page / len(pages))
         if page != numbers[0]:
             device.newPage()
         pages.paint(painter, page)
 
 
-def _paint_chart_as_image(painter: QPainter, chart: Chart, area: QRect) -> None:
+def _paint_chart_as_image(painter: QPainter, chart: Chart, area: QRect, pause: Pause) -> None:
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-    painter.drawImage(QRectF(area), chart_image(chart, area.size(), _PRINTED_CHART_SCALE))
+    painter.drawImage(QRectF(area), chart_image(chart, area.size(), _PRINTED_CHART_SCALE, pause))
 
 
 def _searchable(pdf: bytes) -> bytes:

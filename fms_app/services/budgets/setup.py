@@ -98,7 +98,7 @@ def check_tubes(selected: Selected, first_year: int | None = None) -> None:
     if unmeasured := tube_names(selected.unmeasured):
         raise InputError(
             tr(
-                "The length of {tubes} is not known. Import it, or enter it on the Optimisation screen.",
+                "The length of {tubes} is not known. Import it, or enter it in the Inventory.",
                 tubes=unmeasured,
             )
         )

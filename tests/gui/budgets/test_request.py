@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from fms_app.presentation import colours
 from fms_app.services.admin.history import list_runs
 from fms_app.services.fiscal import next_fiscal_year
-from fms_app.services.prices import load_prices
+from fms_app.services.prices import load_prices, save_prices
+from fms_app.services.settings.files import checked
 from tests.gui.looking import pixels
 from tests.made_up_files import rounds
 from tests.presentation.paper import count_near, pages_text
@@ -103,3 +104,21 @@ def test_next_leads_on_to_the_plan_and_a_closed_year_is_reopened(start, database
     assert work.works.year == next_fiscal_year() + 1
     user.click(work.reopen)
     assert work.works.year == next_fiscal_year()
+
+
+def test_saving_prices_keeps_what_was_typed_on_the_request(start, database, load):
+    load(rounds([2020, 2025], {"A": 1}, 30))
+    user = start(database)
+    screen = user.go("Budget request")
+    screen.options.fields["simulation.paths"].setText("20")
+    screen.options.fields["costs.overheads"].setText("25")
+    screen.author.setText("Sato")
+    screen.risk.setText("9")
+    user.click(screen.prices)
+    assert user.window.sidebar.title == "Settings"
+    save_prices(database, checked({"costs": {"replacement": 99_000, "tax": 0.1}}))
+    user.window.session.changed.emit()
+    user.go("Budget request")
+    assert (screen.result.asked.risk_limit, screen.result.asked.author) == (0.09, "Sato")
+    assert screen.options.values()["costs"] == {"overheads": 0.25, "tax": 0.1}
+    assert "99,000" in repr(screen.document().blocks)

@@ -54,3 +54,14 @@ def test_lines_and_grades_stand_out_on_the_dark_ground():
     assert all(contrast(on_dark(each), DARK_GROUND) >= 4.5 for each in (colours.INK, colours.MUTED))
     assert all(contrast(better, worse) > 1.3 for better, worse in pairwise(grades))  # so also in grey
     assert grades[:2] == [colours.grade_colour(rank, 4) for rank in range(2)]
+
+
+def test_a_plot_drawn_again_leaves_nothing_of_the_last_behind(qtbot):
+    qtbot.addWidget(tabs := ResultTabs())
+    counts = []
+    for _ in range(3):
+        tabs.show_items(CHARTS[:1])
+        line = tabs.chart.drawing.limit_line
+        counts.append((len(tabs.chart.scene().items()), line))
+    assert len({count for count, _ in counts}) == 1
+    assert counts[0][1].scene() is None

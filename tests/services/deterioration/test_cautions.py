@@ -69,6 +69,15 @@ def test_the_offices_answers_outrank_the_signs_and_a_remedied_fit_repeats(databa
     assert fms("history", run, "--again", "--json").json["life"] == found["life"]
 
 
+@pytest.mark.parametrize("words", [["backtest"], ["chow", "--facility", "TUBE"]])
+def test_a_comparison_heeds_the_offices_answers_as_the_window_does(database, load, fms, words):
+    load(*ledger(TRUTHS["markov"], assets=300))
+    words = [each.replace("TUBE", fms("overview", "--json").json["ranking"][0]["facility"]) for each in words]
+    plain, told = (fms("compare", *words, *more, "--json").json for more in ([], ["--no-installation"]))
+    save_keeping(database, "luminaire", checked({"fit": {"installation": False, "grading_error": True}}))
+    assert fms("compare", *words, "--json").json == told != plain
+
+
 @pytest.mark.parametrize("failed", [0, 1])
 def test_a_young_stock_gets_a_bound_and_then_a_prior(load, fms, failed):
     load(young_lamps(failed))

@@ -36,7 +36,7 @@ def adopt_request(database: Database, request: Request) -> AdoptedRequest:
     basis, setup = request.basis, request.simulation.setup
     if basis.unmeasured:
         message = tr(
-            "The length of {tubes} is not known. Import it, or enter it on the Optimisation screen.",
+            "The length of {tubes} is not known. Import it, or enter it in the Inventory.",
             tubes=listed(basis.unmeasured, 5),
         )
         raise InputError(message)

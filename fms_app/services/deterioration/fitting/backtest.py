@@ -16,6 +16,7 @@ from fms_app.progress import Progress, part, parts, unwatched
 from fms_app.services import published
 from fms_app.services.deterioration.fitting.choosing import Candidate, suitable_families
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_family
+from fms_app.services.deterioration.fitting.keeping import with_keeping
 from fms_app.services.deterioration.fitting.observations import Observations, load_observations
 from fms_app.services.deterioration.fitting.sample import counts_json
 from fms_app.services.models.library import Library, load_library
@@ -80,6 +81,7 @@ class Backtest:
 
 def backtest(database: Database, settings: Settings, progress: Progress = unwatched) -> Backtest:
     """Back-test the selected records, or the table that [fit] names (docs/fitting.md, "Back-test")."""
+    settings = with_keeping(database, settings)
     observations = load_observations(database, settings.selection, settings.fit, settings.prior.informs)
     library = load_library(database, settings.selection.kind)
     return backtest_of(observations, library, settings.model, settings.compare, progress)

@@ -11,6 +11,7 @@ from fms_app.language import tr
 from fms_app.progress import Progress, part, unwatched
 from fms_app.services.deterioration.fitting.choosing import rank_families
 from fms_app.services.deterioration.fitting.family_fit import Fit, fit_of
+from fms_app.services.deterioration.fitting.keeping import with_keeping
 from fms_app.services.deterioration.fitting.observations import (
     Observations,
     records_observations,
@@ -73,6 +74,7 @@ class Chow:
 
 def chow_test(database: Database, settings: Settings, progress: Progress = unwatched) -> Chow:
     """Test the selection against [compare] against, less what they share; or by default against all the rest."""
+    settings = with_keeping(database, settings)
     selection, asked, compare = settings.selection, settings.fit, settings.compare
     first, second = _sides(database, selection, compare.against or Selection(), asked, settings.prior.informs)
     if not first.weights.any():

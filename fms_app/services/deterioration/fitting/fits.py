@@ -13,7 +13,7 @@ from fms_app.services.deterioration.fitting.choosing import Candidate, chosen_fi
 from fms_app.services.deterioration.fitting.count_fit import DefectCounts, count_defects
 from fms_app.services.deterioration.fitting.diagnosis import Diagnosis, diagnose
 from fms_app.services.deterioration.fitting.family_fit import Fit, interval_json
-from fms_app.services.deterioration.fitting.keeping import load_keeping
+from fms_app.services.deterioration.fitting.keeping import with_keeping
 from fms_app.services.deterioration.fitting.observations import Observations, load_observations
 from fms_app.services.deterioration.fitting.remedies import life_without, remedied
 from fms_app.services.deterioration.fitting.signs import Eventless, find_signs
@@ -121,8 +121,7 @@ def fit(database: Database, settings: Settings, progress: Progress = unwatched) 
     updates, chooses = settings.fit.bayes or settings.prior.informs, settings.fit.family == "best"
     if settings.fit.grading_error and (updates or settings.fit.by):
         raise InputError(tr("A benchmark or an update cannot allow for grading error. Leave one of them out."))
-    if chooses and not settings.fit.table and (answers := load_keeping(database, settings.selection.kind)):
-        settings = settings.over(answers)
+    settings = with_keeping(database, settings, grading_error=True)
     if updates or settings.fit.by:
         settings = settings.model_copy(update={"fit": settings.fit.model_copy(update={"grading_error": False})})
     loaded = load_observations(database, settings.selection, settings.fit, settings.prior.informs)

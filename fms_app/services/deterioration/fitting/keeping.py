@@ -2,7 +2,7 @@
 
 from fms_app.services.runs import log_run
 from fms_app.services.selection import find_kind
-from fms_app.services.settings.files import as_toml, parse_settings
+from fms_app.services.settings.files import as_toml, checked, parse_settings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import inputs
@@ -15,6 +15,18 @@ def load_keeping(database: Database, kind: str) -> Settings | None:
     with database.read() as connection:
         text = inputs.load(connection, _key(connection, kind))
     return parse_settings(text) if text else None
+
+
+def with_keeping(database: Database, settings: Settings, grading_error: bool = False) -> Settings:
+    """The settings over the office's answers, where FMS is to choose the family for its records.
+
+    The answer on `grading_error` is left out unless the analysis can allow for it.
+    """
+    chooses = settings.fit.family == "best" and not settings.fit.table
+    if not (answers := chooses and load_keeping(database, settings.selection.kind)):
+        return settings
+    given = answers.fit.model_dump(exclude_unset=True, exclude=None if grading_error else {"grading_error"})
+    return settings.over(checked({"fit": given}))
 
 
 def save_keeping(database: Database, kind: str, answers: Settings) -> None:
