@@ -198,9 +198,10 @@ def _facts(proposal: Proposal) -> Facts:
     own = [tr("{name}: {text}", name=name, text=text) for name, text in facts if name in wanted]
     items.append((tr("Long-run curves only"), wording.sentences(*own)))
     sources = tr(
-        "The presets, the prices marked † and the long-run method are from a doctoral thesis on managing road "
-        "facilities and related papers, as the FMS manual describes under Models. "
-        "All else is from the office's records."
+        "The presets, the prices marked † and the long-run costing of sequential and block renewal are from a thesis "
+        "on the asset management of road facilities, and from Hirakawa, Mizutani, Obama and Kaito's paper on tunnel "
+        "lighting (see Sources in the FMS manual). The preventive rule and spending by benefit are FMS's own methods. "
+        "Other data are from the office's records and settings."
     )
     return Facts(tr("Assumptions"), [*items, (tr("Sources"), sources)])
 
