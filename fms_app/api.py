@@ -3,8 +3,7 @@
 import os
 from typing import Any
 
-from fms_app.cli import main, output
-from fms_app.cli.options import Globals
+from fms_app.cli import commands, output
 from fms_app.errors import InputError
 from fms_app.logs import without_passwords
 
@@ -28,13 +27,9 @@ def run(
     line = [*(each for pair in options.items() if pair[1] is not None for each in pair), command, *words, "--json"]
     with output.collecting() as printed:
         try:
-            code = main.app([str(each) for each in line], "fms", standalone_mode=False, obj=Globals(password=password))
+            code = commands.run([str(each) for each in line], password)
         except InputError as error:
             error.args = (without_passwords(str(error)),)
-            raise
-        except Exception as error:
-            if hasattr(error, "format_message"):  # the parser's, for an unknown command or option
-                raise InputError(without_passwords(error.format_message())) from None
             raise
     if code or not printed:
         raise InputError("\n".join(each["message"] for values in printed for each in values.get("rejected", ())))

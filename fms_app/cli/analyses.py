@@ -1,6 +1,6 @@
 """A command for each entry of the registry: its flags come from the entry's options."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,8 +10,9 @@ import typer
 from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.language import tr
+from fms_app.registry import ANALYSES
 from fms_app.registry.analysis import Analysis, Option, Sections
-from fms_app.registry.options import day
+from fms_app.services.settings.typed import day
 from fms_app.services.settings.whole import setting_type
 
 _GROUPS = {
@@ -20,17 +21,21 @@ _GROUPS = {
 }
 
 
-def commands(entries: Iterable[Analysis]) -> typer.Typer:
-    """The commands of these analyses. One whose name has two words joins the group of the first."""
-    app, groups = typer.Typer(), dict[str, typer.Typer]()
+def names() -> list[str]:
+    """The first words of the analyses' names. Those with a second word are a group."""
+    return list(dict.fromkeys(name.split()[0] for name in ANALYSES))
+
+
+def commands(word: str) -> typer.Typer:
+    """The command or the group of this name, if there is one."""
+    app = holder = typer.Typer()
+    entries = [entry for name, entry in ANALYSES.items() if name.split()[0] == word]
+    if entries and word not in ANALYSES:
+        app.add_typer(holder := typer.Typer(help=_GROUPS[word], no_args_is_help=True), name=word)
     for entry in entries:
-        group, _, name = entry.name.rpartition(" ")
-        if group and group not in groups:
-            groups[group] = typer.Typer(help=_GROUPS.get(group), no_args_is_help=True)
-            app.add_typer(groups[group], name=group)
         own = {_parameter(each): _annotation(each) for each in entry.options if each.help}
         shared = {name: each for name, each in (opt.PLACE | opt.OUTPUT).items() if name not in (*entry.lacks, *own)}
-        groups.get(group, app).command(name, help=entry.load.__doc__)(opt.also(own, shared)(_command(entry)))
+        holder.command(entry.name.split()[-1], help=entry.load.__doc__)(opt.also(own, shared)(_command(entry)))
     return app
 
 

@@ -11,22 +11,24 @@ import typer
 
 from fms_app.cli import asking
 from fms_app.cli.output import warn
+from fms_app.cli.usage import pages
 from fms_app.errors import InputError
 from fms_app.files import note_input, same_file
 from fms_app.language import tr
-from fms_app.registry.options import pairs
+from fms_app.services.settings.typed import pairs
 
 if TYPE_CHECKING:
+    from fms_app.services.settings.sections import Selection
     from fms_app.services.settings.whole import Settings
     from fms_app.services.workspace import Database
 
 
 def _selecting(help_text: str, metavar: str = "NAME") -> Any:
-    return typer.Option(help=help_text, metavar=metavar, rich_help_panel="Selection")
+    return typer.Option(help=help_text, metavar=metavar, rich_help_panel=pages.SELECTION)
 
 
 def _writing(name: str, help_text: str) -> Any:
-    return typer.Option(name, help=help_text, metavar="FILE", rich_help_panel="Output")
+    return typer.Option(name, help=help_text, metavar="FILE", rich_help_panel=pages.OUTPUT)
 
 
 Group = Annotated[str | None, _selecting("Only the tubes of this group.")]
@@ -40,7 +42,7 @@ SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML se
 Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is ambiguous.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=pages.OUTPUT)]
 Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
 Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
 ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as .png or .svg.")]
@@ -134,6 +136,18 @@ def check_outputs(context: typer.Context) -> None:
         taken.append(path)
 
 
+def selection(context: typer.Context) -> "Selection":
+    """The selection of `settings`. Without a settings file, the other sections' validators need not be built for it."""
+    from fms_app.services.settings.files import checked_selection
+
+    return settings(context).selection if context.params.get("settings_file") else checked_selection(_selected(context))
+
+
+def _selected(context: typer.Context) -> dict[str, Any]:
+    flags = {name: context.params.get(name) for name in PLACE} | {"where": pairs(context.params.get("where")) or None}
+    return {name: value for name, value in flags.items() if value is not None}
+
+
 def settings(
     context: typer.Context, prices_of: Callable[[str], str | None] = lambda kind: kind, **sections: dict[str, Any]
 ) -> "Settings":
@@ -145,8 +159,7 @@ def settings(
     from fms_app.services.settings.files import checked, read_settings
 
     given = context.params
-    selection = {name: given.get(name) for name in PLACE} | {"where": pairs(given.get("where")) or None}
-    sections["selection"] = selection | sections.get("selection", {})
+    sections["selection"] = _selected(context) | sections.get("selection", {})
     values = {name: {key: value for key, value in each.items() if value is not None} for name, each in sections.items()}
     flags = checked({name: each for name, each in values.items() if each}, keyed=True)
     if not given.get("settings_file"):

@@ -1,6 +1,8 @@
-"""Results on standard output, and everything else on standard error."""
+"""Results on standard output, and everything else on standard error.
 
-import io
+Rich is imported where it is used, since JSON and the window do without it.
+"""
+
 import json
 import re
 import sys
@@ -8,46 +10,24 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.progress import Progress as Bar
-from rich.table import Table as Grid
-from rich.text import Text
 
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.logs import without_passwords
-from fms_app.progress import Progress
+from fms_app.progress import Progress, unwatched
 
 if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.text import Text
+
     from fms_app.presentation.content import Document, Table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PIPED_WIDTH = 160
 _collected = ContextVar[list[dict[str, Any]] | None]("collected", default=None)
-
-
-class WithoutPasswords(io.TextIOBase):
-    """Standard error, with any server's password hidden."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
-
-    @property
-    def encoding(self) -> str:  # type: ignore[override]
-        return self._stream.encoding
-
-    def write(self, text: str) -> int:
-        return self._stream.write(without_passwords(text))
-
-    def flush(self) -> None:
-        self._stream.flush()
-
-    def isatty(self) -> bool:
-        return self._stream.isatty()
 
 
 def say(text: str) -> None:
@@ -85,6 +65,9 @@ def conclude(as_json: bool, values: dict[str, Any], text: str) -> None:
 
 
 def print_table(table: "Table") -> None:
+    from rich import box
+    from rich.table import Table as Grid
+
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, column in enumerate(table.columns):
         widest = max((len(column.text(row[place])) for row in table.rows), default=0) if column.form else None
@@ -156,12 +139,20 @@ def deliver(
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    with Bar(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+    if not sys.stderr.isatty():
+        yield unwatched
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=1)
         yield lambda done: bar.update(task, completed=done)
 
 
 def _print_pairs(title: str, items: Sequence[tuple[str, str]]) -> None:
+    from rich.table import Table as Grid
+
     grid = Grid.grid(padding=(0, 2))
     grid.add_column(no_wrap=True)
     grid.add_column(overflow="fold")
@@ -170,10 +161,14 @@ def _print_pairs(title: str, items: Sequence[tuple[str, str]]) -> None:
     _console().print(_plain(title, "bold"), grid, sep="\n")
 
 
-def _console() -> Console:
+def _console() -> "Console":
+    from rich.console import Console
+
     return Console(highlight=False, width=None if sys.stdout.isatty() else _PIPED_WIDTH)
 
 
-def _plain(text: str, style: str = "") -> Text:
+def _plain(text: str, style: str = "") -> "Text":
     """Users' text is neither Rich's markup nor the terminal's control codes."""
+    from rich.text import Text
+
     return Text(_CONTROL.sub("?", text), style=style)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from fms_app.core.policies.policy import Policy
 from fms_app.language import later, listed, tr, trn
@@ -10,7 +11,6 @@ from fms_app.names import grade_name, retired_kind
 from fms_app.names import value_name as value_name
 from fms_app.presentation.content import Column
 from fms_app.services.costs import LAMPS, PRICED_ITEMS
-from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Source
 from fms_app.services.settings.sections import Costs
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
@@ -25,6 +25,9 @@ from fms_app.services.wording import limit_percent as limit_percent
 from fms_app.services.wording import noun as noun
 from fms_app.services.wording import percent as percent
 from fms_app.services.wording import short_fiscal_year as short_fiscal_year
+
+if TYPE_CHECKING:  # it brings in the fitting, which most pages do without
+    from fms_app.services.models.named import NamedModel
 
 _FLAG_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
 _WORKS = {
@@ -106,7 +109,7 @@ def counted(count: int, kind: str) -> str:
     return tr("{count:,} {assets}", count=count, assets=noun(kind, plural=count != 1))
 
 
-def model_name(named: NamedModel) -> str:
+def model_name(named: "NamedModel") -> str:
     if named.origin == "preset" or named.label in _PRESETS:
         return tr("{name} (preset)", name=_translated(named.name or named.label, _PRESETS))
     if named.name or named.label:
@@ -118,11 +121,11 @@ def model_name(named: NamedModel) -> str:
     return tr("Fitted to the records") if named.origin == "fitted" else tr("Given in the settings")
 
 
-def listed_model_name(named: NamedModel) -> str:
+def listed_model_name(named: "NamedModel") -> str:
     return tr("{name} ({detail})", name=named.name, detail=tr("stale")) if named.stale else model_name(named)
 
 
-def model_description(named: NamedModel) -> str:
+def model_description(named: "NamedModel") -> str:
     model = named.model
     text = tr(
         "{name}: {family}, expected life {life:,.1f} years.",

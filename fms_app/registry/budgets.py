@@ -5,7 +5,8 @@ from typing import Any
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import MARKUP, MODEL, PREVENTIVE, RISK_HELP, adopting, amount, pairs, share_of
+from fms_app.registry.options import MARKUP, MODEL, PREVENTIVE, RISK_HELP, adopting, share_of
+from fms_app.services.settings.typed import amount, pairs
 from fms_app.services.wording import STARTS
 
 

@@ -6,7 +6,8 @@ from operator import not_
 
 from fms_app.language import later
 from fms_app.registry.analysis import Option, Sections, Steps, analysis
-from fms_app.registry.options import AT, MODEL, SAVE, WHERE, pairs
+from fms_app.registry.options import AT, MODEL, SAVE, WHERE
+from fms_app.services.settings.typed import pairs
 
 _PLACES = ("group", "office", "route", "facility", "direction")
 

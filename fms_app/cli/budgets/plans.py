@@ -11,7 +11,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.registry import options as typed
+from fms_app.services.settings import typed
 
 if TYPE_CHECKING:
     from fms_app.services.budgets.plans import Plan, Terms
@@ -27,7 +27,7 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show it without saving 
 def _plan(context: typer.Context) -> "Plan":
     from fms_app.services.budgets.plans import load_plan
 
-    return load_plan(opt.database(context), opt.settings(context).selection)
+    return load_plan(opt.database(context), opt.selection(context))
 
 
 def _deliver(context: typer.Context, version: "Version", saved: bool = True, departures: Sequence[str] = ()) -> None:
@@ -141,7 +141,7 @@ def list_(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json = Fal
     from fms_app.presentation.budgets.five_year import versions_table
     from fms_app.services.budgets.plans import list_plans
 
-    found = list_plans(opt.database(context), opt.settings(context).selection.kind)
+    found = list_plans(opt.database(context), opt.selection(context).kind)
     if as_json:
         output.print_json(
             {"plans": [{"name": v.name, "versions": v.number, "first_year": v.first_year} for v in found]}
@@ -230,9 +230,7 @@ def converted(
 
     when = typed.day(day, "DATE")
     assert when
-    name, retired, begun = record_conversion(
-        opt.database(context), opt.settings(context).selection, when, assets, watts
-    )
+    name, retired, begun = record_conversion(opt.database(context), opt.selection(context), when, assets, watts)
     output.conclude(as_json, {"name": name, "retired": retired, "assets": begun}, recorded_text(name, retired, begun))
 
 
@@ -241,5 +239,5 @@ def delete(context: typer.Context, name: str, kind: opt.Kind = None, as_json: op
     """Delete a plan. Its versions stay in the history."""
     from fms_app.services.budgets.plans import delete_plan
 
-    delete_plan(opt.database(context), opt.settings(context).selection.kind, name)
+    delete_plan(opt.database(context), opt.selection(context).kind, name)
     output.conclude(as_json, {"deleted": name}, tr("Deleted the plan {name!r}.", name=name))

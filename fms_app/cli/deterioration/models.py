@@ -22,7 +22,7 @@ def list_models(context: typer.Context, kind: opt.Kind = None, as_json: opt.Json
     from fms_app.services.models.library import load_library
     from fms_app.services.models.named import model_json
 
-    library = load_library(opt.database(context), opt.settings(context).selection.kind)
+    library = load_library(opt.database(context), opt.selection(context).kind)
     if as_json:
         assigned = list(library.assigned.values())
         rows = [model_json(m) | {"origin": m.origin, "tubes": assigned.count(m.name)} for m in library.models]
@@ -41,7 +41,7 @@ def assign(
     """Make a model the one that the selected tubes use."""
     from fms_app.services.deterioration.saved_models import assign_model
 
-    tubes = assign_model(opt.database(context), name, opt.settings(context).selection)
+    tubes = assign_model(opt.database(context), name, opt.selection(context))
     text = trn("{n} tube now uses {name}.", "{n} tubes now use {name}.", tubes, name=name)
     output.conclude(as_json, {"model": name, "tubes": tubes}, text)
 

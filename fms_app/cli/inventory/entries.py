@@ -8,7 +8,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.registry import options as typed
+from fms_app.services.settings import typed
 
 if TYPE_CHECKING:
     from fms_app.services.inventory.browsing import Entry
@@ -40,7 +40,7 @@ def _named(context: typer.Context) -> "Entry":
     from fms_app.services.inventory.browsing import Query, find_entry
 
     given, day = context.params, typed.day(context.params.get("day"), "--date")
-    where = (opt.database(context), given["level"], opt.settings(context).selection)
+    where = (opt.database(context), given["level"], opt.selection(context))
     return find_entry(*where, given["number"], given["lane"], Query(since=day, until=day), given.get("work"))
 
 
@@ -68,7 +68,7 @@ def list_(
     from fms_app.services.inventory.browsing import PAGE_SIZE, Query, browse
 
     query = Query(search, grade=grade, since=typed.day(since, "--since"), until=typed.day(until, "--until"))
-    found = browse(opt.database(context), level, opt.settings(context).selection, query, (page - 1) * PAGE_SIZE)
+    found = browse(opt.database(context), level, opt.selection(context), query, (page - 1) * PAGE_SIZE)
     if not as_json:
         output.print_table(page_table(found))
     output.conclude(as_json, found.to_json(), page_text(found))
@@ -79,7 +79,7 @@ def add(context: typer.Context, level: Level, values: Values, kind: opt.Kind = N
     """Add an entry; or for assets, a range such as number=1~200."""
     from fms_app.services.inventory.editing import add_entry
 
-    added = add_entry(opt.database(context), level, opt.settings(context).selection.kind, typed.pairs(values))
+    added = add_entry(opt.database(context), level, opt.selection(context).kind, typed.pairs(values))
     output.conclude(as_json, {"added": added}, tr("Added: {count:,}.", count=added))
 
 
@@ -89,7 +89,7 @@ def edit(context: typer.Context, level: Level, values: Values, as_json: opt.Json
     """Change the one entry that the options name. An empty value clears a field."""
     from fms_app.services.inventory.editing import edit_entry
 
-    edit_entry(opt.database(context), _named(context), opt.settings(context).selection.kind, typed.pairs(values))
+    edit_entry(opt.database(context), _named(context), opt.selection(context).kind, typed.pairs(values))
     output.conclude(as_json, {"edited": 1}, tr("The change was saved."))
 
 
@@ -130,7 +130,7 @@ def merge(
     from fms_app.services.inventory.duplicates import find_other, merge_entries
 
     database, gone = opt.database(context), _named(context)
-    kept = find_other(database, gone, opt.settings(context).selection.kind, typed.pairs(into))
+    kept = find_other(database, gone, opt.selection(context).kind, typed.pairs(into))
     merged = merge_entries(database, gone, kept, conflicts, dry_run=not yes)
     if not yes:
         raise InputError(f"{merge_text(merged)} {tr('Add --yes to go ahead.')}")

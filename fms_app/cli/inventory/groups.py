@@ -27,7 +27,7 @@ Year = Annotated[int | None, typer.Option(help="A fiscal year; left out, it foll
 def _selected(context: typer.Context, within: str | None = None) -> list[int]:
     from fms_app.services.inventory.groups import tubes_in
 
-    selection = opt.settings(context).selection
+    selection = opt.selection(context)
     if within and not selection.places:
         raise InputError(tr("Say which tubes, with --facility, --route or --office."))
     lengths = context.params.get("longer_than"), context.params.get("up_to")
@@ -97,7 +97,7 @@ def divide(
     from fms_app.services.inventory import groups
 
     _print(
-        groups.divide(opt.database(context), by, opt.settings(context).selection, bound or groups.LENGTH_BOUNDS),
+        groups.divide(opt.database(context), by, opt.selection(context), bound or groups.LENGTH_BOUNDS),
         as_json,
     )
 
@@ -132,7 +132,7 @@ def move(
     from fms_app.services.inventory import groups
 
     database = opt.database(context)
-    if opt.settings(context).selection.places:
+    if opt.selection(context).places:
         groups.move_tubes(database, name, _selected(context, name), position)
     else:
         groups.move_group(database, name, position)
@@ -148,7 +148,7 @@ def dates(
     from fms_app.services.tubes.pins import fix_dates
 
     tubes = _selected(context, name)
-    fix_dates(opt.database(context), opt.settings(context).selection.kind, tubes, next_visit, next_renewal)
+    fix_dates(opt.database(context), opt.selection(context).kind, tubes, next_visit, next_renewal)
     output.conclude(as_json, {"tubes": len(tubes)}, tr("The dates were set."))
 
 

@@ -10,7 +10,7 @@ from fms_app.cli import options as opt
 from fms_app.cli import output
 from fms_app.errors import InputError
 from fms_app.language import tr
-from fms_app.registry import options as typed
+from fms_app.services.settings import typed
 
 commands = typer.Typer()
 _MOST_REJECTIONS_PRINTED = 1000
@@ -166,7 +166,7 @@ def export(
 
     if part == "all" and not (path or as_json):
         raise InputError(tr("`export all` makes three tables. Name a file for them with --output."))
-    parts = exports.export_parts(opt.database(context), opt.settings(context).selection, part)
+    parts = exports.export_parts(opt.database(context), opt.selection(context), part)
     for written in save_tables(list(map(export_table, parts)), path) if path else ():
         output.warn(tr("Wrote {file}.", file=written))
     if as_json:

@@ -6,7 +6,7 @@ import typer
 
 from fms_app.cli import options as opt
 from fms_app.cli import output
-from fms_app.registry import options as typed
+from fms_app.services.settings import typed
 
 commands = typer.Typer()
 
@@ -25,6 +25,6 @@ def overview(
     from fms_app.services.records import load_records
 
     dates = typed.day(as_of, "--as-of"), typed.day(compare_with, "--compare-with")
-    selection, database = opt.settings(context).selection, opt.database(context)
+    selection, database = opt.selection(context), opt.database(context)
     result = service.flagged(database, service.overview(load_records(database, selection), *dates))
     output.deliver(context, result.to_json, condition.document(result))

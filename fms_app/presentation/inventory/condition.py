@@ -1,12 +1,16 @@
 """The condition overview."""
 
+from typing import TYPE_CHECKING
+
 from fms_app.language import listed, tr
 from fms_app.presentation import wording
 from fms_app.presentation.content import Block, Column, Document, Facts, Paragraph, Pies, Strip, Table
 from fms_app.services.inventory.overview import Condition, Overview
-from fms_app.services.inventory.recording import Happening
 from fms_app.services.records import Asset
 from fms_app.services.selection import Kind, place_name
+
+if TYPE_CHECKING:
+    from fms_app.services.inventory.recording import Happening
 
 
 def headline(overview: Overview) -> str:
@@ -104,7 +108,7 @@ def ranking_table(overview: Overview) -> Table:
     return Table(tr("Ranking"), columns, rows, note=note, keys=[each.place for each in overview.ranking])
 
 
-def history_table(kind: Kind, asset: Asset, entries: list[Happening]) -> Table:
+def history_table(kind: Kind, asset: Asset, entries: list["Happening"]) -> Table:
     """Costs and notes get their columns only where there are some."""
     grades = wording.grade_names(kind.grades)
     columns = [

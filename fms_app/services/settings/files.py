@@ -14,6 +14,7 @@ from fms_app.files import read_bytes
 from fms_app.importing.formats.decoding import decode
 from fms_app.language import later, listed, tr
 from fms_app.names import COLUMN_NAMES, resembling
+from fms_app.services.settings.sections import Section, Selection
 from fms_app.services.settings.whole import Settings
 
 _REMEDIES = {
@@ -89,6 +90,15 @@ def checked(values: dict[str, Any], file: str | None = None, keyed: bool = False
     Whoever fills in the window's fields has never seen their keys, so a key is named only for a `file` or if `keyed`.
     """
     return validated(Settings, values, file, keyed or file is not None)
+
+
+class _Selected(Section):
+    selection: Selection
+
+
+def checked_selection(values: dict[str, Any]) -> Selection:
+    """Make the one section, with the messages that `checked` has for its keys."""
+    return validated(_Selected, {"selection": values}).selection
 
 
 def validated(model: type[M], values: dict[str, Any], file: str | None = None, keyed: bool = True) -> M:

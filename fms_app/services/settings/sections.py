@@ -39,7 +39,11 @@ from fms_app.services.settings.limits import (
 
 
 class Section(BaseModel):
-    """One section of a settings file: frozen, and refusing any key that it does not know."""
+    """One section of a settings file: frozen, and refusing any key that it does not know.
+
+    Its validator is built when it is first used. A section within another has a `default_factory`, since a default
+    instance would have it built on import.
+    """
 
     model_config = ConfigDict(
         frozen=True,
@@ -244,8 +248,8 @@ class TrafficSettings(Section):
     restricted_speed_kmh: Speed = 50
     detour_extra_km: Kilometres | None = None
     vehicles: tuple[VehicleSettings, ...] = ()
-    light: VehiclePrices = VehiclePrices()
-    heavy: VehiclePrices = VehiclePrices()
+    light: VehiclePrices = Field(default_factory=VehiclePrices)
+    heavy: VehiclePrices = Field(default_factory=VehiclePrices)
 
 
 class PolicySettings(Section):
@@ -318,7 +322,7 @@ class TubeCase(Section):
     route: str = ""
     facility: Name
     direction: str = ""
-    model: ModelSettings = ModelSettings()
+    model: ModelSettings = Field(default_factory=ModelSettings)
     policy: SimulatedPolicy | None = None
     repairs: tuple[Repair, ...] = ()  # methods of its own, besides the office's
     next_visit: Whole | None = None
@@ -544,26 +548,26 @@ class CompareSettings(Section):
 class AllSections(Section):
     """The sections that a settings file may have, by name."""
 
-    selection: Selection = Selection()
-    model: ModelSettings = ModelSettings()
-    lamp: LampSettings = LampSettings()
-    ballast: PartSettings = PartSettings()
-    body: BodySettings = BodySettings()
-    schedule: ScheduleSettings = ScheduleSettings()
-    tube: TubeSettings = TubeSettings()
+    selection: Selection = Field(default_factory=Selection)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    lamp: LampSettings = Field(default_factory=LampSettings)
+    ballast: PartSettings = Field(default_factory=PartSettings)
+    body: BodySettings = Field(default_factory=BodySettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    tube: TubeSettings = Field(default_factory=TubeSettings)
     tubes: tuple[TubeCase, ...] = ()
-    prices: PricesSettings = PricesSettings()
-    costs: Costs = Costs()
+    prices: PricesSettings = Field(default_factory=PricesSettings)
+    costs: Costs = Field(default_factory=Costs)
     repairs: Annotated[tuple[Repair, ...], Field(max_length=50)] = ()
-    search: Search = Search()
-    traffic: TrafficSettings = TrafficSettings()
+    search: Search = Field(default_factory=Search)
+    traffic: TrafficSettings = Field(default_factory=TrafficSettings)
     practice: PolicySettings | None = None
     policy: SimulatedPolicy | None = None
-    simulation: SimulationSettings = SimulationSettings()
-    request: RequestSettings = RequestSettings()
-    network: NetworkSettings = NetworkSettings()
-    conversion: ConversionSettings = ConversionSettings()
-    forecast: ForecastSettings = ForecastSettings()
-    fit: FitSettings = FitSettings()
-    prior: PriorSettings = PriorSettings()
-    compare: CompareSettings = CompareSettings()
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    request: RequestSettings = Field(default_factory=RequestSettings)
+    network: NetworkSettings = Field(default_factory=NetworkSettings)
+    conversion: ConversionSettings = Field(default_factory=ConversionSettings)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    fit: FitSettings = Field(default_factory=FitSettings)
+    prior: PriorSettings = Field(default_factory=PriorSettings)
+    compare: CompareSettings = Field(default_factory=CompareSettings)
