@@ -117,5 +117,10 @@ def run(words: list[str] | None, password: str | None = None) -> int:
 
 
 def every_command() -> list[pages.Context]:
-    """A context for `fms` and for each command below it, from which the catalogue takes their help."""
+    """A context for `fms` and for each command below it."""
     return list(pages.contexts(typer.Context(typer.main.get_group(_app), info_name="fms")))
+
+
+def help_texts() -> list[tuple[str, str]]:
+    """Every text that the commands declare, after its context in the catalogue."""
+    return [text for context in every_command() for text in pages.texts(context)]

@@ -40,7 +40,9 @@ def _prepare_process() -> None:
     # The matrices are small, so more threads only wait for one another.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package for one
-    gc.set_threshold(100_000)  # modules and records are many objects that stay, and the usual 700 keeps sweeping them
+    # Modules and records are many objects that stay, and the usual 700 keeps sweeping them. This many holds the
+    # libraries and a small office.
+    gc.set_threshold(300_000)
     # Python would sweep them all again as it exits. Nothing waits on that: files and connections are closed by then.
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

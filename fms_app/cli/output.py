@@ -1,12 +1,10 @@
-"""Results on standard output, and everything else on standard error.
-
-Rich is imported where it is used, since JSON and the window do without it.
-"""
+"""Results on standard output, and everything else on standard error."""
 
 import json
 import re
+import shutil
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -14,15 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from fms_app.cli.layout import tables
+from fms_app.cli.layout.lines import wrapped
 from fms_app.errors import InputError
 from fms_app.language import tr
 from fms_app.logs import without_passwords
 from fms_app.progress import Progress, unwatched
 
 if TYPE_CHECKING:
-    from rich.console import Console
-    from rich.text import Text
-
     from fms_app.presentation.content import Document, Table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -31,11 +28,11 @@ _collected = ContextVar[list[dict[str, Any]] | None]("collected", default=None)
 
 
 def say(text: str) -> None:
-    _console().print(_plain(text), soft_wrap=True)
+    typer.echo(_plain(text))
 
 
 def warn(text: str) -> None:
-    print(_CONTROL.sub("?", without_passwords(text)), file=sys.stderr)
+    print(_plain(without_passwords(text)), file=sys.stderr)
 
 
 def print_json(values: dict[str, Any]) -> None:
@@ -65,18 +62,16 @@ def conclude(as_json: bool, values: dict[str, Any], text: str) -> None:
 
 
 def print_table(table: "Table") -> None:
-    from rich import box
-    from rich.table import Table as Grid
-
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for place, column in enumerate(table.columns):
-        widest = max((len(column.text(row[place])) for row in table.rows), default=0) if column.form else None
-        grid.add_column(
-            _plain(column.title), justify="right" if column.form else "left", overflow="fold", min_width=widest
-        )
-    for row in range(len(table.rows)):
-        grid.add_row(*map(_plain, table.texts(row)), style="bold" if row in table.marked else None)
-    _console().print(_plain(f"\n{table.title}", "bold"), grid, *([_plain(table.note)] if table.note else []), sep="\n")
+    titles, figures = [_plain(each.title) for each in table.columns], [bool(each.form) for each in table.columns]
+    rows = [list(map(_plain, table.texts(row))) for row in range(len(table.rows))]
+    heading, rule, *body = tables.table(titles, rows, figures, _width())
+    _print_title(f"\n{table.title}")
+    _print_bold(heading)
+    typer.echo(rule)
+    for row, text in enumerate(body):
+        (_print_bold if row in table.marked else typer.echo)(text)
+    if table.note:
+        typer.echo("\n".join(wrapped(_plain(table.note), _width())))
 
 
 def print_document(document: "Document", part: str = "tables") -> None:
@@ -85,8 +80,8 @@ def print_document(document: "Document", part: str = "tables") -> None:
     """
     from fms_app.presentation.content import Excerpt, Facts, Figures, JobGrid, Paragraph, Table
 
-    console, blocks = _console(), document.first_page if part == "first page" else document.blocks
-    console.print(_plain(f"{document.title}: {document.subject}", "bold"))
+    blocks = document.first_page if part == "first page" else document.blocks
+    _print_title(f"{document.title}: {document.subject}")
     for block in blocks:
         if isinstance(block, Paragraph) and block.tone != "warning":
             say(block.text)
@@ -142,7 +137,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield unwatched
         return
-    from rich.console import Console
+    from rich.console import Console  # slow to import
     from rich.progress import Progress as Bar
 
     with Bar(console=Console(stderr=True), transient=True) as bar:
@@ -150,25 +145,24 @@ def progress_bar(label: str) -> Iterator[Progress]:
         yield lambda done: bar.update(task, completed=done)
 
 
-def _print_pairs(title: str, items: Sequence[tuple[str, str]]) -> None:
-    from rich.table import Table as Grid
-
-    grid = Grid.grid(padding=(0, 2))
-    grid.add_column(no_wrap=True)
-    grid.add_column(overflow="fold")
-    for label, text in items:
-        grid.add_row(_plain(label), _plain(text))
-    _console().print(_plain(title, "bold"), grid, sep="\n")
+def _print_pairs(title: str, items: tables.Pairs) -> None:
+    _print_title(title)
+    for row in tables.pairs([(_plain(label), _plain(text)) for label, text in items], _width()):
+        typer.echo(row)
 
 
-def _console() -> "Console":
-    from rich.console import Console
-
-    return Console(highlight=False, width=None if sys.stdout.isatty() else _PIPED_WIDTH)
+def _print_title(title: str) -> None:
+    _print_bold("\n".join(wrapped(_plain(title), _width())))
 
 
-def _plain(text: str, style: str = "") -> "Text":
-    """Users' text is neither Rich's markup nor the terminal's control codes."""
-    from rich.text import Text
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
 
-    return Text(_CONTROL.sub("?", text), style=style)
+
+def _print_bold(text: str) -> None:
+    typer.secho(text, bold=True)  # plain, unless it goes to a terminal
+
+
+def _plain(text: str) -> str:
+    """Users' text is never the terminal's control codes."""
+    return _CONTROL.sub("?", text)

@@ -1,7 +1,8 @@
 """Bring the gettext catalogues into step with the source: `python run.py translations`.
 
 New texts are added to each fms.po, unused ones are dropped, and fms.mo is compiled from it. Calls are found in the
-syntax tree, since before Python 3.12 neither Babel nor xgettext sees one inside an f-string.
+syntax tree, since before Python 3.12 neither Babel nor xgettext sees one inside an f-string. The command's help
+needs no marking, since it is read from the commands themselves.
 """
 
 import ast
@@ -13,6 +14,8 @@ from string import Formatter
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
+
+from fms_app.cli.commands import help_texts
 
 FOLDER = Path(__file__).resolve().parent
 SOURCE = FOLDER.parent.parent / "fms_app"
@@ -47,6 +50,8 @@ def template() -> Catalog:
                 auto_comments=[f"Also given: {' '.join(spare)}"] if spare else [],
                 context=texts[0] if name == "in_context" else None,
             )
+    for context, text in help_texts():
+        catalogue.add(text, context=context)
     return catalogue
 
 

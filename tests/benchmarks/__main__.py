@@ -36,6 +36,7 @@ CASES = {
     "conversion-deadline": ("conversion.missed_deadline", None, (1,)),
     "conversion-excess": ("conversion.excess", None, (1,)),
     "import": ("records.importing", "records.bare_inserts", (0.1, 1, 10)),
+    "overview-start": ("commands.overview", "commands.libraries", (1,)),
     "window-usable": ("window.usable", None, (1, 10)),
     "window-frozen": ("window.frozen", None, (1, 10)),
     "window-printing": ("window.printing", None, (1,)),
@@ -53,7 +54,7 @@ def measured(function, size):
 def measure_here(function, size):
     import resource
 
-    gc.set_threshold(100_000)  # as `fms` does
+    gc.set_threshold(300_000)  # as `fms` does
     module, name = function.split(".")
     took = getattr(import_module(f"tests.benchmarks.{module}"), name)(float(size))
     print(took or 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)

@@ -8,8 +8,9 @@ from typing import Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
+from fms_app.cli.layout.lines import wrapped
+from fms_app.cli.layout.tables import Pairs, definitions
 from fms_app.cli.usage import parameters
-from fms_app.cli.usage.wrapping import definitions, wrapped
 from fms_app.errors import InputError
 from fms_app.language import later, listed, sentences, tr
 
@@ -89,23 +90,23 @@ def usage(context: Context) -> list[str]:
             words.append(parameters.placeholder(each) if each.required else f"[{parameters.placeholder(each)}]")
     if isinstance(context.command, Group):
         words.append(tr("COMMAND [ARGUMENTS]..."))
-    return wrapped(tr("Usage: {line}", line=" ".join(words)), width(), rest=" " * 4)
+    return wrapped(tr("Usage: {line}", line=" ".join(words)), _width())
 
 
-def width() -> int:
+def _width() -> int:
     """Short of the last column, in which some terminals begin a new line by themselves."""
     return min(max(shutil.get_terminal_size().columns, _NARROWEST), _WIDEST) - 2
 
 
 def _page(context: Context) -> str:
     command = context.command
-    lines = [*usage(context), "", *wrapped(parameters.translated(command.help), width(), "  ")]
+    lines = [*usage(context), "", *(f"  {line}" for line in wrapped(parameters.translated(command.help), _width() - 2))]
     if isinstance(command, Group):
-        lines += definitions(_commands(command, context), width())
-    return "\n".join(lines + definitions(_parameters(context), width()))
+        lines += definitions(_commands(command, context), _width())
+    return "\n".join(lines + definitions(_parameters(context), _width()))
 
 
-def _commands(group: Group, context: Context) -> dict[str, Sequence[tuple[str, str]]]:
+def _commands(group: Group, context: Context) -> dict[str, Pairs]:
     def row(name: str) -> tuple[str, str]:
         command = group.get_command(context, name)
         return name, parameters.translated(command and command.help)
@@ -113,7 +114,7 @@ def _commands(group: Group, context: Context) -> dict[str, Sequence[tuple[str, s
     return {heading: list(map(row, names)) for heading, names in group.listing().items()}
 
 
-def _parameters(context: Context) -> dict[str, Sequence[tuple[str, str]]]:
+def _parameters(context: Context) -> dict[str, Pairs]:
     arguments, options = later("Arguments:"), later("Options:")
     lists: dict[str, list[tuple[str, str]]] = {arguments: [], options: [], SELECTION: [], OUTPUT: []}
     for each in context.command.get_params(context):

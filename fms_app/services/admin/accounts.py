@@ -6,9 +6,6 @@ import unicodedata
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from argon2 import PasswordHasher
-from argon2.exceptions import InvalidHashError, VerificationError
-
 from fms_app.errors import InputError
 from fms_app.importing.vocabulary.values import parse_name
 from fms_app.language import tr
@@ -25,7 +22,6 @@ __all__ = ["ROLES", "Account", "Role", "SignInNeeded"]
 PASSWORD_LENGTHS = range(8, 257)
 _FREE_ATTEMPTS = 3
 _LONGEST_WAIT_S = 900
-_hasher = PasswordHasher()
 
 
 def needs_sign_in(database: Database) -> bool:
@@ -144,16 +140,21 @@ def _typed(password: str) -> bytes:
 
 
 def _hashed(password: str) -> str:
+    from argon2 import PasswordHasher  # not at the start, since most offices have no accounts
+
     if len(password) not in PASSWORD_LENGTHS:
         raise InputError(
             tr("A password needs {least} to {most} characters.", least=PASSWORD_LENGTHS[0], most=PASSWORD_LENGTHS[-1])
         )
-    return _hasher.hash(_typed(password))
+    return PasswordHasher().hash(_typed(password))
 
 
 def _matches(hashed: str, password: str) -> bool:
+    from argon2 import PasswordHasher
+    from argon2.exceptions import InvalidHashError, VerificationError
+
     try:
-        return _hasher.verify(hashed, _typed(password))
+        return PasswordHasher().verify(hashed, _typed(password))
     except (VerificationError, InvalidHashError):
         return False
 

@@ -22,10 +22,12 @@ def amount(text: str | None) -> float | None:
 
 
 def day(text: str | None, option: str) -> date | None:
+    if text is None:
+        return None
     from fms_app.importing.vocabulary.dates import parse_date
 
     try:
-        return None if text is None else parse_date(text)
+        return parse_date(text)
     except InputError:
         raise InputError(
             tr("{option} {value!r} is not a date. Write it like 2021-04-01.", option=option, value=text)

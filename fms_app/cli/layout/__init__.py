@@ -1,0 +1,1 @@
+"""Setting text out for a terminal, in which a Japanese character takes two columns."""
