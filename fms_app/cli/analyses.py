@@ -16,8 +16,8 @@ from fms_app.services.settings.typed import day
 from fms_app.services.settings.whole import setting_type
 
 _GROUPS = {
-    "compare": "Test whether records differ, or how well models predict.",
-    "optimise": "Find the cheapest policy for a risk.",
+    "compare": "Test whether tunnels wear differently, or how well models predict.",
+    "optimise": "Find the cheapest policy for a risk, or plan the conversion to LED.",
 }
 
 

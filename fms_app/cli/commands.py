@@ -49,8 +49,8 @@ class _Fms(pages.Group):
                 from fms_app.cli import analyses
 
                 declared = analyses.commands(cmd_name)
-            self.commands[cmd_name] = pages.built(declared).get(cmd_name)
-        return self.commands[cmd_name]
+            self.commands.update(pages.built(declared))
+        return self.commands.get(cmd_name)
 
     def listing(self) -> dict[str, Sequence[str]]:
         from fms_app.cli import analyses

@@ -40,11 +40,13 @@ Kind = Annotated[str | None, _selecting("The kind of asset; luminaire unless giv
 Where = Annotated[list[str] | None, _selecting("Only assets with this attribute. Repeatable.", "NAME=VALUE")]
 SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A TOML settings file.", metavar="FILE")]
 Sheet = Annotated[str | None, typer.Option(help='A workbook\'s sheet, by name or number; "*" for all.', metavar="NAME")]
-Encoding = Annotated[str | None, typer.Option(help="Such as cp932; detected unless given.", metavar="NAME")]
+Encoding = Annotated[
+    str | None, typer.Option(help="The file's encoding, such as cp932; detected unless given.", metavar="NAME")
+]
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where it is ambiguous.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=pages.OUTPUT)]
-Pdf = Annotated[Path | None, _writing("--pdf", "Write A4 pages.")]
-Xlsx = Annotated[Path | None, _writing("--xlsx", "Write a workbook.")]
+Pdf = Annotated[Path | None, _writing("--pdf", "Write the result as a PDF of A4 pages.")]
+Xlsx = Annotated[Path | None, _writing("--xlsx", "Write the result as an Excel workbook.")]
 ChartFile = Annotated[Path | None, _writing("--chart", "Write the main chart, as .png or .svg.")]
 
 

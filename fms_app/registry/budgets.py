@@ -45,12 +45,12 @@ _INFLATION = share_of(
 )
 _FIRST_YEAR = Option(
     "simulation.first_year",
-    "The next fiscal year unless given.",
+    "The first fiscal year; otherwise the next.",
     "YEAR",
     label=later("First year"),
     tip=later("A fiscal year."),
 )
-_YEARS = Option("simulation.years", "30 unless given.", label=later("Period"), unit=later("years"))
+_YEARS = Option("simulation.years", "Years to simulate; 30 unless given.", label=later("Period"), unit=later("years"))
 _PATHS = Option(
     "simulation.paths",
     "Sample paths; 500 unless given.",
@@ -67,37 +67,43 @@ _HEADING = (
 )
 _SIMULATING = (
     MODEL,
-    Option("simulation.budget", "A sum for each year; the last goes on.", "YEN/YEN/...", _amounts, "--budget-by-year"),
+    Option(
+        "simulation.budget",
+        "A sum for each year; the last also holds for the years after.",
+        "YEN/YEN/...",
+        _amounts,
+        "--budget-by-year",
+    ),
     share_of(
         "simulation.least_budget", "Find the least budget that leaves at most this share in the worst grade.", "LIMIT"
     ),
     Option(
         "simulation.reserve",
-        "Save up over this allocation period. Repeat it to compare several.",
+        "Pay from a reserve, saved up over this allocation period. Repeat it to compare several.",
         "YEARS",
         typed=list[float],
     ),
     Option(
         "simulation.spending",
-        "By the adopted policy, unless given; or by each job's gain per yen.",
+        "Spend by the adopted policies, or by each job's benefit per yen; by policy unless given.",
     ),
     Option("simulation.curve", "Add the curve of budget against the share found in the worst grade."),
-    Option("simulation.level", "Spend what is left on early visits and early replacement."),
+    Option("simulation.level", "Level the spending: use money left over for early visits and early replacement."),
     Option(
         "simulation.early_visits",
-        "Only the first kind of levelling.",
+        "Level the spending by early visits only.",
         label=later("Level by visiting early"),
         tip=later("Money left over brings forward the visits that are due soonest."),
     ),
     Option(
         "simulation.early_replacement",
-        "Only the second kind.",
+        "Level the spending by early replacement only.",
         label=later("Level by replacing early"),
         tip=later("Money left over replaces assets in the two worst grades instead of repairing them."),
     ),
     Option(
         "simulation.doubt",
-        "Let each path draw its own model from the fit.",
+        "Whether to include the model's uncertainty, by drawing a model from the fit for each sample path.",
         flag="--doubt/--no-doubt",
         label=later("Include uncertainty in the model"),
         tip=later("Each path draws its own model from the fit."),
@@ -105,10 +111,15 @@ _SIMULATING = (
     ),
     _INFLATION,
     _LAMPS,
-    Option("simulation.start", "From the records unless given.", label=later("Start"), names=STARTS),
+    Option(
+        "simulation.start",
+        "Start from today's records, from all new, or from the policy's steady state; the records unless given.",
+        label=later("Start"),
+        names=STARTS,
+    ),
     Option(
         "simulation.found_jobs",
-        "Whether jobs already found wait in the first year; they do unless told.",
+        "Whether jobs found and not yet done are due in the first year (the default), or at the next visit.",
         flag="--found-jobs/--no-found-jobs",
         label=later("Begin with the jobs already found"),
         tip=later(
@@ -137,7 +148,7 @@ _SIMULATING = (
         blank=later("none"),
     ),
     PREVENTIVE,
-    Option("network.simulate", "Add the course from today's condition."),
+    Option("network.simulate", "Also simulate the chosen policies from today's condition."),
     adopting("Give every tube its policy."),
     MODEL,
 )
@@ -175,7 +186,14 @@ _OWN = later("by tube")
         "YEAR",
         blank=later("none"),
     ),
-    _figure("electricity", "Yen a kWh.", later("Electricity"), later("yen/kWh"), "YEN", blank=later("needed")),
+    _figure(
+        "electricity",
+        "The price of electricity, in yen a kWh.",
+        later("Electricity"),
+        later("yen/kWh"),
+        "YEN",
+        blank=later("needed"),
+    ),
     Option(
         "conversion.price_each",
         "Yen for each new luminaire, installed.",
@@ -186,13 +204,32 @@ _OWN = later("by tube")
         tip=later("For each new luminaire, installed, before overheads and tax."),
         blank=_OWN,
     ),
-    _figure("new_watts", "Of each LED luminaire.", later("LED wattage"), "W", "W", blank=_OWN),
+    _figure("new_watts", "The wattage of each LED luminaire.", later("LED wattage"), "W", "W", blank=_OWN),
     _figure(
-        "watts", "Of each present luminaire, where the ledger has none.", later("Present wattage"), "W", "W", blank=_OWN
+        "watts",
+        "The wattage of each present luminaire, where the ledger has none.",
+        later("Present wattage"),
+        "W",
+        "W",
+        blank=_OWN,
     ),
-    _figure("hours_lit", "A day, where the ledger has none.", later("Hours lit"), later("h/day"), "HOURS", blank=_OWN),
+    _figure(
+        "hours_lit",
+        "Hours lit a day, where the ledger has none.",
+        later("Hours lit"),
+        later("h/day"),
+        "HOURS",
+        blank=_OWN,
+    ),
     _figure("life", "Years that LED luminaires last; 20 unless given.", later("LED life"), later("years"), "YEARS"),
-    Option("conversion.pins", "Fix a tube's first year. Repeatable.", "NAME=YEAR", pairs, "--pin", list[str]),
+    Option(
+        "conversion.pins",
+        "Fix the fiscal year in which a tube's work begins. Repeatable.",
+        "NAME=YEAR",
+        pairs,
+        "--pin",
+        list[str],
+    ),
     Option("conversion.model", "A saved model of the LED luminaires' wear.", "NAME", flag="--led-model"),
     _figure(
         "first_year",
@@ -206,7 +243,12 @@ _OWN = later("by tube")
     _figure(
         "years", "Years to value the costs over; 20 unless given.", later("Period"), later("years"), "N", advanced=True
     ),
-    share_of("conversion.discount_rate", "4% unless given.", label=later("Discount rate"), advanced=True),
+    share_of(
+        "conversion.discount_rate",
+        "The yearly discount rate; 4% unless given.",
+        label=later("Discount rate"),
+        advanced=True,
+    ),
     _figure(
         "co2_per_kwh",
         "Your supplier's kg of CO2 a kWh; 0.423 unless given.",
@@ -254,16 +296,19 @@ def simulate() -> Steps:
     later("Budget request"),
     later("Working out the request"),
     Option("request.budget", "Yen a year, to find its risk.", "YEN", amount),
-    share_of("request.risk_limit", "The share in the worst grade, such as 12%, to find the least sum for it."),
+    share_of("request.risk_limit", "Find the least sum that holds the share in the worst grade to this, such as 12%."),
     Option(
         "request.statutory",
-        "Raise the sum for a limit until it pays for the statutory visits; it is, unless --risk-limit is given.",
+        "Whether to raise the sum until it pays for the statutory visits; yes, unless --risk-limit is given.",
         flag="--statutory/--no-statutory",
     ),
     adopting("Make it the plan, and save the model and policies that it chose."),
-    Option("simulation.spending", "By each job's gain per yen, unless given; or by the adopted policies."),
+    Option(
+        "simulation.spending",
+        "Spend by the adopted policies, or by each job's benefit per yen; by benefit unless given.",
+    ),
     _FIRST_YEAR,
-    replace(_YEARS, help="10 unless given."),
+    replace(_YEARS, help="Years to plan for; 10 unless given."),
     *MARKUP,
     *_HEADING,
     MODEL,
@@ -287,7 +332,7 @@ def request() -> Steps:
     "report",
     later("Maintenance budget report"),
     later("Simulating"),
-    _budgets("Yen a year to ask for; otherwise one that does nearly as well as any."),
+    _budgets("Yen a year to ask for; otherwise a sum beyond which more money gains little."),
     *_SIMULATING,
     *_HEADING,
     adjust=_first_budget,
@@ -296,7 +341,7 @@ def request() -> Steps:
     always_writes="report",
 )
 def report() -> Steps:
-    """Write a request's pages for any simulation, as a PDF and a workbook named report unless you name one."""
+    """Write any simulation in the form of a budget request: report.pdf and report.xlsx, unless you name them."""
     from fms_app.presentation.budgets.request.document import document
     from fms_app.services.budgets.request.report import make_report
 

@@ -7,10 +7,10 @@ from fms_app.registry.analysis import Option, Sections, Steps, analysis
 from fms_app.registry.options import MODEL, PREVENTIVE, RISK_HELP, adopting, share_of
 
 _LAMP = (
-    Option("lamp.type", "With --circuit, chooses the lamp's preset.", flag="--lamp-type"),
-    Option("lamp.circuit", "It gives the hours lit a day."),
+    Option("lamp.type", "The type of lamp. With --circuit, it chooses the lamp's preset.", flag="--lamp-type"),
+    Option("lamp.circuit", "The lamps' circuit, which gives the hours lit a day."),
 )
-_ADOPT_LIGHTING = adopting("Give each selected tube its own best.")
+_ADOPT_LIGHTING = adopting("Adopt the best result for each selected tube.")
 
 
 def _cautious(sections: Sections) -> None:
@@ -31,8 +31,8 @@ def _lamp_kind(kind: str) -> str:
     later("Optimising"),
     MODEL,
     share_of("search.risk_limit", RISK_HELP),
-    Option("search.cost_limit", "Yen for one asset a year.", "YEN"),
-    Option("search.repair_clock", "What a repair does to ageing."),
+    Option("search.cost_limit", "Choose the safest policy within this cost, in yen for one asset a year.", "YEN"),
+    Option("search.repair_clock", "After a repair, whether the asset's age runs on or its ageing restarts."),
     PREVENTIVE,
     share_of("search.confidence", "Choose the policy that meets the limit with this confidence, such as 90%."),
     adopting("Give each selected tube its own best policy."),
@@ -62,12 +62,12 @@ def luminaires() -> Steps:
     later("Optimising"),
     MODEL,
     *_LAMP,
-    share_of("search.risk_limit", "The share dark, such as 0.1 or 10%."),
-    Option("search.cost_limit", "Yen for one lamp a year.", "YEN"),
-    share_of("search.exceedance", "How often a visit may find more dark than that; 5% unless given."),
+    share_of("search.risk_limit", "The limit on the share of lamps dark at a visit, such as 0.1 or 10%."),
+    Option("search.cost_limit", "Choose the safest policy within this cost, in yen for one lamp a year.", "YEN"),
+    share_of("search.exceedance", "The share of visits that may find more lamps dark than the limit; 5% unless given."),
     _ADOPT_LIGHTING,
-    Option("forecast.next_visit", "For the list of lamps due.", "DATE"),
-    Option("selection.kind", "A kind of two grades; lamp unless given.", "NAME"),
+    Option("forecast.next_visit", "The date of the next visit, for the list of lamps due.", "DATE"),
+    Option("selection.kind", "A kind of asset that has two grades; lamp unless given.", "NAME"),
     prices_of=_lamp_kind,
 )
 def lamps() -> Steps:
@@ -93,10 +93,10 @@ def lamps() -> Steps:
     later("Optimising"),
     share_of("search.lamp_risk_limit", "The highest share of lamps dark; 32% unless given."),
     share_of("search.body_risk_limit", "The highest share of bodies in the worst grade; 65% unless given."),
-    share_of("search.discount_rate", "A year; 4% unless given."),
+    share_of("search.discount_rate", "The yearly discount rate; 4% unless given."),
     *_LAMP,
     *(replace(MODEL, key=f"{part}.name", flag=f"--{part}-model") for part in ("lamp", "ballast", "body")),
-    Option("schedule.renewed", "The last renewal; otherwise from the ledger.", "DATE"),
+    Option("schedule.renewed", "The date of the whole system's last renewal; otherwise from the ledger.", "DATE"),
     _ADOPT_LIGHTING,
     Option("then.save_inputs", "Keep these prices and limits as the office's.", typed=bool),
     prices_of=lambda _: None,
@@ -123,7 +123,9 @@ def schedule() -> Steps:
     later("Repair rules"),
     later("Optimising"),
     MODEL,
-    share_of("search.discount_rate", "Such as 0.04 or 4%.", "RATE", label=later("Discount rate")),
+    share_of(
+        "search.discount_rate", "The yearly discount rate, such as 0.04 or 4%.", "RATE", label=later("Discount rate")
+    ),
     Option("search.interval", label=later("Inspect every"), unit=later("years")),
 )
 def repair_rules() -> Steps:

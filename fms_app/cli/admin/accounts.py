@@ -92,7 +92,7 @@ def remove(context: typer.Context, name: UserId, as_json: opt.Json = False) -> N
 def backup(
     context: typer.Context,
     file: Annotated[
-        Path | None, typer.Argument(help="A new file or a folder; otherwise the database's own backups.")
+        Path | None, typer.Argument(help="A new file or a folder; otherwise the database's own backup folder.")
     ] = None,
     list_: Annotated[bool, typer.Option("--list", help="List the database's own backups instead.")] = False,
     as_json: opt.Json = False,
@@ -121,7 +121,7 @@ def backup(
 @commands.command()
 def restore(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="A backup.")],
+    file: Annotated[Path, typer.Argument(help="The backup's file.")],
     check: Annotated[bool, typer.Option("--check", help="Only check the backup.")] = False,
     as_json: opt.Json = False,
 ) -> None:

@@ -16,7 +16,10 @@ commands = typer.Typer()
 @commands.command()
 def history(
     context: typer.Context,
-    run: Annotated[int | None, typer.Argument(help="Print this run's settings, to give to --settings.")] = None,
+    run: Annotated[
+        int | None,
+        typer.Argument(help="A run's number. Given alone, it prints the run's settings, as a file for --settings."),
+    ] = None,
     show: Annotated[bool, typer.Option("--show", help="Show the run as it was.")] = False,
     compare: Annotated[int | None, typer.Option(help="Show how another run differs.", metavar="RUN")] = None,
     again: Annotated[bool, typer.Option("--again", help="Run it again on today's records.")] = False,

@@ -54,16 +54,25 @@ def make(
         str | None, typer.Option(help="Yen a year; otherwise as before, or unlimited.", metavar="YEN")
     ] = None,
     budget_by_year: Annotated[str | None, typer.Option(help="A sum for each year.", metavar="YEN/YEN/...")] = None,
-    unlimited: Annotated[bool, typer.Option("--unlimited", help="Take the budget away.")] = False,
-    first_year: Annotated[int | None, typer.Option(help="As before, or this fiscal year.", metavar="YEAR")] = None,
+    unlimited: Annotated[bool, typer.Option("--unlimited", help="Plan with no limit on the budget.")] = False,
+    first_year: Annotated[
+        int | None, typer.Option(help="The first fiscal year; otherwise as before, or the present one.", metavar="YEAR")
+    ] = None,
     spending: Annotated[
-        str | None, typer.Option(help="As before; for a new plan, by the adopted policy.", metavar="policy|benefit")
+        str | None,
+        typer.Option(
+            help="Spend by the adopted policies, or by each job's benefit per yen; otherwise as before, or by policy.",
+            metavar="policy|benefit",
+        ),
     ] = None,
     inflation: Annotated[
-        str | None, typer.Option(help="The yearly rise in prices; as before, or 0.", metavar="RATE")
+        str | None, typer.Option(help="The yearly rise in prices; otherwise as before, or 0.", metavar="RATE")
     ] = None,
     lamps: Annotated[
-        bool | None, typer.Option("--lamps/--no-lamps", help="Whether it also pays for the lamps; as before, or not.")
+        bool | None,
+        typer.Option(
+            "--lamps/--no-lamps", help="Whether the budget also pays for the lamps; otherwise as before, or not."
+        ),
     ] = None,
     dry_run: DryRun = False,
 ) -> None:
@@ -103,7 +112,10 @@ def pin(
 @opt.also(opt.PLACE, opt.OUTPUT)
 def job(
     context: typer.Context,
-    number: Annotated[str, typer.Argument(help="An asset of the selected tube, after its lane if that is needed.")],
+    number: Annotated[
+        str,
+        typer.Argument(help="The asset's number in the selected tube, with its lane first if two share the number."),
+    ],
     force: Annotated[str | None, typer.Option(help="Do this work on it first.", metavar="WORK")] = None,
     forbid: Annotated[bool, typer.Option("--forbid", help="Do no work on it this year.")] = False,
     dry_run: DryRun = False,
@@ -127,7 +139,7 @@ def job(
 @opt.also(opt.PLACE, opt.OUTPUT)
 def show(
     context: typer.Context,
-    version: Annotated[int | None, typer.Option(help="An earlier version.", metavar="NUMBER")] = None,
+    version: Annotated[int | None, typer.Option(help="Show this earlier version.", metavar="NUMBER")] = None,
 ) -> None:
     """Show a plan as it was saved."""
     plan = _plan(context)
@@ -221,7 +233,7 @@ def converted(
     assets: Annotated[
         int | None, typer.Option(help="The number of new luminaires; otherwise as planned.", min=1)
     ] = None,
-    watts: Annotated[float | None, typer.Option(help="The wattage of each; otherwise as planned.")] = None,
+    watts: Annotated[float | None, typer.Option(help="The wattage of each; otherwise as planned.", metavar="W")] = None,
     as_json: opt.Json = False,
 ) -> None:
     """Record that one tube has been converted to LED: its old assets retire, and new ones begin."""
@@ -235,7 +247,12 @@ def converted(
 
 
 @app.command()
-def delete(context: typer.Context, name: str, kind: opt.Kind = None, as_json: opt.Json = False) -> None:
+def delete(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="As `fms plan list` shows it.")],
+    kind: opt.Kind = None,
+    as_json: opt.Json = False,
+) -> None:
     """Delete a plan. Its versions stay in the history."""
     from fms_app.services.budgets.plans import delete_plan
 

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from fms_app.services.inventory.deleting import Deletion
 
 commands = typer.Typer()
-inventory = typer.Typer(help="Search, add, edit, merge and delete entries.", no_args_is_help=True)
-kinds = typer.Typer(help="The kinds of asset, and their grades.", no_args_is_help=True)
+inventory = typer.Typer(help="Search, add, edit, merge and delete the entries of the inventory.", no_args_is_help=True)
+kinds = typer.Typer(help="List, add, rename and delete the kinds of asset.", no_args_is_help=True)
 commands.add_typer(inventory, name="inventory")
 commands.add_typer(kinds, name="kind")
 
@@ -25,7 +25,7 @@ Level = Annotated[
     typer.Argument(help="What sort of entry."),
 ]
 Values = Annotated[list[str], typer.Argument(help="Columns as in a file, such as number=12.", metavar="NAME=VALUE...")]
-Number = Annotated[str | None, typer.Option(help="The asset's number.")]
+Number = Annotated[str | None, typer.Option(help="The asset's number.", metavar="NUMBER")]
 Lane = Annotated[str | None, typer.Option(help="The asset's lane.")]
 Day = Annotated[str | None, typer.Option("--date", help="The record's date.", metavar="DATE")]
 Work = Annotated[str | None, typer.Option(help="The work's name.")]
@@ -57,10 +57,10 @@ def list_(
     context: typer.Context,
     level: Level,
     search: Annotated[str, typer.Option(help="Words in names, numbers, attributes or notes.", metavar="TEXT")] = "",
-    grade: Annotated[str | None, typer.Option(help="Only inspections that found this.")] = None,
-    since: Annotated[str | None, typer.Option(help="The earliest date.", metavar="DATE")] = None,
-    until: Annotated[str | None, typer.Option(help="The latest date.", metavar="DATE")] = None,
-    page: Annotated[int, typer.Option(help="Pages have 500 entries.", min=1, max=10**9)] = 1,
+    grade: Annotated[str | None, typer.Option(help="Only inspections that found this grade.", metavar="GRADE")] = None,
+    since: Annotated[str | None, typer.Option(help="Only records from this date on.", metavar="DATE")] = None,
+    until: Annotated[str | None, typer.Option(help="Only records up to this date.", metavar="DATE")] = None,
+    page: Annotated[int, typer.Option(help="The page to show. Each has 500 entries.", min=1, max=10**9)] = 1,
     as_json: opt.Json = False,
 ) -> None:
     """List entries, a page at a time."""
@@ -112,15 +112,17 @@ def delete(context: typer.Context, level: Level, yes: Yes = False, as_json: opt.
 @opt.also({name: _ENTRY[name] for name in ("number", "lane")}, opt.TUBES, opt.only("kind"))
 def merge(
     context: typer.Context,
-    level: Annotated[Literal["facility", "tube", "asset"], typer.Argument(help="What sort of entry.")],
+    level: Annotated[Literal["facility", "tube", "asset"], typer.Argument(help="What sort of entry to merge.")],
     into: Annotated[
         list[str],
         typer.Argument(
-            help="How the one to keep differs, such as facility=Aoba or number=12.", metavar="NAME=VALUE..."
+            help="The entry to keep, named by what differs, such as facility=Aoba or number=12.",
+            metavar="NAME=VALUE...",
         ),
     ],
     conflicts: Annotated[
-        Literal["stop", "keep", "replace"], typer.Option(help="Where they disagree; keep is for the one to keep.")
+        Literal["stop", "keep", "replace"],
+        typer.Option(help="Where their records disagree: stop, keep those of the entry that stays, or replace them."),
     ] = "stop",
     yes: Annotated[bool, typer.Option("--yes", help="Really merge. Without it, only say what would happen.")] = False,
     as_json: opt.Json = False,
@@ -154,7 +156,7 @@ def list_kinds(context: typer.Context, as_json: opt.Json = False) -> None:
 def add_kind(
     context: typer.Context,
     name: KindName,
-    grades: Annotated[str, typer.Option(help="Best first.", metavar="A,B,...")],
+    grades: Annotated[str, typer.Option(help="Its grades, best first.", metavar="A,B,...")],
     as_json: opt.Json = False,
 ) -> None:
     """Define a kind of asset with its own grades."""

@@ -21,24 +21,36 @@ def import_(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(help="CSV, TSV or Excel files.", metavar="FILE...")],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen, and change nothing.")] = False,
-    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Take the good rows anyway.")] = False,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Import the good rows, and leave out the bad.")
+    ] = False,
     conflicts: Annotated[
-        Literal["stop", "keep", "replace"], typer.Option(help="Where a file disagrees with the records.")
+        Literal["stop", "keep", "replace"],
+        typer.Option(help="Where a file disagrees with the records: stop, keep the records, or replace them."),
     ] = "stop",
     rejected: Annotated[
         Path | None, typer.Option(help="Save the bad rows, to mend and import.", metavar="FILE")
     ] = None,
     profile: Annotated[
-        str | None, typer.Option(help="A TOML file of answers, or a saved profile.", metavar="FILE|NAME")
+        str | None,
+        typer.Option(help="How to read the files: a profile in a TOML file, or a saved one.", metavar="FILE|NAME"),
     ] = None,
-    save_profile: Annotated[str | None, typer.Option(help="Keep these answers under a name.", metavar="NAME")] = None,
+    save_profile: Annotated[
+        str | None, typer.Option(help="Save these options as a profile with this name.", metavar="NAME")
+    ] = None,
     sheet: opt.Sheet = None,
-    header_row: Annotated[int | None, typer.Option(help="Found unless given.", metavar="ROW")] = None,
+    header_row: Annotated[
+        int | None, typer.Option(help="The row that has the headings; detected unless given.", metavar="ROW")
+    ] = None,
     column: Annotated[
-        list[str] | None, typer.Option(help="Which heading a column has. Repeatable.", metavar="NAME=HEADING")
+        list[str] | None,
+        typer.Option(
+            help="The file's heading for one of FMS's columns, such as date=When. Repeatable.", metavar="NAME=HEADING"
+        ),
     ] = None,
     constant: Annotated[
-        list[str] | None, typer.Option(help="A column's value in every row. Repeatable.", metavar="NAME=VALUE")
+        list[str] | None,
+        typer.Option(help="A value for every row, such as facility=Aoba. Repeatable.", metavar="NAME=VALUE"),
     ] = None,
     ignore: Annotated[
         list[str] | None, typer.Option(help="A column to leave out. Repeatable.", metavar="HEADING")
@@ -47,18 +59,21 @@ def import_(
         list[str] | None, typer.Option(help="The grade that a word or sign means. Repeatable.", metavar="WORD=GRADE")
     ] = None,
     tunnel: Annotated[
-        list[str] | None, typer.Option(help="The ledger's name for a tunnel. Repeatable.", metavar="NAME=KNOWN")
+        list[str] | None,
+        typer.Option(help="A tunnel's name in the file, and its name in the ledger. Repeatable.", metavar="NAME=KNOWN"),
     ] = None,
     unlisted: Annotated[
         str | None, typer.Option(help="For a list of defects: the grade of the tube's other assets.", metavar="GRADE")
     ] = None,
     kind: opt.Kind = None,
     encoding: opt.Encoding = None,
-    date_format: Annotated[str | None, typer.Option(help="Such as %d/%m/%Y.", metavar="FORMAT")] = None,
+    date_format: Annotated[
+        str | None, typer.Option(help="How the file writes dates, such as %d/%m/%Y.", metavar="FORMAT")
+    ] = None,
     decimal: opt.Decimal = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Import ledgers, inspections or works: all or nothing, and repeatable."""
+    """Import ledgers, inspections or works. A bad row stops it all, and importing a file twice does no harm."""
     from fms_app.importing.profile import Profile
     from fms_app.importing.vocabulary.headings import column_named
     from fms_app.presentation.inventory import imports
@@ -121,7 +136,7 @@ def undo(
 @commands.command("profiles")
 def list_profiles(
     context: typer.Context,
-    delete: Annotated[str | None, typer.Option(help="Delete this one.", metavar="NAME")] = None,
+    delete: Annotated[str | None, typer.Option(help="Delete this profile.", metavar="NAME")] = None,
     as_json: opt.Json = False,
 ) -> None:
     """Print the saved import profiles."""
@@ -154,7 +169,8 @@ def templates(
 def export(
     context: typer.Context,
     part: Annotated[
-        Literal["ledger", "inspections", "works", "all"], typer.Argument(help="`all` is all three, of every kind.")
+        Literal["ledger", "inspections", "works", "all"],
+        typer.Argument(help="What to write. `all` is all three, for every kind of asset."),
     ],
     where: opt.Where = None,
     path: Annotated[Path | None, typer.Option("--output", help="A .csv or .xlsx file.", metavar="FILE")] = None,

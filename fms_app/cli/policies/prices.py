@@ -20,7 +20,7 @@ def prices(
     kind: opt.Kind = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Print the office's stored prices, methods and search as a settings file, or change them."""
+    """Print the office's prices, repair methods and search range as a settings file, or change them."""
     from fms_app.services import prices as service
     from fms_app.services.settings.files import checked, read_settings
 

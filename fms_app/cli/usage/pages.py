@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
@@ -24,6 +25,10 @@ class Command(TyperCommand):
     def get_help(self, ctx: Context) -> str:
         return _page(ctx)
 
+    def parse_args(self, ctx: Context, args: list[str]) -> list[str]:
+        with _placing_mistakes(ctx):
+            return super().parse_args(ctx, args)
+
 
 class Group(TyperGroup):
     def get_help(self, ctx: Context) -> str:
@@ -39,7 +44,8 @@ class Group(TyperGroup):
     def parse_args(self, ctx: Context, args: list[str]) -> list[str]:
         if self.no_args_is_help and not args:
             raise InputError(_page(ctx))
-        return super().parse_args(ctx, args)
+        with _placing_mistakes(ctx):
+            return super().parse_args(ctx, args)
 
     def resolve_command(self, ctx: Context, args: list[str]) -> tuple[str, Any, list[str]]:
         if (command := self.get_command(ctx, args[0])) is None:
@@ -98,6 +104,16 @@ def _width() -> int:
     return min(max(shutil.get_terminal_size().columns, _NARROWEST), _WIDEST) - 2
 
 
+@contextmanager
+def _placing_mistakes(context: Context) -> Iterator[None]:
+    """Some of the parser's errors do not say in which command they arose."""
+    try:
+        yield
+    except typer.TyperException as error:
+        error.ctx = context  # type: ignore[attr-defined]
+        raise
+
+
 def _page(context: Context) -> str:
     command = context.command
     lines = [*usage(context), "", *(f"  {line}" for line in wrapped(parameters.translated(command.help), _width() - 2))]
@@ -108,8 +124,8 @@ def _page(context: Context) -> str:
 
 def _commands(group: Group, context: Context) -> dict[str, Pairs]:
     def row(name: str) -> tuple[str, str]:
-        command = group.get_command(context, name)
-        return name, parameters.translated(command and command.help)
+        command: Any = group.get_command(context, name)
+        return name, parameters.translated(command.help)
 
     return {heading: list(map(row, names)) for heading, names in group.listing().items()}
 

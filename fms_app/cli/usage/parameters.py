@@ -11,8 +11,8 @@ from fms_app.language import in_context, listed, sentences, tr
 Parameter = TyperArgument | TyperOption
 # The catalogue's contexts for the texts that commands declare.
 HELP, PLACEHOLDER = "help of a command", "stands for a value in the help"
-_WORD = re.compile("[A-Z][A-Z_]*")
-_BY_TYPE = {int: "N", float: "NUMBER", Path: "FILE"}
+_WORD = re.compile("[A-Z][A-Z_]+")
+_BY_TYPE = {int: "N", float: "VALUE", Path: "FILE"}
 
 
 def translated(help_text: str | None) -> str:
