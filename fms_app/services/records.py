@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, cached_property
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fms_app.core.arrays import DAYS_A_YEAR, Flags, Ints
-from fms_app.core.budgets.starts import LastKnown
 from fms_app.core.hazards.histories import UNGRADED, Event, Histories
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.headings import column_named
@@ -25,6 +25,9 @@ from fms_app.store.database import Connection, Database
 from fms_app.store.memory import remembered
 from fms_app.store.records import inventory
 from fms_app.store.records.inventory import Asset, Inspection, Kind, TubeRow, Work
+
+if TYPE_CHECKING:
+    from fms_app.core.budgets.starts import LastKnown
 
 __all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "read_records"]
 
@@ -168,12 +171,14 @@ class Records:
         return censored, Watch(len(logged), as_date(latest), ended, unwatched)
 
     @cached_property
-    def last_known(self) -> LastKnown:
+    def last_known(self) -> "LastKnown":
         """Each asset's state at its latest record: its grade, and when it was installed and repaired.
 
         For parts of two grades it includes what is implied: a part that a log of failures does not name still works,
         and a failed part that is later found working was replaced.
         """
+        from fms_app.core.budgets.starts import LastKnown  # slow to import, and an overview does without
+
         return LastKnown.of(self.watched(None, len(self.kind.grades) == 2)[0], len(self.assets))
 
     def fit_fingerprint(self, covariates: Sequence[str]) -> str:
