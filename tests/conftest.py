@@ -18,7 +18,7 @@ from fms_app.services.budgets.plans import Terms, load_plan
 from fms_app.services.demo.job import adopt_policies, fit_office, import_office
 from fms_app.services.demo.office import LAST_YEAR
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 from tests import server
 

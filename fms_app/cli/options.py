@@ -18,7 +18,7 @@ from fms_app.language import tr
 from fms_app.services.settings.typed import pairs
 
 if TYPE_CHECKING:
-    from fms_app.services.settings.sections import Selection
+    from fms_app.services.settings.sections.selection import Selection
     from fms_app.services.settings.whole import Settings
     from fms_app.services.workspace import Database
 

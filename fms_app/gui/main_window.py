@@ -29,7 +29,7 @@ from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import ElidedLabel, button, label, lock, row
 from fms_app.gui.widgets.preferences import place_key, preferences, text
 from fms_app.language import tr
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import Database
 
 if TYPE_CHECKING:

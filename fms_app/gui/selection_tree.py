@@ -15,7 +15,7 @@ from fms_app.names import name_key
 from fms_app.presentation import wording
 from fms_app.presentation.wording import without_flags
 from fms_app.services.selection import Contents, contents, direction_name
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 
 _LEVELS = ("office", "route", "facility", "direction")
 Path = tuple[str, ...]

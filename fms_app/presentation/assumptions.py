@@ -8,7 +8,7 @@ from fms_app.presentation import wording
 from fms_app.services.costs import PRICED_ITEMS, prices_paid
 from fms_app.services.models.named import NamedModel
 from fms_app.services.prices import PriceList
-from fms_app.services.settings.sections import Repair
+from fms_app.services.settings.sections.prices import Repair
 from fms_app.services.tubes.tube import Tube
 
 

@@ -12,7 +12,7 @@ from fms_app.names import value_name as value_name
 from fms_app.presentation.content import Column
 from fms_app.services.costs import LAMPS, PRICED_ITEMS
 from fms_app.services.records import Source
-from fms_app.services.settings.sections import Costs
+from fms_app.services.settings.sections.prices import Costs
 from fms_app.services.wording import COLUMN_NAMES as COLUMN_NAMES
 from fms_app.services.wording import FAMILIES as FAMILIES
 from fms_app.services.wording import KINDS

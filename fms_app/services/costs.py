@@ -11,7 +11,8 @@ from typing import Literal, NamedTuple
 from fms_app.core.policies.costs import LAMPS as LAMPS
 from fms_app.core.policies.costs import CostItem, Per, TubeCosts, band_value
 from fms_app.language import later
-from fms_app.services.settings.sections import Costs, TubeSettings
+from fms_app.services.settings.sections.prices import Costs
+from fms_app.services.settings.sections.tubes import TubeSettings
 
 MARKUP_KEYS = ("overheads", "tax")  # of [costs]; an office has one pair for every kind of asset
 

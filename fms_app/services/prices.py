@@ -14,7 +14,8 @@ from fms_app.services.costs import MARKUP_KEYS, PRICED_ITEMS
 from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import Kind, TubeRow, find_kind
 from fms_app.services.settings.files import as_toml, parse_settings
-from fms_app.services.settings.sections import Costs, PricesSettings, Repair, TrafficSettings, TubeSettings
+from fms_app.services.settings.sections.prices import Costs, PricesSettings, Repair, TrafficSettings
+from fms_app.services.settings.sections.tubes import TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import inputs, policies, prices

@@ -19,7 +19,7 @@ from fms_app.importing.vocabulary.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import name_key, natural_order
 from fms_app.services.selection import find_group, find_kind, find_tubes, not_found, place_name, selection_name
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.memory import remembered

@@ -8,7 +8,8 @@ from fms_app.errors import InputError
 from fms_app.importing.vocabulary import words
 from fms_app.language import listed, tr
 from fms_app.names import attribute_name, column_name, name_key, resembling, value_name
-from fms_app.services.settings.sections import Selection, TubeCase
+from fms_app.services.settings.sections.selection import Selection
+from fms_app.services.settings.sections.tubes import TubeCase
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import groups, inventory
 from fms_app.store.records.groups import Group

@@ -14,7 +14,8 @@ from fms_app.core.hazards.histories import Pairs
 from fms_app.core.hazards.lives import Lives
 from fms_app.services.deterioration.fitting.observations import table_observations
 from fms_app.services.deterioration.fitting.sample import sample_of
-from fms_app.services.settings.sections import FitSettings, Selection
+from fms_app.services.settings.sections.deterioration import FitSettings
+from fms_app.services.settings.sections.selection import Selection
 from tests.benchmarks.timing import seconds
 from tests.core.hazards.fitting.made_up import problem_of
 from tests.made_up_ledgers import TRUTHS

@@ -14,7 +14,7 @@ from fms_app.files import read_bytes, write_bytes
 from fms_app.services.admin.backups import check_backup
 from fms_app.services.admin.history import list_runs
 from fms_app.services.records import load_records
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 from tests.contents import contents
 from tests.made_up_files import rounds

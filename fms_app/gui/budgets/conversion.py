@@ -28,7 +28,7 @@ from fms_app.services.budgets.conversion.upkeep import Upkeeps
 from fms_app.services.selection import selection_name
 from fms_app.services.settings.files import validated
 from fms_app.services.settings.limits import FISCAL_YEARS, HIGHEST_PRICE, MOST_CONVERTED
-from fms_app.services.settings.sections import ConversionSettings, ConversionTube
+from fms_app.services.settings.sections.budgets import ConversionSettings, ConversionTube
 from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 

@@ -11,7 +11,7 @@ from fms_app.gui.common.jobs import Jobs
 from fms_app.gui.widgets.dialogs import complain
 from fms_app.language import tr
 from fms_app.progress import Progress
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import Database
 
 T = TypeVar("T")

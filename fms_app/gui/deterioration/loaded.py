@@ -9,7 +9,7 @@ from fms_app.services.deterioration.fitting.keeping import load_keeping
 from fms_app.services.models.library import Library, load_library
 from fms_app.services.records import Records, load_records
 from fms_app.services.selection import contents
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.services.workspace import Database
 

@@ -31,7 +31,7 @@ from fms_app.services.deterioration.fitting.signs import Signs, find_signs
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Result
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import FitSettings
+from fms_app.services.settings.sections.deterioration import FitSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.access import Refused
 

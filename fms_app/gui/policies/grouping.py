@@ -27,7 +27,7 @@ from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
 from fms_app.services.prices import load_prices
 from fms_app.services.selection import Contents, contents
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.pins import fix_dates
 from fms_app.services.tubes.selected import Selected, load_tubes

@@ -24,7 +24,7 @@ from fms_app.presentation import wording
 from fms_app.services.prices import repair_methods
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import HIGHEST_PRICE, MOST_REPEATS
-from fms_app.services.settings.sections import Repair
+from fms_app.services.settings.sections.prices import Repair
 from fms_app.services.settings.whole import Settings
 
 

@@ -19,7 +19,7 @@ from fms_app.services.policies.luminaires import STARTING_RISK_LIMIT
 from fms_app.services.selection import TubeRow
 from fms_app.services.settings.files import checked
 from fms_app.services.settings.limits import HIGHEST_PRICE, LONGEST_CYCLE
-from fms_app.services.settings.sections import Costs
+from fms_app.services.settings.sections.prices import Costs
 from fms_app.services.settings.whole import Settings
 
 

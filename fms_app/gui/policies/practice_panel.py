@@ -14,7 +14,7 @@ from fms_app.gui.widgets.panel import Panel
 from fms_app.language import tr
 from fms_app.presentation import wording
 from fms_app.services.settings.limits import LONGEST_CYCLE
-from fms_app.services.settings.sections import PolicySettings
+from fms_app.services.settings.sections.policies import PolicySettings
 from fms_app.services.settings.whole import Settings
 
 _FIXED_ROWS = 6  # before those of the repairs

@@ -13,7 +13,7 @@ from fms_app.presentation import colours, wording
 from fms_app.presentation.content import Axis, Limit, Plot, Series, Style, Tag
 from fms_app.presentation.policies import confidence as confidence_view
 from fms_app.services.policies.luminaires import Optimisation
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.sections.policies import Search
 
 ADOPTED = Style("#00805e", None, 1.5, "d", 30)
 _EFFICIENT = {

@@ -7,7 +7,8 @@ from fms_app.presentation import wording
 from fms_app.presentation.assumptions import models_description, ranges, tubes_prices
 from fms_app.presentation.content import Facts
 from fms_app.services.policies.luminaires import Optimisation
-from fms_app.services.settings.sections import Search, VehiclePrices
+from fms_app.services.settings.sections.policies import Search
+from fms_app.services.settings.sections.prices import VehiclePrices
 
 _PRACTICE_SOURCES = {
     "stated": later("As stated by the office."),

@@ -13,7 +13,7 @@ from fms_app.presentation.policies.curve_facts import curve_facts
 from fms_app.services.models.library import Library
 from fms_app.services.policies.adoption import Adoption
 from fms_app.services.policies.luminaires import Optimisation
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.sections.policies import Search
 from fms_app.services.tubes.selected import tube_names
 from fms_app.services.tubes.tube import Tube
 

@@ -27,7 +27,8 @@ from fms_app.services.costs import prices_paid
 from fms_app.services.models.named import NamedModel, model_warnings
 from fms_app.services.runs import Json, log_run, stale_edit
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import RequestSettings, Selection
+from fms_app.services.settings.sections.budgets import RequestSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.tubes.selected import Selected, tube_names
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans

@@ -10,7 +10,7 @@ from fms_app.services.budgets.simulation import Simulation, run_simulation
 from fms_app.services.policies.adoption import Adoption, adopt_outcomes, check_adoptable
 from fms_app.services.policies.network import Network, share_budget
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import SimulationSettings
+from fms_app.services.settings.sections.budgets import SimulationSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import load_tubes
 from fms_app.services.tubes.tube import Tube

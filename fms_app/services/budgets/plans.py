@@ -21,7 +21,7 @@ from fms_app.services.records import Records, read_records
 from fms_app.services.runs import log_run
 from fms_app.services.selection import find_kind, not_found
 from fms_app.services.settings.limits import FISCAL_YEARS
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.pins import find_plan, plan_name, read_pins
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_names, tube_records

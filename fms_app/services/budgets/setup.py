@@ -13,7 +13,8 @@ from fms_app.language import listed, tr, trn
 from fms_app.services.budgets.first_year import FirstYear, tube_states, with_lamps
 from fms_app.services.fiscal import fiscal_year, next_fiscal_year
 from fms_app.services.selection import place_name
-from fms_app.services.settings.sections import SimulationSettings, TubeSettings
+from fms_app.services.settings.sections.budgets import SimulationSettings
+from fms_app.services.settings.sections.tubes import TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, load_tubes, tube_names
 from fms_app.services.tubes.tube import Tube

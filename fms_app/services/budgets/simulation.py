@@ -25,7 +25,10 @@ from fms_app.services.models.named import model_warnings
 from fms_app.services.prices import PriceList
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import ModelSettings, Section, SimulationSettings, TubeCase
+from fms_app.services.settings.sections.base import Section
+from fms_app.services.settings.sections.budgets import SimulationSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.tubes import TubeCase
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json
 from fms_app.services.tubes.selected import tube_names

@@ -14,7 +14,7 @@ from fms_app.services.prices import PriceList
 from fms_app.services.records import Source
 from fms_app.services.runs import Json
 from fms_app.services.settings.files import parse_settings
-from fms_app.services.settings.sections import RequestSettings
+from fms_app.services.settings.sections.budgets import RequestSettings
 from fms_app.services.tubes.pins import Pins
 from fms_app.services.tubes.tube import Tube
 

@@ -17,7 +17,8 @@ from fms_app.services.models.rates import corrected, one_case
 from fms_app.services.records import Records, load_records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import as_toml
-from fms_app.services.settings.sections import ForecastSettings, Selection
+from fms_app.services.settings.sections.deterioration import ForecastSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

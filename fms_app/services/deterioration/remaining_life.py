@@ -22,7 +22,7 @@ from fms_app.services.records import Records, as_date, as_time, read_records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.selection import place_json
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import ForecastSettings, ModelSettings
+from fms_app.services.settings.sections.deterioration import ForecastSettings, ModelSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import habits
 from fms_app.services.tubes.selected import resolve_tubes

@@ -9,7 +9,7 @@ from fms_app.services.models.library import named_from_row, require_suitable
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import log_run
 from fms_app.services.selection import find_kind, find_tubes, not_found, selection_name
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import models
 from fms_app.store.records import inventory

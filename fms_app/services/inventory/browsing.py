@@ -11,7 +11,7 @@ from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.services.runs import Json
 from fms_app.services.selection import Kind, find_kind, find_tubes
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Database
 from fms_app.store.records import entries
 from fms_app.store.records.additions import number_key

@@ -19,7 +19,7 @@ from fms_app.services.inventory.imports.merging import Conflicts, Merger
 from fms_app.services.inventory.recording import work_grades
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind, TubeRow, place_name, tube_place
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import deletions, entries, inventory, undoing
 from fms_app.store.records.inventory import TUBE_FIGURES

@@ -20,7 +20,7 @@ from fms_app.services.inventory.browsing import FIELDS, Entry, Level, Query
 from fms_app.services.inventory.recording import work_grades
 from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.selection import Kind, TubeRow, find_kind, find_tubes, place_name, tube_place
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.access import require_every_office
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import additions, entries, inventory

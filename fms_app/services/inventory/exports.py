@@ -9,7 +9,7 @@ from fms_app.services import published
 from fms_app.services.records import Records, asset_order, read_records
 from fms_app.services.runs import Json
 from fms_app.services.selection import place_json
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Database
 from fms_app.store.records import inventory
 from fms_app.store.records.inventory import TUBE_FIGURES

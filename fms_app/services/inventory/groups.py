@@ -10,7 +10,7 @@ from fms_app.language import tr
 from fms_app.names import name_key
 from fms_app.services.runs import log_run
 from fms_app.services.selection import TubeRow, find_group, find_tubes
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Connection, Database
 from fms_app.store.records import groups, inventory
 from fms_app.store.records.groups import Group

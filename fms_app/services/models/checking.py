@@ -15,7 +15,7 @@ from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.poor_fit import Check
 from fms_app.services.records import Records
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 
 _MOST_KEPT = 8
 # Every screen asks again for the same records, and they are kept until the database changes.

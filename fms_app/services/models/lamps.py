@@ -9,7 +9,8 @@ from fms_app.services.models.library import Library, model_for
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import corrected, one_case
 from fms_app.services.records import Records
-from fms_app.services.settings.sections import LampSettings, ModelSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.policies import LampSettings
 
 
 def commonest_type(records: Records) -> str | None:

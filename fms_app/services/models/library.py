@@ -19,7 +19,8 @@ from fms_app.services.models.rates import AssetRates, corrected, one_case
 from fms_app.services.models.staleness import is_stale
 from fms_app.services.records import Records
 from fms_app.services.selection import Kind, cases_by_tube, find_kind, not_found
-from fms_app.services.settings.sections import ModelSettings, TubeCase
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.tubes import TubeCase
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import models
 

@@ -15,7 +15,7 @@ from fms_app.services.models.cautions import Caution, reminders
 from fms_app.services.models.poor_fit import Check, poor_fits
 from fms_app.services.runs import Json
 from fms_app.services.selection import Kind
-from fms_app.services.settings.sections import ModelSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from fms_app.services.models.groupings import records_grouping
 from fms_app.services.models.lamp_types import preset_columns
 from fms_app.services.models.named import NamedModel
 from fms_app.services.records import Records, having
-from fms_app.services.settings.sections import ModelSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
 
 
 class AssetRates:

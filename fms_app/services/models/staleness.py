@@ -5,7 +5,7 @@ import json
 from fms_app.errors import InputError
 from fms_app.services.records import read_records
 from fms_app.services.runs import RECORD_CHANGES, Json
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store import runs
 from fms_app.store.access import every_office
 from fms_app.store.database import Connection

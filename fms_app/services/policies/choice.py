@@ -7,7 +7,7 @@ from fms_app.core.policies.confidence import Confidence, DrawnCurves
 from fms_app.core.policies.curve import Curve, Outcome
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
 from fms_app.services.runs import Json
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.sections.policies import Search
 from fms_app.services.tubes.practice import policy_json
 
 

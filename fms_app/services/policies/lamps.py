@@ -21,7 +21,9 @@ from fms_app.services.policies.lamps_due import DueLamps, lamps_due
 from fms_app.services.records import Records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import LampSettings, ModelSettings, Search, TubeSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.policies import LampSettings, Search
+from fms_app.services.settings.sections.tubes import TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
 from fms_app.services.tubes.tube import Tube

@@ -20,7 +20,8 @@ from fms_app.services.policies.saving import Answer, Saving
 from fms_app.services.prices import check_traffic, repair_methods
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import PolicySettings, Search, Section
+from fms_app.services.settings.sections.base import Section
+from fms_app.services.settings.sections.policies import PolicySettings, Search
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import Practice, habits, policy_json, stated_policy
 from fms_app.services.tubes.selected import Selected, load_tubes

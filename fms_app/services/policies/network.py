@@ -15,7 +15,8 @@ from fms_app.services.policies.choice import outcome_json
 from fms_app.services.policies.luminaires import Optimisation, optimise, searched_again
 from fms_app.services.policies.saving import Answer, Saving
 from fms_app.services.runs import Json
-from fms_app.services.settings.sections import NetworkSettings, PolicySettings, Search
+from fms_app.services.settings.sections.budgets import NetworkSettings
+from fms_app.services.settings.sections.policies import PolicySettings, Search
 from fms_app.services.tubes.selected import Selected
 
 MOST_TUBES = 2000

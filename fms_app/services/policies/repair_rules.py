@@ -15,7 +15,7 @@ from fms_app.services.prices import PriceList, read_prices, repair_methods
 from fms_app.services.records import Records, read_records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.sections.policies import Search
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import settings_in_force
 from fms_app.store.database import Database

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from fms_app.core.policies.curve import Total
 from fms_app.errors import InputError
 from fms_app.services.runs import Json
-from fms_app.services.settings.sections import Search
+from fms_app.services.settings.sections.policies import Search
 
 _NOTICEABLE = 1e-3  # a smaller share of cost or risk is not worth a crew's learning another rule
 

@@ -35,7 +35,7 @@ from fms_app.services.policies.schedule_inputs import (
 )
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import ScheduleSettings
+from fms_app.services.settings.sections.policies import ScheduleSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.lighting import AdoptedSchedule
 from fms_app.services.tubes.selected import Selected, tube_records

@@ -19,7 +19,14 @@ from fms_app.services.prices import read_schedule_prices
 from fms_app.services.records import Records, as_date
 from fms_app.services.runs import log_run, stale_edit
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import BodySettings, Costs, LampSettings, PartSettings, ScheduleSettings, Search
+from fms_app.services.settings.sections.policies import (
+    BodySettings,
+    LampSettings,
+    PartSettings,
+    ScheduleSettings,
+    Search,
+)
+from fms_app.services.settings.sections.prices import Costs
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
 from fms_app.services.tubes.tube import Tube

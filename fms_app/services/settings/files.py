@@ -14,7 +14,8 @@ from fms_app.files import read_bytes
 from fms_app.importing.formats.decoding import decode
 from fms_app.language import later, listed, tr
 from fms_app.names import COLUMN_NAMES, resembling
-from fms_app.services.settings.sections import Section, Selection
+from fms_app.services.settings.sections.base import Section
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 
 _REMEDIES = {

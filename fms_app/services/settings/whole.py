@@ -7,10 +7,8 @@ from pydantic import model_validator
 
 from fms_app.language import tr
 from fms_app.names import name_key
-from fms_app.services.settings.sections import (
-    AllSections,
-    ModelSettings,
-)
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.listing import AllSections
 
 # Giving one of these puts aside the other in any lower layer.
 _RIVAL_KEYS = {

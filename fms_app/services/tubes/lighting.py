@@ -16,7 +16,7 @@ from fms_app.services.fiscal import first_day, fiscal_year
 from fms_app.services.prices import PriceList, read_prices, read_schedule_prices
 from fms_app.services.selection import find_kind
 from fms_app.services.settings.files import parse_settings
-from fms_app.services.settings.sections import ModelSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Connection
 from fms_app.store.decisions import policies

@@ -10,7 +10,7 @@ from fms_app.names import name_key
 from fms_app.services.runs import log_run
 from fms_app.services.selection import find_kind, selection_name
 from fms_app.services.settings.limits import FISCAL_YEARS
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.decisions import plans, policies

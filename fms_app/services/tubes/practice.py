@@ -15,7 +15,7 @@ from fms_app.language import listed, tr
 from fms_app.services.records import Records
 from fms_app.services.runs import Json
 from fms_app.services.settings.limits import LONGEST_CYCLE
-from fms_app.services.settings.sections import PolicySettings
+from fms_app.services.settings.sections.policies import PolicySettings
 
 # A second look within this many years is a follow-up, not the next round.
 _FOLLOW_UP = 0.25

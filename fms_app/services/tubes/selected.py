@@ -12,7 +12,8 @@ from fms_app.services.models.named import NamedModel
 from fms_app.services.prices import PriceList, read_prices
 from fms_app.services.records import Records, read_records
 from fms_app.services.selection import cases_by_tube, find_kind, find_tubes, selection_name
-from fms_app.services.settings.sections import SimulatedPolicy, TubeCase, TubeSettings
+from fms_app.services.settings.sections.policies import SimulatedPolicy
+from fms_app.services.settings.sections.tubes import TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.conversion import read_conversions
 from fms_app.services.tubes.lighting import read_lighting

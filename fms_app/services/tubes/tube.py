@@ -20,7 +20,9 @@ from fms_app.services.records import Records, as_date, as_time
 from fms_app.services.runs import Json
 from fms_app.services.selection import place_json, place_name, tube_place, tube_selection
 from fms_app.services.settings.files import parse_settings
-from fms_app.services.settings.sections import Selection, SimulatedPolicy, TubeCase, TubeSettings
+from fms_app.services.settings.sections.policies import SimulatedPolicy
+from fms_app.services.settings.sections.selection import Selection
+from fms_app.services.settings.sections.tubes import TubeCase, TubeSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.conversion import Conversion
 from fms_app.services.tubes.lighting import Lighting

@@ -2,7 +2,7 @@ from datetime import date
 
 from fms_app.presentation import colours
 from fms_app.services.budgets.plans import load_plan
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from tests.crew import fill_in
 from tests.gui.looking import pixels
 from tests.made_up_files import rounds

@@ -30,7 +30,7 @@ from fms_app.services.policies import adoption, lamps, schedule, schedule_inputs
 from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.tubes.pins import fix_dates
 from fms_app.services.workspace import open_database
 from fms_app.store import tables

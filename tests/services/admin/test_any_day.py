@@ -19,7 +19,7 @@ from fms_app.services.inventory.undo import standing_changes, undo_change
 from fms_app.services.policies.adoption import adopt_luminaires
 from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 from fms_app.store import tables as t
 

@@ -9,7 +9,7 @@ from fms_app.services.policies.adoption import adopt_luminaires
 from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import load_prices, save_prices
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from tests.made_up_files import rounds
 from tests.presentation.paper import pages_text
 

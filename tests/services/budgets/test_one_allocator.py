@@ -17,7 +17,7 @@ from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.policies.adoption import adopt_luminaires
 from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.tubes.selected import load_tubes
 
 YEAR = 2024

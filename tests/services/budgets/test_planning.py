@@ -9,7 +9,7 @@ import pytest
 from fms_app.errors import InputError
 from fms_app.services.budgets.five_year import draft_plan, save_plan
 from fms_app.services.budgets.plans import load_plan
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from tests.crew import fill_in
 from tests.presentation.paper import pages_text
 

@@ -16,7 +16,7 @@ from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import save_prices
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked, read_settings
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.tubes.pins import fix_dates
 from fms_app.services.tubes.selected import load_tubes
 from fms_app.services.tubes.tube import Dates

@@ -11,7 +11,7 @@ from fms_app.services.deterioration.fitting.fits import fit
 from fms_app.services.deterioration.fitting.keeping import save_keeping
 from fms_app.services.records import load_records
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from tests.benchmarks.study import trial
 from tests.made_up_ledgers import KINDS, ROUNDS, TRUTHS, ledger
 from tests.presentation.paper import pages_text

@@ -21,7 +21,8 @@ from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.records import load_records
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import CompareSettings, FitSettings, ModelSettings, Selection
+from fms_app.services.settings.sections.deterioration import CompareSettings, FitSettings, ModelSettings
+from fms_app.services.settings.sections.selection import Selection
 
 LAMPS = {"kind": "lamp"}
 

@@ -8,7 +8,7 @@ from fms_app.services.deterioration import saved_models
 from fms_app.services.models import library as models
 from fms_app.services.records import load_records
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 
 
 def model(database, **settings):

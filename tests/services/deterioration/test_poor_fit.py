@@ -7,7 +7,8 @@ from fms_app.services.models.library import load_library, models_by_tube
 from fms_app.services.models.named import model_warnings
 from fms_app.services.models.poor_fit import kind_to_fit
 from fms_app.services.records import load_records
-from fms_app.services.settings.sections import ModelSettings, Selection
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.selection import Selection
 from tests.made_up_files import rounds
 
 SLOW = rounds([2015, 2018, 2021], {"Aoba": 1, "Misaki": 1})

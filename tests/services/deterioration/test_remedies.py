@@ -13,7 +13,8 @@ from fms_app.services.deterioration.fitting.fits import fit
 from fms_app.services.models.library import load_library, model_for
 from fms_app.services.records import load_records
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import ModelSettings, Selection
+from fms_app.services.settings.sections.deterioration import ModelSettings
+from fms_app.services.settings.sections.selection import Selection
 from tests.made_up_ledgers import GRADES, ROUNDS, TRUTHS, ledger
 
 CLEARED = date(2015, 10, 1)

@@ -2,7 +2,7 @@
 
 from fms_app.services.inventory.exports import export
 from fms_app.services.records import load_records
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 
 
 def exported(database, part):

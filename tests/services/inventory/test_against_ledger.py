@@ -9,7 +9,7 @@ from fms_app.presentation.spreadsheets import export_table, save_tables
 from fms_app.services.inventory.exports import export_parts
 from fms_app.services.inventory.imports.changes import Changes
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 from fms_app.store import tables
 from tests.made_up_files import rounds

@@ -11,7 +11,7 @@ from fms_app.services.inventory.deleting import consequences, delete_entries, de
 from fms_app.services.inventory.editing import add_entry, edit_entry
 from fms_app.services.inventory.exports import export_parts
 from fms_app.services.inventory.undo import undo_change
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 from tests.contents import contents
 from tests.services.admin.test_accounts import PASSWORD, signed_in

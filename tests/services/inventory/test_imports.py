@@ -6,7 +6,7 @@ from fms_app.services.inventory.exports import export
 from fms_app.services.inventory.imports.changes import Changes
 from fms_app.services.inventory.imports.importer import ImportOptions, import_files
 from fms_app.services.records import load_records
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 
 HEAD = "facility,direction,length_m,number,installed,date,grade\n"

@@ -23,7 +23,7 @@ from fms_app.services.policies.adoption import adopt_where_lacking
 from fms_app.services.records import load_records
 from fms_app.services.selection import contents
 from fms_app.services.settings.files import checked
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.workspace import open_database
 
 MEASURED = [Profile(constants={"length_m": "900"})]

@@ -9,7 +9,7 @@ from fms_app.services.inventory.editing import add_entry
 from fms_app.services.inventory.overview import overview, previous_round
 from fms_app.services.inventory.recording import asset_history
 from fms_app.services.records import load_records
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 
 RECORDS = """route,facility,number,lighting,date,grade,work
 R1,Aoba,10,basic,2015-06-01,B,

@@ -9,7 +9,7 @@ from fms_app.services.policies.luminaires import optimise_luminaires
 from fms_app.services.prices import load_prices, save_prices
 from fms_app.services.runs import store_run
 from fms_app.services.settings.files import checked, read_settings
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.tubes.selected import load_tubes
 
 TUBE = {"assets": 500, "length_m": 2500}

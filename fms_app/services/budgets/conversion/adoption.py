@@ -9,7 +9,7 @@ from fms_app.services.budgets.conversion.figures import Entry, store_figures
 from fms_app.services.budgets.conversion.programme import ConversionPlan
 from fms_app.services.policies.adoption import Adoption, log_adoption
 from fms_app.services.runs import log_run, stale_edit
-from fms_app.services.settings.sections import ConversionSettings
+from fms_app.services.settings.sections.budgets import ConversionSettings
 from fms_app.services.tubes.conversion import Conversion, read_conversions
 from fms_app.store.database import Database
 from fms_app.store.decisions import policies

@@ -15,7 +15,7 @@ from fms_app.services import published
 from fms_app.services.records import Asset
 from fms_app.services.selection import TubeRow, find_kind, not_found, place_name
 from fms_app.services.settings.files import parse_settings, sections_toml
-from fms_app.services.settings.sections import ConversionFigures, ConversionSettings, ConversionTube
+from fms_app.services.settings.sections.budgets import ConversionFigures, ConversionSettings, ConversionTube
 from fms_app.services.tubes.tube import Tube
 from fms_app.store.database import Connection
 from fms_app.store.decisions import policies

@@ -8,7 +8,7 @@ from fms_app.services.budgets.conversion.figures import LED, WATTS, from_invento
 from fms_app.services.budgets.conversion.upkeep import led_model
 from fms_app.services.runs import log_run
 from fms_app.services.settings.limits import MOST_CONVERTED
-from fms_app.services.settings.sections import Selection
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.practice import policy_json
 from fms_app.services.tubes.selected import resolve_tubes, tube_records

@@ -20,7 +20,7 @@ from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.models.named import NamedModel, model_warnings
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.settings.files import sections_toml
-from fms_app.services.settings.sections import ConversionSettings, ConversionTube, SimulationSettings
+from fms_app.services.settings.sections.budgets import ConversionSettings, ConversionTube, SimulationSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_names, tube_records
 from fms_app.services.wording import budget, fiscal_year

@@ -13,7 +13,7 @@ from fms_app.services.budgets.setup import set_up
 from fms_app.services.models.library import Library, require_suitable
 from fms_app.services.models.named import NamedModel
 from fms_app.services.policies.luminaires import optimise
-from fms_app.services.settings.sections import ConversionSettings, SimulationSettings
+from fms_app.services.settings.sections.budgets import ConversionSettings, SimulationSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected
 from fms_app.services.tubes.tube import Tube

@@ -15,7 +15,8 @@ from fms_app.services.policies.adoption import Adoption, keep_model_and_length, 
 from fms_app.services.prices import PriceList, read_prices, store_prices
 from fms_app.services.runs import log_run
 from fms_app.services.selection import Kind
-from fms_app.services.settings.sections import Costs, Selection
+from fms_app.services.settings.sections.prices import Costs
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import settings_in_force
 from fms_app.store.database import Connection, Database

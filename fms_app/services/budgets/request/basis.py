@@ -18,7 +18,8 @@ from fms_app.services.fiscal import next_fiscal_year
 from fms_app.services.inventory.overview import Overview, flagged, overview
 from fms_app.services.models.library import read_library
 from fms_app.services.policies.luminaires import Optimisation, optimise
-from fms_app.services.settings.sections import RequestSettings, Search, SimulationSettings
+from fms_app.services.settings.sections.budgets import RequestSettings, SimulationSettings
+from fms_app.services.settings.sections.policies import Search
 from fms_app.services.settings.whole import Settings
 from fms_app.services.tubes.selected import Selected, resolve_tubes, tube_records
 from fms_app.services.tubes.tube import Tube

@@ -17,7 +17,8 @@ from fms_app.services.models.poor_fit import poor_fits
 from fms_app.services.records import Records
 from fms_app.services.runs import Json
 from fms_app.services.selection import cases_by_tube
-from fms_app.services.settings.sections import FitSettings, ModelSettings, Selection
+from fms_app.services.settings.sections.deterioration import FitSettings, ModelSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

@@ -25,7 +25,7 @@ from fms_app.services.budgets.simulation import (
 )
 from fms_app.services.policies.luminaires import Optimisation, optimise, with_uncertainty
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import PolicySettings
+from fms_app.services.settings.sections.policies import PolicySettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

@@ -12,7 +12,7 @@ from fms_app.services.budgets.request.estimate import Estimate
 from fms_app.services.budgets.scenarios import long_run
 from fms_app.services.budgets.simulation import Simulation
 from fms_app.services.budgets.versions import Version
-from fms_app.services.settings.sections import RequestSettings
+from fms_app.services.settings.sections.budgets import RequestSettings
 
 CUTS = (0.1, 0.2)
 _FEW_JOBS = 0.01  # for each asset

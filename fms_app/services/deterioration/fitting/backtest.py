@@ -24,7 +24,7 @@ from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import rates_by_row
 from fms_app.services.records import as_date, as_time
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import CompareSettings, ModelSettings
+from fms_app.services.settings.sections.deterioration import CompareSettings, ModelSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

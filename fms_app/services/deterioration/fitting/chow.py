@@ -22,7 +22,8 @@ from fms_app.services.records import load_records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.selection import filtered_name
 from fms_app.services.settings.files import as_toml
-from fms_app.services.settings.sections import CompareSettings, FitSettings, Selection
+from fms_app.services.settings.sections.deterioration import CompareSettings, FitSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

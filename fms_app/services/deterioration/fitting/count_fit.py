@@ -17,7 +17,7 @@ from fms_app.services.deterioration.fitting.sample import count_json, counts_jso
 from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import FitSettings
+from fms_app.services.settings.sections.deterioration import FitSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

@@ -18,7 +18,8 @@ from fms_app.services.deterioration.fitting.observations import Observations, re
 from fms_app.services.models.groupings import Grouping, grouping_name
 from fms_app.services.records import as_time, load_records
 from fms_app.services.selection import filtered_name
-from fms_app.services.settings.sections import FitSettings, Selection
+from fms_app.services.settings.sections.deterioration import FitSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.store.database import Database
 
 _UNLIKELY_MEAN = 3.0  # a Poisson count with a larger mean is 0 less than one time in 20

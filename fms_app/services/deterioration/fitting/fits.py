@@ -23,7 +23,7 @@ from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.library import load_library
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import ModelSettings
+from fms_app.services.settings.sections.deterioration import ModelSettings
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

@@ -24,7 +24,9 @@ from fms_app.services.records import Records, Watch, having, load_records
 from fms_app.services.runs import Json, RunRecord
 from fms_app.services.selection import filtered_name, not_found
 from fms_app.services.settings.files import as_toml
-from fms_app.services.settings.sections import FitSettings, Section, Selection
+from fms_app.services.settings.sections.base import Section
+from fms_app.services.settings.sections.deterioration import FitSettings
+from fms_app.services.settings.sections.selection import Selection
 from fms_app.services.settings.whole import Settings
 from fms_app.store.database import Database
 

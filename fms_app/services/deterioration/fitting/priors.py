@@ -11,7 +11,7 @@ from fms_app.services.deterioration.fitting.observations import Observations
 from fms_app.services.models.library import Library, other_grades
 from fms_app.services.models.named import NamedModel
 from fms_app.services.models.rates import AssetRates
-from fms_app.services.settings.sections import PriorSettings
+from fms_app.services.settings.sections.deterioration import PriorSettings
 
 # With 95 % confidence, the life is within this factor either way.
 CONFIDENCE = {"high": 1.25, "medium": 1.6, "low": 2.5}

@@ -20,7 +20,7 @@ from fms_app.services.models.cautions import Caution, cautions_json
 from fms_app.services.models.library import Library
 from fms_app.services.models.named import NamedModel
 from fms_app.services.runs import Json, RunRecord
-from fms_app.services.settings.sections import PriorSettings
+from fms_app.services.settings.sections.deterioration import PriorSettings
 
 
 @dataclass(frozen=True, eq=False)
