@@ -1,8 +1,10 @@
 """Make the manual's screenshots from the demo office: python docs/screenshots.py"""
 
+import csv
 import tempfile
 import time
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 import pypdfium2
@@ -18,6 +20,7 @@ from fms_app.presentation.manual import folder_of
 from fms_app.presentation.qt.application import application
 from fms_app.presentation.qt.printing import save_pdf
 from fms_app.services.demo.job import run_demo
+from fms_app.services.demo.office import COLUMNS, demo_rows
 from fms_app.services.workspace import Database, open_database
 
 TUBE = ("Demo office (made-up data)", "Coast Expressway", "Aoba Tunnel")
@@ -29,6 +32,11 @@ PICTURES = {
     "deterioration": "Deterioration",
     "optimisation": "Optimisation",
     "simulation": "Simulation",
+}
+# The file to import, and its headings.
+FILES = {
+    "en": ("made-up inspections.csv", ("facility", "number", "date", "grade", "length_m", "installed")),
+    "ja": ("点検結果（架空）.csv", ("トンネル名", "灯具番号", "点検日", "判定", "延長(m)", "設置年月日")),
 }
 
 
@@ -62,7 +70,12 @@ def take(window: MainWindow, name: str, title: str) -> None:
 
 def take_import(folder: Path) -> None:
     window = opened(open_database(folder / f"empty-{current_language()}.db"))
-    wizard = window.start_import([folder / f"made-up-inspections-{current_language()}.csv"])
+    name, columns = FILES[current_language()]
+    with (file := folder / name).open("w", encoding="utf-8", newline="") as stream:
+        rows = (dict(zip(COLUMNS, row, strict=True)) for row in islice(demo_rows(), 600))
+        writer = csv.DictWriter(stream, list(FILES["en"][1]), extrasaction="ignore")
+        writer.writerows([dict(zip(writer.fieldnames, columns, strict=True)), *rows])
+    wizard = window.start_import([file])
     settle(window)
     save(wizard.grab().toImage(), "import")
     wizard.reject()
