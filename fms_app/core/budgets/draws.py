@@ -28,8 +28,10 @@ def binomial(random: np.random.Generator, counts: Ints, chances: Floats) -> Ints
     words = np.packbits(np.append(hits, np.zeros(32 - len(hits) % 32, dtype=bool)), bitorder="little").view("<u4")
     ends = np.cumsum(counts, dtype=np.uint32)
     last = (ends >> 5).astype(np.intp)
+    # The running total may overflow, but differences of it are still right.
     before = np.cumsum(np.bitwise_count(words), dtype=counts.dtype).take(last)
-    before -= np.bitwise_count(words.take(last) >> (ends & 31))
+    ends &= 31
+    before -= np.bitwise_count(np.right_shift(words.take(last), ends, out=ends))
     before[1:] -= before[:-1].copy()
     return before.reshape(counts.shape)
 

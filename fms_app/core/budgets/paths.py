@@ -8,7 +8,7 @@ from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets.outcome import year_figures
 from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import NO_JOB, REPLACE
-from fms_app.core.budgets.stock import Stock, first_of
+from fms_app.core.budgets.stock import Stock, first_of, total
 from fms_app.core.policies.costs import LAMPS, REPAIRS, CostItem
 
 _NOT_PLANNED = 10**6
@@ -39,7 +39,9 @@ class TubePaths:
 
     def __init__(self, start: Start, paths: int, seed: int, foresees: bool = False) -> None:
         self.start, self._seed = start, seed
-        self.stock = Stock(start.space, start.cohorts, paths, self._random(0 if start.begins == 1 else _NOT_PLANNED))
+        others = len(start.decided) + (len(start.recorded.states) if start.recorded else 0)
+        random = self._random(0 if start.begins == 1 else _NOT_PLANNED)
+        self.stock = Stock(start.space, start.cohorts, others, paths, random)
         self.to_visit, self.last_visit = (
             np.full(paths, start.visit - start.begins + 1),
             np.full(paths, start.last_visit),
@@ -62,7 +64,8 @@ class TubePaths:
         """Age the assets into `year`, counted from 1. In the first year, take in what is already on record."""
         start, paths, size = self.start, self.stock.paths, self.start.space.grade_count
         self.year = year
-        self._set_prices(price_level)
+        if price_level != self._level:
+            self._set_prices(price_level)
         self._interval = next((pin - year for pin in start.later_visits if pin > year), start.policy.interval)
         self.stock.age(self._random(year))
         self.found = self.stock.by_grade()
@@ -106,7 +109,7 @@ class TubePaths:
     def deferred(self, jobs: Ints) -> Ints:
         """[replacements or repairs, path]: how many of these jobs, by state, are known and not paid for."""
         kinds = (np.flatnonzero(jobs == REPLACE), np.flatnonzero(jobs > REPLACE))
-        return np.array([self.stock.known(rows, self.inspected).sum(axis=0, dtype=np.int32) for rows in kinds])
+        return np.array([total(self.stock.known(rows, self.inspected)) for rows in kinds])
 
     @property
     def visit_costs(self) -> Floats:
@@ -157,7 +160,7 @@ class TubePaths:
         known = self.stock.known(rows, self.inspected)
         done = self._buy(job, self.stock.states[rows], known, purse, may_open)
         self.stock.counts[rows] -= done
-        return np.asarray(done.sum(axis=0))
+        return total(done)
 
     def force(self, forced: Given, purse: Floats) -> Ints:
         """Pay for one of the `decided` jobs where the purse allows; return on which paths."""
@@ -179,7 +182,7 @@ class TubePaths:
         for job, states, done in [
             each for each in self.given if each.job > REPLACE and self.start.space.methods[each.job - 1].grade == grade
         ]:
-            upgraded = affordable(done.sum(axis=0) * paths, self.prices[REPLACE] - self.prices[job], purse)
+            upgraded = affordable(total(done) * paths, self.prices[REPLACE] - self.prices[job], purse)
             moved = first_of(done, upgraded).copy()
             done -= moved
             self.given.append(Given(REPLACE, states, moved))
@@ -219,11 +222,11 @@ class TubePaths:
         """[job, path]: the jobs that have been paid for this year."""
         done = np.zeros((len(self.prices), self.stock.paths), dtype=np.int64)
         for job, _, counts in self.given:
-            done[job] += counts.sum(axis=0, dtype=counts.dtype)
+            done[job] += total(counts)
         return done
 
     def _buy(self, job: int, states: Ints, known: Ints, purse: Floats, may_open: Flags | bool) -> Ints:
-        wanted = known.sum(axis=0, dtype=known.dtype)
+        wanted = total(known)
         self.open(may_open & (wanted > 0), purse, self.prices[job])
         done = first_of(known, affordable(wanted * self.opened, self.prices[job], purse))
         self.given.append(Given(job, states, done))
@@ -247,6 +250,6 @@ class TubePaths:
 
 def affordable(wanted: Ints, price: float, purse: Floats) -> Ints:
     """Buy as many of the `wanted` jobs, by path, as the purse allows at this price, and return how many that is."""
-    bought = wanted if price <= 0 else np.clip(np.floor(purse / price), 0, wanted).astype(np.int64)
+    bought = wanted if price <= 0 else np.minimum(np.maximum(purse / price, 0), wanted).astype(np.int64)
     purse -= bought * price
     return bought

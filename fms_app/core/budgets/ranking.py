@@ -52,8 +52,9 @@ def pay_down(claim: Ranked, purse: Floats) -> list[tuple[TubePaths, int, Ints, i
     ranks = np.lexsort((step, row, -gain[step, row] / np.maximum(price[step, row], 1e-9)))
     step, row, before = step[ranks], row[ranks], purse.copy()
     # [step + 1, row, path]: the assets that have come so far. At 0 are all that can be worked on.
-    reached: Ints = np.zeros((depth + 1, job.shape[1], len(purse)), dtype=offers[0].given.counts.dtype)
-    reached[0] = np.vstack([each.given.counts * each.tube.opened for each in offers])
+    workable = np.vstack([each.given.counts * each.tube.opened for each in offers])
+    reached: Ints = np.zeros((depth + 1, *workable.shape), dtype=workable.dtype)
+    reached[0] = workable
     for first in range(0, len(step), _CHUNK):
         _pay_chunk(step[first : first + _CHUNK], row[first : first + _CHUNK], price, reached, purse)
     ends = np.cumsum([0, *(len(each.given.states) for each in offers)])
@@ -121,7 +122,8 @@ def _give(offer: _Offer, jobs: Ints, reached: Ints) -> None:
     """`jobs` is [step, row], and `reached` [step, row, path]."""
     if not (rows := np.flatnonzero(reached[0].any(axis=1))).size:
         return
-    jobs, stopped = jobs[:, rows], -np.diff(reached[:, rows], axis=0, append=0).astype(reached.dtype)
+    jobs, stopped = jobs[:, rows], reached[:, rows].astype(offer.given.counts.dtype)
+    stopped[:-1] -= stopped[1:].copy()
     for job in np.unique(jobs[jobs != NO_JOB]).tolist():
         step, row = np.nonzero(jobs == job)
         offer.tube.given.append(Given(job, offer.given.states[rows[row]], stopped[step, row]))

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from fms_app.core.arrays import Flags, Floats, Ints
 from fms_app.core.budgets.draws import binomial
 from fms_app.core.budgets.states import DEFERRED, GRADE_STEP, NO_JOB, RENEWAL, States
 
 _NEVER = 1e-12
-_COUNT: type = np.int32  # half the memory to go through
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,28 +25,33 @@ class Cohort:
 class Stock:
     """One tube's assets on every sample path. Assets in one state are alike, so they are counted, not listed.
 
-    `counts` is [state, path], for the `states` that any path has, in rising order.
+    `counts` is [state, path], for the `states` that any path has, in rising order. The time goes on passing over it, so
+    its integers are the smallest that hold all the assets: the cohorts', and so many `others` that will join them.
     """
 
-    def __init__(self, space: States, cohorts: Sequence[Cohort], paths: int, random: np.random.Generator) -> None:
+    def __init__(
+        self, space: States, cohorts: Sequence[Cohort], others: int, paths: int, random: np.random.Generator
+    ) -> None:
         self.space, self.paths = space, paths
+        count = np.int16 if others + sum(each.assets for each in cohorts) <= np.iinfo(np.int16).max else np.int32
         self.states: Ints = np.unique(np.concatenate([np.zeros(0, np.int64), *(each.states for each in cohorts)]))
-        self.counts: Ints = np.zeros((len(self.states), paths), dtype=_COUNT)
+        self.counts: Ints = np.zeros((len(self.states), paths), dtype=count)
         for cohort in cohorts:
             drawn = random.multinomial(
                 cohort.assets, cohort.chances / cohort.chances.sum(axis=-1, keepdims=True), paths
             )
-            np.add.at(self.counts, np.searchsorted(self.states, cohort.states), drawn.T)
+            np.add.at(self.counts, np.searchsorted(self.states, cohort.states), drawn.T.astype(count))
 
     def add(self, states: Ints) -> None:
         """Add an asset in each of these states, on every path."""
         different, counts = np.unique(states, return_counts=True)
-        self._gather([(self.states, self.counts), (different, np.tile(counts.astype(_COUNT)[:, None], self.paths))])
+        added = np.tile(counts.astype(self.counts.dtype)[:, None], self.paths)
+        self._gather([(self.states, self.counts), (different, added)])
 
     def by_grade(self) -> Ints:
         """[grade, path]: the number of assets."""
         grades = self.space.decode(self.states)[2]
-        return np.array([self.counts[grades == each].sum(0, dtype=_COUNT) for each in range(self.space.grade_count)])
+        return np.array([total(self.counts[grades == each]) for each in range(self.space.grade_count)])
 
     def known(self, rows: Ints, inspected: Flags) -> Ints:
         """[row, path]: the assets whose job is known, because it was deferred or the path has just inspected them."""
@@ -99,22 +104,30 @@ class Stock:
         return self.states % GRADE_STEP > 0
 
     def _gather(self, pieces: list[tuple[Ints, Ints]]) -> None:
-        held = [(states, counts, np.flatnonzero(counts.max(axis=1))) for states, counts in pieces]
-        self.states = np.unique(np.concatenate([states[rows] for states, _, rows in held]))
-        self.counts = np.zeros((len(self.states), self.paths), dtype=_COUNT)
-        # Row by row, since several may go to one state; this is quicker than np.add.at.
-        totals = dict(zip(self.states.tolist(), self.counts, strict=True))
-        for states, counts, rows in held:
-            for state, row in zip(states[rows].tolist(), rows.tolist(), strict=True):
-                totals[state] += counts[row]
+        """Make the stock the sum of these pieces, each (states, counts), without the states that no path has."""
+        states, counts = (np.concatenate(each) for each in zip(*pieces, strict=True))
+        rows = np.flatnonzero(counts.max(axis=1))
+        rows = rows[states[rows].argsort()]
+        states = states[rows]
+        firsts = np.ones(len(rows) + 1, dtype=bool)
+        firsts[1:-1] = states[1:] != states[:-1]
+        self.states = states[firsts[:-1]]
+        # Several rows may go to one state. A sparse product adds them far quicker than np.add.at or a loop.
+        adding = np.ones(len(rows), counts.dtype), rows, np.flatnonzero(firsts)
+        self.counts = scipy.sparse.csr_array(adding, (len(self.states), len(counts))) @ counts
+
+
+def total(counts: Ints) -> Ints:
+    """By path, the sum of one tube's [row, path] counts. It keeps their small integers, which is far quicker."""
+    return np.asarray(counts.sum(axis=0, dtype=counts.dtype))
 
 
 def first_of(counts: Ints, wanted: Ints) -> Ints:
     """[row, path]: how many of each row are among the first `wanted` of its path, counting down the rows."""
-    if (counts.sum(axis=0, dtype=_COUNT) <= wanted).all():
+    if (total(counts) <= wanted).all():
         return counts
     taken = np.zeros_like(counts)
-    left: Ints = wanted.astype(_COUNT)
+    left: Ints = wanted.astype(counts.dtype)
     for row, offered in zip(taken, counts, strict=True):
         left -= np.minimum(offered, left, out=row)
     return taken

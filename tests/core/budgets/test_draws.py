@@ -23,3 +23,9 @@ def test_the_last_asset_counts_wherever_it_falls_in_a_word(assets):
     counts = np.zeros((1, 5000), dtype=np.int32)
     counts[0, :assets] = 1
     assert (binomial(np.random.default_rng(1), counts, np.ones((1, 1))) == counts).all()
+
+
+def test_small_integers_draw_the_same_although_their_running_total_overflows():
+    counts, chances = np.full((20, 1000), 10), np.full((20, 1), 0.9)
+    small, large = (binomial(np.random.default_rng(1), counts.astype(each), chances) for each in (np.int16, np.int64))
+    assert (small == large).all()

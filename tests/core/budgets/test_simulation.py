@@ -13,7 +13,7 @@ from fms_app.core.budgets.least_budget import least_budget, sufficient_budget
 from fms_app.core.budgets.orders import worst_first
 from fms_app.core.budgets.paths import TubePaths
 from fms_app.core.budgets.simulation import Scenario, sample_years, simulate
-from fms_app.core.budgets.start import Start
+from fms_app.core.budgets.start import Recorded, Start
 from fms_app.core.budgets.states import States
 from fms_app.core.budgets.stock import Cohort
 from fms_app.core.hazards.forecast import yearly_matrices
@@ -231,3 +231,13 @@ def test_a_sufficient_budget_is_more_than_the_mean_cost():
     unlimited, budget = simulate(tubes, scenario).group, sufficient_budget(tubes, scenario, 0.01)
     assert budget > 2 * unlimited.mean_cost
     assert simulate(tubes, replace(scenario, budget=(budget,))).group.worst_left <= unlimited.worst_left + 0.01
+
+
+@pytest.mark.parametrize("assets", [2**15 - 1, 2**15, 2**16 + 1])
+def test_no_count_overflows_when_a_large_tube_is_all_in_one_state(assets):
+    tube = frozen({(5, 0): assets - 1}, BLOCK, first_renewal=1)
+    recorded = Recorded(tube.cohorts[0].states, np.array([0]), False, (0, 0), (0, 0))
+    tube = replace(tube, costs=replace(tube.costs, assets=assets), recorded=recorded)
+    course = simulate([tube], Scenario(2, 3, 1)).group
+    assert course.needed.mean[:, 0].tolist() == [assets, 0]
+    assert course.left.mean[:, 0].tolist() == [1, 1]
