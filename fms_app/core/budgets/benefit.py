@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fms_app.core.arrays import Flags, Floats
-from fms_app.core.budgets.induction import Induction, Solution
+from fms_app.core.budgets.induction import Flow, Induction, Solution
 from fms_app.core.budgets.start import Start
 from fms_app.core.budgets.states import GRADE_STEP, RENEWAL, REPLACE
 from fms_app.core.policies.policy import STATUTORY_INTERVAL
@@ -43,7 +43,7 @@ class _Priced(NamedTuple):
     dual: float
     prices: Floats
     visits: Flags  # [year, tube]
-    solution: Solution
+    assets: Floats  # [year, state], as found
 
 
 class _Planner:
@@ -71,7 +71,8 @@ class _Planner:
         return np.asarray(by_tube[:, self.owner] * self.process.lasting)
 
     def opening(self, visits: Flags | Floats) -> Floats:
-        open_ = visits[:, self.process.tube].astype(float)
+        # Indexing would lay it out by state, which is slow to read a year at a time.
+        open_ = visits.astype(float).take(self.process.tube, axis=1)
         open_[0] += (1 - open_[0]) * self._first_open
         return open_
 
@@ -87,15 +88,18 @@ class _Planner:
         self, visits: Flags, prices: Floats, progress: Callable[[], None], softness: float = _SOFTNESS
     ) -> _Priced:
         money = np.maximum(self.left_by(made := self.afforded(visits)), 0)
-        prices, solution = self.maximise(self.opening(made), money, prices, softness, progress)
+        prices, value, flow = self.maximise(self.opening(made), money, prices, softness, progress)
         # Short of its maximum the dual flatters the visits, so what is left to gain is allowed for.
-        unsettled = prices @ np.maximum(solution.spent - money, 0) / 2
-        return _Priced(float(solution.value - prices @ money + unsettled), prices, visits, solution)
+        unsettled = prices @ np.maximum(flow.spent - money, 0) / 2
+        return _Priced(float(value - prices @ money + unsettled), prices, visits, flow.assets)
 
     def maximise(
         self, open_: Floats, money: Floats, prices: Floats, softness: float, progress: Callable[[], None]
-    ) -> tuple[Floats, Solution]:
-        """Newton's method on the dual, with a logarithmic barrier that keeps each price above 0."""
+    ) -> tuple[Floats, float, Flow]:
+        """Newton's method on the dual, with a logarithmic barrier that keeps each price above 0.
+
+        Returns the prices, and the value and flow of the best plan at them.
+        """
         money, barrier = np.maximum(money, _LEAST_MONEY), 2e-4 * softness * self.scale
 
         def dual(at: Floats) -> tuple[float, Solution]:
@@ -104,9 +108,10 @@ class _Planner:
             return solution.value - at @ money + barrier * np.log(at).sum(), solution
 
         (height, solution), damping = dual(prices), 0.1
+        flow = self.process.follow(solution, open_)
         for _ in range(40):
-            slope = solution.spent - money + barrier / prices
-            curvature = self.process.curvature(solution, open_, softness) + np.diag(
+            slope = flow.spent - money + barrier / prices
+            curvature = self.process.curvature(solution, flow, open_, softness) + np.diag(
                 np.maximum(barrier / prices, -slope) / prices
             )
             while True:
@@ -118,9 +123,10 @@ class _Planner:
             rise, damping = new[0] - height, damping / 3
             if rise > 0:
                 prices, (height, solution) = trial, new
+                flow = self.process.follow(solution, open_)
             if max(rise, float(slope @ step) / 2) < _TOLERANCE * softness * self.scale:
                 break
-        return prices, solution
+        return prices, solution.value, flow
 
     def revised(self, best: _Priced, caution: float) -> Flags:
         """Each tube's visits, added or dropped from the last year back wherever that gains at these prices.
@@ -134,7 +140,7 @@ class _Planner:
         following = np.minimum([each.ends for each in process.starts], len(visits)) + 1
 
         def revise(year: int, gain: Floats, spend: Floats) -> None:
-            unseen = best.solution.assets[year] * (1 - self._first_open * (year == 0))
+            unseen = best.assets[year] * (1 - self._first_open * (year == 0))
             price, cost, now = best.prices[year], self.visit_costs[year], visits[year]
             net = np.where(now, -1, 1) * (np.bincount(process.tube, unseen * gain) - price * cost)
             moved = np.where(now, -1, 1) * (np.bincount(process.tube, unseen * spend) + cost)
@@ -226,7 +232,7 @@ def least_found(
         )
     prices = np.array(plan.worth[: len(budgets)]) * process.unit
     for softness in (10 * _SOFTNESS, _SOFTNESS, _SOFTNESS / 5):
-        prices, _ = planner.maximise(open_, money, prices, softness, lambda: progress(1))
+        prices, *_ = planner.maximise(open_, money, prices, softness, lambda: progress(1))
     # At any prices, the dual with hard choices is below what any plan can reach.
     dual = process.solve(prices, open_, _HARD).value - prices @ np.maximum(money, 0)
     return max(float(dual), 0) / (

@@ -23,18 +23,24 @@ MOST_CELLS = 30_000_000  # states × years
 _LONGEST_CLOCK = 120
 _CLOCK_LIVES = 2.5  # beyond so many expected lives, an asset is taken to wear as it did at that age
 _FORBIDDEN = 1e9
+_SPARE_YEARS = 4
 
 
 class Solution(NamedTuple):
     """The best plan at some prices. `value` is its asset-years in the worst grade plus its spending at those prices.
 
-    `ahead` and `assets` are [year, state]: the value of being left in a state, and the number found in it. `chosen` is
-    [year, choice, state], the chance of each choice if the tube is open, and `spent` the money for jobs by year.
+    `ahead` is [year, state], the value of being left in a state. `chosen` is [year, choice, state], the chance of each
+    choice if the tube is open.
     """
 
     value: float
     ahead: Floats
     chosen: Floats
+
+
+class Flow(NamedTuple):
+    """What following a `Solution` comes to: the [year, state] `assets` found, and the money `spent` on jobs by year."""
+
     assets: Floats
     spent: Floats
 
@@ -79,7 +85,9 @@ class Induction:
         # Assets whose replacement is pinned are taken as new from then on; the caller counts the money for it.
         self._new = self.ends[self.tube]
         self.renewals = np.array([start.renewal or 0 for start in starts])
-        self._renewing, self._renewal = renewing, self.renewals[self.tube]
+        self._renewing = renewing
+        # By year from 0, the states of the tubes that are renewed. The first year always has those of `renewing`.
+        self._renewed = {year - 1: self.renewals[self.tube] == year for year in {*self.renewals.tolist(), 1} - {0}}
 
     def solve(
         self,
@@ -103,11 +111,15 @@ class Induction:
         arriving = 0.0
         for year in reversed(range(years)):
             ahead[year] = self._wear @ value
-            if (renewed := self._renewal == year + 1).any():
+            if (renewed := self._renewed.get(year)) is not None:
                 ahead[year, renewed] = ahead[year, self._new[renewed]]
-            each = ahead[year].take(self._after) + (prices[year] * self.levels[year]) * self._price + self._barred
+            each = ahead[year].take(self._after)
+            each += (prices[year] * self.levels[year]) * self._price
+            each += self._barred
             best = each.min(axis=0)
-            weights = np.multiply(best - each, 1 / softness, out=chosen[year], casting="same_kind")
+            weights = np.multiply(
+                np.subtract(best, each, out=each), 1 / softness, out=chosen[year], casting="same_kind"
+            )
             np.exp(np.maximum(weights, -20, out=weights), out=weights)
             weights /= (total := weights.sum(axis=0))
             gain = ahead[year] - best + softness * np.log(total)
@@ -119,36 +131,42 @@ class Induction:
             if year in self._staying:
                 value *= self._staying[year]
         whole = arriving + float(self.first @ value + self._renewing @ (self.worst + ahead[0, self._new]))
-        return Solution(whole, ahead, chosen, *self._follow(chosen, open_))
+        return Solution(whole, ahead, chosen)
 
-    def curvature(self, solution: Solution, open_: Floats, softness: float) -> Floats:
+    def curvature(self, solution: Solution, flow: Flow, open_: Floats, softness: float) -> Floats:
         """[year, year]: how each year's spending falls as each price rises.
 
         It is the covariance of the soft choices.
         """
         years, size = open_.shape
-        covariance, later = np.zeros((years, years)), np.zeros((size, 0), np.float32)
+        covariance = np.zeros((years, years))
         wear, rows = self._wear.astype(np.float32), np.arange(0, self._after.size + 1, len(self._after), dtype=np.int32)
         moves = scipy.sparse.csr_array(
             (np.zeros(self._after.size, np.float32), self._after.T.ravel().astype(np.int32), rows), (size, size)
         )
+        # [state left in, year]: the money that will be spent on it in each later year, ending with the last. Zeros
+        # stand ready for this year and a few before it, since adding a column takes as long as a product.
+        later = np.zeros((size, 0), np.float32)
         for year in reversed(range(years)):
             chosen, price = solution.chosen[year], (self._price * self.levels[year]).astype(np.float32)
-            later = wear @ later  # [state left in, later year]: the money that will be spent on it
-            if (renewed := self._renewal == year + 1).any():
+            later, now = wear @ later, year - years
+            if later.shape[1] < years - year:
+                later = np.hstack([np.zeros((size, _SPARE_YEARS), np.float32), later])
+            if (renewed := self._renewed.get(year)) is not None:
                 later[renewed] = later[self._new[renewed]]
-            assets = solution.assets[year] * open_[year]
+            assets = flow.assets[year] * open_[year]
             torn = np.flatnonzero(assets * (1 - chosen.max(axis=0)) > 1e-3)
-            each = np.concatenate([price[:, torn, None], later[self._after[:, torn]]], axis=2)
-            each -= (chosen[:, torn, None] * each).sum(axis=0)
-            each = (each * np.sqrt(chosen[:, torn] * assets[torn], dtype=np.float32)[..., None]).reshape(
-                -1, years - year
-            )
+            each, chances = later.take(self._after.take(torn, axis=1), axis=0), chosen.take(torn, axis=1)
+            each[..., now] = price.take(torn, axis=1)
+            each -= (chances[..., None] * each).sum(axis=0)
+            each = each[..., now:] * np.sqrt(chances * assets[torn], dtype=np.float32)[..., None]
+            each = each.reshape(-1, years - year)
             covariance[year:, year:] += each.T @ each
             taken = chosen * open_[year].astype(np.float32)
             taken[0] += 1 - open_[year]
             moves.data = taken.T.ravel()
-            later = np.column_stack([(taken * price).sum(axis=0), moves @ later])
+            later = moves @ later
+            later[:, now] = (taken * price).sum(axis=0)
         return covariance / softness
 
     def values(self, solution: Solution, prices: Floats, years: int) -> list[Values]:
@@ -159,19 +177,20 @@ class Induction:
             for start, places, ahead in zip(self.starts, self.places, own, strict=True)
         ]
 
-    def _follow(self, chosen: Floats, open_: Floats) -> tuple[Floats, Floats]:
+    def follow(self, solution: Solution, open_: Floats) -> Flow:
+        """Move the first year's assets forward through the years by the choices of `solution`."""
         found, spent, assets, after = np.empty(open_.shape), np.empty(len(open_)), self.first, self._after.ravel()
-        for year, (own, share) in enumerate(zip(chosen, open_, strict=True)):
+        for year, (own, share) in enumerate(zip(solution.chosen, open_, strict=True)):
             assets = assets * self._staying.get(year, 1) + self._arriving.get(year, 0)
-            found[year], taken = assets, own * (reached := assets * share)
+            found[year], taken = assets, own.astype(float)
+            taken *= (reached := assets * share)
             spent[year] = np.vdot(taken, self._price) * self.levels[year]
             left = np.bincount(after, taken.ravel(), len(assets)) + (assets - reached)
-            renewed = self._renewal == year + 1
-            if year == 0 or renewed.any():
+            if (renewed := self._renewed.get(year)) is not None:
                 moved = left * renewed + self._renewing * (year == 0)
                 left = left * ~renewed + np.bincount(self._new, moved, len(left))
             assets = self._worn @ left
-        return found, spent
+        return Flow(found, spent)
 
 
 def _places(space: States) -> Ints:
