@@ -86,8 +86,8 @@ class Course:
 
 def year_figures(found: Ints, left: Ints, cost: Floats, needed: Ints, deferred: Ints, visits: Flags) -> Floats:
     """One tube's year as [figure, path], in the order of `Course`, so that tubes can be added together."""
-    jobs = [(each[0], each[1:].sum(axis=0), each.sum(axis=0)) for each in (needed, deferred)]
-    return np.vstack([found, left, cost, cost.sum(axis=0), *jobs[0], *jobs[1], visits])
+    totalled = [rows for each in (cost, needed, deferred) for rows in (each, each.sum(axis=0, keepdims=True))]
+    return np.concatenate([found, left, *totalled, visits])
 
 
 class Tally:

@@ -199,7 +199,10 @@ class TubePaths:
         """Do the work that was paid for, and return the year's figures as `year_figures` lays them out."""
         space, jobs, done = self.start.space, self.jobs, self._done
         deferred, worked = self.deferred(jobs), [(each.states, each.counts) for each in self.decided]
-        worked += [(space.after(states)[job], counts) for job, states, counts in self.given]
+        if self.given:
+            given, states, counts = zip(*self.given, strict=True)
+            job, state = np.repeat(given, [len(each) for each in states]), np.concatenate(states)
+            worked.append((space.after(state)[job, np.arange(len(job))], np.concatenate(counts)))
         for each in (each for each in self.decided if each.job != NO_JOB):
             deferred[int(each.job != REPLACE)] += each.counts[0]
         # What levelling replaces was needed as a repair.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def simulate(starts: Sequence[Start], scenario: Scenario, progress: Progress = u
     group = Tally(sum(start.costs.assets for start in starts), size, names)
     tubes = [Tally(start.costs.assets, size, names) for start in starts] if len(starts) > 1 else []
     for figures in sample_years(starts, scenario, progress):
-        group.add(np.sum(figures, axis=0))
+        group.add(reduce(np.add, figures))
         for tally, own in zip(tubes, figures, strict=False):
             tally.add(own)
     return Simulated(scenario, group.course(), [tally.course() for tally in tubes or [group]], plan)

@@ -45,11 +45,12 @@ class States:
         self.table = table = policy_table(size, methods, policy, {*remembered, *memories_of(methods)})
         keeps_clock = not model.is_markov or bool(table.ages)
         self._restarts = repair_clock == "restart" and keeps_clock
-        self._starts = [restored * (self._restarts and not model.is_markov) for restored, _ in table.memories]
+        self._starts = np.array([grade * (self._restarts and not model.is_markov) for grade, _ in table.memories])
         self.year_step = len(self._starts) * size * GRADE_STEP * keeps_clock
         self._models = drawn[0] if drawn else (model,)
         self._weights = drawn[1] if drawn else None
-        self._matrices = np.zeros((0, 0, 0))
+        self._matrices: Floats = np.zeros((0, 0, 0))  # [model, start, clock, i, j]
+        self._onward = self._matrices
         self._jobs = np.where(table.replaced, REPLACE, NO_JOB)
         # [job, memory, grade]: the state at clock 0 that a job leaves, or -1 where it may not be done.
         self._left = np.full((len(methods) + 1, len(table.memories), size), -1)
@@ -77,13 +78,12 @@ class States:
 
         There is one path unless each has its own model.
         """
-        at_least = np.cumsum(self._yearly(clock, memory)[:, np.arange(len(grade)), grade, ::-1], axis=2)[..., ::-1]
-        onward = np.zeros_like(at_least)
-        np.divide(at_least[..., 1:], at_least[..., :-1], out=onward[..., :-1], where=at_least[..., :-1] > 0)
+        start, clock = self._tabulated(clock, memory)
+        onward = self._onward[:, start, clock, grade]
         drawn = (
             np.minimum(onward, 1) if self._weights is None else mixed_shares(self._weights, onward) * onward.any(axis=0)
         )
-        return np.moveaxis(drawn, 0, 2)
+        return drawn.transpose(1, 2, 0)
 
     def ahead(self, states: Ints, years: int, by_path: bool = False) -> tuple[Ints, Floats]:
         """[state, grade]: where each state may be after some years with no work, and with what chance.
@@ -95,7 +95,9 @@ class States:
         models = 1 if weights is None else len(self._models)
         chances = np.tile(np.eye(self.grade_count)[grade], (models, 1, 1))
         for year in range(years):
-            chances = (chances[..., None, :] @ self._yearly(clock + year, memory)[:models])[..., 0, :]
+            start, at = self._tabulated(clock + year, memory)
+            yearly = self._matrices[:, start, at][:models]
+            chances = (chances[..., None, :] @ yearly)[..., 0, :]
         later = self.encode(clock[:, None] + years, memory[:, None], np.arange(self.grade_count))
         if weights is None:
             return later, chances[0]
@@ -116,10 +118,14 @@ class States:
         left[1:] += (left[1:] >= 0) * (0 if self._restarts else clock * self.year_step)
         return left
 
-    def _yearly(self, clock: Ints, memory: Ints) -> Floats:
-        """[model, state, i, j] for the coming year."""
-        needed = 1 if self.model.is_markov else next((h for h in HORIZONS if h > clock.max(initial=0)), HORIZONS[-1])
+    def _tabulated(self, clock: Ints, memory: Ints) -> tuple[Ints, Ints]:
+        """Each state's start and clock in the tables of the coming year's wear, which are first made long enough."""
+        oldest = clock.max(initial=0)
+        needed = 1 if self.model.is_markov else next((h for h in HORIZONS if h > oldest), HORIZONS[-1])
         if self._matrices.shape[2] < needed:
             starts = range(max(self._starts) + 1)
             self._matrices = np.array([[yearly_matrices(model, needed, k) for k in starts] for model in self._models])
-        return self._matrices[:, np.take(self._starts, memory), np.minimum(clock, needed - 1)]
+            at_least = np.cumsum(self._matrices[..., ::-1], axis=-1)[..., ::-1]
+            self._onward = np.zeros(at_least.shape)
+            np.divide(at_least[..., 1:], at_least[..., :-1], out=self._onward[..., :-1], where=at_least[..., :-1] > 0)
+        return self._starts[memory], np.minimum(clock, needed - 1)

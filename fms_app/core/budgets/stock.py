@@ -73,7 +73,7 @@ class Stock:
         pieces, moving, steps = [(self.states[:0], self.counts[:0])], self.counts, 0
         while len(rows):
             onward = chances[rows, grade[rows] + steps]
-            may = np.flatnonzero(onward.max(axis=1) > _NEVER)
+            may = (onward.max(axis=1) > _NEVER).nonzero()[0]
             further = binomial(random, moving[may], onward[may])
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
@@ -106,14 +106,14 @@ class Stock:
     def _gather(self, pieces: list[tuple[Ints, Ints]]) -> None:
         """Make the stock the sum of these pieces, each (states, counts), without the states that no path has."""
         states, counts = (np.concatenate(each) for each in zip(*pieces, strict=True))
-        rows = np.flatnonzero(counts.max(axis=1))
+        rows = counts.max(axis=1).nonzero()[0]
         rows = rows[states[rows].argsort()]
         states = states[rows]
         firsts = np.ones(len(rows) + 1, dtype=bool)
         firsts[1:-1] = states[1:] != states[:-1]
         self.states = states[firsts[:-1]]
         # Several rows may go to one state. A sparse product adds them far quicker than np.add.at or a loop.
-        adding = np.ones(len(rows), counts.dtype), rows, np.flatnonzero(firsts)
+        adding = np.ones(len(rows), counts.dtype), rows, firsts.nonzero()[0]
         self.counts = scipy.sparse.csr_array(adding, (len(self.states), len(counts))) @ counts
 
 

@@ -25,7 +25,16 @@ def test_the_last_asset_counts_wherever_it_falls_in_a_word(assets):
     assert (binomial(np.random.default_rng(1), counts, np.ones((1, 1))) == counts).all()
 
 
-def test_small_integers_draw_the_same_although_their_running_total_overflows():
+@pytest.mark.parametrize("largest", [10, 300])
+def test_small_integers_draw_the_same_although_their_running_total_overflows(largest):
     counts, chances = np.full((20, 1000), 10), np.full((20, 1), 0.9)
+    counts[0, 0] = largest
     small, large = (binomial(np.random.default_rng(1), counts.astype(each), chances) for each in (np.int16, np.int64))
     assert (small == large).all()
+
+
+@pytest.mark.parametrize("count", [255, 256, 257, 1000])
+def test_a_large_count_among_small_ones_is_drawn_whole(count):
+    counts = np.ones((1, 5000), dtype=np.int16)
+    counts[0, [3, -1]] = count
+    assert (binomial(np.random.default_rng(1), counts, np.ones((1, 1))) == counts).all()
