@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from operator import methodcaller
 
 import numpy as np
 
@@ -14,7 +15,11 @@ from fms_app.core.budgets.orders import ORDERS, Spending
 from fms_app.core.budgets.outcome import Course, Tally
 from fms_app.core.budgets.paths import TubePaths, cost_names
 from fms_app.core.budgets.start import Start
+from fms_app.core.cores import on_two_cores
 from fms_app.progress import Progress, part, unwatched
+
+_TUBES_AT_A_TIME = 8  # between reports of progress, which come from the caller's thread alone
+_ASSET_PATHS_WORTH_SHARING = 10**6  # in one tube
 
 
 @dataclass(frozen=True)
@@ -99,10 +104,26 @@ def sample_years(starts: Sequence[Start], scenario: Scenario, progress: Progress
     purse = np.zeros(scenario.paths)
     for year in range(1, scenario.years + 1):
         for place, tube in enumerate(tubes):
-            progress((year - 1 + place / len(tubes)) / scenario.years)
             if year > tube.start.ends and tube.start.successor:
                 tubes[place] = TubePaths(tube.start.successor, scenario.paths, scenario.seed, early_visits)
-            tubes[place].begin(year, (1 + scenario.inflation) ** (year - 1))
+        watched = part(progress, (year - 1) / scenario.years, year / scenario.years)
+        _begin(tubes, year, (1 + scenario.inflation) ** (year - 1), watched)
         purse = (purse if scenario.reserve else np.zeros(scenario.paths)) + scenario.budget_in(year)
         allocate(tubes, purse, ORDERS[scenario.spending], early_visits, early_replacement)
         yield [tube.finish() for tube in tubes]
+
+
+def _begin(tubes: Sequence[TubePaths], year: int, price_level: float, progress: Progress) -> None:
+    """Age the tubes into a year. Each has random numbers of its own, so it does not matter which thread takes it."""
+    for first in range(0, len(tubes), _TUBES_AT_A_TIME):
+        progress(first / len(tubes))
+        some = tubes[first : first + _TUBES_AT_A_TIME]
+        if worthwhile := sum(map(_slow_to_age, some)) > 1:
+            for tube in some:  # tubes may share their tables, which must not grow while another thread reads them
+                tube.start.space.tabulate(tube.stock.states)
+        on_two_cores(methodcaller("begin", year, price_level), some, worthwhile)
+
+
+def _slow_to_age(tube: TubePaths) -> bool:
+    """Whether its draws are long enough for another thread to get some work done during each."""
+    return tube.start.space.varies_by_path or tube.start.costs.assets * tube.stock.paths >= _ASSET_PATHS_WORTH_SHARING

@@ -50,7 +50,7 @@ class States:
         self._models = drawn[0] if drawn else (model,)
         self._weights = drawn[1] if drawn else None
         self._matrices: Floats = np.zeros((0, 0, 0))  # [model, start, clock, i, j]
-        self._onward = self._matrices
+        self._onward: Floats = np.zeros((0, 0, 0))  # the same, as `onward` gives it
         self._jobs = np.where(table.replaced, REPLACE, NO_JOB)
         # [job, memory, grade]: the state at clock 0 that a job leaves, or -1 where it may not be done.
         self._left = np.full((len(methods) + 1, len(table.memories), size), -1)
@@ -61,6 +61,15 @@ class States:
             for place, memory in enumerate(table.memories):
                 if left := after_repair(memory, method.restores, method.limit):
                     self._left[job, place, method.grade] = self.encode(0, table.memories.index(left), method.restores)
+
+    @property
+    def varies_by_path(self) -> bool:
+        """Whether each sample path wears by a model of its own."""
+        return self._weights is not None
+
+    def tabulate(self, states: Ints) -> None:
+        """Make the tables of wear long enough for these states, so that `onward` then only reads them."""
+        self._tabulated(*self.decode(states)[:2])
 
     def encode(self, clock: ArrayLike, memory: ArrayLike, grade: ArrayLike) -> Ints:
         """The state of an asset that is waiting for nothing. `memory` is a place in the policy table's memories."""

@@ -51,11 +51,12 @@ class Stock:
     def by_grade(self) -> Ints:
         """[grade, path]: the number of assets."""
         grades = self.space.decode(self.states)[2]
-        return np.array([total(self.counts[grades == each]) for each in range(self.space.grade_count)])
+        return np.array([total(self.counts.compress(grades == each, 0)) for each in range(self.space.grade_count)])
 
     def known(self, rows: Ints, inspected: Flags) -> Ints:
         """[row, path]: the assets whose job is known, because it was deferred or the path has just inspected them."""
-        return self.counts[rows] if inspected.all() else self.counts[rows] * (inspected | self._waiting[rows, None])
+        counts = self.counts.take(rows, axis=0)
+        return counts if inspected.all() else counts * (inspected | self._waiting[rows, None])
 
     def expected_jobs(self, years: int) -> Floats:
         """[job, path]: what a visit after so many years is expected to find for the policy to do."""
@@ -74,7 +75,7 @@ class Stock:
         while len(rows):
             onward = chances[rows, grade[rows] + steps]
             may = (onward.max(axis=1) > _NEVER).nonzero()[0]
-            further = binomial(random, moving[may], onward[may])
+            further = binomial(random, moving.take(may, axis=0), onward[may])
             moving[may] -= further
             pieces.append((self.states[rows] + self.space.year_step + steps * GRADE_STEP, moving))
             some = further.max(axis=1, initial=0) > 0
@@ -119,7 +120,7 @@ class Stock:
 
 def total(counts: Ints) -> Ints:
     """By path, the sum of one tube's [row, path] counts. It keeps their small integers, which is far quicker."""
-    return np.asarray(counts.sum(axis=0, dtype=counts.dtype))
+    return np.asarray(np.add.reduce(counts, 0, counts.dtype))
 
 
 def first_of(counts: Ints, wanted: Ints) -> Ints:

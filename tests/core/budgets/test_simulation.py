@@ -1,3 +1,4 @@
+import threading
 from collections import defaultdict
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from fms_app.core.budgets import starts
+from fms_app.core.budgets import simulation, starts
 from fms_app.core.budgets.allocator import allocate
 from fms_app.core.budgets.least_budget import least_budget, sufficient_budget
 from fms_app.core.budgets.orders import worst_first
@@ -16,10 +17,12 @@ from fms_app.core.budgets.simulation import Scenario, sample_years, simulate
 from fms_app.core.budgets.start import Recorded, Start
 from fms_app.core.budgets.states import States
 from fms_app.core.budgets.stock import Cohort
+from fms_app.core.cores import on_two_cores
 from fms_app.core.hazards.forecast import yearly_matrices
 from fms_app.core.hazards.model import DeteriorationModel
 from fms_app.core.policies.luminaires import evaluate
 from fms_app.core.policies.policy import Policy, RepairMethod
+from fms_app.errors import Cancelled
 from fms_app.progress import unwatched
 from tests.core.costs import tube_costs
 
@@ -241,3 +244,37 @@ def test_no_count_overflows_when_a_large_tube_is_all_in_one_state(assets):
     course = simulate([tube], Scenario(2, 3, 1)).group
     assert course.needed.mean[:, 0].tolist() == [assets, 0]
     assert course.left.mean[:, 0].tolist() == [1, 1]
+
+
+def large_tubes():
+    """Large enough for two cores. They share their tables of wear, which the last tube's ages make longer."""
+    tube = plan(YEARLY, STEEL.corrected(40), costs=replace(COSTS, assets=10_000))
+    aged = [Cohort(10_000, tube.space.encode([7 * key], 0, 0), np.ones(1)) for key in range(10)]
+    return [replace(tube, key=key, cohorts=[cohort]) for key, cohort in enumerate(aged)]
+
+
+def test_two_cores_give_the_same_paths_as_one(monkeypatch):
+    def figures(share):
+        monkeypatch.setattr(simulation, "on_two_cores", share)
+        return np.array(list(sample_years(large_tubes(), Scenario(4, 100, 1, (1e8,)), unwatched)))
+
+    def backwards(work, items, worthwhile):
+        assert worthwhile
+        return [work(item) for item in reversed(items)]
+
+    assert (figures(on_two_cores) == figures(backwards)).all()
+
+
+def test_progress_rises_on_the_callers_thread_and_can_cancel():
+    reports = []
+
+    def watch(done):
+        reports.append((done, threading.get_ident()))
+        if done > 0.5:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        simulate(large_tubes(), Scenario(4, 100, 1), watch)
+    shares, threads = zip(*reports, strict=True)
+    assert list(shares) == sorted(shares) and 0.5 < shares[-1] < 0.75
+    assert set(threads) == {threading.get_ident()}
