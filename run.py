@@ -7,6 +7,7 @@ python run.py test          run the tests; further words go to pytest
 python run.py lint          run ruff, mypy and the import-layer check
 python run.py benchmark     measure the speed; further words name the cases
 python run.py translations  update and compile the gettext catalogues
+python run.py bundle        build dist/FMS, which runs where there is no Python
 python run.py WORDS...      run `fms WORDS...`
 """
 
@@ -67,6 +68,9 @@ def main(words: list[str]) -> int:
     if words == ["translations"]:
         install("test")
         return subprocess.call([PYTHON, "-m", "resources.translations.update"], cwd=ROOT)
+    if words == ["bundle"]:
+        install("bundle")
+        return subprocess.call([PYTHON, "-m", "resources.bundle"], cwd=ROOT)
     if words == ["lint"]:
         install("lint")
         return max(subprocess.call(linter, cwd=ROOT) for linter in LINTERS)

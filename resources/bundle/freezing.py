@@ -1,0 +1,71 @@
+"""Running PyInstaller."""
+
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from . import HERE, ROOT, BuildError, contents
+from .trimming import is_shipped
+
+_SOURCES = "sources.json"
+
+
+def freeze(build: Path) -> tuple[Path, list[Path]]:
+    """Make the folder `build/FMS`. Returns it, and the files that it was made from."""
+    places = ["--workpath", str(build / "work"), "--distpath", str(build)]
+    # On Windows, PyInstaller would take any DLL on the PATH that has the right name.
+    path = {"PATH": str(Path(os.environ["SYSTEMROOT"], "System32"))} if sys.platform == "win32" else {}
+    command = [sys.executable, "-m", "PyInstaller", "--log-level=ERROR", *places, str(HERE / "fms.spec")]
+    if subprocess.call(command, cwd=ROOT, env=os.environ | path):
+        raise BuildError("PyInstaller failed, as it says above.")
+    folder = build / "FMS"
+    if sys.platform == "linux":
+        _shrink(folder)
+    return folder, [Path(source) for source in json.loads((build / _SOURCES).read_text(encoding="utf-8"))]
+
+
+def assemble() -> None:
+    """The body of fms.spec."""
+    from PyInstaller.building.api import COLLECT, EXE, PYZ
+    from PyInstaller.building.build_main import Analysis
+    from PyInstaller.config import CONF
+    from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+
+    found = Analysis(
+        [str(HERE / "launcher.py")],
+        pathex=[str(ROOT)],
+        datas=[*contents.data_files(), *collect_data_files("pylopdf_fonts_jp"), *copy_metadata("psycopg")],
+        hiddenimports=contents.hidden_imports(),
+        excludes=contents.excluded_modules(),
+        module_collection_mode={"psycopg": "py"},  # as files that can be replaced, which the LGPL asks for
+        optimize=0,  # docstrings are the commands' help
+    )
+    if lost := set(contents.own_modules()) - {name for name, _, _ in found.pure}:
+        raise BuildError(f"PyInstaller could not read {', '.join(sorted(lost))}.")
+    files = [entry for entry in (*found.binaries, *found.datas) if is_shipped(entry[0], entry[1])]
+    modules, icon = PYZ(found.pure), str(ROOT / "resources" / "icon.ico") if sys.platform == "win32" else None
+    programs = [
+        EXE(modules, found.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+        for name, console in (("fms", True), ("fms-window", False))
+    ]
+    COLLECT(*programs, files, name="FMS")
+    # A link, a namespace package and PyInstaller's own archive of the standard library have no source of their own.
+    sources = {
+        source
+        for _, source, kind in (*files, *found.pure, *found.scripts)
+        if kind != "SYMLINK" and source not in (None, "-") and not Path(source).is_relative_to(CONF["workpath"])
+    }
+    Path(CONF["distpath"], _SOURCES).write_text(json.dumps(sorted(sources)), encoding="utf-8")
+
+
+def _shrink(folder: Path) -> None:
+    """Take the debugging symbols out of Python itself. `strip` damages some of the libraries that come in wheels."""
+    inside = folder / "_internal"
+    extensions = inside.glob(f"python{sysconfig.get_python_version()}*/lib-dynload/*.so")
+    subprocess.run(["strip", "--strip-unneeded", *inside.glob("libpython*"), *extensions], check=True)
+    # Only Windows tells a program with a console from one without, and each holds all the modules.
+    (folder / "fms-window").unlink()
+    (folder / "fms-window").symlink_to("fms")
