@@ -13,6 +13,7 @@ from .freezing import freeze
 from .libraries import check_libraries
 from .notices import write_notices
 from .origins import components
+from .shrinking import shrink
 from .trial import try_out
 
 BUILD, DIST = ROOT / "build" / "bundle", ROOT / "dist"
@@ -30,21 +31,25 @@ def build() -> None:
 
     print("Collecting the program; this takes a few minutes.", flush=True)
     folder, sources = freeze(BUILD)
-    if sys.platform == "linux":
-        check_libraries(folder)
     write_notices(folder, components(sources))
     write_manual(folder)
+    if sys.platform == "linux":
+        shrink(folder)
+        check_libraries(folder)
     print("Trying it out.", flush=True)
     try_out(folder)
 
     DIST.mkdir(exist_ok=True)
     packed = Path(shutil.make_archive(str(BUILD / name), "zip" if sys.platform == "win32" else "gztar", BUILD, "FMS"))
-    for made in (folder.rename(DIST / "FMS"), packed.rename(DIST / packed.name)):
-        print(f"Built {made.relative_to(ROOT)}: {megabytes(made):.0f} MB")
+    for made in (folder, packed):
+        shutil.move(made, DIST)
+        print(f"Built {Path(DIST.name, made.name)}: {megabytes(DIST / made.name):.0f} MB")
 
 
 def megabytes(path: Path) -> float:
-    return sum(each.lstat().st_size for each in (path, *path.rglob("*")) if not each.is_dir()) / 1e6
+    """A file that has two names counts once."""
+    files = [each.lstat() for each in (path, *path.rglob("*")) if not each.is_dir()]
+    return sum({file.st_ino: file.st_size for file in files}.values()) / 1e6
 
 
 if __name__ == "__main__":

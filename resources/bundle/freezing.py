@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 from . import HERE, ROOT, BuildError, contents
@@ -21,10 +20,7 @@ def freeze(build: Path) -> tuple[Path, list[Path]]:
     command = [sys.executable, "-m", "PyInstaller", "--log-level=ERROR", *places, str(HERE / "fms.spec")]
     if subprocess.call(command, cwd=ROOT, env=os.environ | path):
         raise BuildError("PyInstaller failed, as it says above.")
-    folder = build / "FMS"
-    if sys.platform == "linux":
-        _shrink(folder)
-    return folder, [Path(source) for source in json.loads((build / _SOURCES).read_text(encoding="utf-8"))]
+    return build / "FMS", [Path(source) for source in json.loads((build / _SOURCES).read_text(encoding="utf-8"))]
 
 
 def assemble() -> None:
@@ -59,13 +55,3 @@ def assemble() -> None:
         if kind != "SYMLINK" and source not in (None, "-") and not Path(source).is_relative_to(CONF["workpath"])
     }
     Path(CONF["distpath"], _SOURCES).write_text(json.dumps(sorted(sources)), encoding="utf-8")
-
-
-def _shrink(folder: Path) -> None:
-    """Take the debugging symbols out of Python itself. `strip` damages some of the libraries that come in wheels."""
-    inside = folder / "_internal"
-    extensions = inside.glob(f"python{sysconfig.get_python_version()}*/lib-dynload/*.so")
-    subprocess.run(["strip", "--strip-unneeded", *inside.glob("libpython*"), *extensions], check=True)
-    # Only Windows tells a program with a console from one without, and each holds all the modules.
-    (folder / "fms-window").unlink()
-    (folder / "fms-window").symlink_to("fms")

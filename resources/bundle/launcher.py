@@ -15,6 +15,9 @@ def prepare() -> None:
         os.environ.pop("LD_LIBRARY_PATH", None)
         if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
             os.environ["LD_LIBRARY_PATH"] = original
+        # Qt's wheels have no plugin for fcitx, so Japanese could not be typed. But fcitx 5 also answers as IBus.
+        if os.environ.get("QT_IM_MODULE", "").startswith("fcitx"):
+            os.environ.update(QT_IM_MODULE="ibus", IBUS_USE_PORTAL="1")
 
 
 if __name__ == "__main__":

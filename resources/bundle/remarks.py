@@ -15,8 +15,9 @@ _REMARKS = {
     "pyside6-essentials": [
         "Qt and PySide6. Copyright (C) The Qt Company Ltd. and other contributors.",
         _REPLACEABLE.format(folder="_internal/PySide6"),
-        "Source of Qt (qtbase, qtsvg, qttranslations): https://download.qt.io/archive/qt/",
+        "Source of Qt (qtbase, qtsvg, qtwayland, qttranslations): https://download.qt.io/archive/qt/",
         _PYSIDE_SOURCE,
+        "Where it carries ICU, that library's data has been cut down to what FMS needs.",
         "qtbase.txt and qtsvg.txt are Debian's lists of others' work within the source of Qt 6.4. "
         "Portions of this software are copyright The FreeType Project (www.freetype.org). All rights reserved.",
     ],

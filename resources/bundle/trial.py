@@ -20,13 +20,14 @@ def try_out(folder: Path) -> None:
         def run(program: str, *words: str, status: int = 0, says: str = "") -> None:
             _run(folder / f"{program}{'.exe' if sys.platform == 'win32' else ''}", words, scratch, status, says)
 
-        run("fms", "--help", says="Plan the upkeep")
+        run("fms", "--help", says="tunnel")  # from a docstring
         run("fms", "--language", "ja", "forecast", "--pdf", "model.pdf", "--xlsx", "model.xlsx", says="年")
-        run("fms-window", "optimise", "luminaires", "--chart", "curve.svg")
+        (scratch / "tube.toml").write_text("[tube]\nassets = 500\nlength_m = 2000\ndaily_traffic = 20000\n", encoding="utf-8")
+        run("fms-window", "optimise", "luminaires", "--settings", "tube.toml", "--chart", "curve.svg")
         with socket.socket() as silent:  # a port that is ours, and refuses: to be told so, FMS must load its driver
             silent.bind(("127.0.0.1", 0))
             address = f"postgresql+psycopg://fms@127.0.0.1:{silent.getsockname()[1]}/fms"
-            run("fms", "--db", address, "overview", status=2, says="Check the address")
+            run("fms", "--db", address, "overview", status=2, says="127.0.0.1")
 
         pdf, chart = scratch / "model.pdf", scratch / "curve.svg"
         if not (pdf.is_file() and b"/FontFile" in pdf.read_bytes()):

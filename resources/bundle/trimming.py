@@ -21,11 +21,20 @@ _QT_PLUGINS = (
 )
 # The builder's libraries that a desktop may lack, or have in another version. None is under the GPL alone.
 _SYSTEM_LIBRARIES = (
-    *("libxcb-*", "libxkbcommon*", "libpython3*", "libbz2.*", "libcrypto.*", "libexpat.*", "libffi.*", "liblzma.*"),
-    *("libmpdec.*", "libsqlite3.*", "libssl.*"),
+    *("libxcb-*", "libxkbcommon*", "libpython3*", "libbz2.*", "libexpat.*", "libffi.*", "liblzma.*"),
+    *("libmpdec.*", "libsqlite3.*"),
 )
 _UNUSED = (
-    *("*/notoserif*", "*/tests/*", "pyqtgraph/colors/*", "alembic/templates/*", "*.pyi", "*.pxd", "*.pyx"),
+    *(
+        "*/notoserif*",
+        "*/tests/*",
+        "pyqtgraph/colors/*",
+        "pyqtgraph/icons/peegee/*",
+        "alembic/templates/*",
+        "*.pyi",
+        "*.pxd",
+        "*.pyx",
+    ),
     *("*.dist-info/record", "*.dist-info/direct_url.json", "*.dist-info/sboms/*", "pyside6/qtdbus.*"),
     *("*opengl32sw.dll", "api-ms-win-*", "ucrtbase.dll"),  # software OpenGL, and what is part of Windows 10
 )
