@@ -20,7 +20,6 @@ _DATA = {
 _BY_NAME = ["sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql", "psycopg", "alembic.context", "alembic.op"]
 _UNUSED = [
     *("readline", "dbm", "_dbm", "_gdbm"),  # these link to libraries that are under the GPL
-    *("ssl", "_ssl", "_hashlib"),  # OpenSSL: Python has its own hashes, and PostgreSQL's driver its own copy
     *("curses", "_curses", "tkinter", "_tkinter", "distutils", "lib2to3", "pydoc_data", "test"),
     *("alembic.testing", "sqlalchemy.testing", "numpy.distutils", "pydantic.v1", "pydantic.mypy"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools"),

@@ -17,8 +17,8 @@ def freeze(build: Path) -> tuple[Path, list[Path]]:
     places = ["--workpath", str(build / "work"), "--distpath", str(build)]
     # On Windows, PyInstaller would take any DLL on the PATH that has the right name.
     path = {"PATH": str(Path(os.environ["SYSTEMROOT"], "System32"))} if sys.platform == "win32" else {}
-    command = [sys.executable, "-m", "PyInstaller", "--log-level=ERROR", *places, str(HERE / "fms.spec")]
-    if subprocess.call(command, cwd=ROOT, env=os.environ | path):
+    command = [sys.executable, "-m", "PyInstaller", *places, str(HERE / "fms.spec")]
+    if subprocess.call(command, cwd=ROOT, env=os.environ | path | {"PYI_LOG_LEVEL": "ERROR"}):
         raise BuildError("PyInstaller failed, as it says above.")
     return build / "FMS", [Path(source) for source in json.loads((build / _SOURCES).read_text(encoding="utf-8"))]
 

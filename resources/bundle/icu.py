@@ -14,6 +14,7 @@ from fms_app.language import LANGUAGES
 
 _ALIGNMENT = 16
 _LOCALE = re.compile(r"(?P<language>[a-z]{2,3})(_[A-Z0-9_]\w*)?\.res")
+_ENCODINGS = ("ibm-943", "euc-jp", "ibm-5348")  # Shift JIS, EUC-JP and Windows-1252; Unicode needs no table
 _UNUSED_BY_QT = ("brkitr", "rbnf", "translit")
 
 
@@ -32,8 +33,10 @@ def cut_down(library: Path) -> None:
 
 
 def is_kept(name: str) -> bool:
-    """Every encoding stays, and whatever else belongs to no locale. `name` is such as `icudt73l/zone/fr_CA.res`."""
+    """`name` is such as `icudt73l/zone/fr_CA.res`."""
     *_, tree, file = name.split("/")
+    if file.endswith(".cnv"):
+        return file.startswith(_ENCODINGS)
     locale = _LOCALE.fullmatch(file)
     return tree not in _UNUSED_BY_QT and (not locale or locale["language"] in LANGUAGES)
 

@@ -105,7 +105,7 @@ def _debian_package(library: str) -> str:
 
 def _python() -> Component:
     python = Component("Python", platform.python_version(), _python_licence())
-    python.add_kept("python-parts")
+    python.add_kept("python-parts", *(("openssl", "Apache-2.0") if sys.platform == "win32" else ()))
     return python
 
 

@@ -22,7 +22,9 @@ def try_out(folder: Path) -> None:
 
         run("fms", "--help", says="tunnel")  # from a docstring
         run("fms", "--language", "ja", "forecast", "--pdf", "model.pdf", "--xlsx", "model.xlsx", says="年")
-        (scratch / "tube.toml").write_text("[tube]\nassets = 500\nlength_m = 2000\ndaily_traffic = 20000\n", encoding="utf-8")
+        (scratch / "tube.toml").write_text(
+            "[tube]\nassets = 500\nlength_m = 2000\ndaily_traffic = 20000\n", encoding="utf-8"
+        )
         run("fms-window", "optimise", "luminaires", "--settings", "tube.toml", "--chart", "curve.svg")
         with socket.socket() as silent:  # a port that is ours, and refuses: to be told so, FMS must load its driver
             silent.bind(("127.0.0.1", 0))

@@ -22,7 +22,7 @@ _QT_PLUGINS = (
 # The builder's libraries that a desktop may lack, or have in another version. None is under the GPL alone.
 _SYSTEM_LIBRARIES = (
     *("libxcb-*", "libxkbcommon*", "libpython3*", "libbz2.*", "libexpat.*", "libffi.*", "liblzma.*"),
-    *("libmpdec.*", "libsqlite3.*"),
+    *("libmpdec.*", "libsqlite3.*", "libcrypto.*", "libssl.*"),
 )
 _UNUSED = (
     *(
