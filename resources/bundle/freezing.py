@@ -25,6 +25,7 @@ def freeze(build: Path) -> tuple[Path, list[Path]]:
 
 def assemble() -> None:
     """The body of fms.spec."""
+    import PyInstaller
     from PyInstaller.building.api import COLLECT, EXE, PYZ
     from PyInstaller.building.build_main import Analysis
     from PyInstaller.config import CONF
@@ -54,4 +55,5 @@ def assemble() -> None:
         for _, source, kind in (*files, *found.pure, *found.scripts)
         if kind != "SYMLINK" and source not in (None, "-") and not Path(source).is_relative_to(CONF["workpath"])
     }
+    sources.add(PyInstaller.__file__)  # stands for its bootloader, which is the start of each program
     Path(CONF["distpath"], _SOURCES).write_text(json.dumps(sorted(sources)), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Whose each shipped file is, and where the notices of its licence are."""
 
+import csv
 import json
 import os
 import platform
@@ -47,13 +48,12 @@ class Component:
 
 def components(sources: Iterable[Path]) -> list[Component]:
     """The owners of these files, other than FMS."""
-    owners = {_key(file.locate()): each.name for each in metadata.distributions() for file in each.files or ()}
-    found = {"Python": _python()}
-    by_wheel = defaultdict[str, list[Path]](list, pyinstaller=[])  # its bootloader is the start of each program
+    found, by_wheel = {"Python": _python()}, defaultdict[str, list[Path]](list)
+    owners = _owners()
     for source in sources:
         if matches(source.name.lower(), _MICROSOFT):
             found["Microsoft"] = Component("Microsoft-Visual-C++-runtime", "", _python_licence(), [remarks.MICROSOFT])
-        elif owner := owners.get(_key(source)):
+        elif owner := owners.get(os.path.normcase(source.resolve())):
             by_wheel[owner].append(source)
         elif not (_is_ours(source) or _is_pythons(source)):
             package = _debian_package(source.name)
@@ -125,5 +125,11 @@ def _is_pythons(source: Path) -> bool:
     return inside or source.name.startswith("libpython3")
 
 
-def _key(path: os.PathLike[str]) -> str:
-    return os.path.normcase(os.path.realpath(path))
+def _owners() -> dict[str, str]:
+    """The name of the distribution that installed each file."""
+    owners: dict[str, str] = {}
+    for each in metadata.distributions():
+        folder, record = Path(str(each.locate_file(""))).resolve(), (each.read_text("RECORD") or "").splitlines()
+        paths = (os.path.normcase(f"{folder}/{row[0]}") for row in csv.reader(record) if row)
+        owners |= dict.fromkeys(paths, each.name)
+    return owners
