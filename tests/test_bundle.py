@@ -123,13 +123,10 @@ def test_only_equal_files_are_linked(tmp_path):
     assert (tmp_path / "b").read_bytes() == b"2" * 100_000
 
 
-def test_the_launcher_gives_streams_and_a_clean_environment(monkeypatch):
-    environment = {"LD_LIBRARY_PATH": "/FMS/_internal:/own", "LD_LIBRARY_PATH_ORIG": "/own", "QT_IM_MODULE": "fcitx"}
+def test_the_launcher_gives_other_programs_a_clean_environment(monkeypatch):
+    environment = {"LD_LIBRARY_PATH": "/FMS/_internal:/own", "LD_LIBRARY_PATH_ORIG": "/own"}
     with monkeypatch.context() as patch:
         patch.setattr(os, "environ", environment)
         patch.setattr(sys, "platform", "linux")
-        patch.setattr(sys, "stderr", None)
         launcher.prepare()
-        with sys.stderr as stream:
-            stream.write("灯具")
-    assert environment == {"LD_LIBRARY_PATH": "/own", "QT_IM_MODULE": "ibus", "IBUS_USE_PORTAL": "1"}
+    assert environment == {"LD_LIBRARY_PATH": "/own"}

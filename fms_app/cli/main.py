@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+from pathlib import Path
 
 import typer
 
@@ -45,6 +46,18 @@ def _prepare_process() -> None:
     gc.set_threshold(300_000)
     # Python would sweep them all again as it exits. Nothing waits on that: files and connections are closed by then.
     atexit.register(gc.freeze)
+    _prepare_streams()
+
+
+def _prepare_streams() -> None:
+    if sys.stdout is not None and sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+        # The solver HiGHS sometimes prints a line of its own, which would spoil the JSON. It gets the null device.
+        sys.stdout.flush()
+        sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # as in fms-window on Windows, which has no console
+            setattr(sys, name, Path(os.devnull).open(mode, encoding="utf-8"))  # noqa: SIM115 - for the whole run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe would get the system's code page, which lacks many names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

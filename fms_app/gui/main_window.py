@@ -1,6 +1,7 @@
 """The main window: the screens, beside the selection."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -209,25 +210,30 @@ class MainWindow(QMainWindow):
 
     def _show_tab(self, place: int) -> None:
         self._last_tabs[self.sidebar.title] = place
-        tab, jobs = list(SCREENS[self.sidebar.title].values())[place], self.session.jobs
-        jobs.forget(self._stack)
+        tab = list(SCREENS[self.sidebar.title].values())[place]
+        self.session.jobs.forget(self._stack)
         if tab.is_imported or not self.screens:
             self._raise(tab)
-        else:  # importing its code would stop the window for a moment
-            jobs.start(
-                self._stack,
-                tr("Loading"),
-                lambda _: import_module(tab.module),
-                lambda _: self._raise(tab),
-                lambda _: None,
-            )
+        else:  # importing, building and showing it all at once would stop the window for a moment
+            self._after(lambda: import_module(tab.module), lambda: self._make_and_raise(tab))
 
-    def _raise(self, tab: Tab) -> None:
+    def _after(self, work: Callable[[], object], then: Callable[[], None]) -> None:
+        """Unless another screen is chosen meanwhile."""
+        self.session.jobs.start(self._stack, tr("Loading"), lambda _: work(), lambda _: then(), lambda _: None)
+
+    def _make_and_raise(self, tab: Tab) -> None:
+        self._make(tab)
+        self._after(lambda: None, lambda: self._raise(tab))
+
+    def _make(self, tab: Tab) -> None:
         if tab not in self.screens:
             screen = self.screens[tab] = make_screen(tab, self.session)
             screen.settled.connect(self._update_actions)
             self._stack.addWidget(screen)
             self._lock_for_viewers(*screen.for_editors)
+
+    def _raise(self, tab: Tab) -> None:
+        self._make(tab)
         self.tab = tab
         self._stack.setCurrentWidget(self.current)
         self._update_actions()

@@ -63,7 +63,7 @@ def _watch(size, steps):
         os.environ |= {"FMS_DB": str(file.with_name("office.db")), "XDG_CONFIG_HOME": str(file.parent)}
         for each in (file, more):
             subprocess.run([sys.executable, "-m", "fms_app", "import", each], capture_output=True, check=True)
-        start, ticks, left, began = time.perf_counter(), [], None, None
+        start, ticks, left, began, idle = time.perf_counter(), [], None, None, 0
 
         from PySide6.QtCore import QTimer
 
@@ -72,15 +72,16 @@ def _watch(size, steps):
         from fms_app.presentation.qt.application import application
 
         def tick():
-            nonlocal left, began
+            nonlocal left, began, idle
             ticks.append(time.perf_counter())
             [window] = [each for each in application().topLevelWidgets() if isinstance(each, MainWindow)]
             left = left or steps(window, Path(file.parent))
+            idle = 0 if window.session.jobs.busy else idle + 1
             if dialog := application().activeModalWidget():
                 if dialog.inherits("QPrintPreviewDialog"):
                     QTimer.singleShot(300, dialog, dialog.reject)
-            elif not window.session.jobs.busy:
-                began = ticks[-1]
+            elif idle > 1:  # the result has been drawn
+                began, idle = ticks[-1], 0
                 if next(left, "done") == "done":
                     timer.stop()
                     application().exit()

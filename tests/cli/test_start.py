@@ -1,5 +1,6 @@
 """A command loads only what it needs. tests/benchmarks has the times."""
 
+import json
 import subprocess
 import sys
 
@@ -47,3 +48,17 @@ def test_the_window_opens_before_any_command_is_loaded():
 
 def test_the_list_of_commands_waits_for_no_heavy_library():
     assert loaded(["--help"], "numpy", "PySide6", "sqlalchemy") == []
+
+
+def run_after(setup):
+    script = f"import os, sys\nfrom fms_app.cli import main, commands\n{setup}\nmain.main(['overview', '--json'])"
+    return subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8", check=True)
+
+
+def test_what_a_library_prints_past_python_does_not_spoil_the_json():
+    done = run_after("run = commands.run; commands.run = lambda words: os.write(1, b'solver') and run(words)")
+    assert json.loads(done.stdout)["assets"] == 0
+
+
+def test_a_program_with_no_console_runs():
+    assert run_after("sys.stdin = sys.stdout = sys.stderr = None").stdout == ""

@@ -3,7 +3,8 @@
 import os
 import re
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QDir, QEventLoop, Qt
@@ -52,30 +53,31 @@ def ask_name(parent: QWidget, title: str, prompt: str, suggestion: str) -> str |
 
 
 def ask_files(parent: QWidget | None, title: str, kinds: str, folder: Path | None = None) -> list[Path]:
-    with _choosing():
-        paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder or _folder()), kinds)[0]))
+    with _chooser(parent, title, kinds, folder) as dialog:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+        paths = list(map(Path, dialog.selectedFiles())) if dialog.exec() else []
     if paths and not folder:
         preferences().setValue("folder", str(paths[0].parent))
     return paths
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
-    with _choosing():
-        return Path(name) if (name := QFileDialog.getExistingDirectory(parent, title, _folder())) else None
+    with _chooser(parent, title) as dialog:
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        return Path(dialog.selectedFiles()[0]) if dialog.exec() else None
 
 
 def ask_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
     """`kinds` gives the description of each ending allowed."""
     filters = {f"{description} (*.{ending})": ending for ending, description in kinds.items()}
     safe = re.sub(r'[\\/:*?"<>|\s]+', " ", name).strip()[:80]
-    with _choosing():
-        dialog = QFileDialog(parent, title, _folder(), ";;".join(filters))
+    with _chooser(parent, title, ";;".join(filters)) as dialog:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(next(iter(kinds)))
         dialog.selectFile(f"{safe}.{next(iter(kinds))}")
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
         chosen, ending = dialog.selectedFiles() if dialog.exec() else [], dialog.defaultSuffix()
-        delete(dialog)  # or it would go on watching its folder
     if not chosen:
         return None
     path = Path(chosen[0])
@@ -87,18 +89,23 @@ def ask_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> P
     return path
 
 
-def _choosing() -> AbstractContextManager[None]:
+@contextmanager
+def _chooser(parent: QWidget | None, title: str, kinds: str = "", folder: Path | None = None) -> Iterator[QFileDialog]:
     """A file chooser looks into the files that it lists, which would drop the locks of a database among them."""
 
     def wait() -> None:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         time.sleep(0.02)
 
-    return databases_closed(wait)
-
-
-def _folder() -> str:
-    return str(preferences().value("folder", QDir.homePath()))
+    with databases_closed(wait):
+        dialog = QFileDialog(parent, title, str(folder or preferences().value("folder", QDir.homePath())), kinds)
+        # Qt's own Japanese lacks these two.
+        dialog.setLabelText(QFileDialog.DialogLabel.LookIn, tr("Look in:"))
+        dialog.setLabelText(QFileDialog.DialogLabel.FileType, tr("Files of type:"))
+        try:
+            yield dialog
+        finally:
+            delete(dialog)  # or it would go on watching its folder
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:

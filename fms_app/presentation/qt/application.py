@@ -1,5 +1,6 @@
 """The Qt application, with a font that can draw Japanese."""
 
+import os
 import sys
 from functools import cache
 from importlib.resources import files
@@ -13,6 +14,9 @@ _SYSTEM_FONTS = ("BIZ UDPGothic", "BIZ UDGothic", "Yu Gothic UI", "Yu Gothic", "
 def application(with_display: bool = False) -> QApplication:
     if isinstance(running := QApplication.instance(), QApplication):
         return running
+    # Qt's wheels have no plugin for fcitx, so Japanese could not be typed. But fcitx 5 also answers as IBus.
+    if os.environ.get("QT_IM_MODULE", "").startswith("fcitx"):
+        os.environ.update(QT_IM_MODULE="ibus", IBUS_USE_PORTAL="1")
     # Windows and macOS always have a display, and their offscreen platform has no fonts.
     offscreen = not with_display and sys.platform not in ("win32", "darwin")
     return QApplication(["FMS", "-platform", "offscreen"] if offscreen else ["FMS"])
@@ -30,6 +34,11 @@ def font_family() -> str:
 
 def font(pixels: int, bold: bool = False) -> QFont:
     """Sized in pixels and unhinted, so that a layout is the same on every device."""
+    return QFont(_font(pixels, bold))
+
+
+@cache
+def _font(pixels: int, bold: bool) -> QFont:
     sized = QFont(font_family())
     sized.setPixelSize(pixels)
     sized.setBold(bold)

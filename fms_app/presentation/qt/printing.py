@@ -19,6 +19,7 @@ from fms_app.presentation.qt.pages import PAGE_HEIGHT, PAGE_WIDTH, Pages
 from fms_app.progress import Pause, Progress, unwatched
 
 _PRINTED_CHART_SCALE = 4  # 384 dpi
+_STRIP_HEIGHT = 60
 # Characters that share their glyph with a commoner one, and that NFKC does not map to it.
 _TWINS = dict(zip("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長青食骨鬼麦黄斉歯竜亀母", strict=True))
 _TWINS |= {"\t": " ", "\u2012": "–", "\u2011": "-", "\u2027": "・", "\u22ef": "…"}
@@ -79,7 +80,13 @@ def _paint_pages(painter: QPainter, device: QPagedPaintDevice, pages: Pages, num
 
 def _paint_chart_as_image(painter: QPainter, chart: Chart, area: QRect, pause: Pause) -> None:
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-    painter.drawImage(QRectF(area), chart_image(chart, area.size(), _PRINTED_CHART_SCALE, pause))
+    image = chart_image(chart, area.size(), _PRINTED_CHART_SCALE, pause)
+    # A printer takes long over a whole image. The strips overlap, so that no seam shows.
+    for top in range(0, area.height(), _STRIP_HEIGHT):
+        height = min(_STRIP_HEIGHT + 1, area.height() - top)
+        strip = image.copy(0, top * _PRINTED_CHART_SCALE, image.width(), height * _PRINTED_CHART_SCALE)
+        painter.drawImage(QRectF(area.left(), area.top() + top, area.width(), height), strip)
+        pause()
 
 
 def _searchable(pdf: bytes) -> bytes:

@@ -21,7 +21,7 @@ def test_a_chooser_opens_only_once_a_change_has_ended(qapp, database, monkeypatc
             may_end.wait()
             order.append("change")
 
-    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (order.append("chooser") or [], ""))
+    monkeypatch.setattr(QFileDialog, "exec", lambda _: order.append("chooser"))
     with ThreadPoolExecutor() as pool:
         pool.submit(change)
         begun.wait()
