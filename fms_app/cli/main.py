@@ -50,9 +50,9 @@ def _prepare_process() -> None:
 
 
 def _prepare_streams() -> None:
-    if sys.stdout is not None and sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+    if (real := sys.__stdout__) and sys.stdout is real and not real.isatty():
         # The solver HiGHS sometimes prints a line of its own, which would spoil the JSON. It gets the null device.
-        sys.stdout.flush()
+        real.flush()
         sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):

@@ -78,7 +78,7 @@ def run_window(location: str | None, language_given: bool) -> None:
     collector = QTimer(app, interval=100)
     collector.timeout.connect(_collect)
     collector.start()
-    sys.setswitchinterval(0.001)  # each call into Qt hands the lock to a busy worker, and must win it back
+    sys.setswitchinterval(0.0002)  # each call into Qt hands the lock to a busy worker, and must win it back
     desktop = Desktop(database)
     gc.freeze()
     app.exec()

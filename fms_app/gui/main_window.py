@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,6 +51,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(StatusBar(self.session))
         self.sidebar, self.tree = Sidebar(), SelectionTree(self.session)
         self._title, self._stack = label(role="title", wrap=False), QStackedWidget()
+        self._blank = QWidget()  # shown while a screen is being made
+        self._stack.addWidget(self._blank)
         self._subject = ElidedLabel("lead")
         self._leaving, self.notice = False, label(role="warning")
         self.session.jobs.idle.connect(self._show_notices)
@@ -69,7 +70,7 @@ class MainWindow(QMainWindow):
         self.menus.search_wanted.connect(self.tree.search.setFocus)
         self.session.import_wanted.connect(self.menus.choose_import)
         self.session.fit_wanted.connect(self._open_fit)
-        self.session.prices_wanted.connect(self._open_prices)
+        self.session.prices_wanted.connect(lambda: self._open_first_tab("Settings"))
         self._import = button(tr("Import inspections…"), self.menus.choose_import)
         self._lock_for_viewers(self._import)
         self.next_step = QToolButton()
@@ -134,15 +135,16 @@ class MainWindow(QMainWindow):
 
         show_manual(self, self.tab.manual)
 
-    def _open_prices(self) -> None:
-        self._last_tabs["Settings"] = 0
-        self.sidebar.choose("Settings")
+    def _open_first_tab(self, title: str) -> None:
+        self._last_tabs[title] = 0
+        self.sidebar.choose(title)
+        self.tabs.setCurrentIndex(0)
 
     def _open_fit(self, kind: str) -> None:
         from fms_app.gui.deterioration.screen import DeteriorationScreen  # as late as the screens themselves
 
         self.tree.choose_kind(kind)
-        self.sidebar.choose("Deterioration")
+        self._open_first_tab("Deterioration")
         assert isinstance(self.current, DeteriorationScreen)
         self.current.start_fit()
 
@@ -202,6 +204,7 @@ class MainWindow(QMainWindow):
                 self.tabs.addTab(tr(name))
             self.tabs.setCurrentIndex(self._last_tabs.get(title, 0))
         self.tabs.setVisible(self.tabs.count() > 1)
+        self._subject.setMinimumHeight(self.tabs.sizeHint().height())  # or every screen would move and be redrawn
         self._title.setText(tr(title))
         self._title.setVisible(self.tabs.count() <= _TABS_BESIDE_TITLE)
         self.next_step.setVisible(title in NEXT)
@@ -215,7 +218,9 @@ class MainWindow(QMainWindow):
         if tab.is_imported or not self.screens:
             self._raise(tab)
         else:  # importing, building and showing it all at once would stop the window for a moment
-            self._after(lambda: import_module(tab.module), lambda: self._make_and_raise(tab))
+            self._stack.setCurrentWidget(self._blank)
+            self._update_actions()
+            self._after(tab.prepare, lambda: self._make_and_raise(tab))
 
     def _after(self, work: Callable[[], object], then: Callable[[], None]) -> None:
         """Unless another screen is chosen meanwhile."""
@@ -250,6 +255,7 @@ class MainWindow(QMainWindow):
                 )
 
     def _update_actions(self) -> None:
-        self._subject.set_whole(self.current.subject)
+        shown = self._stack.currentWidget() is not self._blank
+        self._subject.set_whole(self.current.subject if shown else "")
         for action in self.menus.paper:
-            action.setEnabled(self.current.ready)
+            action.setEnabled(shown and self.current.ready)

@@ -25,6 +25,13 @@ class Tab(NamedTuple):
     def is_imported(self) -> bool:
         return self.module in sys.modules
 
+    def prepare(self) -> None:
+        """Do what is slow about opening it and needs no widget: import it, and build the settings' validators."""
+        from fms_app.services.settings.files import checked
+
+        import_module(self.module)
+        checked({})
+
 
 # Each entry of the sidebar, with its tabs.
 SCREENS: dict[str, dict[str, Tab]] = {

@@ -48,14 +48,3 @@ def tubes_prices(prices: PriceList, tubes: Sequence[Tube], methods: Iterable[Rep
     """The prices that these tubes pay, for these methods or else for those of their policies."""
     methods = [method for tube in tubes for method in tube.methods] if methods is None else methods
     return prices_description(prices, prices_paid(tube.costs for tube in tubes), methods)
-
-
-def ranges(numbers: Sequence[int]) -> str:
-    """Such as 1-5, 10."""
-    runs: list[list[int]] = []
-    for number in sorted(set(numbers)):
-        if runs and number == runs[-1][-1] + 1:
-            runs[-1].append(number)
-        else:
-            runs.append([number])
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

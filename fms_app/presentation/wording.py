@@ -235,3 +235,14 @@ def _timing(policy: Policy) -> list[str]:
 def without_flags(message: str) -> str:
     """A message less its hints for the command line, which mean nothing in the window or on paper."""
     return _FLAG_HINT.sub("", message)
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Such as 1-5, 10."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

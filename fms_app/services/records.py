@@ -24,12 +24,12 @@ from fms_app.store.access import account_of
 from fms_app.store.database import Connection, Database
 from fms_app.store.memory import remembered
 from fms_app.store.records import inventory
-from fms_app.store.records.inventory import Asset, Inspection, Kind, TubeRow, Work
+from fms_app.store.records.inventory import Asset, Inspections, Kind, TubeRow, Work
 
 if TYPE_CHECKING:
     from fms_app.core.budgets.starts import LastKnown
 
-__all__ = ["Asset", "Inspection", "Records", "Source", "Work", "load_records", "read_records"]
+__all__ = ["Asset", "Inspections", "Records", "Source", "Work", "load_records", "read_records"]
 
 _TUBE_COVARIATES = ("length_m", "daily_traffic", "heavy_share", "direction", "facility", "route", "office")
 _ASSET_COVARIATES = ("lane", "kp")
@@ -81,7 +81,7 @@ class Records:
     selection: Selection
     tubes: list[TubeRow]
     assets: list[Asset]
-    inspections: list[Inspection]
+    inspections: Inspections
     works: list[Work]
 
     @property
@@ -99,17 +99,21 @@ class Records:
     def histories(self) -> Histories:
         """Every installation, inspection and work as the core's events, with times in years since 1970."""
         dated, seen, works = [asset for asset in self.assets if asset.installed], self.inspections, self.works
-        ids = np.concatenate([_column(dated, "id"), _column(seen, "asset_id"), _column(works, "asset_id")])
+        ids = np.concatenate([_column(dated, "id"), seen.asset_id, _column(works, "asset_id")])
         time_of = cache(lambda day: as_time(date.fromisoformat(day)))
-        days = ((dated, "installed"), (seen, "date"), (works, "date"))
-        time = np.concatenate([np.fromiter(map(time_of, map(attrgetter(day), rows)), float) for rows, day in days])
+        installed = np.fromiter(map(time_of, map(attrgetter("installed"), dated)), float)
+        inspected = (seen.day - np.datetime64(_EPOCH)).astype(np.int64) / DAYS_A_YEAR
+        time = np.concatenate([installed, inspected, [time_of(work.date) for work in works]])
         events = np.repeat([Event.INSTALLATION, Event.INSPECTION], [len(dated), len(seen)])
         events = np.append(events, [EVENTS.get(work.work, Event.REPAIR) for work in works]).astype(np.int64)
-        grades = np.concatenate([np.zeros(len(dated), np.int64), _column(seen, "grade"), _column(works, "restores")])
+        grades = np.concatenate([np.zeros(len(dated), np.int64), seen.grade, _column(works, "restores")])
         treats = np.full(len(ids), UNGRADED, dtype=np.int64)
         treats[len(ids) - len(works) :] = [work.treats or UNGRADED for work in works]
-        places = np.searchsorted(_column(self.assets, "id"), ids).astype(np.int64)
+        places = self._places(ids)
         return Histories.of(places, time, events, grades, treats)
+
+    def _places(self, asset_ids: Ints) -> Ints:
+        return np.searchsorted(_column(self.assets, "id"), asset_ids).astype(np.int64)
 
     @cached_property
     def source(self) -> Source:
@@ -241,16 +245,19 @@ class Records:
 
     def of_tube(self, tube_id: int | None) -> "Records":
         """The records of one tube. They are empty for a tube that has none of the assets."""
-        return self._by_tube.get(tube_id) or replace(self, tubes=[], assets=[], inspections=[], works=[])
+        return self._by_tube.get(tube_id) or replace(self, tubes=[], assets=[], inspections=Inspections(), works=[])
 
     @cached_property
     def _by_tube(self) -> dict[int | None, "Records"]:
-        parts = {tube.id: replace(self, tubes=[tube], assets=[], inspections=[], works=[]) for tube in self.tubes}
+        tubes = self.tube_of_asset[self._places(self.inspections.asset_id)]
+        rows = np.split(np.argsort(tubes, kind="stable"), np.bincount(tubes, minlength=len(self.tubes)).cumsum())
+        parts = {
+            tube.id: replace(self, tubes=[tube], assets=[], inspections=self.inspections.where(own), works=[])
+            for tube, own in zip(self.tubes, rows, strict=False)
+        }
         owner = {asset.id: parts[asset.tube_id] for asset in self.assets}
         for asset in self.assets:
             owner[asset.id].assets.append(asset)
-        for inspection in self.inspections:
-            owner[inspection.asset_id].inspections.append(inspection)
         for work in self.works:
             owner[work.asset_id].works.append(work)
         return dict(parts.items())
@@ -261,7 +268,7 @@ class Records:
             self,
             tubes=[tube for tube in self.tubes if tube.id in tube_ids],
             assets=assets,
-            inspections=[each for each in self.inspections if each.asset_id in ids],
+            inspections=self.inspections.where(np.isin(self.inspections.asset_id, _column(assets, "id"))),
             works=[each for each in self.works if each.asset_id in ids],
         )
 

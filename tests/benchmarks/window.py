@@ -46,6 +46,7 @@ def printing(size):
         for title in ("Condition overview", "Optimisation", "Budget request"):
             if title == "Budget request":
                 window.tree.tree.setCurrentItem(window.tree.items["", "", "Tunnel 0"])
+                yield
             window.sidebar.choose(title)
             yield
             for action in window.menus.paper:

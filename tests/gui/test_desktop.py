@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtGui import QAction, QColor, QKeySequence
 
 from fms_app.gui.app import Desktop
-from fms_app.gui.screens import SCREENS
+from fms_app.gui.screens import SCREENS, Tab
 from fms_app.gui.widgets import dialogs, preferences, theme
 from fms_app.gui.widgets.labels import ElidedLabel
 from fms_app.presentation.qt.printing import save_pdf
@@ -145,3 +145,14 @@ def test_a_language_that_was_declined_is_not_ticked(start, database, qtbot, monk
     assert [action(window, name).isChecked() for name in ("English", "日本語")] == [True, False]
     action(window, "Light theme").trigger()
     assert action(window, "Light theme").isChecked()
+
+
+def test_a_screen_that_is_still_being_imported_gives_way_to_a_later_choice(start, load, database, monkeypatch):
+    load(rounds([2020], {"Aoba": 1}, 5))
+    user = start(database)
+    monkeypatch.setattr(Tab, "is_imported", False)
+    user.window.sidebar.choose("History")
+    assert not user.window.current.isVisible() and not any(each.isEnabled() for each in user.window.menus.paper)
+    screen = user.go("Inventory")
+    assert screen.isVisible() and screen.ready and user.window.tab == SCREENS["Inventory"][""]
+    assert SCREENS["History"][""] not in user.window.screens

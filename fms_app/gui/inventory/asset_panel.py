@@ -3,11 +3,9 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QVBoxLayout, QWidget
 
 from fms_app.gui.common.session import Session
-from fms_app.gui.inventory.dialogs import EntryDialog
-from fms_app.gui.inventory.record_dialog import record_dialog
 from fms_app.gui.widgets import dialogs
 from fms_app.gui.widgets.labels import button, form, label, row
 from fms_app.gui.widgets.tables import TableView
@@ -70,7 +68,9 @@ class AssetPanel(QWidget):
         self._update_buttons()
         self.moved.emit(place)
 
-    def start_record(self, level: Level) -> EntryDialog:
+    def start_record(self, level: Level) -> QDialog:
+        from fms_app.gui.inventory.record_dialog import record_dialog  # which the first window need not wait for
+
         assert self._records and self._asset
         dialog = record_dialog(self, self._session, level, self._records, self._asset)
         dialog.open()

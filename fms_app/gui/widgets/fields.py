@@ -16,8 +16,8 @@ from fms_app.importing.vocabulary.dates import parse_date
 from fms_app.importing.vocabulary.numbers import number_or_text
 from fms_app.language import tr
 from fms_app.names import half_width
-from fms_app.presentation.assumptions import ranges
 from fms_app.presentation.glossary import meaning
+from fms_app.presentation.wording import ranges
 
 
 class Field(QLineEdit):

@@ -4,8 +4,9 @@ import math
 
 from fms_app.language import in_context, later, listed, tr
 from fms_app.presentation import wording
-from fms_app.presentation.assumptions import models_description, ranges, tubes_prices
+from fms_app.presentation.assumptions import models_description, tubes_prices
 from fms_app.presentation.content import Facts
+from fms_app.presentation.wording import ranges
 from fms_app.services.policies.luminaires import Optimisation
 from fms_app.services.settings.sections.policies import Search
 from fms_app.services.settings.sections.prices import VehiclePrices

@@ -7,11 +7,12 @@ from typing import Any
 
 from fms_app.language import in_context, listed, tr, trn
 from fms_app.presentation import wording
-from fms_app.presentation.assumptions import models_description, ranges
+from fms_app.presentation.assumptions import models_description
 from fms_app.presentation.content import Block, Column, Document, Facts, Figures, Paragraph, Table
 from fms_app.presentation.deterioration.charts import gallery
 from fms_app.presentation.policies import schedule_charts as charts
 from fms_app.presentation.policies.lamps import mean_tube_name
+from fms_app.presentation.wording import ranges
 from fms_app.services import published
 from fms_app.services.policies.adoption import Adoption
 from fms_app.services.policies.schedule import ScheduleChoice, ScheduleOptimisation

@@ -28,7 +28,8 @@ class Happening:
 def asset_history(records: Records, asset: Asset) -> list[Happening]:
     """An asset's installation, inspections and works, oldest first, and within a day in the order of `Event`."""
     entries = [Happening(asset.installed, INSTALLATION, 0)] if asset.installed else []
-    entries += [Happening(i.date, None, i.grade, None, i.note) for i in records.inspections if i.asset_id == asset.id]
+    seen = records.inspections.where(records.inspections.asset_id == asset.id)
+    entries += [Happening(i.date, None, i.grade, None, i.note) for i in seen]
     entries += [Happening(w.date, w.work, w.restores, w.cost, w.note) for w in records.works if w.asset_id == asset.id]
     order = EVENTS | {None: Event.INSPECTION}
     return sorted(entries, key=lambda entry: (entry.date, order.get(entry.work, Event.REPAIR)))

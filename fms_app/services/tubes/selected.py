@@ -10,7 +10,7 @@ from fms_app.language import listed, tr
 from fms_app.services.models.library import Library, model_for, models_by_tube, read_library
 from fms_app.services.models.named import NamedModel
 from fms_app.services.prices import PriceList, read_prices
-from fms_app.services.records import Records, read_records
+from fms_app.services.records import Inspections, Records, read_records
 from fms_app.services.selection import cases_by_tube, find_kind, find_tubes, selection_name
 from fms_app.services.settings.sections.policies import SimulatedPolicy
 from fms_app.services.settings.sections.tubes import TubeCase, TubeSettings
@@ -116,7 +116,7 @@ def tube_records(connection: Connection, given: Settings, kind: str | None = Non
     if selection.where:
         raise InputError(tr("A policy is for a whole tube. Remove the filter on attributes (--where)."))
     if _describes_a_tube(given):
-        return Records(find_kind(connection, selection.kind), selection, [], [], [], [])
+        return Records(find_kind(connection, selection.kind), selection, [], [], Inspections(), [])
     return read_records(connection, selection)
 
 

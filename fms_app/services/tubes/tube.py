@@ -212,7 +212,7 @@ class Tube:
         records, start, end = self.records, first_day(year).isoformat(), first_day(year + 1).isoformat()
         if not (records.histories.time >= as_time(first_day(year))).any():
             return records
-        inspections = [each for each in records.inspections if each.date < end]
+        inspections = records.inspections.where(records.inspections.day < np.datetime64(end))
         seen = {each.asset_id: each.date for each in sorted(inspections, key=attrgetter("date")) if each.date >= start}
         works = [each for each in records.works if each.date < (seen.get(each.asset_id, start) if before_work else end)]
         return replace(records, inspections=inspections, works=works)

@@ -2,11 +2,12 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from sqlalchemy import Connection, Select, Text, cast, func, insert, select, update
 
 from fms_app.names import name_key, natural_order
@@ -15,6 +16,7 @@ from fms_app.store.access import in_own_office, require_every_office, require_tu
 
 TUBE_FIGURES = ("length_m", "daily_traffic", "heavy_share", "detour_extra_km")
 _IDS_AT_ONCE = 500
+_ROWS_AT_ONCE = 5000  # so that the window's thread gets its turn
 _DIRECTION_ORDER = {"": 0, "up": 1, "down": 2}
 
 
@@ -64,6 +66,35 @@ class Inspection(NamedTuple):
     date: str
     grade: int
     note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Inspections:
+    """Many inspections, held by column. An office has so many that an object for each would be slow to make.
+
+    `notes` has those that are not empty, by asset and date.
+    """
+
+    asset_id: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    day: np.ndarray = field(default_factory=lambda: np.zeros(0, "datetime64[D]"))
+    grade: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    notes: Mapping[tuple[int, str], str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.asset_id)
+
+    def __iter__(self) -> Iterator[Inspection]:
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            some = self.where(slice(first, first + _ROWS_AT_ONCE))
+            days, places = np.unique(some.day, return_inverse=True)
+            dates = days.astype(str).tolist()
+            for asset_id, place, grade in zip(
+                some.asset_id.tolist(), places.tolist(), some.grade.tolist(), strict=True
+            ):
+                yield Inspection(asset_id, dates[place], grade, self.notes.get((asset_id, dates[place]), ""))
+
+    def where(self, keep: np.ndarray | slice) -> "Inspections":
+        return Inspections(self.asset_id[keep], self.day[keep], self.grade[keep], self.notes)
 
 
 class Work(NamedTuple):
@@ -131,10 +162,22 @@ def assets(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[
     return [tuple.__new__(Asset, (*row[:-1], _attributes(row[-1]))) for row in rows]
 
 
-def inspections(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[Inspection]:
+def inspections(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> Inspections:
+    """The database joins each column into one text, which is read far sooner than its rows."""
     i = t.inspections.c
-    query = select(i.asset_id, cast(i.date, Text), i.grade, i.note).join(t.assets)
-    return list(map(partial(tuple.__new__, Inspection), _of_tubes(connection, query, kind, tube_ids)))
+    texts = (func.aggregate_strings(cast(each, Text), ",") for each in (i.asset_id, i.date, i.grade))
+    query = select(*texts, func.count().filter(i.note != "")).select_from(t.inspections.join(t.assets))
+    if not (parts := [row for row in _of_tubes(connection, query, kind, tube_ids) if row[0]]):
+        return Inspections()
+    ids, dates, grades = (",".join(row[place] for row in parts) for place in range(3))
+    noted = select(i.asset_id, cast(i.date, Text), i.note).join(t.assets).where(i.note != "")
+    notes = _of_tubes(connection, noted, kind, tube_ids) if any(row[3] for row in parts) else ()
+    return Inspections(
+        np.fromstring(ids, np.int64, sep=","),
+        np.frombuffer(f"{dates},".encode(), [("date", "S10"), ("comma", "S1")])["date"].astype("datetime64[D]"),
+        np.fromstring(grades, np.int64, sep=","),
+        {(asset_id, date): note for asset_id, date, note in notes},
+    )
 
 
 def works(connection: Connection, kind: Kind, tube_ids: Sequence[int]) -> list[Work]:
@@ -150,7 +193,7 @@ def _of_tubes(
     for first in range(0, len(tube_ids), _IDS_AT_ONCE):
         chosen = t.assets.c.tube_id.in_(tube_ids[first : first + _IDS_AT_ONCE])
         with connection.execute(query.where(chosen, t.assets.c.kind_id == kind.id)) as result:
-            while rows := result.cursor.fetchmany(5000):  # so that the window's thread gets its turn
+            while rows := result.cursor.fetchmany(_ROWS_AT_ONCE):
                 yield from rows
 
 

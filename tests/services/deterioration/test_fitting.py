@@ -206,7 +206,7 @@ def test_the_back_test_prefers_the_true_family_and_never_sees_the_last_round(dem
     assert all(map(result.clearly_beaten, result.forecasters[2:]))
     assert result.held_out.found.sum() == len(records.assets)
     last = str(result.dates[0])
-    spoilt = [each._replace(grade=3) if each.date == last else each for each in records.inspections]
+    spoilt = replace(seen := records.inspections, grade=np.where(seen.day == np.datetime64(last), 3, seen.grade))
     other = run(replace(records, inspections=spoilt))
     predicted = [{each.method: each.score.predicted.tolist() for each in test.forecasters} for test in (result, other)]
     assert predicted[0] == predicted[1]
