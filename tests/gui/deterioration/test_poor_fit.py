@@ -6,6 +6,7 @@ from tests.services.inventory.test_unlisted import DEFECTS, LEDGER, found
 def test_a_result_that_the_records_contradict_offers_the_fit(start, database, load):
     load(rounds([2015, 2018, 2021], {"Aoba": 1}))
     user = start(database)
+    user.go("Deterioration", tab=1)  # the offer must not lead back to this tab
     rules = user.go("Optimisation", tab=3)
     assert "The records contradict the preset" in rules.caution.text()
     assert "--" not in rules.caution.text()
