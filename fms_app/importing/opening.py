@@ -61,12 +61,12 @@ def read_sheets(
     lexicon: Lexicon,
     profile: Profile,
     progress: Progress = unwatched,
-    belong_together: Callable[[list[str]], bool] = lambda _: False,
+    belong_together: Callable[[list[Grid]], bool] = lambda _: False,
 ) -> list[Sheet]:
     """Every table of the sheets that are meant. Unasked, several are only if by their names they `belong_together`."""
     grids, every = open_grids(path, lexicon, profile)
     names = [each.sheet for each in grids]
-    if len(grids) > 1 and not (profile.sheet == EVERY_SHEET or set(names) <= EXPORTED_SHEETS or belong_together(names)):
+    if len(grids) > 1 and not (profile.sheet == EVERY_SHEET or set(names) <= EXPORTED_SHEETS or belong_together(grids)):
         message = tr(
             '{file} has tables on several sheets: {sheets}. Choose one, or all of them (--sheet NAME or --sheet "*").',
             file=path.name,

@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtGui import QAction, QColor, QKeySequence
 
 from fms_app.gui.app import Desktop
-from fms_app.gui.screens import SCREENS, Tab
+from fms_app.gui.screens import SCREENS, Tab, make_screen
 from fms_app.gui.widgets import dialogs, preferences, theme
 from fms_app.gui.widgets.labels import ElidedLabel
 from fms_app.presentation.qt.printing import save_pdf
@@ -145,6 +145,15 @@ def test_a_language_that_was_declined_is_not_ticked(start, database, qtbot, monk
     assert [action(window, name).isChecked() for name in ("English", "日本語")] == [True, False]
     action(window, "Light theme").trigger()
     assert action(window, "Light theme").isChecked()
+
+
+def test_a_screen_with_no_result_yet_says_what_it_is_doing(start, load, database):
+    load(rounds([2020], {"Aoba": 1}, 5))
+    user = start(database)
+    (screen := make_screen(SCREENS["Optimisation"]["Repair rules"], user.window.session)).reload()
+    assert screen.message.text() == "Loading…"
+    user.wait()
+    assert screen.ready and not screen.message.text()
 
 
 def test_a_screen_that_is_still_being_imported_gives_way_to_a_later_choice(start, load, database, monkeypatch):

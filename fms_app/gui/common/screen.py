@@ -35,7 +35,7 @@ class Screen(QWidget):
         self.session = session
         self.ready = False  # whether what is shown answers the inputs, and so may be printed or adopted
         self.subject = ""
-        self._stale = True
+        self._stale, self._says_working = True, False
         session.changed.connect(self.invalidate)
 
         self.inputs = QVBoxLayout()
@@ -125,8 +125,18 @@ class Screen(QWidget):
 
     def compute(self, label: str, work: Callable[[Progress], T], done: Callable[[T], None]) -> None:
         """Start work whose result takes the place of the one shown, and of any still on its way."""
+
+        def landed(result: T) -> None:
+            if self._says_working:
+                self.message.clear()
+                self._says_working = False
+            done(result)
+
+        if self._says_working or not (self.message.text() or self._pages.currentIndex()):  # nothing else is in view
+            self.message.setText(f"{label}…")
+            self._says_working = True
         self.set_ready(False)
-        self.session.jobs.start(self, label, work, done, self.show_error)
+        self.session.jobs.start(self, label, work, landed, self.show_error)
 
     def show_result(self, subject: str, headline: str, cautions: Sequence[str] = ()) -> None:
         self.subject = subject
@@ -178,7 +188,7 @@ class Screen(QWidget):
 
     def show_message(self, text: str, offer_import: bool = False) -> None:
         self.session.jobs.forget(self)
-        self.subject = ""
+        self.subject, self._says_working = "", False
         self.message.setText(text)
         self._import.setVisible(offer_import)
         self._pages.setCurrentIndex(0)

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QProgressDialog, QWidget
+from shiboken6 import delete
 
 from fms_app.errors import Cancelled
 from fms_app.language import tr
@@ -44,7 +45,7 @@ def waiting(parent: QWidget, text: str, can_cancel: bool = True) -> Iterator[Pro
         yield progress
     finally:
         dialog.hide()
-        dialog.deleteLater()
+        delete(dialog)  # at once: its own timer would show it again, and block a print preview
 
 
 def wait_for(parent: QWidget, work: Callable[[], T]) -> T:

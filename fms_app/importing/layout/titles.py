@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from fms_app.importing.formats.grid import Grid
 from fms_app.importing.sheet import Sheet
 from fms_app.importing.vocabulary import words
 from fms_app.importing.vocabulary.headings import column_named
 from fms_app.importing.vocabulary.numbering import side_of
-from fms_app.importing.vocabulary.places import is_filler, mentions, split_direction, tunnel_key
+from fms_app.importing.vocabulary.places import has_tunnel_word, is_filler, mentions, split_direction, tunnel_key
 from fms_app.names import name_key
 
 GIVEN_BY_TITLES = ("office", "route", "facility", "direction", "length_m", "lane", "lighting", "date")
@@ -146,11 +147,15 @@ def _is_wordy_subtitle(text: str) -> bool:
     return bool(_SUBJECT.search(text)) and not (_SENTENCE.search(text) or side_of(text))
 
 
-def name_the_parts(names: list[str], tunnels: Collection[str]) -> bool:
-    """Whether each of these sheets is named for another tunnel, direction or date."""
-    said = [mentions(name, tunnels) for name in names]
+def name_the_parts(grids: list[Grid], tunnels: Collection[str]) -> bool:
+    """Whether each of these sheets is named for another tunnel, direction or date.
+
+    A name may be short for a tunnel that the ledger has, or that the sheet's own first rows name in full.
+    """
+    written = {tunnel_key(cell) for grid in grids for row in grid.top for cell in row if has_tunnel_word(cell)}
+    said = [mentions(grid.sheet, {*tunnels, *written}) for grid in grids]
     different = {tuple(values.items()) for values, rest in said if values and is_filler(rest)}
-    return len(different) == len(names)
+    return len(different) == len(grids)
 
 
 def money_unit(sheet: Sheet) -> str:

@@ -17,6 +17,8 @@ from fms_app.presentation.content import Axis, Dash, Limit, Plot, Series
 from fms_app.presentation.qt.application import font
 from fms_app.presentation.qt.legend import PEN_STYLES, TEXT_SIZE
 
+_TAG_REACH = 28  # pixels above its point
+
 
 class PlotDrawing:
     """pyqtgraph's pens are in device pixels, so an enlarged image needs them `pen_scale` times as wide."""
@@ -52,7 +54,11 @@ class PlotDrawing:
             if np.size(series.x):
                 self._series(series)
         for tag in plot.tags:
-            self._text(tag.text, (tag.x, tag.y), (-0.3, 1.2), 10)
+            # A tag goes above its point, unless the limit's line would run through it there.
+            gap = (
+                (plot.limit.value - tag.y) / (plot.y.high - plot.y.low) if plot.limit and plot.limit.axis == "y" else 0
+            )
+            self._text(tag.text, (tag.x, tag.y), (-0.3, -0.1 if 0 < gap * height < _TAG_REACH else 1.2), 10)
         self.limit_line = None
         if plot.limit:
             self._limit(plot.limit, plot)

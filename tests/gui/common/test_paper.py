@@ -57,15 +57,16 @@ def test_only_a_whole_print_is_kept_as_a_run(user, database, tmp_path, monkeypat
 
 
 def test_a_preview_is_drawn_again_when_the_paper_is_turned_and_closes_if_cancelled(user):
-    pages = []
+    pages, left = [], []
 
     def turn(dialog):
         view = dialog.findChild(QPrintPreviewWidget)
         view.setLandscapeOrientation()
         pages.append(view.pageCount())
+        left.extend(user.window.findChildren(QProgressDialog))
         when_open(user, QProgressDialog, QProgressDialog.cancel)
         view.setPortraitOrientation()
 
     when_open(user, QPrintPreviewDialog, turn)
     paper.preview(user.window.current)
-    assert pages[0] >= 2
+    assert pages[0] >= 2 and not left

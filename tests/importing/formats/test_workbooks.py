@@ -38,6 +38,14 @@ def test_cells_merged_downwards_are_repeated(tmp_path):
     assert records(tmp_path / "m.xlsx") == EXPECTED
 
 
+@pytest.mark.parametrize("names", [("高尾", "小仏"), ("高尾上り", "小仏対面"), ("高尾(上り)", "小仏 下り")])
+def test_sheets_with_short_names_for_the_tunnels_in_them_are_all_read(tmp_path, names):
+    sheets = {name: [HEADER, *((f"{name[:2]}トンネル", *row[1:]) for row in ROWS)] for name in names}
+    assert {row[0] for row in records(workbook(tmp_path / "s.xlsx", sheets))} == {"高尾トンネル", "小仏トンネル"}
+    with pytest.raises(InputError, match="several sheets"):
+        records(workbook(tmp_path / "t.xlsx", sheets | {"高尾 修正前": sheets[names[0]]}))
+
+
 def test_tables_on_several_sheets_are_asked_about(tmp_path):
     path = workbook(tmp_path / "s.xlsx", {name: [HEADER[1:], *(row[1:] for row in ROWS)] for name in ("高峰", "岬")})
     named = {"constants": {"facility": "{sheet}"}}
