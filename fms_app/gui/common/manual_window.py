@@ -15,7 +15,7 @@ from fms_app.presentation.manual import FIRST_PAGE, Page, find
 _PICTURE_WIDTH = 780
 _STYLE = """
 body {{ font-size: 14px; }}
-p, li {{ line-height: 115%; }}
+p, li {{ line-height: 3; -qt-line-height-type: line-distance; }}
 h2, h3 {{ margin-top: 22px; }}
 a {{ color: {link}; }}
 table {{ border-collapse: collapse; margin: 8px 0; }}
