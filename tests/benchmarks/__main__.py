@@ -41,13 +41,19 @@ CASES = {
     "window-frozen": ("window.frozen", None, (1, 10)),
     "window-printing": ("window.printing", None, (1,)),
 }
+# Baselines that are stopped after so many seconds. The solver's time for this one ranges from minutes to far longer.
+_STOPPED_AFTER = {"policies.whole_programme": 120}
 
 
 def measured(function, size):
     command = [sys.executable, "-m", "tests.benchmarks", "--one", function, str(size)]
     variables = os.environ | {"OPENBLAS_NUM_THREADS": "1", "QT_QPA_PLATFORM": "offscreen"}  # as `fms` sets the first
     variables.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program is not compiled at each start
-    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables)
+    try:
+        limit = _STOPPED_AFTER.get(function)
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables, timeout=limit)
+    except subprocess.TimeoutExpired:
+        return [limit, 0]
     return [float(each) for each in done.stdout.split()[-2:]]
 
 
@@ -66,7 +72,8 @@ def main(names):
         function, baseline, sizes = CASES[name]
         for size in sizes:
             (took, megabytes), other = measured(function, size), baseline and measured(baseline, size)[0]
-            beside = f"{other:.3g} | {other / took:,.2f}" if other else "|"
+            over = "over " if other == _STOPPED_AFTER.get(baseline) else ""
+            beside = f"{over}{other:.3g} | {over}{other / took:,.2f}" if other else "|"
             print(f"| {name} | × {size} | {took:.3g} | {megabytes:,.0f} | {beside} |", flush=True)
 
 
