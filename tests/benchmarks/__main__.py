@@ -41,7 +41,7 @@ CASES = {
     "window-frozen": ("window.frozen", None, (1, 10)),
     "window-printing": ("window.printing", None, (1,)),
 }
-# Baselines that are stopped after so many seconds. The solver's time for this one ranges from minutes to far longer.
+# Baselines that are stopped after so many seconds. This one has taken from 90 seconds to over 15 minutes.
 _STOPPED_AFTER = {"policies.whole_programme": 120}
 
 
